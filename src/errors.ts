@@ -1,0 +1,71 @@
+/** The stable name of each way a call can fail. Clients branch on these, so none is renamed. */
+export type ErrorCode =
+  | 'bad_request'
+  | 'invalid_query'
+  | 'unauthenticated'
+  | 'forbidden'
+  | 'quota_exceeded'
+  | 'not_found'
+  | 'no_rendition'
+  | 'method_not_allowed'
+  | 'cursor_expired'
+  | 'length_required'
+  | 'too_large'
+  | 'unsupported_type'
+  | 'validation_failed'
+  | 'checksum_mismatch'
+  | 'rate_limited'
+  | 'internal'
+  | 'unavailable'
+
+/**
+ * A failure that the caller may be told about. Its message names the cause and the way out, and
+ * holds no SQL or secret. Any other error is a bug, and is masked.
+ */
+export class DomainError extends Error {
+  override readonly name: string = 'DomainError'
+  readonly code: ErrorCode
+
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options)
+    this.code = code
+  }
+}
+
+export interface FieldError {
+  readonly field: string
+  readonly message: string
+}
+
+export class ValidationError extends DomainError {
+  override readonly name: string = 'ValidationError'
+  readonly errors: readonly FieldError[]
+
+  constructor(errors: readonly FieldError[]) {
+    super(
+      'validation_failed',
+      errors.map(({ field, message }) => `${field}: ${message}`).join('; '),
+    )
+    this.errors = errors
+  }
+}
+
+export type Service = 'database' | 'limiter' | 'storage' | 'images' | 'identity provider'
+
+/** A service failed or missed its deadline. A write may or may not have taken effect. */
+export class UnavailableError extends DomainError {
+  override readonly name: string = 'UnavailableError'
+  readonly service: Service
+  /** Whole seconds after which another try is worthwhile. */
+  readonly retryAfter: number = 5
+
+  constructor(service: Service, options?: ErrorOptions) {
+    super('unavailable', `The ${service} service is not answering. Try again shortly.`, options)
+    this.service = service
+  }
+}
+
+/** Whether fstop or one of its services is to blame, rather than what the caller sent. */
+export function isOurFault(error: unknown): boolean {
+  return !(error instanceof DomainError) || error instanceof UnavailableError
+}
