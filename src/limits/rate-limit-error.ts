@@ -1,0 +1,35 @@
+import { DomainError } from '../errors.ts'
+import type { Refusal, RuleStatus } from './rate-limiter.ts'
+import { describeRule } from './rules.ts'
+
+/** A call was refused by a rule. It did no work and was charged nothing. */
+export class RateLimitError extends DomainError {
+  override readonly name: string = 'RateLimitError'
+  /** `repository.method` */
+  readonly method: string
+  /** The names of the rules that refused it. */
+  readonly violated: readonly string[]
+  /** The first moment at which the same call passes. */
+  readonly retryAt: Date
+  /** The wait until then, in whole seconds, rounded up. */
+  readonly retryAfter: number
+  /** Where every rule of the method stands. */
+  readonly statuses: readonly RuleStatus[]
+
+  constructor(method: string, refusal: Refusal, now: number = Date.now()) {
+    const retryAt = new Date(refusal.retryAt)
+    const retryAfter = Math.max(1, Math.ceil((refusal.retryAt - now) / 1000))
+    const limits = refusal.violated.map((rule) => `"${rule.name}" (${describeRule(rule)})`)
+
+    super(
+      'rate_limited',
+      `${method} is over the limit ${limits.join(' and ')}. ` +
+        `Try again in ${retryAfter} s, at ${retryAt.toISOString()}.`,
+    )
+    this.method = method
+    this.violated = refusal.violated.map(({ name }) => name)
+    this.retryAt = retryAt
+    this.retryAfter = retryAfter
+    this.statuses = refusal.statuses
+  }
+}

@@ -1,0 +1,90 @@
+import { DomainError } from '../errors.ts'
+import { describeRule, type Rule, type Unit } from './rules.ts'
+
+/** Decides calls by rules. All moments are epoch milliseconds. */
+export interface RateLimiter {
+  /** Charges every rule or none. A refusal changes nothing, except that it may start a ban. */
+  charge(call: Call): Promise<Decision>
+  /** The statuses of each method's rules, in the order asked. Spends nothing. */
+  inspect(user: string, methods: readonly MethodRules[]): Promise<RuleStatus[][]>
+  /** Forgets what these methods have counted for the user, bans included. */
+  reset(user: string, methods: readonly string[]): Promise<void>
+}
+
+export interface MethodRules {
+  /** `repository.method` */
+  readonly method: string
+  readonly rules: readonly Rule[]
+}
+
+export interface Call extends MethodRules {
+  readonly user: string
+  /** What the call costs under a `bytes` rule. */
+  readonly bytes: number
+}
+
+export interface RuleStatus {
+  readonly rule: Rule
+  readonly remaining: number
+  /**
+   * When the rule has room for one call more than now, or, for bytes, when it has drained.
+   * For a rule that refused a call, when that call fits.
+   */
+  readonly resetAt: number
+}
+
+export type Decision = Admission | Refusal
+
+export interface Admission {
+  readonly admitted: true
+  readonly statuses: readonly RuleStatus[]
+  /** Returns what still counts of this charge to the rules of these units. Call it only once. */
+  refund(units: readonly Unit[]): Promise<readonly RuleStatus[]>
+}
+
+export interface Refusal {
+  readonly admitted: false
+  readonly statuses: readonly RuleStatus[]
+  readonly violated: readonly Rule[]
+  /** The first moment at which the same call passes, if nothing comes between. */
+  readonly retryAt: number
+}
+
+export type Clock = () => number
+
+/** How many of its latest refunds a bucket remembers. Forgetting one can only shrink a refund. */
+export const REFUNDS_KEPT = 100
+
+export function costOf(rule: Rule, call: Call): number {
+  return rule.unit === 'bytes' ? call.bytes : 1
+}
+
+/** Throws for a call that no amount of waiting would let through. */
+export function assertCanFit(call: Call): void {
+  if (!Number.isSafeInteger(call.bytes) || call.bytes < 0) {
+    throw new RangeError(`The size of a call to ${call.method} must be a whole number of bytes.`)
+  }
+
+  const rule = call.rules.find((rule) => costOf(rule, call) > rule.max)
+  if (rule) {
+    throw new DomainError(
+      'too_large',
+      `${call.bytes} bytes can never pass the limit "${rule.name}" on ${call.method} ` +
+        `(${describeRule(rule)}). Send less, or move to a larger plan.`,
+    )
+  }
+}
+
+/** JSON keeps the two parts apart and escapes lone surrogates, which UTF-8 would make equal. */
+export function stateId(user: string, method: string): string {
+  return JSON.stringify([user, method])
+}
+
+export function refusal(statuses: readonly RuleStatus[], violated: readonly RuleStatus[]): Refusal {
+  return {
+    admitted: false,
+    statuses,
+    violated: violated.map(({ rule }) => rule),
+    retryAt: Math.max(...violated.map(({ resetAt }) => resetAt)),
+  }
+}

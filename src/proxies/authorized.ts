@@ -1,0 +1,28 @@
+import { DomainError } from '../errors.ts'
+import { type AsyncMethod, intercept, settingFor } from './intercept.ts'
+
+/** What each async method needs. None may be left out, so a new method cannot go unguarded. */
+export type Access<Subject, Permission extends string> = {
+  readonly [Name in AsyncMethod<Subject>]: Permission
+}
+
+export interface AuthorizedOptions<Subject, Permission extends string> {
+  readonly requires: Access<Subject, Permission>
+  readonly granted: ReadonlySet<string>
+  /** The message of a refusal, which can name the scope that would give the permission. */
+  explain?(missing: Permission): string
+}
+
+/** Refuses, as `forbidden`, each call whose permission is not granted. Put it outside the limits. */
+export function authorized<Subject extends object, Permission extends string>(
+  subject: Subject,
+  { requires, granted, explain }: AuthorizedOptions<NoInfer<Subject>, Permission>,
+): Subject {
+  return intercept(subject, ({ method, proceed }) => {
+    const needed = settingFor<Permission>(requires, method)
+    if (needed === undefined || granted.has(needed)) return proceed()
+
+    const message = explain?.(needed) ?? `Calling ${method} needs the "${needed}" permission.`
+    return Promise.reject(new DomainError('forbidden', message))
+  })
+}

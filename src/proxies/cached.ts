@@ -1,0 +1,50 @@
+import type { Cache } from '../limits/cache.ts'
+import { hexDigest } from '../limits/hex-digest.ts'
+import { type ByMethod, type Invocation, intercept, settingFor } from './intercept.ts'
+
+export interface CachedOptions<Subject> {
+  readonly name: string
+  readonly cache: Cache
+  /** How old each method's result may be, in milliseconds. Results must be plain JSON data. */
+  readonly methods: ByMethod<Subject, number>
+  /** All that a result depends on besides the arguments, such as the owner and the criteria. */
+  key(subject: Subject): unknown
+}
+
+/** Reuses results for a while. Errors are not kept, and a cache that fails is passed over. */
+export function cached<Subject extends object>(
+  subject: Subject,
+  { name, cache, methods, key }: NoInfer<CachedOptions<Subject>>,
+): Subject {
+  async function readThrough(invocation: Invocation<Subject>, ttlMs: number): Promise<unknown> {
+    const identity = JSON.stringify([key(invocation.subject), invocation.args], keepTypes)
+    const id = `${name}.${invocation.method}:${await hexDigest('SHA-256', identity)}`
+
+    const hit = await cache.get(id).catch(() => null)
+    if (hit !== null) return JSON.parse(hit).result
+
+    const startedAt = Date.now()
+    const result = await invocation.proceed()
+
+    // A result ages from when its read began.
+    const lifetime = Math.floor(ttlMs - (Date.now() - startedAt))
+    if (lifetime > 0) await cache.set(id, JSON.stringify({ result }), lifetime).catch(() => {})
+    return result
+  }
+
+  return intercept(subject, (invocation) => {
+    const ttlMs = settingFor<number>(methods, invocation.method)
+    return ttlMs === undefined ? invocation.proceed() : readThrough(invocation, ttlMs)
+  })
+}
+
+/** Plain JSON would give a Date and its text one key, and every Set or function another. */
+function keepTypes(this: Record<string, unknown>, name: string, value: unknown): unknown {
+  const original = this[name]
+
+  if (original instanceof Date) return `date:${original.getTime()}`
+  if (typeof value === 'function' || value instanceof Set || value instanceof Map) {
+    throw new TypeError('A cache key can hold only JSON data and Dates.')
+  }
+  return typeof value === 'object' ? value : `${typeof value}:${String(value)}`
+}

@@ -1,0 +1,40 @@
+import { DomainError, type ErrorCode } from '../errors.ts'
+import { intercept } from './intercept.ts'
+
+/** Holds no argument, result or error message, so it is safe to log whole. */
+export interface CallRecord {
+  /** `repository.method` */
+  readonly method: string
+  readonly durationMs: number
+  readonly outcome: 'ok' | ErrorCode
+}
+
+export interface LoggedOptions {
+  readonly name: string
+  onCall(record: CallRecord): void
+}
+
+/** Reports each async call as it settles. Put it outermost, so that refusals are seen too. */
+export function logged<Subject extends object>(
+  subject: Subject,
+  { name, onCall }: LoggedOptions,
+): Subject {
+  async function observe(method: string, startedAt: number, call: unknown): Promise<unknown> {
+    let outcome: CallRecord['outcome'] = 'ok'
+    try {
+      return await call
+    } catch (error) {
+      outcome = error instanceof DomainError ? error.code : 'internal'
+      throw error
+    } finally {
+      onCall({ method: `${name}.${method}`, durationMs: performance.now() - startedAt, outcome })
+    }
+  }
+
+  return intercept(subject, ({ method, proceed }) => {
+    const startedAt = performance.now()
+    const result = proceed()
+
+    return result instanceof Promise ? observe(method, startedAt, result) : result
+  })
+}

@@ -1,0 +1,108 @@
+import { isOurFault } from '../errors.ts'
+import { RateLimitError } from '../limits/rate-limit-error.ts'
+import type { Admission, RateLimiter, RuleStatus } from '../limits/rate-limiter.ts'
+import { type Rule, type RuleSpec, toRules, type Unit } from '../limits/rules.ts'
+import {
+  type AsyncMethod,
+  type ByMethod,
+  type Invocation,
+  intercept,
+  settingFor,
+} from './intercept.ts'
+
+type Rules = readonly RuleSpec[] | readonly Rule[]
+type ArgumentsOf<Method> = Method extends (...args: infer Arguments) => unknown ? Arguments : never
+type ResultOf<Method> = Method extends (...args: never[]) => infer Result ? Awaited<Result> : never
+
+export interface RateLimitedOptions<Subject> {
+  /** The subject's name in keys and errors: `photos` gives `photos.create`. */
+  readonly name: string
+  readonly user: string
+  readonly limiter: RateLimiter
+  /** Written as in a plan, or taken from one with `rulesFor`. */
+  readonly rules: ByMethod<Subject, Rules>
+  /**
+   * The size of a call, for `bytes` rules; without it a call has none. It runs before any charge,
+   * even when the method has no rules, and may throw to refuse the call.
+   */
+  readonly bytes?: {
+    readonly [Name in AsyncMethod<Subject>]?: (...args: ArgumentsOf<Subject[Name]>) => number
+  }
+  /** Whether a result shows that the call did nothing new, and gets its `calls` charges back. */
+  readonly refundWhen?: {
+    readonly [Name in AsyncMethod<Subject>]?: (result: ResultOf<Subject[Name]>) => boolean
+  }
+  /** Methods that only call other public methods, and so pay for the calls that they make. */
+  readonly shorthands?: readonly AsyncMethod<Subject>[]
+  /** Told where the rules stand after each decision and any refund, before the call settles. */
+  onStatus?(statuses: readonly RuleStatus[]): void
+}
+
+type Measures = Partial<Record<string, (...args: unknown[]) => number>>
+type Verdicts = Partial<Record<string, (result: unknown) => boolean>>
+
+/**
+ * Limits the subject's methods for one user. A refused call throws `RateLimitError` and never
+ * reaches the subject. A call that throws gets its `calls` charges back, and its `bytes` charges
+ * too unless the error blames the caller.
+ */
+export function rateLimited<Subject extends object>(
+  subject: Subject,
+  options: NoInfer<RateLimitedOptions<Subject>>,
+): Subject {
+  const { name, user, limiter, onStatus } = options
+
+  const rulesByMethod = new Map<string, readonly Rule[]>()
+  for (const [method, rules = []] of Object.entries<Rules | undefined>(options.rules)) {
+    rulesByMethod.set(method, toRules(`${name}.${method}`, rules))
+  }
+
+  async function charged(
+    invocation: Invocation<Subject>,
+    rules: readonly Rule[],
+  ): Promise<unknown> {
+    const measure = settingFor(options.bytes as Measures | undefined, invocation.method)
+    const bytes = measure?.(...invocation.args) ?? 0
+    if (rules.length === 0) return invocation.proceed()
+
+    const method = `${name}.${invocation.method}`
+    const decision = await limiter.charge({ user, method, rules, bytes })
+    if (!decision.admitted) {
+      onStatus?.(decision.statuses)
+      throw new RateLimitError(method, decision)
+    }
+
+    const didNothing = settingFor(options.refundWhen as Verdicts | undefined, invocation.method)
+    let owed: readonly Unit[] = []
+    try {
+      const result = await invocation.proceed()
+      if (didNothing?.(result)) owed = ['calls']
+      return result
+    } catch (error) {
+      owed = isOurFault(error) ? ['calls', 'bytes'] : ['calls']
+      throw error
+    } finally {
+      const statuses = await settle(decision, owed)
+      onStatus?.(statuses)
+    }
+  }
+
+  return intercept(
+    subject,
+    (invocation) => {
+      const rules = rulesByMethod.get(invocation.method) ?? []
+      const measured = Object.hasOwn(options.bytes ?? {}, invocation.method)
+
+      return rules.length > 0 || measured ? charged(invocation, rules) : invocation.proceed()
+    },
+    options.shorthands,
+  )
+}
+
+/** Makes any refund that is owed. Its failure must not replace the outcome of the call itself. */
+async function settle(admission: Admission, owed: readonly Unit[]): Promise<readonly RuleStatus[]> {
+  const { statuses } = admission
+  if (!statuses.some(({ rule }) => owed.includes(rule.unit))) return statuses
+
+  return admission.refund(owed).catch(() => statuses)
+}
