@@ -1,0 +1,166 @@
+import { randomUUID } from 'node:crypto'
+import { SignJWT } from 'jose'
+import { startBindingBoundaries } from './binding-boundaries.ts'
+import { startDatabase, type TestDatabase } from './database.ts'
+import { startRedis, type TestRedis } from './redis.ts'
+import { startRuntime } from './runtime.ts'
+import { randomSecret, shared, tempFolder, useFixture } from './shared.ts'
+
+export interface WorkerOptions {
+  /** Settings over the defaults. `undefined` unsets one; an object (for PLANS) becomes JSON. */
+  vars?: Record<string, unknown>
+  /** Makes this a second instance on that Worker's Redis, database, bucket and settings. */
+  sharing?: { database: TestDatabase; redis: TestRedis; storage: string; vars: object }
+  /** Requests a minute that FLOOD_GUARD lets through. By default it is never met. */
+  floodLimit?: number
+  /** Another entry file to bundle, relative to the project's root. Its database starts empty. */
+  entry?: string
+  /** Options of `startDatabase` and `startRedis`. */
+  database?: Parameters<typeof startDatabase>[0]
+  redis?: Parameters<typeof startRedis>[0]
+}
+
+/** The bundled Worker in workerd, with a database, a Redis and a bucket of its own. */
+export async function startWorker(options: WorkerOptions = {}) {
+  const { sharing, entry, floodLimit = 1_000_000_000 } = options
+  const [bundle, workerOptions, database] = await Promise.all([
+    shared('bundle', entry),
+    shared('workerOptions'),
+    sharing?.database ?? startDatabase({ migrated: !entry, ...options.database }),
+  ])
+  const redis: TestRedis = sharing?.redis ?? (await startRedis(options.redis))
+  const storage: string = sharing?.storage ?? (await tempFolder())
+  const bindings = await startBindingBoundaries()
+  const boundaries = [database.neon, redis.upstash, bindings.r2, bindings.images]
+
+  const vars = toVars({
+    ...database.vars,
+    ...redis.vars,
+    JWT_SECRET: randomSecret(),
+    SIGNING_SECRET: randomSecret(),
+    LIMITER_TIMEOUT_MS: 10_000,
+    ...sharing?.vars,
+    ...options.vars,
+  })
+
+  const logs = []
+  const logMarks = new Map()
+  const { miniflare, url } = await startRuntime({
+    bundle,
+    workerOptions,
+    vars,
+    storage,
+    floodLimit,
+    harnessUrl: bindings.url,
+    onLog: (line) => (logMarks.has(line.message) ? logMarks.get(line.message)() : record(line)),
+  })
+
+  function record({ level, message }) {
+    if (process.env.WORKER_LOGS) console.log(message)
+    try {
+      logs.push(JSON.parse(message))
+    } catch {
+      logs.push({ level, message })
+    }
+  }
+
+  let clockOffset = 0
+  const order = (body) => fetch(`${url}/__harness`, { method: 'POST', body: JSON.stringify(body) })
+
+  async function flushLogs() {
+    const logMark = randomUUID()
+    await Promise.all([new Promise((seen) => logMarks.set(logMark, seen)), order({ logMark })])
+    return logs
+  }
+
+  return {
+    url,
+    vars,
+    database: database as TestDatabase,
+    redis,
+    storage,
+
+    /** Real HTTP. Takes a path or a whole URL, and does not follow redirects unless told to. */
+    fetch: (path: string, init?: RequestInit) =>
+      fetch(new URL(path, url), { redirect: 'manual', ...init }),
+
+    /** An HS256 token, good for an hour by the Worker's clock. `sub` is a new user by default. */
+    token(claims: Record<string, unknown> = {}): Promise<string> {
+      const exp = Math.floor((Date.now() + clockOffset) / 1000) + 3600
+
+      return new SignJWT({ sub: `user-${randomUUID()}`, exp, ...claims })
+        .setProtectedHeader({ alg: 'HS256' })
+        .sign(new TextEncoder().encode(vars.JWT_SECRET))
+    },
+
+    /** Direct access, which is neither counted nor faulted. */
+    sql: (database as TestDatabase).sql,
+    bucket: await miniflare.getR2Bucket('PHOTOS'),
+
+    /** Counts and faults: see boundary.ts. Instances that share have `neon` and `upstash` in common. */
+    neon: (database as TestDatabase).neon,
+    upstash: redis.upstash,
+    r2: bindings.r2,
+    images: bindings.images,
+
+    /** Parsed log lines; other output is `{ level, message }`. WORKER_LOGS=1 also prints them. */
+    logs,
+    /** A line may arrive after its response. This waits for all written so far, and returns `logs`. */
+    flushLogs,
+
+    /** Shifts `Date` in the Worker until the next call. Postgres, Redis and R2 keep real time. */
+    async setClockOffset(ms: number) {
+      clockOffset = ms
+      await order({ clockOffset })
+    },
+
+    /** Runs the cron handler to its end, and rejects if it threw. */
+    async scheduled() {
+      const response = await fetch(
+        `${url}/cdn-cgi/local/scheduled?time=${Date.now() + clockOffset}`,
+      )
+      const outcome = await response.text()
+      if (!response.ok) throw new Error(`The scheduled run ended with "${outcome}"`)
+    },
+
+    /** Empties `logs` and every record of calls. */
+    async forget() {
+      await flushLogs()
+      logs.length = 0
+      for (const boundary of boundaries) boundary.forget()
+    },
+
+    /** Ends every fault, and puts the clock right. */
+    async heal() {
+      for (const boundary of boundaries) boundary.heal()
+      clockOffset = 0
+      await order({ clockOffset })
+    },
+
+    async stop() {
+      await miniflare.dispose()
+      await bindings.close()
+      if (!sharing) await Promise.all([database.stop(), redis.stop()])
+    },
+  }
+}
+
+export type TestWorker = Awaited<ReturnType<typeof startWorker>>
+
+/**
+ * `startWorker` for a whole file or `describe`: `const worker = useWorker()`. Each test begins with
+ * no calls, logs, faults or clock offset. Pass a function for options that are known only later.
+ */
+export function useWorker(options?: WorkerOptions | (() => WorkerOptions)): TestWorker {
+  return useFixture(async () =>
+    startWorker(typeof options === 'function' ? await options() : options),
+  )
+}
+
+function toVars(settings: Record<string, unknown>): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(settings)
+      .filter(([, value]) => value !== undefined)
+      .map(([name, value]) => [name, typeof value === 'string' ? value : JSON.stringify(value)]),
+  )
+}
