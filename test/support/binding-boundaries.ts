@@ -5,7 +5,7 @@ import { Boundary } from './boundary.ts'
  * The boundaries of R2 and Images. instrumented-entry.js asks here before each call, and reports
  * back after it; either answer may be withheld, or be an error for it to throw.
  */
-export async function startBindingBoundaries() {
+export async function startBindingBoundaries(storage) {
   const boundaries = { r2: new Boundary(), images: new Boundary() }
   const inFlight = new Map()
   let lastId = 0
@@ -14,7 +14,7 @@ export async function startBindingBoundaries() {
     const permission = Promise.withResolvers()
     const effect = Promise.withResolvers<void>()
 
-    const perform = () => {
+    const permit = () => {
       inFlight.set(++lastId, () => {
         effect.resolve()
         return verdict
@@ -22,6 +22,7 @@ export async function startBindingBoundaries() {
       permission.resolve({ id: lastId })
       return effect.promise
     }
+    const perform = service === 'r2' ? () => storage.inTurn(boundaries, permit) : permit
     const verdict = boundaries[service].cross(call, perform).then(
       () => ({}),
       ({ message, answer }) => ({ error: { message, code: answer?.code } }),

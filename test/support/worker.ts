@@ -1,16 +1,17 @@
 import { randomUUID } from 'node:crypto'
 import { SignJWT } from 'jose'
 import { startBindingBoundaries } from './binding-boundaries.ts'
+import { createBucketStorage } from './bucket-storage.ts'
 import { startDatabase, type TestDatabase } from './database.ts'
 import { startRedis, type TestRedis } from './redis.ts'
 import { startRuntime } from './runtime.ts'
-import { randomSecret, shared, tempFolder, useFixture } from './shared.ts'
+import { randomSecret, shared, useFixture } from './shared.ts'
 
 export interface WorkerOptions {
   /** Settings over the defaults. `undefined` unsets one; an object (for PLANS) becomes JSON. */
   vars?: Record<string, unknown>
   /** Makes this a second instance on that Worker's Redis, database, bucket and settings. */
-  sharing?: { database: TestDatabase; redis: TestRedis; storage: string; vars: object }
+  sharing?: { database: TestDatabase; redis: TestRedis; storage: object; vars: object }
   /** Requests a minute that FLOOD_GUARD lets through. By default it is never met. */
   floodLimit?: number
   /** Another entry file to bundle, relative to the project's root. Its database starts empty. */
@@ -29,8 +30,8 @@ export async function startWorker(options: WorkerOptions = {}) {
     sharing?.database ?? startDatabase({ migrated: !entry, ...options.database }),
   ])
   const redis: TestRedis = sharing?.redis ?? (await startRedis(options.redis))
-  const storage: string = sharing?.storage ?? (await tempFolder())
-  const bindings = await startBindingBoundaries()
+  const storage = sharing?.storage ?? (await createBucketStorage())
+  const bindings = await startBindingBoundaries(storage)
   const boundaries = [database.neon, redis.upstash, bindings.r2, bindings.images]
 
   const vars = toVars({
@@ -49,7 +50,7 @@ export async function startWorker(options: WorkerOptions = {}) {
     bundle,
     workerOptions,
     vars,
-    storage,
+    storage: storage.folder,
     floodLimit,
     harnessUrl: bindings.url,
     onLog: (line) => (logMarks.has(line.message) ? logMarks.get(line.message)() : record(line)),
