@@ -1,0 +1,117 @@
+import { DomainError } from '../errors.ts'
+import { toHex } from './bytes.ts'
+import { VARIANTS, type Variant } from './paths.ts'
+
+/** Links made within one period are equal, so caches hit. They end when the next period does. */
+const PERIOD_MS = 60 * 60 * 1000
+
+export const MAX_LINK_LIFETIME_MS = 2 * PERIOD_MS
+
+/** Sets these signatures apart from all others made with the same secret. */
+const SIGNED_PREFIX = 'fstop.image-link.v1'
+
+const encoder = new TextEncoder()
+
+export type ImageUrls = Readonly<Record<Variant | 'expiresAt', string>>
+
+/** What a link says, as text, before any of it is trusted. */
+export type LinkClaims = Readonly<
+  Partial<Record<'id' | 'variant' | 'expires' | 'name' | 'signature', string>>
+>
+
+export interface ImageLink {
+  readonly id: string
+  readonly variant: Variant
+  readonly filename: string | null
+  readonly secondsLeft: number
+}
+
+/** Signs and checks image links. Build it once per isolate: it keeps the imported key. */
+export class ImageLinks {
+  readonly #secret: string
+  #key: CryptoKey | undefined
+  #expiry = { at: 0, seconds: '', iso: '' }
+
+  constructor(secret: string) {
+    this.#secret = secret
+  }
+
+  async urls(origin: string, photo: { id: string; filename: string | null }): Promise<ImageUrls> {
+    const { seconds: expires, iso: expiresAt } = this.#currentExpiry()
+    const name = photo.filename?.toWellFormed() ?? ''
+
+    const original = await this.#sign('original', photo.id, expires, name)
+    const renditions = await this.#sign('renditions', photo.id, expires, '')
+
+    const link = (variant: Variant, mac: ArrayBuffer): string =>
+      `${origin}/images/${photo.id}/${variant}?expires=${expires}&signature=${signatureOf(variant, mac)}`
+
+    return {
+      original: link('original', original) + (name && `&name=${encodeURIComponent(name)}`),
+      preview: link('preview', renditions),
+      thumbnail: link('thumbnail', renditions),
+      expiresAt,
+    }
+  }
+
+  /** What a link grants. Throws `forbidden` unless it is one of ours, unchanged and in date. */
+  async verify(claims: LinkClaims): Promise<ImageLink> {
+    const { id = '', expires = '', name = '', signature = '' } = claims
+    const variant = VARIANTS.find((known) => known === claims.variant)
+
+    // Only the name, which is signed last, may hold the separator.
+    if (variant === undefined || `${id}${expires}`.includes('\n')) throw refusal('is not valid')
+
+    const mac = await this.#sign(variant === 'original' ? variant : 'renditions', id, expires, name)
+    if (!equalInConstantTime(signatureOf(variant, mac), signature)) throw refusal('is not valid')
+
+    const msLeft = Number(expires) * 1000 - Date.now()
+    if (msLeft <= 0) throw refusal('has expired')
+
+    return { id, variant, filename: name || null, secondsLeft: Math.floor(msLeft / 1000) }
+  }
+
+  async #sign(
+    scope: 'original' | 'renditions',
+    id: string,
+    expires: string,
+    name: string,
+  ): Promise<ArrayBuffer> {
+    // The key is kept, not its promise, which would tie later requests to the first one's fate.
+    this.#key ??= await crypto.subtle.importKey(
+      'raw',
+      encoder.encode(this.#secret),
+      { name: 'HMAC', hash: 'SHA-256' },
+      false,
+      ['sign'],
+    )
+
+    const text = `${SIGNED_PREFIX}\n${scope}\n${id}\n${expires}\n${name}`
+    return crypto.subtle.sign('HMAC', this.#key, encoder.encode(text))
+  }
+
+  #currentExpiry(): { seconds: string; iso: string } {
+    const at = Math.floor(Date.now() / PERIOD_MS) * PERIOD_MS + MAX_LINK_LIFETIME_MS
+    if (at !== this.#expiry.at) {
+      this.#expiry = { at, seconds: String(at / 1000), iso: new Date(at).toISOString() }
+    }
+    return this.#expiry
+  }
+}
+
+/** 128 bits of an HMAC. The two renditions take a half each of one, which saves a third of the work. */
+function signatureOf(variant: Variant, mac: ArrayBuffer): string {
+  return toHex(new Uint8Array(mac, variant === 'thumbnail' ? 16 : 0, 16))
+}
+
+function equalInConstantTime(expected: string, given: string): boolean {
+  let difference = expected.length ^ given.length
+  for (let index = 0; index < expected.length; index++) {
+    difference |= expected.charCodeAt(index) ^ given.charCodeAt(index)
+  }
+  return difference === 0
+}
+
+function refusal(reason: string): DomainError {
+  return new DomainError('forbidden', `This link ${reason}. Read the photo again for a fresh one.`)
+}

@@ -1,0 +1,89 @@
+import { readExif } from './exif.ts'
+import type { Facts } from './facts.ts'
+import type { Moment } from './moment.ts'
+import { unpack } from './unpack.ts'
+import { wholeNumber } from './values.ts'
+import type { Findings, Size } from './walk.ts'
+import { readXmp } from './xmp.ts'
+
+/** What is absent or impossible is null. Every other value fits its column in Postgres. */
+export interface ImageMetadata {
+  /** As displayed, after any turn. */
+  readonly width: number | null
+  readonly height: number | null
+  /** The camera's wall clock, as `YYYY-MM-DDTHH:MM:SS`. */
+  readonly takenAt: string | null
+  /** The offset that was recorded with `takenAt`, as `+05:45`. */
+  readonly takenOffset: string | null
+  readonly latitude: number | null
+  readonly longitude: number | null
+  readonly make: string | null
+  readonly model: string | null
+  readonly lens: string | null
+  readonly iso: number | null
+  readonly fNumber: number | null
+  /** In seconds. */
+  readonly exposureTime: number | null
+  /** In millimetres. */
+  readonly focalLength: number | null
+  /** EXIF's 1 to 8. */
+  readonly orientation: number | null
+}
+
+/** EXIF orientations from this one up turn the image on its side. */
+const FIRST_SIDEWAYS_ORIENTATION = 5
+
+/** Each field comes from the first EXIF block that has it, else from the first XMP block. */
+export async function metadataOf(findings: Findings): Promise<ImageMetadata> {
+  const exif: Facts[] = []
+  const xmp: Facts[] = []
+
+  for (const block of findings.blocks) {
+    const bytes = await unpack(block)
+    if (block.kind === 'xmp') xmp.push(readXmp(bytes))
+
+    const facts = block.kind === 'exif' ? readExif(bytes) : null
+    if (facts) exif.push(facts)
+  }
+
+  const sources = [...exif, ...xmp]
+  const first = <Field extends keyof Facts>(field: Field): Facts[Field] | null =>
+    sources.find((facts) => facts[field] !== null)?.[field] ?? null
+
+  const moments = [...momentsOf(exif), ...momentsOf(xmp)]
+  const taken = moments.find(({ hasTime }) => hasTime) ?? moments[0]
+  const position = first('position')
+  const orientation = first('orientation')
+  const size = displayed(findings.size, findings.ignoresExifOrientation ? null : orientation)
+
+  return {
+    width: size?.width ?? null,
+    height: size?.height ?? null,
+    takenAt: taken?.wallClock ?? null,
+    takenOffset: taken?.offset ?? null,
+    latitude: position?.latitude ?? null,
+    longitude: position?.longitude ?? null,
+    make: first('make'),
+    model: first('model'),
+    lens: first('lens'),
+    iso: first('iso'),
+    fNumber: first('fNumber'),
+    exposureTime: first('exposureTime'),
+    focalLength: first('focalLength'),
+    orientation,
+  }
+}
+
+function momentsOf(sources: readonly Facts[]): Moment[] {
+  const originals = sources.flatMap(({ original }) => original ?? [])
+  return [...originals, ...sources.flatMap(({ created }) => created ?? [])]
+}
+
+function displayed(stored: Size | null, orientation: number | null): Size | null {
+  const width = wholeNumber(stored?.width)
+  const height = wholeNumber(stored?.height)
+  if (width === null || height === null) return null
+
+  const isSideways = orientation !== null && orientation >= FIRST_SIDEWAYS_ORIENTATION
+  return isSideways ? { width: height, height: width } : { width, height }
+}

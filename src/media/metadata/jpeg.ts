@@ -1,0 +1,80 @@
+import { concat, tagAt, viewOf } from '../bytes.ts'
+import { type Findings, MAX_BLOCK_BYTES, range, type Walk } from './walk.ts'
+
+const APP1 = 0xe1
+const START_OF_SCAN = 0xda
+const START_OF_FRAME = new Set([
+  0xc0, 0xc1, 0xc2, 0xc3, 0xc5, 0xc6, 0xc7, 0xc9, 0xca, 0xcb, 0xcd, 0xce, 0xcf,
+])
+
+const EXIF_HEADER_LENGTH = 'Exif\0\0'.length
+const XMP_HEADER = 'http://ns.adobe.com/xap/1.0/'
+
+/** Walks the segments before the pixels. Those of an embedded thumbnail are stepped over. */
+export function* walkJpeg(findings: Findings): Walk {
+  const exif = new ExifSegments(findings)
+  let offset = 2
+
+  try {
+    while (true) {
+      const { marker, end } = yield* nextMarker(offset)
+      if (marker === START_OF_SCAN) return
+
+      const length = Math.max(viewOf(yield range(end, 2)).getUint16(0) - 2, 0)
+      const start = end + 2
+      offset = start + length
+
+      if (START_OF_FRAME.has(marker)) {
+        const frame = viewOf(yield range(start, Math.min(length, 5)))
+        findings.size ??= { width: frame.getUint16(3), height: frame.getUint16(1) }
+      } else if (marker === APP1) {
+        const bytes = yield range(start, length)
+        const header = tagAt(bytes, 0, XMP_HEADER.length)
+
+        if (/^exif\0/i.test(header)) exif.add(bytes.subarray(EXIF_HEADER_LENGTH))
+        if (header === XMP_HEADER) {
+          findings.keep({ kind: 'xmp', bytes: bytes.subarray(XMP_HEADER.length + 1) })
+        }
+      }
+    }
+  } finally {
+    exif.flush()
+  }
+}
+
+/** The next marker that has a length. Like a decoder, it passes over padding and stray bytes. */
+function* nextMarker(from: number): Walk<{ marker: number; end: number }> {
+  let previous = 0
+
+  for (let offset = from; ; offset++) {
+    const byte = viewOf(yield range(offset, 1)).getUint8(0)
+    const standsAlone = byte <= 0x01 || byte === 0xff || (byte >= 0xd0 && byte <= 0xd9)
+    if (previous === 0xff && !standsAlone) return { marker: byte, end: offset + 1 }
+    previous = byte
+  }
+}
+
+/** EXIF that outgrows a segment goes on in the next ones, which have no TIFF header of their own. */
+class ExifSegments {
+  readonly #findings: Findings
+  #pieces: Uint8Array[] = []
+  #length = 0
+
+  constructor(findings: Findings) {
+    this.#findings = findings
+  }
+
+  add(bytes: Uint8Array): void {
+    if (/^(II\*\0|MM\0\*)/.test(tagAt(bytes, 0, 4))) this.flush()
+    if (this.#length + bytes.length > MAX_BLOCK_BYTES) return
+
+    this.#pieces.push(bytes)
+    this.#length += bytes.length
+  }
+
+  flush(): void {
+    if (this.#length > 0) this.#findings.keep({ kind: 'exif', bytes: concat(this.#pieces) })
+    this.#pieces = []
+    this.#length = 0
+  }
+}

@@ -1,0 +1,62 @@
+import { tagAt, viewOf } from '../bytes.ts'
+import { type Block, type Findings, range, type Walk } from './walk.ts'
+
+const SIGNATURE_LENGTH = 8
+const CHECKSUM_LENGTH = 4
+const MAX_KEYWORD_LENGTH = 79
+
+const TEXT_KEYWORDS = new Map<string, Pick<Block, 'kind' | 'isHex'>>([
+  ['xml:com.adobe.xmp', { kind: 'xmp' }],
+  ['raw profile type xmp', { kind: 'xmp', isHex: true }],
+  ['raw profile type exif', { kind: 'exif', isHex: true }],
+  ['raw profile type app1', { kind: 'exif', isHex: true }],
+])
+
+/** Walks every chunk, since metadata may follow the pixels. */
+export function* walkPng(findings: Findings): Walk {
+  let offset = SIGNATURE_LENGTH
+
+  while (true) {
+    const header = yield range(offset, 8)
+    const length = viewOf(header).getUint32(0)
+    const type = tagAt(header, 4, 4)
+    const data = range(offset + 8, length)
+    offset += 8 + length + CHECKSUM_LENGTH
+
+    switch (type) {
+      case 'IHDR': {
+        const view = viewOf(yield data)
+        findings.size ??= { width: view.getUint32(0), height: view.getUint32(4) }
+        break
+      }
+      case 'eXIf':
+      case 'exIf':
+        findings.keep({ kind: 'exif', bytes: yield data })
+        break
+      case 'tEXt':
+      case 'zTXt':
+      case 'iTXt': {
+        const block = textBlock(type, yield data)
+        if (block) findings.keep(block)
+        break
+      }
+      case 'IEND':
+        return
+    }
+  }
+}
+
+function textBlock(type: 'tEXt' | 'zTXt' | 'iTXt', data: Uint8Array): Block | null {
+  const [keyword = ''] = tagAt(data, 0, MAX_KEYWORD_LENGTH).split('\0')
+  const content = TEXT_KEYWORDS.get(keyword.toLowerCase())
+  if (content === undefined) return null
+
+  const rest = data.subarray(keyword.length + 1)
+  if (type === 'tEXt') return { ...content, bytes: rest }
+  if (type === 'zTXt') return { ...content, bytes: rest.subarray(1), isDeflated: true }
+
+  // A compression flag and method, then a language and a translated keyword, each ended by a NUL.
+  const languageEnd = rest.indexOf(0, 2)
+  const translationEnd = rest.indexOf(0, languageEnd + 1)
+  return { ...content, bytes: rest.subarray(translationEnd + 1), isDeflated: rest[0] === 1 }
+}

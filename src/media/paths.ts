@@ -1,0 +1,25 @@
+export const RENDITIONS = ['preview', 'thumbnail'] as const
+export const VARIANTS = ['original', ...RENDITIONS] as const
+
+export type Rendition = (typeof RENDITIONS)[number]
+export type Variant = (typeof VARIANTS)[number]
+
+export const ORIGINALS_PREFIX = 'originals/'
+export const INSTALLATION_PATH = 'installation'
+
+const UUID_V7 = /^[0-9a-f]{8}-[0-9a-f]{4}-7[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}$/
+
+/** Ids are UUIDv7, so keys sort by upload time and hold no text of a user's. */
+export function originalPath(id: string): string {
+  return ORIGINALS_PREFIX + id
+}
+
+export function renditionPath(id: string, rendition: Rendition): string {
+  return `renditions/${id}/${rendition}`
+}
+
+/** The id in a key under `ORIGINALS_PREFIX`, or null if something else wrote that key. */
+export function idOfOriginal(path: string): string | null {
+  const id = path.slice(ORIGINALS_PREFIX.length)
+  return UUID_V7.test(id) ? id : null
+}
