@@ -1,0 +1,17 @@
+import type { Command } from 'commander'
+
+export interface DeployOptions {
+  readonly config: string
+  readonly settings?: string
+  readonly dryRun?: boolean
+}
+
+export function registerDeploy(program: Command): void {
+  program
+    .command('deploy')
+    .description('check the settings, migrate the database, and deploy the Worker with wrangler')
+    .option('--settings <file>', 'read NAME=value lines from a file instead of the environment')
+    .option('--config <file>', "the Worker's configuration", 'wrangler.toml')
+    .option('--dry-run', 'check the settings and build, but change nothing')
+    .action(async (options: DeployOptions) => (await import('./run.ts')).deploy(options))
+}

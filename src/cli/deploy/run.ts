@@ -1,0 +1,71 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { mkdtemp, rm, writeFile } from 'node:fs/promises'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { checkSettings } from '../check-settings.ts'
+import { migrateAndReport } from '../migrate.ts'
+import { pickSettings, readSettings, type Settings } from '../settings.ts'
+import { onStopRequest } from '../stop-request.ts'
+import { OFFLINE_WRANGLER, wranglerScript } from '../wrangler.ts'
+import { readWranglerConfig } from '../wrangler-config.ts'
+import type { DeployOptions } from './command.ts'
+
+/**
+ * Each step runs only if all before it passed, and those that change nothing come first. The code
+ * and its secrets go up as one version, after the schema that they need.
+ */
+export async function deploy(options: DeployOptions, wrangler = runWrangler): Promise<void> {
+  const secrets = readSettings(options.settings)
+  const vars = readVars(options.config)
+
+  const repeated = Object.keys(secrets).filter((name) => name in vars)
+  if (repeated.length > 0) {
+    throw new Error(`Set these once, not also under [vars]: ${repeated.join(', ')}`)
+  }
+  checkSettings({ ...vars, ...secrets })
+
+  const deployArgs = ['deploy', '--config', options.config]
+  await wrangler([...deployArgs, '--dry-run'])
+  if (options.dryRun)
+    return console.log('The settings and the build are good. Nothing was changed.')
+
+  await migrateAndReport({ ...vars, ...secrets })
+
+  const folder = await mkdtemp(join(tmpdir(), 'fstop-deploy-'))
+  try {
+    const secretsFile = join(folder, 'secrets.json')
+    await writeFile(secretsFile, JSON.stringify(secrets), { mode: 0o600 })
+    await wrangler([...deployArgs, '--secrets-file', secretsFile])
+  } finally {
+    await rm(folder, { recursive: true })
+  }
+}
+
+function readVars(configFile: string): Settings {
+  const vars = Object.entries(readWranglerConfig(configFile).vars ?? {})
+  const asText = (value: unknown): string =>
+    typeof value === 'string' ? value : JSON.stringify(value)
+
+  return pickSettings(Object.fromEntries(vars.map(([name, value]) => [name, asText(value)])))
+}
+
+async function runWrangler(args: readonly string[]): Promise<void> {
+  const isDryRun = args.includes('--dry-run')
+  const child = spawn(process.execPath, [wranglerScript(), ...args], {
+    stdio: 'inherit',
+    env: { ...process.env, ...(isDryRun && OFFLINE_WRANGLER) },
+  })
+
+  // Ctrl-C must not end us before the secrets file is removed.
+  if (!isDryRun) onStopRequest((signal) => child.kill(signal))
+
+  const [status] = await once(child, 'exit')
+  if (status === 0) return
+
+  throw new Error(
+    isDryRun
+      ? 'The Worker does not build. Nothing was changed.'
+      : 'The database is migrated, but wrangler did not deploy. It is safe to run this again.',
+  )
+}

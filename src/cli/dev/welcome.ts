@@ -1,0 +1,48 @@
+import { readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { PACKAGE_ROOT } from '../paths.ts'
+import type { Settings } from '../settings.ts'
+import { signToken } from '../token.ts'
+
+const USER = 'demo'
+
+/** Puts a sample photo in the data folder, and returns the text that says how to upload it. */
+export async function prepareWelcome(
+  dataFolder: string,
+  url: string,
+  settings: Settings,
+): Promise<string> {
+  const sample = join(dataFolder, 'sample.jpg')
+  writeFileSync(sample, readFileSync(join(PACKAGE_ROOT, 'src', 'cli', 'dev', 'sample.jpg')))
+
+  const token = await signToken(settings, USER)
+  const curl = [
+    'curl -i',
+    `-H 'Authorization: Bearer ${token}'`,
+    "-H 'Content-Type: image/jpeg'",
+    `--data-binary ${quoteForShell(`@${sample}`)}`,
+    `'${url}/api/photos?filename=sample.jpg'`,
+  ].join(' ')
+
+  return `
+fstop is running at ${url}
+
+A token for the user "${USER}", good for a day:
+
+  TOKEN=${token}
+
+Store a photo:
+
+  ${curl}
+
+Or sign in with a browser:
+
+  ${url}/login#token=${token}
+
+Data is kept in ${dataFolder}. Ctrl-C stops everything.
+`
+}
+
+function quoteForShell(word: string): string {
+  return `'${word.replaceAll("'", `'\\''`)}'`
+}

@@ -1,0 +1,28 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { Command } from 'commander'
+import { registerDeploy } from './deploy/command.ts'
+import { describeError } from './describe-error.ts'
+import { registerDev } from './dev/command.ts'
+import { registerMigrate } from './migrate.ts'
+import { PACKAGE_ROOT } from './paths.ts'
+import { registerToken } from './token.ts'
+
+const { version } = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8'))
+
+const program = new Command('fstop')
+  .description('The photo back end of a mobile app, as one Cloudflare Worker')
+  .version(version)
+
+// Each command imports its heavy parts when it runs, which keeps the others quick.
+registerDev(program)
+registerToken(program)
+registerMigrate(program)
+registerDeploy(program)
+
+try {
+  await program.parseAsync()
+} catch (error) {
+  console.error(`fstop: ${describeError(error)}`)
+  process.exitCode = 1
+}

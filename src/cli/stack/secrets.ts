@@ -1,0 +1,40 @@
+import { randomBytes } from 'node:crypto'
+import { join } from 'node:path'
+import { readJsonFile, writeJsonFile } from './json-file.ts'
+
+const SECRETS_FILE = 'secrets-v1.json'
+
+export interface Secrets {
+  readonly JWT_SECRET: string
+  readonly SIGNING_SECRET: string
+  readonly postgresPassword: string
+  readonly redisPassword: string
+  readonly upstashToken: string
+}
+
+export function readSecrets(dataFolder: string): Secrets | undefined {
+  return readJsonFile(join(dataFolder, SECRETS_FILE))
+}
+
+/** Makes a stack's secrets once and keeps them, so tokens and links outlast a restart. */
+export function ensureSecrets(dataFolder: string): Secrets {
+  const kept = readSecrets(dataFolder)
+  if (kept) return kept
+
+  const secrets = generateSecrets()
+  writeJsonFile(join(dataFolder, SECRETS_FILE), secrets)
+
+  return secrets
+}
+
+export function generateSecrets(): Secrets {
+  const random = (): string => randomBytes(32).toString('hex')
+
+  return {
+    JWT_SECRET: random(),
+    SIGNING_SECRET: random(),
+    postgresPassword: random(),
+    redisPassword: random(),
+    upstashToken: random(),
+  }
+}
