@@ -1,0 +1,75 @@
+import * as fc from 'fast-check'
+import { START } from './support.ts'
+
+const GiB = 1024 ** 3
+const DAY = 86_400_000
+
+const duration = fc.oneof(
+  fc.integer({ min: 1, max: 50 }),
+  fc.constantFrom(1000, 600_000, 3_600_000, 366 * DAY),
+  fc.integer({ min: 1, max: DAY }),
+)
+const few = fc.integer({ min: 1, max: 6 })
+const many = fc.oneof(
+  fc.integer({ min: 1, max: 1000 }),
+  fc.constantFrom(20 * GiB, 999_999_999_999_999),
+  fc.bigInt({ min: 1n, max: 999_999_999_999_999n }).map(Number),
+)
+
+function rule(unit, algorithm, max) {
+  return fc.record({
+    name: fc.constantFrom('a', 'b', 'c'),
+    unit: fc.constant(unit),
+    algorithm: fc.constant(algorithm),
+    max,
+    windowMs: duration,
+    banMs: fc.oneof({ weight: 4, arbitrary: fc.constant(0) }, duration),
+  })
+}
+
+const plan = fc.uniqueArray(
+  fc.oneof(
+    rule('calls', 'window', few),
+    rule('calls', 'bucket', few),
+    rule('bytes', 'bucket', many),
+  ),
+  { minLength: 1, maxLength: 3, selector: ({ name }) => name },
+)
+
+const step = fc.record({
+  action: fc.constantFrom('charge', 'charge', 'charge', 'refund'),
+  /** Picks the plan, the rule whose window scales the wait, and the charge to refund. */
+  pick: fc.nat(1000),
+  /** In thousandths of that window; a negative wait is a caller whose clock lags. */
+  wait: fc.oneof(
+    { weight: 3, arbitrary: fc.constant(0) },
+    { weight: 4, arbitrary: fc.integer({ min: 0, max: 300 }) },
+    fc.constantFrom(500, 1000),
+    fc.integer({ min: -100, max: 0 }),
+  ),
+  jitterMs: fc.constantFrom(0, 0, -1, 1),
+  /** In thousandths of the largest size that can fit. */
+  size: fc.oneof(fc.integer({ min: 0, max: 1000 }), fc.constantFrom(0, 500, 1000)),
+  units: fc.constantFrom(['calls'], ['calls', 'bytes']),
+})
+
+/** Random lists of timed charges and refunds by a user who moves between up to `plans` plans. */
+export function scenarios({ plans }) {
+  return fc
+    .tuple(
+      fc.array(plan, { minLength: 1, maxLength: plans }),
+      fc.array(step, { minLength: 5, maxLength: 40, size: 'max' }),
+    )
+    .map(([plans, steps]) => {
+      let now = START
+
+      return steps.map(({ action, pick, wait, jitterMs, size, units }) => {
+        const rules = plans[pick % plans.length]
+        const sizes = rules.filter(({ unit }) => unit === 'bytes').map(({ max }) => max)
+        const largest = Math.min(...sizes, Number.MAX_SAFE_INTEGER)
+
+        now += Math.round((rules[pick % rules.length].windowMs * wait) / 1000) + jitterMs
+        return { action, now, rules, bytes: Math.floor(largest * (size / 1000)), pick, units }
+      })
+    })
+}

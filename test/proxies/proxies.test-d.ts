@@ -1,0 +1,65 @@
+import { expectTypeOf, test } from 'vitest'
+import type { Cache } from '../../src/limits/cache.ts'
+import { type Plan, rulesFor } from '../../src/limits/plans.ts'
+import type { RateLimiter } from '../../src/limits/rate-limiter.ts'
+import { type Access, authorized } from '../../src/proxies/authorized.ts'
+import { cached } from '../../src/proxies/cached.ts'
+import { logged } from '../../src/proxies/logged.ts'
+import { rateLimited } from '../../src/proxies/rate-limited.ts'
+import type { Notes } from './notes.ts'
+
+declare const notes: Notes
+declare const limiter: RateLimiter
+declare const cache: Cache
+declare const plan: Plan
+
+const base = { name: 'notes', user: 'ada', limiter, rules: {} }
+const requires = { all: 'read', narrowed: 'read', create: 'write', ensure: 'write' } as const
+const granted = new Set(['read'])
+
+test('a stack of proxies has the type of its subject', () => {
+  const inner = cached(notes, { name: 'notes', cache, methods: { all: 1 }, key: (n) => n.prefix })
+  const limited = rateLimited(inner, { ...base, rules: rulesFor(plan, 'notes') })
+  const guarded = authorized(limited, { requires, granted })
+
+  expectTypeOf(logged(guarded, { name: 'notes', onCall() {} })).toEqualTypeOf<Notes>()
+})
+
+test('callbacks are typed by their method', () => {
+  rateLimited(notes, {
+    ...base,
+    rules: { create: [{ name: 'notes', max: 10, window: '10m' }] },
+    bytes: { create: (text) => (expectTypeOf(text).toEqualTypeOf<string>() ? 1 : 0) },
+    refundWhen: { create: (result) => expectTypeOf(result).toEqualTypeOf<{ created: boolean }>() },
+  })
+})
+
+test('only async methods can be named, and only as they are spelt', () => {
+  // @ts-expect-error misspelt
+  rateLimited(notes, { ...base, rules: { craete: [] } })
+  // @ts-expect-error synchronous
+  rateLimited(notes, { ...base, rules: { startingWith: [] } })
+  // @ts-expect-error not a method
+  rateLimited(notes, { ...base, rules: { prefix: [] } })
+  // @ts-expect-error misspelt
+  rateLimited(notes, { ...base, bytes: { craete: () => 1 } })
+  // @ts-expect-error misspelt
+  rateLimited(notes, { ...base, refundWhen: { craete: () => true } })
+  // @ts-expect-error misspelt
+  rateLimited(notes, { ...base, shorthands: ['insure'] })
+  // @ts-expect-error misspelt
+  cached(notes, { name: 'notes', cache, methods: { al: 1 }, key: () => null })
+  // @ts-expect-error misspelt
+  authorized(notes, { requires: { ...requires, craete: 'write' }, granted })
+})
+
+test('a duration needs its unit', () => {
+  // @ts-expect-error no such unit
+  rateLimited(notes, { ...base, rules: { create: [{ name: 'a', max: 1, window: '10min' }] } })
+})
+
+test('every async method must be given a permission', () => {
+  expectTypeOf<keyof Access<Notes, 'read'>>().toEqualTypeOf<keyof typeof requires>()
+  // @ts-expect-error three are left out
+  authorized(notes, { requires: { all: 'read' }, granted })
+})

@@ -1,0 +1,134 @@
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest'
+import { DomainError, UnavailableError } from '../../src/errors.ts'
+import { MemoryLimiter } from '../../src/limits/memory-limiter.ts'
+import { RateLimitError } from '../../src/limits/rate-limit-error.ts'
+import { rateLimited } from '../../src/proxies/rate-limited.ts'
+import { Notes } from './notes.ts'
+
+const CREATE = [
+  { name: 'notes', max: 2, window: '10m' },
+  { name: 'text', unit: 'bytes', max: 100, window: '1h' },
+]
+
+let limiter: MemoryLimiter
+let reported: number[][]
+
+function limited(options = {}) {
+  return rateLimited(new Notes(), {
+    name: 'notes',
+    user: 'ada',
+    limiter,
+    rules: { create: CREATE },
+    bytes: { create: (text) => text.length },
+    refundWhen: { create: ({ created }) => !created },
+    shorthands: ['ensure'],
+    onStatus: (statuses) => reported.push(statuses.map(({ remaining }) => remaining)),
+    ...options,
+  })
+}
+
+beforeEach(() => {
+  vi.useFakeTimers({ now: Date.UTC(2030, 0, 1) })
+  limiter = new MemoryLimiter()
+  reported = []
+})
+
+afterEach(() => vi.useRealTimers())
+
+test('a refused call never reaches the subject, and its error reads well alone', async () => {
+  const notes = limited()
+  await notes.create('a')
+  await notes.create('b')
+  vi.advanceTimersByTime(1500)
+
+  const error = await notes.create('c').catch((error) => error)
+
+  expect(error).toBeInstanceOf(RateLimitError)
+  expect(error).toMatchObject({
+    code: 'rate_limited',
+    method: 'notes.create',
+    violated: ['notes'],
+    retryAt: new Date('2030-01-01T00:10:00Z'),
+    retryAfter: 599,
+    message:
+      'notes.create is over the limit "notes" (2 calls per 10m). ' +
+      'Try again in 599 s, at 2030-01-01T00:10:00.000Z.',
+  })
+  expect(await notes.all()).toEqual(['a', 'b'])
+  expect(reported).toEqual([
+    [1, 99],
+    [0, 98],
+    [0, 98],
+  ])
+})
+
+test('neither a derived repository nor a shorthand gets round the limit', async () => {
+  const notes = limited()
+  await notes.startingWith('x').create('a')
+  await notes.ensure('b')
+  await notes.ensure('b')
+
+  await expect(notes.fluent().ensure('c')).rejects.toThrow(RateLimitError)
+  await expect(limited({ user: 'bob' }).create('c')).resolves.toEqual({ created: true })
+})
+
+test('a method without rules never asks the limiter', async () => {
+  expect(await limited({ limiter: undefined, rules: { all: [] } }).all()).toEqual([])
+})
+
+test.each([
+  ['with', { create: CREATE }],
+  ['without', {}],
+])('a size function can refuse a call before any charge, %s rules', async (_, rules) => {
+  const refuse = () => {
+    throw new DomainError('length_required', 'No length.')
+  }
+  const notes = limited({ limiter: undefined, rules, bytes: { create: refuse } })
+
+  await expect(notes.create('a')).rejects.toMatchObject({ code: 'length_required' })
+})
+
+test('without a size function, a bytes rule is charged nothing', async () => {
+  await limited({ bytes: undefined }).create('abc')
+
+  expect(reported).toEqual([[1, 100]])
+})
+
+test('a malformed rule is refused when the proxy is made', () => {
+  const rules = { create: [{ name: 'notes', max: 2, window: '10 minutes' }] }
+
+  expect(() => limited({ rules })).toThrow('notes.create[0].window: ')
+})
+
+describe('refunds', () => {
+  test.each([
+    ['the caller’s mistake', new DomainError('unsupported_type', 'No.'), [2, 90]],
+    ['an outage', new UnavailableError('database'), [2, 100]],
+    ['a bug', new TypeError('oops'), [2, 100]],
+  ])('after %s', async (_, failure, remaining) => {
+    await expect(limited().create('0123456789', failure)).rejects.toBe(failure)
+
+    expect(reported).toEqual([remaining])
+  })
+
+  test('after a duplicate, of calls only', async () => {
+    const notes = limited()
+    await notes.create('0123456789')
+    await notes.create('0123456789')
+
+    expect(reported.at(-1)).toEqual([1, 80])
+  })
+
+  test('that fail leave the outcome of the call as it was', async () => {
+    const refund = () => Promise.reject(new Error('Redis is down'))
+    const notes = limited({
+      limiter: { charge: async (call) => ({ ...(await limiter.charge(call)), refund }) },
+      refundWhen: { create: () => true },
+    })
+    const failure = new Error('its own')
+
+    expect(await notes.create('a')).toEqual({ created: true })
+    await expect(notes.create('b', failure)).rejects.toBe(failure)
+    expect(reported.at(-1)).toEqual([0, 98])
+  })
+})
