@@ -8,7 +8,7 @@ const CONDITIONS = [
   'Range',
 ]
 
-export type Outcome =
+type Outcome =
   { readonly status: 200 | 304 | 412 | 416 } | { readonly status: 206; readonly range: ByteRange }
 
 /** Whether the answer can be anything but the whole file. */

@@ -4,6 +4,7 @@ import type { ImageLinks } from '../media/image-links.ts'
 import type { ImageStore } from '../media/image-store.ts'
 import { VARIANTS } from '../media/paths.ts'
 import { imageResponse } from './image-response.ts'
+import { problemResponses } from './openapi.ts'
 
 const image = { 'image/*': { schema: { type: 'string', format: 'binary' } } } as const
 
@@ -27,6 +28,7 @@ const getImage = createRoute({
     304: { description: 'The cached copy is current' },
     412: { description: 'A precondition does not hold' },
     416: { description: 'The range lies outside the file' },
+    ...problemResponses(403, 404, 503),
   },
 })
 

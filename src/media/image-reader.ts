@@ -50,17 +50,17 @@ export class ImageReader {
     // A rendition can outlive its photo for a while, so the original decides whether it is served.
     const path = renditionPath(id, variant)
     const [original, kept] = await Promise.all([this.#head(originalPath(id)), look(path)])
-    const { size } = present(original)
+    const source = fileOf(present(original))
     if (kept !== null) return kept
 
-    await this.#make(id, variant, size)
+    await this.#make(id, variant, source)
     return present(await look(path))
   }
 
-  async #make(id: string, rendition: Rendition, size: number): Promise<void> {
+  async #make(id: string, rendition: Rendition, source: ImageFile): Promise<void> {
     const open = async (): Promise<ReadableStream> =>
       present(await this.#get(originalPath(id))).body
-    const { type, bytes } = await this.#renderer.render({ size, open }, rendition)
+    const { type, bytes } = await this.#renderer.render({ ...source, open }, rendition)
 
     const path = renditionPath(id, rendition)
     try {

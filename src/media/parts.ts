@@ -4,7 +4,7 @@ import { concat } from './bytes.ts'
 /** The smallest part that R2 takes, and so the least that an upload of unknown length can hold. */
 const PART_BYTES = 5 * 1024 * 1024
 
-export interface Part {
+interface Part {
   /** Valid until the next part is asked for: all parts share one buffer. */
   readonly bytes: Uint8Array
   readonly isLast: boolean

@@ -1,6 +1,7 @@
 import { DomainError, UnavailableError } from '../errors.ts'
 import { withDeadline } from './deadline.ts'
 import type { Rendition } from './paths.ts'
+import { withOrientationFirst } from './png-orientation.ts'
 
 const LONGEST_SIDE: Record<Rendition, number> = { preview: 1600, thumbnail: 400 }
 
@@ -17,12 +18,13 @@ const UNEXPLAINED = 9523
 const SOUND_IMAGE =
   'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAAAAAA6fptVAAAACklEQVR4nGNgAAAAAgABSK+kcQAAAABJRU5ErkJggg=='
 
-export interface Source {
+interface Source {
+  readonly type: string
   readonly size: number
-  open(): Promise<ReadableStream<Uint8Array>>
+  readonly open: () => Promise<ReadableStream<Uint8Array>>
 }
 
-export interface Rendered {
+interface Rendered {
   readonly type: string
   readonly bytes: Uint8Array
 }
@@ -42,7 +44,12 @@ export class Renderer {
       throw noRendition(rendition, `is larger than ${MAX_SOURCE_BYTES / 1e6} MB`)
     }
 
-    const first = await this.#attempt(await source.open(), rendition)
+    const open =
+      source.type === 'image/png'
+        ? await withDeadline('storage', this.#timeoutMs, withOrientationFirst(source.open))
+        : source.open
+
+    const first = await this.#attempt(await open(), rendition)
     if (first) return first
 
     // The file is to blame only if it fails both before and after a sound image succeeds.
@@ -50,7 +57,7 @@ export class Renderer {
       throw new UnavailableError('images', { cause: new Error('A sound image failed too') })
     }
 
-    const second = await this.#attempt(await source.open(), rendition)
+    const second = await this.#attempt(await open(), rendition)
     if (second) return second
     throw noRendition(rendition, 'cannot be decoded')
   }

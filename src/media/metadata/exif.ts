@@ -51,8 +51,8 @@ export function readExif(block: Uint8Array): Facts | null {
     fNumber: measure(number(TAG.fNumber)),
     exposureTime: measure(number(TAG.exposureTime)),
     focalLength: measure(number(TAG.focalLength)),
-    // Decoders look for this one in the main directory only, and the size must agree with them.
-    orientation: wholeNumber(main.numbers(TAG.orientation)[0], 8),
+    // Decoders take this one only as a number in the main directory.
+    orientation: wholeNumber(main.strictNumber(TAG.orientation), 8),
   }
 }
 

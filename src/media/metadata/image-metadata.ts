@@ -3,7 +3,7 @@ import type { Facts } from './facts.ts'
 import type { Moment } from './moment.ts'
 import { unpack } from './unpack.ts'
 import { wholeNumber } from './values.ts'
-import type { Findings, Size } from './walk.ts'
+import { type Block, type Findings, MAX_METADATA_BYTES, type Size } from './walk.ts'
 import { readXmp } from './xmp.ts'
 
 /** What is absent or impossible is null. Every other value fits its column in Postgres. */
@@ -35,17 +35,7 @@ const FIRST_SIDEWAYS_ORIENTATION = 5
 
 /** Each field comes from the first EXIF block that has it, else from the first XMP block. */
 export async function metadataOf(findings: Findings): Promise<ImageMetadata> {
-  const exif: Facts[] = []
-  const xmp: Facts[] = []
-
-  for (const block of findings.blocks) {
-    const bytes = await unpack(block)
-    if (block.kind === 'xmp') xmp.push(readXmp(bytes))
-
-    const facts = block.kind === 'exif' ? readExif(bytes) : null
-    if (facts) exif.push(facts)
-  }
-
+  const { exif, xmp } = await readBlocks(findings.blocks)
   const sources = [...exif, ...xmp]
   const first = <Field extends keyof Facts>(field: Field): Facts[Field] | null =>
     sources.find((facts) => facts[field] !== null)?.[field] ?? null
@@ -53,7 +43,9 @@ export async function metadataOf(findings: Findings): Promise<ImageMetadata> {
   const moments = [...momentsOf(exif), ...momentsOf(xmp)]
   const taken = moments.find(({ hasTime }) => hasTime) ?? moments[0]
   const position = first('position')
-  const orientation = first('orientation')
+
+  // Decoders read the first EXIF block alone, and the size must agree with what they show.
+  const orientation = exif[0]?.orientation ?? null
   const size = displayed(findings.size, findings.ignoresExifOrientation ? null : orientation)
 
   return {
@@ -72,6 +64,21 @@ export async function metadataOf(findings: Findings): Promise<ImageMetadata> {
     focalLength: first('focalLength'),
     orientation,
   }
+}
+
+async function readBlocks(blocks: readonly Block[]): Promise<Record<Block['kind'], Facts[]>> {
+  const read: Record<Block['kind'], Facts[]> = { exif: [], xmp: [] }
+  let total = 0
+
+  for (const block of blocks) {
+    const bytes = await unpack(block)
+    const facts = block.kind === 'exif' ? readExif(bytes) : readXmp(bytes)
+    if (facts) read[block.kind].push(facts)
+
+    total += bytes.length
+    if (total >= MAX_METADATA_BYTES) break
+  }
+  return read
 }
 
 function momentsOf(sources: readonly Facts[]): Moment[] {

@@ -8,8 +8,11 @@ export interface Moment {
 
 /** `2024:04:13`, with any separator and perhaps spaces for zeros, or `20240413`. */
 const DATE = /^(\d{4})(?:[-:/.] ?(\d\d?)[-:/.] ?(\d\d?)|(\d\d)(\d\d))/
-const TIME = /^[T\s:_]+(\d\d?)[-:.] ?(\d\d?)(?:[-:.] ?(\d\d?)(?:[.,]\d+)?)?(?:\s*([ap])m)?/i
-const COMPACT_TIME = /^[T\s_]*(\d\d)(\d\d)(\d\d)(?:\.\d+)?/
+
+/** The same separator twice, or the dash in `15:47-07:00` would be taken to start the seconds. */
+const TIME =
+  /^[T\s:_]+(?<h>\d\d?)(?<mark>[-:.]) ?(?<m>\d\d?)(?:\k<mark> ?(?<s>\d\d?)(?:[.,]\d+)?)?(?<half> ?[ap]m)?/i
+const COMPACT_TIME = /^[T\s_]*(?<h>\d\d)(?<m>\d\d)(?<s>\d\d)(?:\.\d+)?/
 const OFFSET = /^(?:UTC|GMT)?([+-])(\d\d?):?(\d\d)?$/
 
 /** Reads a date as EXIF or XMP spells it. Null unless it is on the calendar and the clock. */
@@ -31,12 +34,14 @@ export function parseMoment(text: string | undefined, separateOffset = ''): Mome
   return { wallClock, offset, hasTime: time !== null }
 }
 
-function clockOf([, hours, minutes, seconds, half]: RegExpExecArray): string {
-  let hour = Number(hours)
-  if (half?.toLowerCase() === 'a' && hour === 12) hour = 0
-  if (half?.toLowerCase() === 'p' && hour < 12) hour += 12
+function clockOf({ groups = {} }: RegExpExecArray): string {
+  const half = groups.half?.trim().toLowerCase()
 
-  return `${pad(String(hour))}:${pad(minutes)}:${pad(seconds)}`
+  let hour = Number(groups.h)
+  if (half === 'am' && hour === 12) hour = 0
+  if (half === 'pm' && hour < 12) hour += 12
+
+  return `${pad(String(hour))}:${pad(groups.m)}:${pad(groups.s)}`
 }
 
 /** Date rolls 30 February over into March, so a moment exists if it comes back unchanged. */

@@ -15,6 +15,7 @@ const TEXT_KEYWORDS = new Map<string, Pick<Block, 'kind' | 'isHex'>>([
 /** Walks every chunk, since metadata may follow the pixels. */
 export function* walkPng(findings: Findings): Walk {
   let offset = SIGNATURE_LENGTH
+  let hasMetPixels = false
 
   while (true) {
     const header = yield range(offset, 8)
@@ -29,8 +30,11 @@ export function* walkPng(findings: Findings): Walk {
         findings.size ??= { width: view.getUint32(0), height: view.getUint32(4) }
         break
       }
+      case 'IDAT':
+        hasMetPixels = true
+        break
       case 'eXIf':
-      case 'exIf':
+        findings.hasLeadingExif ||= !hasMetPixels
         findings.keep({ kind: 'exif', bytes: yield data })
         break
       case 'tEXt':

@@ -19,7 +19,7 @@ const WALKS: Record<ImageType, (findings: Findings) => Walk> = {
   'image/avif': walkHeif,
 }
 
-/** Enough to pass every chunk of a 100 MB PNG, and a few milliseconds' work for any file. */
+/** Enough to pass every chunk of a 100 MB PNG, and few enough to end quickly. */
 const MAX_STEPS = 100_000
 const MAX_READS_BACK = 4
 
@@ -38,6 +38,10 @@ export class MetadataScanner {
   constructor(type: ImageType) {
     this.#walk = WALKS[type](this.#findings)
     this.#resume(new Uint8Array())
+  }
+
+  get hasLeadingExif(): boolean {
+    return this.#findings.hasLeadingExif
   }
 
   /** Takes the file's next part. Only the last must stay unchanged, until `finish` settles. */

@@ -97,6 +97,13 @@ export class Directory {
     return Array.from({ length }, (_, index) => read(value, index * size, this.#littleEndian))
   }
 
+  /** A tag's first number, if it was written as one. */
+  strictNumber(tag: number): number | undefined {
+    const entry = this.#entries.get(tag)
+    const isNumeric = entry !== undefined && NUMBER_TYPES.has(this.#typeOf(entry))
+    return isNumeric ? this.numbers(tag)[0] : undefined
+  }
+
   #typeOf(entry: number): number {
     return this.#view.getUint16(entry + 2, this.#littleEndian)
   }

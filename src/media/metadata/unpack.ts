@@ -1,7 +1,7 @@
 import { concat } from '../bytes.ts'
 import { type Block, MAX_BLOCK_BYTES } from './walk.ts'
 
-/** Deflate expands up to a thousandfold, so one step yields about half a megabyte at most. */
+/** Deflate expands up to a thousandfold, so one step yields half a megabyte at most. */
 const INFLATE_STEP = 512
 
 /** The EXIF or XMP in a block, or as much of it as is sound and within the limit. */

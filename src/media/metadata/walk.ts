@@ -9,9 +9,11 @@ import type { ByteRange } from '../image-reader.ts'
 export type Walk<Result = void> = Generator<ByteRange, Result, Uint8Array>
 
 /** The most that is read of one block of metadata, before and after inflating it. */
-export const MAX_BLOCK_BYTES = 512 * 1024
+export const MAX_BLOCK_BYTES = 256 * 1024
 
-const MAX_KEPT_BYTES = 2 * MAX_BLOCK_BYTES
+/** The same for all of a file's blocks together. */
+export const MAX_METADATA_BYTES = 3 * MAX_BLOCK_BYTES
+
 const MAX_KEPT_BLOCKS = 16
 
 export interface Size {
@@ -31,12 +33,14 @@ export class Findings {
   size: Size | null = null
   /** Whether the format has its own way to turn an image, which `size` already reflects. */
   ignoresExifOrientation = false
+  /** Whether a PNG has its EXIF before its pixels, the only place where decoders look. */
+  hasLeadingExif = false
   readonly blocks: Block[] = []
   #keptBytes = 0
 
   keep(block: Block): void {
     const keptBytes = this.#keptBytes + block.bytes.buffer.byteLength
-    if (keptBytes > MAX_KEPT_BYTES || this.blocks.length === MAX_KEPT_BLOCKS) return
+    if (keptBytes > MAX_METADATA_BYTES || this.blocks.length === MAX_KEPT_BLOCKS) return
 
     this.blocks.push(block)
     this.#keptBytes = keptBytes

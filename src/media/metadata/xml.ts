@@ -1,4 +1,4 @@
-export interface Tag {
+interface Tag {
   readonly name: string
   readonly attributes: readonly (readonly [name: string, value: string])[]
   /** How many elements enclose this one. */

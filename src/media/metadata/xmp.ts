@@ -40,7 +40,7 @@ export function readXmp(block: Uint8Array): Facts {
   }
 }
 
-/** A packet may be UTF-16 without a mark, and may be followed by bytes that are not text at all. */
+/** UTF-8 or UTF-16, with or without a mark. Bytes that are not text at all may follow it. */
 function decodePacket(block: Uint8Array): string {
   if (block[0] === 0 && block[2] === 0) return new TextDecoder('utf-16be').decode(block)
   if (block[1] === 0 && block[3] === 0) return new TextDecoder('utf-16le').decode(block)

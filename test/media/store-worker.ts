@@ -1,0 +1,46 @@
+// The image store on its own in workerd, with a deadline short enough for a test to wait out.
+
+import { uploadBody } from '../../src/http/upload-body.ts'
+import { ImageStore } from '../../src/media/image-store.ts'
+
+async function* failingAfter(chunks, limit) {
+  let length = 0
+  for await (const chunk of chunks) {
+    length += chunk.length
+    if (length > limit) throw Object.assign(new Error('From the chunks'), { code: 'chunks' })
+    yield chunk
+  }
+}
+
+function act(store, body, method, argument) {
+  if (method === 'digest') return store.digest(body.chunks())
+  if (method === 'describe') return store.reader.describe(argument, 'thumbnail')
+  if (method !== 'put') return store[method](argument)
+
+  const { id, failAfter, refuse, maxLength = body.length } = argument
+  return store.put(id, failingAfter(body.chunks(), failAfter), {
+    maxLength,
+    accept(image) {
+      if (refuse) throw Object.assign(new Error(JSON.stringify(image)), { code: 'refused' })
+    },
+  })
+}
+
+export default {
+  async fetch(request, env) {
+    const { pathname, searchParams } = new URL(request.url)
+    const timeoutMs = Number(searchParams.get('timeoutMs'))
+    const store = new ImageStore({ bucket: env.PHOTOS, images: env.IMAGES, timeoutMs })
+
+    const body = uploadBody(request)
+    const hasImage = pathname === '/put' || pathname === '/digest'
+    const argument = hasImage ? JSON.parse(searchParams.get('argument')) : await request.json()
+
+    try {
+      return Response.json({ value: await act(store, body, pathname.slice(1), argument) })
+    } catch ({ code, service, message }) {
+      await body.discard(Number.POSITIVE_INFINITY)
+      return Response.json({ error: { code, service, message } })
+    }
+  },
+}
