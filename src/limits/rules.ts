@@ -82,7 +82,10 @@ function readRule(path: string, value: unknown, mistakes: Mistakes): Rule | unde
   const algorithm = mistakes.oneOf(`${path}.algorithm`, spec.algorithm ?? algorithms[0], algorithms)
 
   const max = mistakes.integer(`${path}.max`, spec.max, 1, LARGEST_MAX)
-  if (algorithm === 'window' && max > LARGEST_WINDOW_MAX) {
+
+  // Judged as written, so that a misspelt unit or algorithm is not also blamed on `max`.
+  const isWindow = (spec.unit ?? 'calls') === 'calls' && (spec.algorithm ?? 'window') === 'window'
+  if (isWindow && max > LARGEST_WINDOW_MAX) {
     const advice = 'for more, add "algorithm": "bucket"'
     mistakes.add(`${path}.max`, `a window holds at most ${LARGEST_WINDOW_MAX} calls; ${advice}`)
   }

@@ -81,6 +81,10 @@ describe('parsePlans', () => {
     expect(() => parse(plans)).toThrow(message)
   })
 
+  test('does not blame max for a misspelt unit', () => {
+    expect(() => ruleOf({ unit: 'Bytes', max: 5000 })).toThrow(/unit: .* found "Bytes"$/)
+  })
+
   test('reports every mistake at once', () => {
     const plans = { pro: { limits: { 'photos.upload': [{ ...RULE, max: 5000 }] } } }
 
