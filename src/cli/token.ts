@@ -37,17 +37,10 @@ export async function signToken(
 
   const { SignJWT } = await import('jose/jwt/sign')
 
-  return new SignJWT({ scope, ...(plan && planClaim(settings.PLAN_CLAIM ?? 'plan', plan)) })
+  return new SignJWT({ scope, [settings.PLAN_CLAIM ?? 'plan']: plan })
     .setProtectedHeader({ alg: 'HS256', typ: 'JWT' })
     .setSubject(user)
     .setIssuedAt()
     .setExpirationTime(LIFETIME)
     .sign(new TextEncoder().encode(settings.JWT_SECRET))
-}
-
-/** A dotted path nests. A namespaced claim, which is a URL, has dots of its own and stays whole. */
-function planClaim(name: string, plan: string): object {
-  const [first = name, ...rest] = name.includes('/') ? [name] : name.split('.')
-
-  return { [first]: rest.length > 0 ? planClaim(rest.join('.'), plan) : plan }
 }

@@ -1,6 +1,7 @@
 import { type SpawnOptions, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { createInterface } from 'node:readline'
+import { runIfWeDie } from './tether.ts'
 
 const STOP_DEADLINE_MS = 8000
 const KEPT_LINES = 20
@@ -50,7 +51,7 @@ export async function startChild(
   await once(child, 'spawn')
 
   const pid = child.pid as number
-  const untether = tether(pid, stopSignal)
+  const untether = runIfWeDie(['kill', '-s', stopSignal.replace('SIG', ''), '--', `-${pid}`])
   options.onSpawn?.(pid, stopSignal)
   child.stdin?.on('error', () => {}).end(options.input)
 
@@ -90,23 +91,5 @@ export function signalProcess(pid: number, signal: NodeJS.Signals): void {
     // macOS answers EPERM for a group in which only zombies remain.
     const { code } = error as NodeJS.ErrnoException
     if (code !== 'ESRCH' && code !== 'EPERM') throw error
-  }
-}
-
-/**
- * A shell waits on a pipe from us. However we die, the system closes the pipe, and the shell then
- * signals the group. The returned function dismisses it.
- */
-function tether(group: number, signal: NodeJS.Signals): () => Promise<void> {
-  const script = `read dismissed || kill -s ${signal.slice('SIG'.length)} -- -${group}`
-  const shell = spawn('/bin/sh', ['-c', script], {
-    detached: true,
-    stdio: ['pipe', 'ignore', 'ignore'],
-  })
-  const gone = once(shell, 'exit')
-
-  return async () => {
-    shell.stdin.on('error', () => {}).end('\n')
-    await gone
   }
 }

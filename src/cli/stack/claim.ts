@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto'
 import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
@@ -38,7 +39,7 @@ export interface Claim {
 export async function claimDataFolder(dataFolder: string): Promise<Claim> {
   prepareFolder(dataFolder)
 
-  const file = join(dataFolder, RUNS_FOLDER, `${process.pid}-${Date.now()}.json`)
+  const file = join(dataFolder, RUNS_FOLDER, `${randomUUID()}.json`)
   const run: Run = { owner: identify(process.pid), children: [] }
   const release = (): void => rmSync(file, { force: true })
   writeJsonFile(file, run)

@@ -1,0 +1,80 @@
+import { existsSync, readFileSync } from 'node:fs'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { deploy } from '../../src/cli/deploy/run.ts'
+import { tempFile } from '../support/cli.ts'
+import { startDatabase } from '../support/database.ts'
+import { randomSecret } from '../support/shared.ts'
+
+/** A real database and settings file, and a stand-in for wrangler that notes what it met. */
+async function prepare({ change = {}, toml = '' } = {}) {
+  const database = await startDatabase({ migrated: false })
+  const quiet = vi.spyOn(console, 'log').mockImplementation(() => {})
+  onTestFinished(() => Promise.all([database.stop(), quiet.mockRestore()]))
+
+  const settings = {
+    DATABASE_URL: database.url,
+    UPSTASH_REDIS_REST_URL: 'https://redis.example',
+    UPSTASH_REDIS_REST_TOKEN: randomSecret(),
+    JWT_SECRET: `$HOME#${randomSecret()}`,
+    SIGNING_SECRET: randomSecret(),
+    ...change,
+  }
+  const lines = Object.entries(settings).map(([name, value]) => `${name}='${value}'`)
+  const options = {
+    settings: await tempFile('settings', lines.join('\n')),
+    config: await tempFile('wrangler.toml', toml),
+  }
+
+  const isMigrated = async () =>
+    (await database.sql("select to_regclass('photos') is not null as yes"))[0].yes
+  const runs = []
+  async function wrangler(args) {
+    const file = args.includes('--secrets-file') ? args.at(-1) : undefined
+    const secrets = file && JSON.parse(readFileSync(file, 'utf8'))
+    runs.push({ dryRun: args.includes('--dry-run'), migrated: await isMigrated(), file, secrets })
+  }
+
+  return { settings, options, isMigrated, runs, wrangler }
+}
+
+test('builds, migrates, and then deploys with the secrets, which it does not leave on disk', async () => {
+  const { settings, options, runs, wrangler } = await prepare()
+
+  await deploy(options, wrangler)
+
+  expect(runs).toEqual([
+    { dryRun: true, migrated: false },
+    { dryRun: false, migrated: true, secrets: settings, file: expect.any(String) },
+  ])
+  expect(existsSync(runs[1].file)).toBe(false)
+})
+
+test('a dry run only builds', async () => {
+  const { options, isMigrated, runs, wrangler } = await prepare()
+
+  await deploy({ ...options, dryRun: true }, wrangler)
+
+  expect(runs).toEqual([{ dryRun: true, migrated: false }])
+  expect(await isMigrated()).toBe(false)
+})
+
+test('a build that fails leaves the database alone', async () => {
+  const { options, isMigrated } = await prepare()
+
+  await expect(deploy(options, () => Promise.reject(new Error('no build')))).rejects.toThrow(
+    'build',
+  )
+  expect(await isMigrated()).toBe(false)
+})
+
+test.each([
+  [{ change: { SIGNING_SECRET: '' } }, 'SIGNING_SECRET'],
+  [{ change: { PLANS: '{"free":{"limits":{"photos.fly":[]}}}' } }, 'free.limits.photos.fly'],
+  [{ toml: '[vars]\nLIMITER_OUTAGE = "panic"' }, 'LIMITER_OUTAGE'],
+  [{ toml: '[vars]\nJWT_SECRET = "twice"' }, 'not also under [vars]: JWT_SECRET'],
+])('with %j nothing is run', async (mistake, named) => {
+  const { options, runs, wrangler } = await prepare(mistake)
+
+  await expect(deploy(options, wrangler)).rejects.toThrow(named)
+  expect(runs).toEqual([])
+})
