@@ -1,6 +1,8 @@
 import { log } from '../log.ts'
 import type { Storage } from './storage.ts'
 
+const SLICE_BYTES = 256 * 1024
+
 /** Writes one object, in one call if it has a single part. It is invisible until `finish`. */
 export class ObjectWriter {
   readonly #storage: Storage
@@ -21,13 +23,14 @@ export class ObjectWriter {
     )
 
     const upload = this.#upload
-    this.#parts.push(await this.#storage(() => upload.uploadPart(this.#parts.length + 1, part)))
+    const number = this.#parts.length + 1
+    this.#parts.push(await this.#storage(() => upload.uploadPart(number, streamOf(part))))
   }
 
   async finish(lastPart: Uint8Array): Promise<void> {
     const upload = this.#upload
     if (upload === null) {
-      await this.#storage((bucket) => bucket.put(this.#path, lastPart, this.#options))
+      await this.#storage((bucket) => bucket.put(this.#path, streamOf(lastPart), this.#options))
       return
     }
 
@@ -47,4 +50,21 @@ export class ObjectWriter {
       log('warn', 'upload_not_aborted', { path: this.#path })
     }
   }
+}
+
+/** The runtime copies whatever it is handed, so a part handed over whole would be held twice. */
+function streamOf(bytes: Uint8Array): ReadableStream {
+  const { readable, writable } = new FixedLengthStream(bytes.length)
+  const writer = writable.getWriter()
+
+  async function write(): Promise<void> {
+    for (let start = 0; start < bytes.length; start += SLICE_BYTES) {
+      await writer.write(bytes.subarray(start, start + SLICE_BYTES))
+    }
+    await writer.close()
+  }
+
+  // Writing fails only when R2's call has failed, and that call reports it.
+  write().catch(() => {})
+  return readable
 }
