@@ -1,0 +1,186 @@
+import { DomainError } from '../errors.ts'
+import { storable } from './columns.ts'
+import { type AnyCondition, type Condition, type Criterion, equalTo } from './criteria.ts'
+import {
+  type Changes,
+  type Column,
+  columnOf,
+  columnsOf,
+  deletesSoftly,
+  type Model,
+  type RelationName,
+  type Row,
+} from './model.ts'
+import { readPage } from './pagination.ts'
+import { conditionOf, orderOf } from './query.ts'
+import type {
+  Loaded,
+  Page,
+  PageOptions,
+  ReadOptions,
+  RecordRepository,
+  SoftDeletes,
+} from './repository.ts'
+import { type AnyRow, NOW, type Selection, type Store } from './store.ts'
+
+/**
+ * The generic contract on any store, less the methods that create: a feature whose records take
+ * more than their fields extends this class, and so inherits no way around its own `create`.
+ *
+ * `pushCriteria` copies the instance, so a subclass keeps its state in plain fields, not `#` ones.
+ */
+export class BaseRepository<M extends Model, S extends Store = Store>
+  implements RecordRepository<M>, SoftDeletes<M>
+{
+  protected readonly model: M
+  protected readonly store: S
+  private readonly criteria: readonly Criterion<M>[] = []
+
+  constructor(model: M, store: S) {
+    this.model = model
+    this.store = store
+  }
+
+  pushCriteria(criterion: Criterion<M>): this {
+    return this.withCriteria([...this.criteria, criterion])
+  }
+
+  skipCriteria(): this {
+    return this.withCriteria([])
+  }
+
+  getCriteria(): readonly Criterion<M>[] {
+    return [...this.criteria]
+  }
+
+  async all<const O extends ReadOptions<M>>(options?: O): Promise<Loaded<M, O>[]> {
+    return (await this.store.select(this.model, this.selection(options))) as Loaded<M, O>[]
+  }
+
+  async paginate<const O extends PageOptions<M>>(options?: O): Promise<Page<Loaded<M, O>>> {
+    const page = await readPage(this.store, this.model, this.selection(options), options)
+    return page as Page<Loaded<M, O>>
+  }
+
+  async find<const O extends ReadOptions<M>>(id: string, options?: O): Promise<Loaded<M, O>> {
+    const selection = { ...this.selection(options), where: this.whereId(id) }
+    const [row] = await this.store.select(this.model, selection)
+    if (!row) throw this.notFound()
+    return row as Loaded<M, O>
+  }
+
+  async findBy<Name extends Column<M>, const O extends ReadOptions<M>>(
+    column: Name,
+    value: Row<M>[Name],
+    options?: O,
+  ): Promise<Loaded<M, O>[]> {
+    return this.findWhere(equalTo({ [column]: value }), options)
+  }
+
+  async findWhere<const O extends ReadOptions<M>>(
+    where: Condition<M>,
+    options?: O,
+  ): Promise<Loaded<M, O>[]> {
+    return this.getByCriteria({ name: 'findWhere', where }, options)
+  }
+
+  async getByCriteria<const O extends ReadOptions<M>>(
+    criterion: Criterion<M>,
+    options?: O,
+  ): Promise<Loaded<M, O>[]> {
+    return this.pushCriteria(criterion).all(options)
+  }
+
+  async count(): Promise<number> {
+    return this.store.count(this.model, this.where())
+  }
+
+  async update(id: string, changes: Changes<M>): Promise<Row<M>> {
+    const values = this.fillable(changes)
+    if (Object.keys(values).length === 0) return this.find(id)
+
+    const [row] = await this.store.update(this.model, this.whereId(id), values)
+    if (!row) throw this.notFound()
+    return row
+  }
+
+  async delete(id: string): Promise<void> {
+    if (deletesSoftly(this.model.table)) await this.setTrashed(id, true)
+    else await this.remove(id)
+  }
+
+  async restore(id: string): Promise<Row<M>> {
+    return this.setTrashed(id, false)
+  }
+
+  async forceDelete(id: string): Promise<void> {
+    await this.remove(id)
+  }
+
+  /** The condition that the pushed criteria stand for. */
+  protected where(): AnyCondition {
+    return conditionOf(this.model, this.criteria)
+  }
+
+  /** The fillable fields among `values`; anything else is dropped, whatever its type claimed. */
+  protected fillable(values: AnyRow): AnyRow {
+    const { fillable, table } = this.model
+    const given = fillable.filter((name) => values[name] !== undefined)
+    return Object.fromEntries(
+      given.map((name) => [name, storable(columnOf(table, name), values[name])]),
+    )
+  }
+
+  /** Links or unlinks two of the owner's records. Returns false if either is not there. */
+  protected async setLink(
+    id: string,
+    [relation, relatedId]: readonly [RelationName<M>, string],
+    linked: boolean,
+  ): Promise<boolean> {
+    const link = {
+      relation,
+      where: this.whereId(id),
+      relatedId: storable(this.model.table.id, relatedId) as string,
+    }
+    return this.store.setLink(this.model, link, linked)
+  }
+
+  private withCriteria(criteria: readonly Criterion<M>[]): this {
+    return Object.assign(Object.create(Object.getPrototypeOf(this)), this, { criteria })
+  }
+
+  private selection(options: ReadOptions<M> = {}): Selection {
+    return {
+      where: this.where(),
+      order: orderOf(this.criteria),
+      columns: options.columns ?? Object.keys(columnsOf(this.model.table)),
+      with: options.with ?? [],
+      withCount: options.withCount ?? [],
+    }
+  }
+
+  private whereId(id: string, trashed?: 'with'): AnyCondition {
+    const byId: Criterion<M> = { name: 'id', where: equalTo({ id }), trashed }
+    return conditionOf(this.model, [...this.criteria, byId])
+  }
+
+  private async setTrashed(id: string, trashed: boolean): Promise<AnyRow> {
+    const where = this.whereId(id, 'with')
+    const notYet: AnyCondition = { and: [where, ['deletedAt', trashed ? '=' : '!=', null]] }
+
+    const [changed] = await this.store.update(this.model, notYet, {
+      deletedAt: trashed ? NOW : null,
+    })
+    // A repeat changes nothing, so a retried delete does not restart the time in the trash.
+    return changed ?? this.pushCriteria({ name: 'withTrashed', trashed: 'with' }).find(id)
+  }
+
+  private async remove(id: string): Promise<void> {
+    const removed = await this.store.delete(this.model, this.whereId(id, 'with'))
+    if (removed === 0) throw this.notFound()
+  }
+
+  private notFound(): DomainError {
+    return new DomainError('not_found', `You have no ${this.model.name} with this id.`)
+  }
+}

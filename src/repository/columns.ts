@@ -1,0 +1,45 @@
+import { customType, type PgColumn } from 'drizzle-orm/pg-core'
+import { NIL } from 'uuid'
+import { cleanJson, cleanText } from './text.ts'
+
+/** A moment in time. It keeps milliseconds only, as `Date` does, or a cursor would skip rows. */
+export const instant = customType<{ data: Date; driverData: string }>({
+  dataType: () => 'timestamp (3) with time zone',
+  toDriver: (date) => date.toISOString(),
+  // Outside strict ISO form, `Date` reads the year 0050 as 1950.
+  fromDriver: (text) => new Date(text.replace(' ', 'T').replace(/([+-]\d\d)$/, '$1:00')),
+})
+
+/** What a clock showed, in no time zone, as `2024-04-13T20:35:31`. */
+export const wallClock = customType<{ data: string; driverData: string }>({
+  dataType: () => 'timestamp',
+  fromDriver: (text) => text.replace(' ', 'T'),
+})
+
+export type ColumnKind = 'text' | 'uuid' | 'number' | 'boolean' | 'instant' | 'wallClock' | 'json'
+
+export function kindOf(column: PgColumn): ColumnKind {
+  const type = column.getSQLType()
+
+  if (type === 'uuid') return 'uuid'
+  if (type.startsWith('timestamp')) return type.endsWith('time zone') ? 'instant' : 'wallClock'
+  if (column.dataType === 'string') return 'text'
+  if (column.dataType === 'number' || column.dataType === 'boolean') return column.dataType
+  return 'json'
+}
+
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i
+
+export function isUuid(text: string): boolean {
+  return UUID.test(text)
+}
+
+/** The value as its column would hold it. A malformed id becomes one that no row has. */
+export function storable(column: PgColumn, value: unknown): unknown {
+  const kind = kindOf(column)
+
+  if (kind === 'json') return cleanJson(value)
+  if (typeof value !== 'string') return value
+  if (kind === 'uuid') return isUuid(value) ? value.toLowerCase() : NIL
+  return cleanText(value)
+}

@@ -1,0 +1,54 @@
+import type { Column, Model, RelationName, Row } from './model.ts'
+
+export type Ordering = '<' | '<=' | '>' | '>='
+
+/** `= null` and `!= null` ask whether a value is there. Nothing else matches a null, as in SQL. */
+type Comparison<Name, Value> =
+  | readonly [Name, '=' | '!=', Value]
+  | readonly [Name, Ordering, NonNullable<Value>]
+  | readonly [Name, 'in', readonly NonNullable<Value>[]]
+  | readonly [Name, 'between', readonly [NonNullable<Value>, NonNullable<Value>]]
+  | (Value extends string ? readonly [Name, 'like', string] : never)
+
+type Tree<Leaf, Relation> =
+  | Leaf
+  | { readonly and: readonly Tree<Leaf, Relation>[] }
+  | { readonly or: readonly Tree<Leaf, Relation>[] }
+  | { readonly relatedTo: readonly [Relation, id: string] }
+
+/** A test on a row, as plain data: `{ or: [['size', '>', 1000], ['caption', 'like', 'cat']] }`. */
+export type Condition<M extends Model> = Tree<
+  { [Name in Column<M>]: Comparison<Name, Row<M>[Name]> }[Column<M>],
+  RelationName<M>
+>
+
+export type AnyComparison =
+  | readonly [string, '=' | '!=' | Ordering, unknown]
+  | readonly [string, 'in', readonly unknown[]]
+  | readonly [string, 'between', readonly [unknown, unknown]]
+  | readonly [string, 'like', string]
+
+/** A condition as the stores see it, once the compiler has checked it against its table. */
+export type AnyCondition = Tree<AnyComparison, string>
+
+export type Direction = 'asc' | 'desc'
+export type Sort<Name extends string = string> = readonly [Name, Direction]
+
+/** A named, reusable part of a query. Each is bracketed on its own, so its `or` stays inside it. */
+export interface Criterion<M extends Model> {
+  readonly name: string
+  readonly where?: Condition<M>
+  readonly orderBy?: readonly Sort<Column<M>>[]
+  /** Soft-deleted rows are left out unless a criterion asks for them. */
+  readonly trashed?: 'with' | 'only'
+}
+
+export function isComparison(condition: AnyCondition): condition is AnyComparison {
+  return Array.isArray(condition)
+}
+
+/** The condition that each named column has its value. */
+export function equalTo<M extends Model>(values: Readonly<Record<string, unknown>>): Condition<M> {
+  const equalities = Object.entries(values).map(([name, value]) => [name, '=', value ?? null])
+  return { and: equalities as unknown[] } as Condition<M>
+}

@@ -1,0 +1,26 @@
+import { BaseRepository } from './base-repository.ts'
+import { equalTo } from './criteria.ts'
+import type { Changes, Model, NewValues, Row } from './model.ts'
+import type { Repository } from './repository.ts'
+import type { Store } from './store.ts'
+
+/** The whole generic contract, on any store. Most features extend this class. */
+export class CrudRepository<M extends Model, S extends Store = Store>
+  extends BaseRepository<M, S>
+  implements Repository<M>
+{
+  async create(values: NewValues<M>): Promise<Row<M>> {
+    return this.store.insert(this.model, this.fillable(values))
+  }
+
+  async updateOrCreate<const Match extends Changes<M>>(
+    match: Match,
+    values: Omit<NewValues<M>, keyof Match> & Changes<M>,
+  ): Promise<Row<M>> {
+    const matching = this.pushCriteria({ name: 'match', where: equalTo(match) })
+    const [existing] = (await matching.paginate({ limit: 1 })).rows
+
+    if (existing) return this.update(String(existing.id), values)
+    return this.create({ ...match, ...values } as NewValues<M>)
+  }
+}

@@ -1,0 +1,89 @@
+import { isNotNull, isNull, type SQL, sql } from 'drizzle-orm'
+import type { PgColumn } from 'drizzle-orm/pg-core'
+import type { Direction, Sort } from '../criteria.ts'
+import { columnOf, type Model } from '../model.ts'
+import type { Selection } from '../store.ts'
+import { ordered } from './conditions.ts'
+import { allOf, anyOf, listOf, operand, sortKey } from './expressions.ts'
+
+interface Key {
+  readonly column: PgColumn
+  readonly direction: Direction
+  /** The cursor's value for this key; undefined on the first page. */
+  readonly value: unknown
+}
+
+type Keys = readonly [Key, ...Key[]]
+
+export function orderSql(model: Model, order: readonly Sort[]): SQL[] {
+  return keysOf(model, order).map(nullsLast)
+}
+
+/**
+ * Narrows `where` to the rows of one page, in a way that an index on (owner, key, id) serves at
+ * any depth. With nulls last in both directions, no one range of that index is the rest of the
+ * list, so a nullable key is read as two short scans: its values, then its nulls.
+ */
+export function pageCondition(model: Model, where: SQL, selection: Selection): SQL {
+  const { order, after, limit, offset = 0 } = selection
+  if (limit === undefined) return where
+
+  const keys = keysOf(model, order, after)
+  const [first, ...rest] = keys
+  if (first.column.notNull) return after ? allOf([where, seek(keys)]) : where
+
+  const { table } = model
+  const scan = (conditions: SQL[], firstSorted: SQL): SQL =>
+    sql`(select ${table.id} from ${table} where ${allOf([where, ...conditions])}
+      order by ${listOf([firstSorted, ...rest.map(nullsLast)])} limit ${limit + offset})`
+
+  const nulls = (onward: SQL[]): SQL => scan([isNull(first.column), ...onward], directed(first))
+  if (first.value === null) return sql`${table.id} in ${nulls([beyond(rest)])}`
+
+  const values = scan([after ? seek(keys) : isNotNull(first.column)], directed(first))
+  return sql`${table.id} in (${values} union all ${nulls([])})`
+}
+
+function keysOf(model: Model, order: readonly Sort[], after?: readonly unknown[]): Keys {
+  const keys = order.map(([name, direction], index) => ({
+    column: columnOf(model.table, name),
+    direction,
+    value: after?.[index],
+  }))
+  // An order always holds the id.
+  return keys as unknown as Keys
+}
+
+function directed({ column, direction }: Key): SQL {
+  return direction === 'desc' ? sql`${sortKey(column)} desc` : sql`${sortKey(column)} asc`
+}
+
+/** Said only where nulls can occur, since it keeps Postgres from reading an index backwards. */
+function nullsLast(key: Key): SQL {
+  return key.column.notNull ? directed(key) : sql`${directed(key)} nulls last`
+}
+
+/** The rows past the cursor among those whose first key is not null, as an index range. */
+function seek(keys: Keys): SQL {
+  const [{ column, direction, value }, ...rest] = keys
+
+  if (rest.every((key) => key.direction === direction && key.column.notNull)) {
+    const row = listOf(keys.map((key) => sortKey(key.column)))
+    const position = listOf(keys.map((key) => sortKey(key.column, operand(key.column, key.value))))
+    return direction === 'desc' ? sql`(${row}) < (${position})` : sql`(${row}) > (${position})`
+  }
+  return allOf([ordered(column, direction === 'desc' ? '<=' : '>=', value), beyond(keys)])
+}
+
+/** The rows past the cursor: later by the first key, or level with it and later by the rest. */
+function beyond([key, ...rest]: readonly Key[]): SQL {
+  if (!key) return sql`false`
+
+  const { column, direction, value } = key
+  if (value === null) return allOf([isNull(column), beyond(rest)])
+
+  const later = ordered(column, direction === 'desc' ? '<' : '>', value)
+  const level = sql`${sortKey(column)} = ${sortKey(column, operand(column, value))}`
+  const nulls = column.notNull ? [] : [isNull(column)]
+  return anyOf([later, allOf([level, beyond(rest)]), ...nulls])
+}

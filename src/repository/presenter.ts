@@ -1,0 +1,27 @@
+import type { z } from 'zod'
+
+export interface PresenterContext {
+  /** Where the caller reached the Worker, for absolute links: `https://photos.example.com`. */
+  readonly origin: string
+}
+
+/**
+ * Turns a row into its public shape. It names each field that it shows, so a new column stays
+ * hidden until someone chooses to show it. It runs after the repository, whose types never change.
+ */
+export interface Presenter<Item, Schema extends z.ZodObject = z.ZodObject> {
+  /** The public shape: it types `present`, lists what `filter` may name, and feeds OpenAPI. */
+  readonly schema: Schema
+  present(item: Item, context: PresenterContext): z.output<Schema> | Promise<z.output<Schema>>
+}
+
+/** Presents an item, keeping only `fields` if they are given. */
+export async function presentFields<Item>(
+  presenter: Presenter<Item>,
+  item: Item,
+  context: PresenterContext,
+  fields?: readonly string[],
+): Promise<Record<string, unknown>> {
+  const shown = await presenter.present(item, context)
+  return fields ? Object.fromEntries(fields.map((name) => [name, shown[name]])) : shown
+}

@@ -1,0 +1,92 @@
+import type { Condition, Criterion } from './criteria.ts'
+import type { Changes, Column, Model, NewValues, RelationName, Row } from './model.ts'
+
+export const DEFAULT_PER_PAGE = 15
+
+export interface ReadOptions<M extends Model> {
+  /** The columns to read; all of them by default. */
+  readonly columns?: readonly Column<M>[]
+  readonly with?: readonly RelationName<M>[]
+  readonly withCount?: readonly RelationName<M>[]
+}
+
+export interface PageOptions<M extends Model> extends ReadOptions<M> {
+  readonly limit?: number
+  /** The `nextCursor` of the page before. */
+  readonly cursor?: string
+  /** A numbered page, from 1, instead of a cursor. It costs a count of all matching rows. */
+  readonly page?: number
+}
+
+type Listed<Options, Key extends string> =
+  Options extends Record<Key, readonly (infer Name extends string)[]> ? Name : never
+
+type Picked<M extends Model, Options> = Options extends { columns: readonly string[] }
+  ? Pick<Row<M>, Listed<Options, 'columns'> & Column<M>>
+  : Row<M>
+
+/** What a read gives for these options: the columns picked, and the relations loaded or counted. */
+export type Loaded<M extends Model, Options> = Picked<M, Options> & {
+  [Name in Listed<Options, 'with'>]: M['relations'][Name]['table']['$inferSelect'][]
+} & { [Name in Listed<Options, 'withCount'> as `${Name}Count`]: number }
+
+export interface Page<Item> {
+  readonly rows: Item[]
+  readonly perPage: number
+  /** Null on the last page. */
+  readonly nextCursor: string | null
+  /** Only when a numbered page was asked for. */
+  readonly numbered?: { readonly page: number; readonly total: number; readonly lastPage: number }
+}
+
+type Whole = Record<never, never>
+
+/**
+ * One owner's records of one model. Pushed criteria bind every method, writes included. A record
+ * that is missing, filtered out or another owner's gives the same `not_found` error.
+ */
+export interface RecordRepository<M extends Model> {
+  /** A new repository with the criterion added. This one is unchanged. */
+  pushCriteria(criterion: Criterion<M>): this
+  /** A new repository with no criteria. It is still bound to the owner. */
+  skipCriteria(): this
+  getCriteria(): readonly Criterion<M>[]
+
+  all<const O extends ReadOptions<M> = Whole>(options?: O): Promise<Loaded<M, O>[]>
+  paginate<const O extends PageOptions<M> = Whole>(options?: O): Promise<Page<Loaded<M, O>>>
+  find<const O extends ReadOptions<M> = Whole>(id: string, options?: O): Promise<Loaded<M, O>>
+  findBy<Name extends Column<M>, const O extends ReadOptions<M> = Whole>(
+    column: Name,
+    value: Row<M>[Name],
+    options?: O,
+  ): Promise<Loaded<M, O>[]>
+  findWhere<const O extends ReadOptions<M> = Whole>(
+    where: Condition<M>,
+    options?: O,
+  ): Promise<Loaded<M, O>[]>
+  getByCriteria<const O extends ReadOptions<M> = Whole>(
+    criterion: Criterion<M>,
+    options?: O,
+  ): Promise<Loaded<M, O>[]>
+  count(): Promise<number>
+
+  update(id: string, changes: Changes<M>): Promise<Row<M>>
+  /** Moves the record to the trash if its table has `deletedAt`, else removes it. */
+  delete(id: string): Promise<void>
+}
+
+/** The full contract, for records that are made from their fields alone. */
+export interface Repository<M extends Model> extends RecordRepository<M> {
+  create(values: NewValues<M>): Promise<Row<M>>
+  /** Updates the first record that equals `match`, or creates one. It takes two steps, not one. */
+  updateOrCreate<const Match extends Changes<M>>(
+    match: Match,
+    values: Omit<NewValues<M>, keyof Match> & Changes<M>,
+  ): Promise<Row<M>>
+}
+
+/** What a table with `deletedAt` adds. Like `delete` on such a table, `restore` can be repeated. */
+export interface SoftDeletes<M extends Model> {
+  restore(id: string): Promise<Row<M>>
+  forceDelete(id: string): Promise<void>
+}

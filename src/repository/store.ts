@@ -1,0 +1,48 @@
+import type { AnyCondition, Sort } from './criteria.ts'
+import type { Model } from './model.ts'
+
+export type AnyRow = Record<string, unknown>
+
+/** Written to a time column, it stands for the store's own clock. */
+export const NOW: unique symbol = Symbol('now')
+
+export interface Selection {
+  readonly where: AnyCondition
+  readonly columns: readonly string[]
+  readonly with: readonly string[]
+  readonly withCount: readonly string[]
+  /** A total order. Nulls come last in either direction. */
+  readonly order: readonly Sort[]
+  /** Start after this position: one value for each key of `order`. */
+  readonly after?: readonly unknown[]
+  readonly offset?: number
+  readonly limit?: number
+}
+
+/** One pair of a many-to-many relation. */
+export interface Link {
+  readonly relation: string
+  /** The row of the model's own table. */
+  readonly where: AnyCondition
+  readonly relatedId: string
+}
+
+/**
+ * Where a repository's rows live: `DrizzleStore` or `MemoryStore`. A store is built for one owner
+ * and adds that owner to everything it does, so no criterion can reach another's rows. Each call
+ * is atomic and takes one round trip.
+ */
+export interface Store {
+  readonly ownerId: string
+  select(model: Model, selection: Selection): Promise<AnyRow[]>
+  /** A page, and how many rows match in all. */
+  selectAndCount(model: Model, selection: Selection): Promise<[AnyRow[], number]>
+  count(model: Model, where: AnyCondition): Promise<number>
+  insert(model: Model, values: AnyRow): Promise<AnyRow>
+  /** Returns the rows as changed. */
+  update(model: Model, where: AnyCondition, values: AnyRow): Promise<AnyRow[]>
+  /** Returns how many rows went. */
+  delete(model: Model, where: AnyCondition): Promise<number>
+  /** Makes the pair linked or not. Returns false, changing nothing, if either row is not there. */
+  setLink(model: Model, link: Link, linked: boolean): Promise<boolean>
+}

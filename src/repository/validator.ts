@@ -1,0 +1,32 @@
+import type { z } from 'zod'
+import { type FieldError, ValidationError } from '../errors.ts'
+
+/** The rules for a new record and for a change to one. Strict objects refuse unknown fields. */
+export interface Validator<Create, Update> {
+  readonly create: z.ZodType<Create>
+  readonly update: z.ZodType<Update>
+}
+
+/** The input as the rules read it, or a `ValidationError` that lists every field at fault. */
+export function validate<Output>(rules: z.ZodType<Output>, input: unknown): Output {
+  const result = rules.safeParse(input, { error: plainMessage })
+  if (result.success) return result.data
+
+  throw new ValidationError(result.error.issues.flatMap(fieldErrors))
+}
+
+function plainMessage(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code !== 'invalid_type') return undefined
+  if (issue.input === undefined) return 'is required'
+  return issue.input === null ? 'must not be null' : `must be of type ${issue.expected}`
+}
+
+function fieldErrors(issue: z.core.$ZodIssue): FieldError[] {
+  if (issue.code !== 'unrecognized_keys') {
+    return [{ field: issue.path.join('.'), message: issue.message }]
+  }
+  return issue.keys.map((key) => ({
+    field: [...issue.path, key].join('.'),
+    message: 'is not a known field',
+  }))
+}
