@@ -1,0 +1,34 @@
+import { albumRoutes } from './albums/album-routes.ts'
+import type { Container } from './container.ts'
+import { bearerAuth } from './http/auth.ts'
+import { baseApp } from './http/base-app.ts'
+import { allowOrigins } from './http/cors.ts'
+import { healthRoutes } from './http/health-routes.ts'
+import { imageRoutes } from './http/image-routes.ts'
+import { serveOpenApi } from './http/openapi-document.ts'
+import type { Routes } from './http/routes.ts'
+import { photoRoutes } from './photos/photo-routes.ts'
+import { changeRoutes } from './sync/change-routes.ts'
+import { userRoutes } from './users/user-routes.ts'
+
+export function createApp(container: Container): Routes {
+  const { config, images, links, signIn } = container
+  const app = baseApp()
+
+  // A preflight has no token, so CORS comes first.
+  if (config.corsOrigins.length > 0) app.use('/api/*', allowOrigins(config.corsOrigins))
+  app.use('/api/*', bearerAuth(signIn))
+
+  app.route('/', photoRoutes(container))
+  app.route('/', albumRoutes(container))
+  app.route('/', userRoutes(container))
+  app.route('/', changeRoutes(container))
+
+  app.route(
+    '/',
+    imageRoutes(() => ({ store: images, links })),
+  )
+  app.route('/', healthRoutes(container))
+  serveOpenApi(app)
+  return app
+}

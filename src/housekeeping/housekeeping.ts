@@ -1,0 +1,24 @@
+import type { Permission } from '../principal.ts'
+import type { Access } from '../proxies/authorized.ts'
+
+/**
+ * The chores that span all owners. Each does a bounded share, returns how much it did, and keeps
+ * its progress in Postgres, so the next run goes on from there.
+ */
+export interface Housekeeping {
+  /** Throws unless the database and the bucket belong together. */
+  confirmInstallation(): Promise<void>
+  /** Deletes the photos that have been in the trash for 30 days. */
+  emptyTrash(): Promise<number>
+  /** Removes the objects of deleted photos. */
+  finishDeletions(): Promise<number>
+  /** Removes objects that never got a row. */
+  sweep(): Promise<number>
+}
+
+export const HOUSEKEEPING_ACCESS: Access<Housekeeping, Permission> = {
+  confirmInstallation: 'system',
+  emptyTrash: 'system',
+  finishDeletions: 'system',
+  sweep: 'system',
+}

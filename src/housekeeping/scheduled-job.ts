@@ -1,0 +1,24 @@
+import { describeFailure, log } from '../log.ts'
+import { newTrace, type Principal, SYSTEM, type Trace } from '../principal.ts'
+import type { Housekeeping } from './housekeeping.ts'
+
+export type HousekeepingBinding = (principal: Principal, trace: Trace) => Housekeeping
+
+/** One run of the cron trigger. A failure is logged and thrown, so that Cloudflare shows it. */
+export async function runHousekeeping(binding: HousekeepingBinding): Promise<void> {
+  const trace = newTrace()
+  const housekeeping = binding(SYSTEM, trace)
+  const run = { user: SYSTEM.id, calls: trace.calls }
+
+  try {
+    await housekeeping.confirmInstallation()
+    const trashEmptied = await housekeeping.emptyTrash()
+    const deletionsVisited = await housekeeping.finishDeletions()
+    const orphansRemoved = await housekeeping.sweep()
+
+    log('info', 'housekeeping', { ...run, trashEmptied, deletionsVisited, orphansRemoved })
+  } catch (error) {
+    log('error', 'housekeeping', { ...run, failure: describeFailure(error) })
+    throw error
+  }
+}

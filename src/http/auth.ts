@@ -1,0 +1,41 @@
+import type { MiddlewareHandler } from 'hono'
+import { DomainError, isOurFault } from '../errors.ts'
+import type { Plans } from '../limits/plans.ts'
+import { userOf } from './claims.ts'
+import type { HttpContext, HttpEnv } from './context.ts'
+import type { FloodGuard } from './flood-guard.ts'
+import { type AuthSettings, tokenVerifier } from './tokens.ts'
+
+/** Makes the token's user the request's caller, and returns when the token ends. */
+export type SignIn = (c: HttpContext, token: string | undefined) => Promise<Date>
+
+export function signInWith(settings: AuthSettings, plans: Plans, floodGuard: FloodGuard): SignIn {
+  const verify = tokenVerifier(settings)
+
+  async function identify(c: HttpContext, token: string | undefined): Promise<Date> {
+    if (!token) {
+      throw new DomainError('unauthenticated', 'Send a token as "Authorization: Bearer TOKEN".')
+    }
+
+    const claims = await verify(token)
+    c.set('caller', { user: userOf(claims, plans, settings.planClaim), trace: c.get('trace') })
+    return new Date(Number(claims.exp) * 1000)
+  }
+
+  return async (c, token) => {
+    const expiry = await identify(c, token).catch(async (error: unknown) => {
+      if (!isOurFault(error)) await floodGuard.checkAddress(c)
+      throw error
+    })
+
+    await floodGuard.checkUser(c.get('caller').user.id)
+    return expiry
+  }
+}
+
+export function bearerAuth(signIn: SignIn): MiddlewareHandler<HttpEnv> {
+  return async (c, next) => {
+    await signIn(c, c.req.header('Authorization')?.match(/^Bearer +(\S+)$/i)?.[1])
+    await next()
+  }
+}

@@ -1,0 +1,36 @@
+import { DomainError } from '../errors.ts'
+import type { HttpContext } from './context.ts'
+import { drainUnreadBody } from './drain.ts'
+import { observe } from './observe.ts'
+import { renderProblem } from './problems.ts'
+import { newRoutes, type Routes } from './routes.ts'
+
+const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
+
+/** An app with no routes yet, on which every request is logged and every error is a problem. */
+export function baseApp(): Routes {
+  const app = newRoutes()
+
+  app.use(observe, drainUnreadBody)
+  app.onError(renderProblem)
+  app.notFound((c) => {
+    c.error = unmatched(app, c)
+    return renderProblem(c.error, c)
+  })
+  return app
+}
+
+/** Why no route took the request: 405 with `Allow` if the path has other methods, else 404. */
+function unmatched(app: Routes, c: HttpContext): DomainError {
+  const allowed = METHODS.filter((method) => {
+    const [matches] = app.router.match(method, c.req.path)
+    return matches.some(([[, route]]) => route.method === method)
+  })
+  if (allowed.length === 0) {
+    return new DomainError('not_found', 'There is nothing at this path. Check any id in it.')
+  }
+
+  const allow = allowed.flatMap((method) => (method === 'GET' ? [method, 'HEAD'] : [method]))
+  c.header('Allow', allow.join(', '))
+  return new DomainError('method_not_allowed', `This path takes ${allow.join(', ')}.`)
+}

@@ -1,0 +1,16 @@
+import type { Context } from 'hono'
+import type { Caller, Trace } from '../principal.ts'
+
+/** What the middleware gives every handler. `caller` is there once a token has been accepted. */
+export interface HttpEnv {
+  Variables: { requestId: string; trace: Trace; caller: Caller }
+}
+
+export type HttpContext = Context<HttpEnv>
+
+/** Builds a repository for whoever is calling. */
+export type Binding<Repository> = (caller: Caller) => Repository
+
+export function originOf(c: HttpContext): string {
+  return new URL(c.req.url).origin
+}

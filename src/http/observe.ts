@@ -1,0 +1,48 @@
+import type { MiddlewareHandler } from 'hono'
+import { DomainError, isOurFault } from '../errors.ts'
+import { describeFailure, log } from '../log.ts'
+import { type Caller, newTrace } from '../principal.ts'
+import type { CallRecord } from '../proxies/logged.ts'
+import type { HttpEnv } from './context.ts'
+import { limitHeaders } from './limit-headers.ts'
+
+/**
+ * Gives each request an id and a trace, and turns what the proxies reported into headers and one
+ * log line. The line leaves out the query, where captions and link signatures travel.
+ */
+export const observe: MiddlewareHandler<HttpEnv> = async (c, next) => {
+  const startedAt = performance.now()
+  const requestId = crypto.randomUUID()
+  const trace = newTrace()
+  c.set('requestId', requestId)
+  c.set('trace', trace)
+
+  await next()
+
+  const durationMs = performance.now() - startedAt
+  const { headers, status } = c.res
+  headers.set('X-Request-Id', requestId)
+  headers.set('Server-Timing', serverTiming([...trace.calls, { method: 'total', durationMs }]))
+  for (const [name, value] of Object.entries(limitHeaders(trace.limits))) headers.set(name, value)
+
+  const failed = c.error !== undefined && isOurFault(c.error)
+  log(failed ? 'error' : 'info', 'request', {
+    requestId,
+    request: `${c.req.method} ${c.req.path}`,
+    status,
+    user: (c.get('caller') as Caller | undefined)?.user.id,
+    method: trace.calls.at(-1)?.method,
+    durationMs: Math.round(durationMs),
+    outcome: outcomeOf(c.error),
+    failure: failed ? describeFailure(c.error) : undefined,
+  })
+}
+
+function serverTiming(calls: readonly Omit<CallRecord, 'outcome'>[]): string {
+  return calls.map(({ method, durationMs }) => `${method};dur=${Math.round(durationMs)}`).join(', ')
+}
+
+function outcomeOf(error: Error | undefined): CallRecord['outcome'] {
+  if (!error) return 'ok'
+  return error instanceof DomainError ? error.code : 'internal'
+}

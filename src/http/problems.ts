@@ -1,0 +1,102 @@
+import type { ContentfulStatusCode } from 'hono/utils/http-status'
+import { DomainError, type ErrorCode, UnavailableError, ValidationError } from '../errors.ts'
+import { RateLimitError } from '../limits/rate-limit-error.ts'
+import type { HttpContext } from './context.ts'
+import { FloodError } from './flood-guard.ts'
+
+export const STATUS_TITLES = {
+  400: 'Bad Request',
+  401: 'Unauthorized',
+  403: 'Forbidden',
+  404: 'Not Found',
+  405: 'Method Not Allowed',
+  410: 'Gone',
+  411: 'Length Required',
+  413: 'Content Too Large',
+  415: 'Unsupported Media Type',
+  422: 'Unprocessable Content',
+  429: 'Too Many Requests',
+  500: 'Internal Server Error',
+  503: 'Service Unavailable',
+} satisfies Partial<Record<ContentfulStatusCode, string>>
+
+export type ErrorStatus = keyof typeof STATUS_TITLES
+
+export const STATUS_BY_CODE: Record<ErrorCode, ErrorStatus> = {
+  bad_request: 400,
+  invalid_query: 400,
+  unauthenticated: 401,
+  forbidden: 403,
+  quota_exceeded: 403,
+  not_found: 404,
+  no_rendition: 404,
+  method_not_allowed: 405,
+  cursor_expired: 410,
+  length_required: 411,
+  too_large: 413,
+  unsupported_type: 415,
+  validation_failed: 422,
+  checksum_mismatch: 422,
+  rate_limited: 429,
+  internal: 500,
+  unavailable: 503,
+}
+
+/** The type that the RateLimit header draft registers for a 429. */
+const LIMIT_PROBLEM_TYPE = 'https://iana.org/assignments/http-problem-types#quota-exceeded'
+
+/** An RFC 9457 problem. */
+export interface Problem {
+  readonly type: string
+  readonly title: string
+  readonly status: ErrorStatus
+  readonly detail: string
+  readonly code: ErrorCode
+  readonly requestId: string
+  readonly errors?: ValidationError['errors']
+  readonly method?: string
+  readonly retryAfter?: number
+  readonly 'violated-policies'?: readonly string[]
+}
+
+/** What the caller may know of an error. One that is not a `DomainError` is masked. */
+export function problemOf(thrown: unknown, requestId: string): Problem {
+  const error = thrown instanceof DomainError ? thrown : masked()
+  const status = STATUS_BY_CODE[error.code]
+
+  return {
+    type: status === 429 ? LIMIT_PROBLEM_TYPE : 'about:blank',
+    title: STATUS_TITLES[status],
+    status,
+    detail: error.message,
+    code: error.code,
+    requestId,
+    ...extensionsOf(error),
+  }
+}
+
+/** The error middleware: the one place where a thrown error becomes an API answer. */
+export function renderProblem(error: unknown, c: HttpContext): Response {
+  const problem = problemOf(error, c.get('requestId'))
+
+  if (problem.retryAfter !== undefined) c.header('Retry-After', String(problem.retryAfter))
+  if (problem.status === 401) {
+    const sentToken = c.req.header('Authorization') !== undefined
+    c.header('WWW-Authenticate', sentToken ? 'Bearer error="invalid_token"' : 'Bearer')
+  }
+  return c.json(problem, problem.status, { 'Content-Type': 'application/problem+json' })
+}
+
+function masked(): DomainError {
+  return new DomainError('internal', 'Something went wrong on our side. Quote the requestId.')
+}
+
+function extensionsOf(error: DomainError): Partial<Problem> {
+  if (error instanceof ValidationError) return { errors: error.errors }
+  if (error instanceof UnavailableError) return { retryAfter: error.retryAfter }
+  if (error instanceof RateLimitError || error instanceof FloodError) {
+    const { method, retryAfter, violated } = error
+    return { method, retryAfter, 'violated-policies': violated }
+  }
+  return {}
+}

@@ -1,0 +1,63 @@
+import { type Model, SEARCH_OPERATORS } from '../../repository/model.ts'
+import { DEFAULT_PER_PAGE } from '../../repository/repository.ts'
+import { type Parameter, queryParameter } from '../openapi.ts'
+import { MAX_SEARCH_LENGTH, MAX_SEARCH_TERMS } from './search.ts'
+
+// Each list here is both what OpenAPI says of a route's query and what the route allows in it.
+
+export const MAX_PER_PAGE = 200
+export const MAX_PAGE = 1_000_000
+
+export const PAGING: readonly Parameter[] = [
+  queryParameter('limit', 'Records on a page', {
+    type: 'integer',
+    minimum: 1,
+    maximum: MAX_PER_PAGE,
+    default: DEFAULT_PER_PAGE,
+  }),
+  queryParameter('cursor', 'The `meta.nextCursor` of the page before'),
+  queryParameter('page', 'A numbered page, instead of a cursor', {
+    type: 'integer',
+    minimum: 1,
+    maximum: MAX_PAGE,
+  }),
+]
+
+export function searching(model: Model): Parameter[] {
+  const fields = Object.entries(model.searchable).map(([name, op]) => `\`${name}\` (${op})`)
+  const text = { type: 'string', maxLength: MAX_SEARCH_LENGTH } as const
+
+  return [
+    queryParameter('q', "A search box's text, found as it is in any `like` field", text),
+    queryParameter(
+      'search',
+      `Up to ${MAX_SEARCH_TERMS} terms, \`value\` or \`field:value\`, split by \`;\`. Fields: ${fields.join(', ')}`,
+      text,
+    ),
+    queryParameter(
+      'searchFields',
+      `The fields for bare values, as \`field\` or \`field:operator\`. Operators: ${code(SEARCH_OPERATORS)}`,
+      text,
+    ),
+    queryParameter('searchJoin', 'How the terms combine', { type: 'string', enum: ['or', 'and'] }),
+  ]
+}
+
+export function sorting(model: Model): Parameter[] {
+  return [
+    queryParameter('orderBy', `Fields split by \`;\`, from: ${code(model.sortable)}`),
+    queryParameter('sortedBy', '`asc` or `desc` for each field, split by `;`. Nulls come last'),
+  ]
+}
+
+export function shaping(model: Model): Parameter[] {
+  return [
+    queryParameter('filter', 'Return only these fields, split by `;`, required ones or not'),
+    queryParameter('with', `Relations to load: ${code(model.includable)}`),
+    queryParameter('withCount', `Relations to count: ${code(Object.keys(model.relations))}`),
+  ]
+}
+
+function code(names: readonly string[]): string {
+  return names.map((name) => `\`${name}\``).join(', ') || 'none'
+}

@@ -1,0 +1,61 @@
+import type { Criterion } from '../../repository/criteria.ts'
+import type { Changes, Model, Row } from '../../repository/model.ts'
+import { type Presenter, presentFields } from '../../repository/presenter.ts'
+import type { RecordRepository } from '../../repository/repository.ts'
+import type { Validator } from '../../repository/validator.ts'
+import { type Binding, type HttpContext, originOf } from '../context.ts'
+import type { Parameter } from '../openapi.ts'
+import type { Query } from '../query/parameters.ts'
+import type { SealedCursors } from '../query/sealed-cursors.ts'
+
+/** All that the generic routes need to know about a feature. */
+export interface Resource<M extends Model> {
+  /** Of the list: `/api/albums`. */
+  readonly path: string
+  readonly model: M
+  readonly repository: Binding<RecordRepository<M>>
+  readonly validator: Pick<Validator<unknown, Changes<M>>, 'update'>
+  readonly presenter: Presenter<Row<M>>
+  readonly cursors: SealedCursors
+  /** The feature's own query parameters, on the list and on one record. */
+  readonly filters?: Filters<M>
+}
+
+export interface Filters<M extends Model> {
+  readonly parameters: readonly Parameter[]
+  criteria(query: Query): Criterion<M>[]
+}
+
+/** The repository with each of the criteria pushed. */
+export function narrowed<M extends Model, Repository extends RecordRepository<M>>(
+  repository: Repository,
+  criteria: readonly Criterion<M>[],
+): Repository {
+  return criteria.reduce((derived, criterion) => derived.pushCriteria(criterion), repository)
+}
+
+/** The body of an answer that holds one record. */
+export async function recordBody<Item>(
+  c: HttpContext,
+  presenter: Presenter<Item>,
+  item: Item,
+  fields?: readonly string[],
+): Promise<{ data: Record<string, unknown> }> {
+  return { data: await presentFields(presenter, item, { origin: originOf(c) }, fields) }
+}
+
+/** What OpenAPI calls a resource: `BlogPost` for one, `BlogPosts` for many, tagged "Blog posts". */
+export function namesOf(resource: { path: string; model: Model }): {
+  one: string
+  many: string
+  tags: string[]
+} {
+  const plural = resource.path.slice(resource.path.lastIndexOf('/') + 1).replaceAll('-', ' ')
+  const joined = (words: string): string => words.split(' ').map(capitalized).join('')
+
+  return { one: joined(resource.model.name), many: joined(plural), tags: [capitalized(plural)] }
+}
+
+function capitalized(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1)
+}

@@ -1,0 +1,39 @@
+import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi'
+import type { HttpContext, HttpEnv } from './context.ts'
+import type { Parameter } from './openapi.ts'
+
+export type Routes = OpenAPIHono<HttpEnv>
+
+export type RouteSpec = Pick<
+  RouteConfig,
+  'method' | 'path' | 'description' | 'security' | 'request' | 'responses'
+> & { operationId: string; summary: string; tags: string[]; parameters?: Parameter[] }
+
+type Handler = (c: HttpContext) => Promise<Response> | Response
+
+export function newRoutes(): Routes {
+  return new OpenAPIHono<HttpEnv>()
+}
+
+/**
+ * Declares a route for the router and for OpenAPI at once. The handler reads its own input, since
+ * the library's validators know neither the list grammar nor bodies in other encodings.
+ * Every path parameter is a UUID, so `/photos/stats` is never taken for `/photos/{id}`.
+ */
+export function addRoute(routes: Routes, route: RouteSpec, handler: Handler): void {
+  const ids = [...route.path.matchAll(/\{(\w+)\}/g)].map(([, name = '']) => pathParameter(name))
+
+  routes.openAPIRegistry.registerPath({
+    ...route,
+    parameters: [...ids, ...(route.parameters ?? [])],
+  })
+  routes.on(route.method, route.path.replaceAll(/\{(\w+)\}/g, ':$1{[0-9a-fA-F-]+}'), handler)
+}
+
+export function idParam(c: HttpContext, name = 'id'): string {
+  return c.req.param(name) ?? ''
+}
+
+function pathParameter(name: string): Parameter {
+  return { name, in: 'path', required: true, schema: { type: 'string', format: 'uuid' } }
+}

@@ -1,0 +1,87 @@
+import { z } from 'zod'
+import type { Album } from '../albums/album-model.ts'
+import { albumPresenter } from '../albums/album-presenter.ts'
+import type { ImageLinks } from '../media/image-links.ts'
+import type { Presenter } from '../repository/presenter.ts'
+import type { Photo } from './photo-model.ts'
+
+export const photoSchema = z
+  .object({
+    id: z.uuid(),
+    caption: z.string().nullable(),
+    filename: z.string().nullable(),
+    type: z.string().describe('The media type, as read from the bytes'),
+    size: z.int(),
+    sha256: z.string(),
+    width: z.int().nullable().describe('As displayed'),
+    height: z.int().nullable().describe('As displayed'),
+    takenAt: z.string().nullable().describe("The camera's clock, like `2024-04-13T20:35:31`"),
+    takenOffset: z.string().nullable().describe("That clock's offset from UTC, like `+05:45`"),
+    latitude: z.number().nullable(),
+    longitude: z.number().nullable(),
+    exif: z.object({
+      make: z.string().nullable(),
+      model: z.string().nullable(),
+      lens: z.string().nullable(),
+      iso: z.int().nullable(),
+      fNumber: z.number().nullable(),
+      exposureTime: z.number().nullable().describe('Seconds'),
+      focalLength: z.number().nullable().describe('Millimetres'),
+      orientation: z.int().nullable(),
+    }),
+    urls: z.object({
+      original: z.string(),
+      preview: z.string(),
+      thumbnail: z.string(),
+      expiresAt: z.iso.datetime(),
+    }),
+    createdAt: z.iso.datetime(),
+    updatedAt: z.iso.datetime(),
+    deletedAt: z.iso.datetime().nullable().describe('When it went to the trash'),
+    albums: z.array(albumPresenter.schema).optional().describe('With `with=albums`'),
+    albumsCount: z.int().optional().describe('With `withCount=albums`'),
+    albumIds: z.array(z.uuid()).optional().describe('In the change feed'),
+  })
+  .meta({ id: 'Photo' })
+
+type LoadedPhoto = Photo & { albums?: Album[]; albumsCount?: number; albumIds?: string[] }
+
+export type PhotoPresenter = Presenter<LoadedPhoto, typeof photoSchema>
+
+/** The owner and the storage path stay hidden. */
+export function photoPresenter(links: ImageLinks): PhotoPresenter {
+  return {
+    schema: photoSchema,
+    present: async (photo, { origin }) => ({
+      id: photo.id,
+      caption: photo.caption,
+      filename: photo.filename,
+      type: photo.type,
+      size: photo.size,
+      sha256: photo.sha256,
+      width: photo.width,
+      height: photo.height,
+      takenAt: photo.takenAt,
+      takenOffset: photo.takenOffset,
+      latitude: photo.latitude,
+      longitude: photo.longitude,
+      exif: {
+        make: photo.make,
+        model: photo.model,
+        lens: photo.lens,
+        iso: photo.iso,
+        fNumber: photo.fNumber,
+        exposureTime: photo.exposureTime,
+        focalLength: photo.focalLength,
+        orientation: photo.orientation,
+      },
+      urls: await links.urls(origin, photo),
+      createdAt: photo.createdAt.toISOString(),
+      updatedAt: photo.updatedAt.toISOString(),
+      deletedAt: photo.deletedAt?.toISOString() ?? null,
+      albums: photo.albums?.map(albumPresenter.present),
+      albumsCount: photo.albumsCount,
+      albumIds: photo.albumIds,
+    }),
+  }
+}

@@ -1,0 +1,49 @@
+import type { Permission } from '../principal.ts'
+import type { Access } from '../proxies/authorized.ts'
+import { RECORD_ACCESS } from '../repository/access.ts'
+import type { RecordRepository, SoftDeletes } from '../repository/repository.ts'
+import type { Photo, PhotoModel } from './photo-model.ts'
+import type { Upload } from './upload.ts'
+
+export interface StoredPhoto {
+  readonly photo: Photo
+  /** The owner had these bytes already, and `photo` is that earlier one. */
+  readonly duplicate: boolean
+}
+
+export interface ContentStatus {
+  readonly sha256: string
+  readonly status: 'new' | 'present' | 'trashed' | 'deleted'
+  /** Null unless the photo is present or trashed. */
+  readonly id: string | null
+}
+
+export interface Tally {
+  readonly photos: number
+  readonly bytes: number
+}
+
+export interface PhotoStats extends Tally {
+  /** Newest first. Photos with no date come last, under null. */
+  readonly byMonth: (Tally & { readonly month: string | null })[]
+  /** Most used first. */
+  readonly byCamera: (Tally & { readonly make: string | null; readonly model: string | null })[]
+}
+
+/** It has no generic `create` or `updateOrCreate`: a photo comes only from an upload. */
+export interface PhotoRepository extends RecordRepository<PhotoModel>, SoftDeletes<PhotoModel> {
+  /** Takes the upload unread, so a proxy that refuses the call has cost no storage and no SQL. */
+  create(upload: Upload): Promise<StoredPhoto>
+  /** What has become of each content, in the order asked. Criteria do not apply. */
+  check(sha256s: readonly string[]): Promise<ContentStatus[]>
+  stats(): Promise<PhotoStats>
+}
+
+export const PHOTO_ACCESS: Access<PhotoRepository, Permission> = {
+  ...RECORD_ACCESS,
+  check: 'photos:read',
+  stats: 'photos:read',
+  create: 'photos:write',
+  restore: 'photos:write',
+  forceDelete: 'photos:write',
+}

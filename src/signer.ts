@@ -1,0 +1,34 @@
+const encoder = new TextEncoder()
+
+/** HMAC-SHA-256 for one purpose. Build it once per isolate: it keeps the imported key. */
+export class Signer {
+  readonly #secret: string
+  readonly #purpose: string
+  #key: CryptoKey | undefined
+
+  /** The purpose is signed too, so that a signature for one use is worthless for another. */
+  constructor(secret: string, purpose: string) {
+    this.#secret = secret
+    this.#purpose = purpose
+  }
+
+  async sign(text: string): Promise<ArrayBuffer> {
+    // The key is kept, not its promise, which would tie later requests to the first one's fate.
+    this.#key ??= await crypto.subtle.importKey(
+      'raw',
+      encoder.encode(this.#secret),
+      { name: 'HMAC', hash: 'SHA-256' },
+      false,
+      ['sign'],
+    )
+    return crypto.subtle.sign('HMAC', this.#key, encoder.encode(`${this.#purpose}\n${text}`))
+  }
+}
+
+export function equalInConstantTime(expected: string, given: string): boolean {
+  let difference = expected.length ^ given.length
+  for (let index = 0; index < expected.length; index++) {
+    difference |= expected.charCodeAt(index) ^ given.charCodeAt(index)
+  }
+  return difference === 0
+}
