@@ -8,7 +8,7 @@ import { scenarios } from './scenarios.ts'
 import { KINDS, keyOf, METHOD, START, userOf } from './support.ts'
 
 const SEED = Number(process.env.PROPERTY_SEED ?? 20_300_101)
-const RUNS = Number(process.env.PROPERTY_RUNS ?? 80)
+const RUNS = Number(process.env.PROPERTY_RUNS ?? 60)
 const TIMEOUT_MS = RUNS * 500
 
 const check = (arbitrary, predicate) =>

@@ -95,7 +95,9 @@ describe.each(KINDS)('on %s Redis', (kind) => {
   })
 
   // Only redis-server counts the commands that a script runs.
-  test.runIf(kind === 'server')('it bills 3 commands to admit, 2 to refuse, 3 to ban', async () => {
+  if (kind !== 'server') return
+
+  test('it bills 3 commands to admit, 2 to refuse, 3 to ban', async () => {
     const user = newUser()
     const banning = rules({ name: 'once', max: 1, window: '1m', ban: '1h' }).concat(three)
     await user.statuses(three)
