@@ -18,14 +18,14 @@ function isInstalled() {
 
 /** npm's output goes to standard error, so that `fstop token` still prints only a token. */
 function npm(...args) {
-  const { status } = spawnSync('npm', args, { stdio: ['ignore', 2, 2] })
+  const { status } = spawnSync('npm', [...args, '--loglevel=error'], { stdio: ['ignore', 2, 2] })
   if (status !== 0) process.exit(status ?? 1)
 }
 
+// Only Node 24 needs its install script. Skipping the others also skips building the package.
 if (!isInstalled()) {
   console.error('Installing the dependencies, Node 24 among them…')
-  npm('install', '--include=dev', '--no-save', '--no-audit', '--no-fund', '--loglevel=error')
+  npm('install', '--include=dev', '--no-save', '--ignore-scripts', '--no-audit', '--no-fund')
 }
 
-// Node 24 arrives by an install script, which an earlier install may have skipped.
 if (!existsSync('node_modules/.bin/node')) npm('rebuild', 'node')

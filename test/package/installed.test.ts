@@ -39,7 +39,7 @@ beforeAll(async () => {
   await chmod(root, 0o755)
 
   clone = await freshClone(join(root, 'clone'))
-  await shell('npm ci && npm pack --pack-destination ..', clone)
+  await shell('npm ci --loglevel=error && npm pack --pack-destination ..', clone)
 
   // With no install scripts, as under a strict allowScripts.
   app = await emptyProject('my app')
