@@ -4,7 +4,6 @@ CREATE EXTENSION IF NOT EXISTS btree_gin;
 --> statement-breakpoint
 -- The form in which text is searched and sorted: the twin of foldText in src/repository/text.ts.
 -- pg_unicode_fast knows every script whatever the server's locale, and needs PostgreSQL 18.
--- The cost steers the planner to the trigram index, away from folding row after row.
 CREATE FUNCTION fold_text(value text) RETURNS text
-LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE COST 100
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
 RETURN replace(normalize(upper(lower(normalize(value, NFD) COLLATE pg_unicode_fast)), NFC), 'İ', 'I');

@@ -6,14 +6,14 @@ import { RequestReader } from './request-reader.ts'
 export const MAX_DRAINED_BYTES = 101_000_000
 
 /**
- * Reads off a body that nothing has touched, once the answer is on its way. A client that is
+ * Reads off what is left of a body that nothing is reading, once the answer is on its way. A client that is
  * still sending would otherwise see a broken connection, and never learn why it was refused.
  */
 export const drainUnreadBody: MiddlewareHandler<HttpEnv> = async (c, next) => {
   await next()
 
-  const { body, bodyUsed } = c.req.raw
-  if (body && !body.locked && !bodyUsed) {
+  const { body } = c.req.raw
+  if (body && !body.locked) {
     c.executionCtx.waitUntil(new RequestReader(c.req.raw).discard(MAX_DRAINED_BYTES))
   }
 }

@@ -1,7 +1,5 @@
 import { DomainError } from '../errors.ts'
 import type { HttpContext } from './context.ts'
-import { MAX_DRAINED_BYTES } from './drain.ts'
-import { RequestReader } from './request-reader.ts'
 
 const MAX_BODY_BYTES = 256 * 1024
 const FORM = 'application/x-www-form-urlencoded'
@@ -20,7 +18,7 @@ export async function readFields(c: HttpContext): Promise<Fields> {
     throw new DomainError('unsupported_type', `Send the body as application/json or ${FORM}.`)
   }
 
-  const bytes = await readBytes(c)
+  const bytes = await readBytes(c.req.raw)
   const charset = contentType.match(/;\s*charset\s*=\s*"?([^";\s]+)/i)?.[1] ?? 'utf-8'
   const text = decode(bytes, markedEncoding(bytes) ?? charset).trim()
   if (text === '') throw badBody('is empty. Send the fields as a JSON object or a form.')
@@ -30,18 +28,23 @@ export async function readFields(c: HttpContext): Promise<Fields> {
   return { values: isForm ? parseForm(text, charset) : parseJson(text), isForm }
 }
 
-async function readBytes(c: HttpContext): Promise<Uint8Array> {
-  const reader = new RequestReader(c.req.raw)
+async function readBytes({ body }: Request): Promise<Uint8Array> {
   const chunks: Uint8Array[] = []
   let size = 0
 
-  for (let chunk = await reader.read(); chunk !== null; chunk = await reader.read()) {
-    size += chunk.length
-    if (size > MAX_BODY_BYTES) {
-      c.executionCtx.waitUntil(reader.discard(MAX_DRAINED_BYTES))
-      throw new DomainError('too_large', `The body may be ${MAX_BODY_BYTES} bytes at most.`)
+  try {
+    // The rest of a body that is too large is drained later; cancelling would cut the client off.
+    for await (const chunk of body?.values({ preventCancel: true }) ?? []) {
+      chunks.push(chunk)
+      size += chunk.length
+      if (size > MAX_BODY_BYTES) break
     }
-    chunks.push(chunk)
+  } catch {
+    throw badBody('was cut off before its end. Send it again.')
+  }
+
+  if (size > MAX_BODY_BYTES) {
+    throw new DomainError('too_large', `The body may be ${MAX_BODY_BYTES} bytes at most.`)
   }
   return new Blob(chunks).bytes()
 }

@@ -68,9 +68,9 @@ function created({ status, body, data }) {
 }
 
 /** Every record of a list, following its cursor. */
-export async function everyPage(user, path, query = {}) {
+export async function everyPage(user, path, query = {}, start = '') {
   const records = []
-  let cursor = ''
+  let cursor = start
 
   while (cursor !== null) {
     const { status, data, meta } = await user.get(path, { ...query, cursor })

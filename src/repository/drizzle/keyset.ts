@@ -37,11 +37,13 @@ export function pageCondition(model: Model, where: SQL, selection: Selection): S
     sql`(select ${table.id} from ${table} where ${allOf([where, ...conditions])}
       order by ${listOf([firstSorted, ...rest.map(nullsLast)])} limit ${limit + offset})`
 
+  // As an array the ids are looked up one by one; `in` invites a scan of the table.
+  const among = (ids: SQL): SQL => sql`${table.id} = any(array(${ids}))`
   const nulls = (onward: SQL[]): SQL => scan([isNull(first.column), ...onward], directed(first))
-  if (first.value === null) return sql`${table.id} in ${nulls([beyond(rest)])}`
+  if (first.value === null) return among(nulls([beyond(rest)]))
 
   const values = scan([after ? seek(keys) : isNotNull(first.column)], directed(first))
-  return sql`${table.id} in (${values} union all ${nulls([])})`
+  return among(sql`${values} union all ${nulls([])}`)
 }
 
 function keysOf(model: Model, order: readonly Sort[], after?: readonly unknown[]): Keys {

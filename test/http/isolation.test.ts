@@ -1,0 +1,111 @@
+import { beforeAll, expect, test } from 'vitest'
+import { objectKeys, sha256Of, signUp } from '../support/api.ts'
+import { uniqueJpeg } from '../support/images.ts'
+import { useWorker } from '../support/worker.ts'
+
+const worker = useWorker()
+const bytes = uniqueJpeg()
+const theirs = {}
+let victim: Awaited<ReturnType<typeof signUp>>
+
+beforeAll(async () => {
+  victim = await signUp(worker)
+  theirs.photo = (await victim.photo(bytes, { caption: 'cat' })).id
+  theirs.trashed = (await victim.photo()).id
+  theirs.album = (await victim.album({ name: 'cat' })).id
+  await victim.put(`/api/albums/${theirs.album}/photos/${theirs.photo}`)
+  await victim.delete(`/api/photos/${theirs.trashed}`)
+})
+
+async function victimsState() {
+  const tables = ['photos', 'albums', 'album_photos', 'changes']
+  const rows = tables.map((table) =>
+    worker.sql(`select * from ${table} t where owner_id = $1 order by t`, [victim.id]),
+  )
+  const links = worker.sql('select count(*) from album_photos')
+  const objects = (await objectKeys(worker)).filter(
+    (key) => key.endsWith(theirs.photo) || key.endsWith(theirs.trashed),
+  )
+
+  return Promise.all([
+    ...rows,
+    links,
+    objects,
+    worker.sql('select * from users where id = $1', [victim.id]),
+  ])
+}
+
+const missing = { status: 404, code: 'not_found' }
+const empty = { status: 200, data: [] }
+const caption = { caption: 'mine now' }
+const name = { name: 'mine now' }
+
+/** `:photo`, `:trashed` and `:album` are the victim's; `:myPhoto` and `:myAlbum`, the caller's own. */
+const ATTEMPTS = [
+  ['GET', '/api/photos/:photo', missing],
+  ['GET', '/api/photos/:trashed?trashed=with', missing],
+  ['PATCH', '/api/photos/:photo', missing, caption],
+  ['PUT', '/api/photos/:photo', missing, caption],
+  ['DELETE', '/api/photos/:photo', missing],
+  ['DELETE', '/api/photos/:photo?force=true', missing],
+  ['POST', '/api/photos/:trashed/restore', missing],
+  ['GET', '/api/photos?search=caption:dog;caption:cat&page=1', { ...empty, meta: { total: 0 } }],
+  ['GET', '/api/photos?album=:album', empty],
+  ['GET', '/api/photos?trashed=only', empty],
+  ['GET', '/api/photos/stats?album=:album', { data: { photos: 0 } }],
+  [
+    'POST',
+    '/api/photos/check',
+    { data: [{ status: 'new', id: null }] },
+    { sha256: [sha256Of(bytes)] },
+  ],
+  ['POST', `/api/photos?sha256=${sha256Of(bytes)}`, { status: 201 }, bytes],
+  ['GET', '/api/albums?q=cat', empty],
+  ['POST', '/api/albums', { status: 201 }, () => ({ ...name, id: theirs.album })],
+  ['GET', '/api/albums/:album', missing],
+  ['PATCH', '/api/albums/:album', missing, name],
+  ['PUT', '/api/albums/:album', missing, name],
+  ['DELETE', '/api/albums/:album', missing],
+  ['PUT', '/api/albums/:myAlbum/photos/:photo', missing],
+  ['PUT', '/api/albums/:album/photos/:myPhoto', missing],
+  ['PUT', '/api/albums/:album/photos/:photo', missing],
+  ['DELETE', '/api/albums/:album/photos/:photo', missing],
+  ['GET', '/api/changes', { data: [{ type: 'photo' }, { type: 'album' }] }],
+  ['GET', '/api/me', { data: { usage: { photos: 1 } } }],
+  ['DELETE', '/api/me', { status: 204 }],
+]
+
+test.each(ATTEMPTS)(
+  "%s %s reads and changes nothing of another user's",
+  async (method, pattern, expected, body = undefined) => {
+    const intruder = await signUp(worker)
+    const ids = {
+      ...theirs,
+      myPhoto: (await intruder.photo()).id,
+      myAlbum: (await intruder.album()).id,
+    }
+    const path = pattern.replaceAll(/(?<=[/=]):(\w+)/g, (_, key) => ids[key])
+    const fields = typeof body === 'function' ? body() : body
+    const before = await victimsState()
+
+    const answer = await intruder.request(method, path, {
+      body: Buffer.isBuffer(body) ? body : JSON.stringify(fields),
+    })
+
+    expect(answer).toMatchObject(expected)
+    for (const id of Object.values(theirs))
+      expect(JSON.stringify(answer.body ?? '')).not.toContain(id)
+    expect(await victimsState()).toEqual(before)
+  },
+)
+
+test('the table above covers every route of photos, albums, sync and the account', async () => {
+  const { paths } = await (await worker.fetch('/openapi.json')).json()
+  const shape = (method, path) =>
+    `${method.toUpperCase()} ${path.split('?')[0].replaceAll(/:\w+|\{\w+\}/g, '*')}`
+  const described = Object.entries(paths)
+    .filter(([path]) => /^\/api\/(photos|albums|changes|me)\b/.test(path))
+    .flatMap(([path, operations]) => Object.keys(operations).map((method) => shape(method, path)))
+
+  expect(new Set(ATTEMPTS.map(([method, path]) => shape(method, path)))).toEqual(new Set(described))
+})

@@ -1,0 +1,72 @@
+import { beforeAll, expect, test } from 'vitest'
+import { boxCondition } from '../../src/http/query/search.ts'
+import { photoModel } from '../../src/photos/photo-model.ts'
+import { useDatabase } from '../support/database.ts'
+import { drizzleStore, repositoriesOn } from './stores.ts'
+
+const database = useDatabase()
+const photos = () => repositoriesOn(drizzleStore(database, 'ann')).photos
+
+beforeAll(async () => {
+  await database.sql(`
+    insert into users (id) values ('ann');
+    insert into photos (id, owner_id, path, type, size, sha256, caption, taken_at, created_at)
+    select gen_random_uuid(), 'ann', '', 'image/jpeg', 1, n, 'Пляж ' || n,
+      case when n % 4 > 0 then timestamp '2020-01-01' + n * interval '1 hour' end,
+      now() - n * interval '1 second'
+    from generate_series(1, 4000) n`)
+  await database.sql('vacuum analyze photos')
+})
+
+/** How Postgres ran the latest statement: the indexes used, and the most rows that one step read. */
+async function latestPlan() {
+  const [{ query, params }] = database.neon.calls.at(-1).statements
+  const [explained] = await database.sql(`explain (analyze, format json) ${query}`, params)
+  const steps = (plan) => [plan, ...(plan.Plans ?? []).flatMap(steps)]
+  const all = steps(explained['QUERY PLAN'][0].Plan)
+
+  return {
+    indexes: all.map((step) => step['Index Name']),
+    mostRead: Math.max(
+      ...all.map((step) => step['Actual Rows'] + (step['Rows Removed by Filter'] ?? 0)),
+    ),
+  }
+}
+
+test('a text search uses the trigram index, in any script', async () => {
+  const where = boxCondition(photoModel, { q: 'пляж 3777' })
+
+  const { rows } = await photos().pushCriteria({ name: 'q', where }).paginate()
+
+  expect(rows).toMatchObject([{ caption: 'Пляж 3777' }])
+  expect((await latestPlan()).indexes).toContain('photos_search_index')
+})
+
+test.each([
+  ['createdAt', 'desc', 300],
+  ['takenAt', 'desc', 200],
+  ['takenAt', 'asc', 200],
+  ['takenAt', 'desc', 350],
+])(
+  'a deep page by %s %s (after page %i) reads little more than itself',
+  async (name, direction, page) => {
+    const sorted = photos().pushCriteria({ name: 'order', orderBy: [[name, direction]] })
+    const { nextCursor } = await sorted.paginate({ limit: 10, page })
+
+    const { rows } = await sorted.paginate({ limit: 10, cursor: nextCursor })
+
+    expect(rows).toHaveLength(10)
+    expect((await latestPlan()).mostRead).toBeLessThanOrEqual(22)
+  },
+)
+
+test("a refused statement's error holds neither SQL nor values", async () => {
+  const duplicate = { path: '', type: '', size: 1, sha256: '1', caption: 'my secret' }
+
+  const error = await photos()
+    .create(duplicate)
+    .catch((thrown) => thrown)
+
+  expect(error.message).toBe('Postgres answered SQLSTATE 23505 on photos_content_key')
+  expect(error.cause).toBeUndefined()
+})
