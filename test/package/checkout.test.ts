@@ -64,6 +64,13 @@ test('on a fresh clone the printed line stores a photo, and the eleventh gets 42
   expect(await shell('git status --porcelain', cwd)).toBe('')
 })
 
+test('a client that is still sending 20 MB gets its 429', async () => {
+  const stack = await npmStart(['--data', 'large'], { PLANS: plansAllowing(1) })
+  const large = Array(10).fill('.'.repeat(20_000_000))
+
+  expect(await statusesOf(stack, [1, ...large])).toEqual([201, ...Array(10).fill(429)])
+})
+
 test('photos and limits outlast every way of stopping, and no process does', async () => {
   const ways = [
     (stack) => signalProcess(-stack.pid, 'SIGINT'),

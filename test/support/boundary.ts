@@ -42,7 +42,7 @@ export interface Answer {
   code?: number
 }
 
-export class InjectedFailure extends Error {
+class InjectedFailure extends Error {
   answer?: Answer
 
   constructor(answer?: Answer) {

@@ -5,7 +5,7 @@ import { LOOPBACK, listen } from './ports.ts'
 /** Neon's cap on a request. Upstash's is lower. */
 const MAX_BODY_BYTES = 64 * 1024 * 1024
 
-export interface GatewayRequest {
+interface GatewayRequest {
   readonly method: string
   readonly path: string
   readonly headers: IncomingHttpHeaders
