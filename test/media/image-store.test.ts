@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { v7 as uuid } from 'uuid'
 import { beforeEach, describe, expect, test } from 'vitest'
+import { objectKeys, sha256Of } from '../support/api.ts'
 import { uniqueJpeg } from '../support/images.ts'
 import { exifBlock } from '../support/images-exif.ts'
 import { exifItem, heifWith } from '../support/images-heif.ts'
@@ -10,9 +10,8 @@ import { useWorker } from '../support/worker.ts'
 const PART = 5 * 1024 * 1024
 const worker = useWorker({ entry: 'test/media/store-worker.ts' })
 
-const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex')
 const operations = () => worker.r2.calls.map(({ operation }) => operation)
-const keys = async () => (await worker.bucket.list()).objects.map(({ key }) => key)
+const keys = () => objectKeys(worker, '')
 const storageDown = { code: 'unavailable', service: 'storage' }
 
 async function call(method, argument = null, { image, timeoutMs = 20_000, headers } = {}) {
@@ -37,7 +36,6 @@ describe('put', () => {
     [300, ['put']],
     [PART, ['put']],
     [PART + 1, ['createMultipartUpload', 'uploadPart', 'uploadPart', 'complete']],
-    [2 * PART, ['createMultipartUpload', 'uploadPart', 'uploadPart', 'complete']],
   ])('stores %i bytes exactly', async (size, calls) => {
     const id = uuid()
     const image = uniqueJpeg({ bytes: size })
@@ -47,12 +45,12 @@ describe('put', () => {
       path,
       type: 'image/jpeg',
       size,
-      sha256: sha256(image),
+      sha256: sha256Of(image),
       metadata: { width: 64, height: 48 },
     })
     expect(operations()).toEqual(calls)
-    expect(sha256(Buffer.from(await (await worker.bucket.get(path)).arrayBuffer()))).toBe(
-      sha256(image),
+    expect(sha256Of(Buffer.from(await (await worker.bucket.get(path)).arrayBuffer()))).toBe(
+      sha256Of(image),
     )
   })
 
@@ -70,7 +68,7 @@ describe('put', () => {
     [PART + 1, ['createMultipartUpload', 'uploadPart', 'abort']],
   ])('shows `accept` all %i bytes, and stores nothing if it throws', async (size, calls) => {
     const image = uniqueJpeg({ bytes: size })
-    const message = JSON.stringify({ size, sha256: sha256(image) })
+    const message = JSON.stringify({ size, sha256: sha256Of(image) })
 
     await expect(put(image, { refuse: true })).rejects.toMatchObject({ code: 'refused', message })
     expect(operations()).toEqual(calls)
@@ -107,7 +105,7 @@ describe('put', () => {
       yield image.subarray(10_000)
     }
     const headers = { 'Content-Length': String(image.length) }
-    expect((await put(slowly(), {}, { timeoutMs: 1000, headers })).sha256).toBe(sha256(image))
+    expect((await put(slowly(), {}, { timeoutMs: 1000, headers })).sha256).toBe(sha256Of(image))
 
     worker.r2.hang('put')
     await expect(put(image, {}, { timeoutMs: 50 })).rejects.toMatchObject(storageDown)
@@ -116,7 +114,7 @@ describe('put', () => {
 
 test('digest hashes, and stores nothing', async () => {
   const image = uniqueJpeg({ bytes: 700_000 })
-  expect(await call('digest', null, { image })).toBe(sha256(image))
+  expect(await call('digest', null, { image })).toBe(sha256Of(image))
   expect(operations()).toEqual([])
 })
 

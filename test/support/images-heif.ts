@@ -1,7 +1,7 @@
 // A writer of HEIF's boxes. Its files describe an image in full, but have no pixels to decode.
 import { uint } from './images-formats.ts'
 
-export function box(type, ...contents) {
+function box(type, ...contents) {
   const data = Buffer.concat(contents.map((content) => Buffer.from(content)))
   return Buffer.concat([uint(4, data.length + 8), Buffer.from(type), data])
 }
@@ -16,7 +16,7 @@ export const clap = (width, height) =>
   box('clap', ...[width * 2, 2, height, 1, 0, 1, 0, 1].map((value) => uint(4, value)))
 
 const TILE = 1
-export const PRIMARY = 2
+const PRIMARY = 2
 export const GAIN_MAP = 3
 
 export const exifItem = (block, options) => ({

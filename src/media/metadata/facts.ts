@@ -1,19 +1,26 @@
 import type { Moment } from './moment.ts'
 import type { Position } from './values.ts'
 
-/** What one block of EXIF or XMP says about a photo. Every value has been checked. */
-export interface Facts {
-  /** When the shutter fired. */
-  readonly original: Moment | null
-  /** When the file was made, which for a scan is later. */
-  readonly created: Moment | null
-  readonly position: Position | null
+/** What took a photo, and how it was set and held. */
+export interface Camera {
   readonly make: string | null
   readonly model: string | null
   readonly lens: string | null
   readonly iso: number | null
   readonly fNumber: number | null
+  /** In seconds. */
   readonly exposureTime: number | null
+  /** In millimetres. */
   readonly focalLength: number | null
+  /** EXIF's 1 to 8. */
   readonly orientation: number | null
+}
+
+/** What one block of EXIF or XMP says about a photo. Every value has been checked. */
+export interface Facts extends Camera {
+  /** When the shutter fired. */
+  readonly original: Moment | null
+  /** When the file was made, which for a scan is later. */
+  readonly created: Moment | null
+  readonly position: Position | null
 }

@@ -1,5 +1,5 @@
 import { readExif } from './exif.ts'
-import type { Facts } from './facts.ts'
+import type { Camera, Facts } from './facts.ts'
 import type { Moment } from './moment.ts'
 import { unpack } from './unpack.ts'
 import { wholeNumber } from './values.ts'
@@ -7,7 +7,7 @@ import { type Block, type Findings, MAX_METADATA_BYTES, type Size } from './walk
 import { readXmp } from './xmp.ts'
 
 /** What is absent or impossible is null. Every other value fits its column in Postgres. */
-export interface ImageMetadata {
+export interface ImageMetadata extends Camera {
   /** As displayed, after any turn. */
   readonly width: number | null
   readonly height: number | null
@@ -17,17 +17,6 @@ export interface ImageMetadata {
   readonly takenOffset: string | null
   readonly latitude: number | null
   readonly longitude: number | null
-  readonly make: string | null
-  readonly model: string | null
-  readonly lens: string | null
-  readonly iso: number | null
-  readonly fNumber: number | null
-  /** In seconds. */
-  readonly exposureTime: number | null
-  /** In millimetres. */
-  readonly focalLength: number | null
-  /** EXIF's 1 to 8. */
-  readonly orientation: number | null
 }
 
 /** EXIF orientations from this one up turn the image on its side. */

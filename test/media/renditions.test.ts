@@ -1,0 +1,207 @@
+import { deflateSync } from 'node:zlib'
+import sharp from 'sharp'
+import { describe, expect, test } from 'vitest'
+import { objectKeys, signUp } from '../support/api.ts'
+import { cornersOf, jpegWith, picture, UPRIGHT, uniqueJpeg } from '../support/images.ts'
+import { exifBlock, xmpPacket } from '../support/images-exif.ts'
+import { pngChunk, pngWith, rawProfile, uint } from '../support/images-formats.ts'
+import { heifWith } from '../support/images-heif.ts'
+import { useWorker } from '../support/worker.ts'
+import { bytesOf, problemOf, stored } from './photos.ts'
+
+const worker = useWorker()
+const NO_RENDITION = { status: 404, code: 'no_rendition' }
+const UNAVAILABLE = { status: 503, code: 'unavailable' }
+const GONE = { status: 404, code: 'not_found' }
+
+async function fetchImage(url) {
+  const response = await fetch(url)
+  expect([response.status, response.headers.get('Content-Type')]).toEqual([200, 'image/webp'])
+
+  const bytes = await bytesOf(response)
+  return { bytes, headers: response.headers, ...(await sharp(bytes).metadata()) }
+}
+
+/** The 60 × 40 picture as a camera held that way would store it: mirrored first, then turned. */
+async function heldAs(orientation) {
+  const turn = [0, 0, 180, 180, 270, 270, 90, 90][orientation - 1]
+  const isMirrored = [2, 4, 5, 7].includes(orientation)
+
+  const mirrored = await picture().flop(isMirrored).png().toBuffer()
+  return sharp(mirrored).rotate(turn)
+}
+
+describe('are upright, and shaped as the photo says', () => {
+  async function expectUpright(file) {
+    const photo = await stored(worker, file)
+    const { bytes, width, height, orientation } = await fetchImage(photo.urls.thumbnail)
+
+    expect(await cornersOf(bytes)).toEqual(UPRIGHT)
+    expect([width, height, orientation]).toEqual([60, 40, undefined])
+    expect([photo.width, photo.height]).toEqual([60, 40])
+  }
+
+  test.each([1, 2, 3, 4, 5, 6, 7, 8])('for a JPEG of orientation %i', async (orientation) => {
+    const file = await (await heldAs(orientation)).withMetadata({ orientation }).jpeg().toBuffer()
+
+    expect((await cornersOf(file)).join() === UPRIGHT.join()).toBe(orientation === 1)
+    await expectUpright(file)
+  })
+
+  test.each(['png', 'webp', 'avif'])('for a %s on its side', async (format) => {
+    const pipeline = (await heldAs(6)).withMetadata({ orientation: 6 })
+    await expectUpright(await pipeline.toFormat(format).toBuffer())
+  })
+
+  test('for a GIF', async () => {
+    await expectUpright(await picture().gif().toBuffer())
+  })
+
+  test.each([3, 5, 8])(
+    'for a PNG with orientation %i where decoders miss it',
+    async (orientation) => {
+      const png = await (await heldAs(orientation)).png().toBuffer()
+      const exif = exifBlock({ orientation })
+      const text = pngChunk(
+        'zTXt',
+        'Raw profile type exif\0\0',
+        deflateSync(rawProfile('exif', exif)),
+      )
+
+      await expectUpright(pngWith(png, { after: [pngChunk('eXIf', exif)] }))
+      await expectUpright(pngWith(png, { before: [text] }))
+    },
+  )
+})
+
+test('fit within 1,600 and 400 pixels, and are made once', async () => {
+  const { id, urls } = await stored(worker, jpegWith({ width: 2000, height: 1000, orientation: 6 }))
+
+  const first = await fetchImage(urls.thumbnail)
+  expect(first).toMatchObject({ width: 200, height: 400 })
+  expect(await fetchImage(urls.preview)).toMatchObject({ width: 800, height: 1600 })
+  expect((await fetchImage(urls.thumbnail)).bytes).toEqual(first.bytes)
+
+  const headers = { 'If-None-Match': first.headers.get('ETag') }
+  expect((await fetch(urls.thumbnail, { headers })).status).toBe(304)
+
+  expect([worker.images.count(), worker.neon.count(), worker.upstash.count()]).toEqual([2, 0, 0])
+  expect(await objectKeys(worker, `renditions/${id}/`)).toHaveLength(2)
+})
+
+test('give away no position, date or file name', async () => {
+  const xmp = xmpPacket({ 'exif:GPSLatitude': '27,42N', 'exif:GPSLongitude': '85,18E' })
+  const file = jpegWith({ latitude: 27.7, longitude: 85.3, takenAt: '2026-03-31T14:30:22', xmp })
+  const photo = await stored(worker, file, { filename: 'IMG_20260331_143022.jpg' })
+  expect(photo.latitude).toBe(27.7)
+
+  for (const url of [photo.urls.preview, photo.urls.thumbnail]) {
+    const { bytes, headers, exif, xmp } = await fetchImage(url)
+
+    expect([exif, xmp, headers.get('Content-Disposition')]).toEqual([
+      undefined,
+      undefined,
+      'inline',
+    ])
+    expect([url, ...headers, bytes.toString('latin1')].join()).not.toMatch(/IMG_|143022|GPS/)
+  }
+})
+
+describe('cannot be made', () => {
+  test('of a file over 20 MB, which the service is not asked about', async () => {
+    const { id, urls } = await stored(worker, uniqueJpeg())
+    await worker.bucket.put(`originals/${id}`, uniqueJpeg({ bytes: 20_000_001 }))
+
+    expect(await problemOf(await fetch(urls.preview))).toEqual(NO_RENDITION)
+    expect(worker.images.count()).toBe(0)
+  })
+
+  test('of a file that does not decode, or claims billions of pixels', async () => {
+    const png = await picture().png().toBuffer()
+    const header = pngChunk('IHDR', uint(4, 1e6), uint(4, 1e6), png.subarray(24, 29))
+    const vast = Buffer.concat([png.subarray(0, 8), header, png.subarray(33)])
+
+    for (const file of [heifWith(), uniqueJpeg().subarray(0, 60), vast]) {
+      const { urls } = await stored(worker, file)
+      expect(await problemOf(await fetch(urls.thumbnail))).toEqual(NO_RENDITION)
+      expect(await bytesOf(await fetch(urls.original))).toEqual(file)
+    }
+  })
+
+  test.each([9412, 9413, 9520])('of a file that the service refuses with %i', async (code) => {
+    const { urls } = await stored(worker, uniqueJpeg())
+    worker.images.answer({ code })
+    expect(await problemOf(await fetch(urls.thumbnail))).toEqual(NO_RENDITION)
+  })
+})
+
+describe('a failure that may pass', () => {
+  test.each([
+    ['a lost connection', () => worker.images.fail()],
+    ['the monthly limit', () => worker.images.answer({ code: 9422 })],
+    ['an unexplained error', () => worker.images.answer({ code: 9523 })],
+    ['a failed write', () => worker.r2.fail('put')],
+  ])('is 503 and is not remembered: %s', async (_, inject) => {
+    const { urls } = await stored(worker, uniqueJpeg())
+
+    const fault = inject()
+    expect(await problemOf(await fetch(urls.thumbnail))).toEqual(UNAVAILABLE)
+    fault.release()
+    expect((await fetchImage(urls.thumbnail)).width).toBe(64)
+  })
+
+  test('is not blamed on the file when it happens once', async () => {
+    const { urls } = await stored(worker, uniqueJpeg())
+    worker.images.answer({ code: 9523 }, { times: 1 })
+    expect((await fetchImage(urls.thumbnail)).width).toBe(64)
+  })
+
+  test('is no failure when another request has written the rendition', async () => {
+    const { urls } = await stored(worker, uniqueJpeg())
+    const slowWrite = worker.r2.hang({ operation: 'put', times: 1 })
+
+    const loser = fetchImage(urls.thumbnail)
+    await slowWrite.reached
+    const winner = await fetchImage(urls.thumbnail)
+    slowWrite.release()
+
+    expect((await loser).bytes).toEqual(winner.bytes)
+  })
+})
+
+describe('end with their photo', () => {
+  async function deletable() {
+    const user = await signUp(worker)
+    const photo = await user.photo()
+
+    async function purge() {
+      expect((await user.delete(`/api/photos/${photo.id}?force=true`)).status).toBe(204)
+    }
+    return { ...photo, purge }
+  }
+
+  test('at once, even if a rendition is left in the bucket', async () => {
+    const { id, urls, purge } = await deletable()
+    await fetchImage(urls.thumbnail)
+    await purge()
+    expect(await objectKeys(worker, `renditions/${id}/`)).toEqual([])
+
+    await worker.bucket.put(`renditions/${id}/thumbnail`, 'written late')
+    for (const url of [urls.original, urls.preview, urls.thumbnail]) {
+      expect(await problemOf(await fetch(url))).toEqual(GONE)
+    }
+  })
+
+  test('even while one is being written', async () => {
+    const { id, urls, purge } = await deletable()
+    const write = worker.r2.hold({ operation: 'put', text: 'renditions/' })
+
+    const response = fetch(urls.thumbnail)
+    await write.reached
+    await purge()
+    write.release()
+
+    expect(await problemOf(await response)).toEqual(GONE)
+    expect(await objectKeys(worker, `renditions/${id}/`)).toEqual([])
+  })
+})
