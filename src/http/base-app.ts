@@ -1,6 +1,6 @@
 import { DomainError } from '../errors.ts'
 import type { HttpContext } from './context.ts'
-import { drainUnreadBody } from './drain.ts'
+import { drainRefusedBody } from './drain.ts'
 import { observe } from './observe.ts'
 import { renderProblem } from './problems.ts'
 import { newRoutes, type Routes } from './routes.ts'
@@ -11,7 +11,7 @@ const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
 export function baseApp(): Routes {
   const app = newRoutes()
 
-  app.use(observe, drainUnreadBody)
+  app.use(observe, drainRefusedBody)
   app.onError(renderProblem)
   app.notFound((c) => {
     c.error = unmatched(app, c)

@@ -25,7 +25,10 @@ export interface FormPart {
   readonly content: AsyncIterable<Uint8Array>
 }
 
-/** The parts of a multipart/form-data body (RFC 7578), each streamed. */
+/**
+ * The parts of a multipart/form-data body (RFC 7578), each streamed. The runtime's `formData()`
+ * holds a whole file in memory; this reads the body only as fast as the caller takes its parts.
+ */
 export async function* formParts(
   source: ChunkSource,
   contentType: string,

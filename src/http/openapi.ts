@@ -3,7 +3,7 @@ import { type ErrorStatus, STATUS_BY_CODE, STATUS_TITLES } from './problems.ts'
 
 type Responses = RouteConfig['responses']
 
-interface ResponseConfig {
+export interface ResponseConfig {
   description: string
   content?: Record<string, { schema: z.ZodType }>
   headers: Record<string, { $ref: string }>

@@ -6,6 +6,15 @@ const FIRST_READ_BYTES = 4 * 1024
 /** The runtime's own chunks are a few kilobytes each, and every read has a fixed cost. */
 const READ_BYTES = 256 * 1024
 
+const readers = new WeakMap<Request, RequestReader>()
+
+/** A request's one reader, so that whatever drains the body goes on from where the upload stopped. */
+export function readerOf(request: Request): RequestReader {
+  const reader = readers.get(request) ?? new RequestReader(request)
+  readers.set(request, reader)
+  return reader
+}
+
 /** Reads a request's body in large chunks. It never cancels it, which would cut the client off. */
 export class RequestReader {
   /** The declared Content-Length, if there is a usable one. */
@@ -44,11 +53,11 @@ export class RequestReader {
     return null
   }
 
-  /** Reads and drops what is left, up to about `maxBytes`. */
-  async discard(maxBytes: number): Promise<void> {
+  /** Reads and drops what is left, up to about `maxBytes`. It never throws. */
+  async discard(maxBytes: number, onChunk?: () => void): Promise<void> {
     const limit = this.#received + maxBytes
     try {
-      while (this.#received < limit && (await this.read()) !== null);
+      while (this.#received < limit && (await this.read()) !== null) onChunk?.()
     } catch {
       // The client has gone, or something else has the body. Either way there is nothing to drain.
     }

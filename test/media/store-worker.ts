@@ -1,5 +1,6 @@
 // The image store on its own in workerd, with a deadline short enough for a test to wait out.
 
+import { readerOf } from '../../src/http/request-reader.ts'
 import { uploadBody } from '../../src/http/upload-body.ts'
 import { ImageStore } from '../../src/media/image-store.ts'
 
@@ -39,7 +40,7 @@ export default {
     try {
       return Response.json({ value: await act(store, body, pathname.slice(1), argument) })
     } catch ({ code, service, message }) {
-      await body.discard(Number.POSITIVE_INFINITY)
+      await readerOf(request).discard(Number.POSITIVE_INFINITY)
       return Response.json({ error: { code, service, message } })
     }
   },

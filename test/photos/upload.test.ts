@@ -87,7 +87,10 @@ test('a refused upload costs no SQL and no R2, and a client that is still sendin
   await worker.forget()
   const large = uniqueJpeg({ bytes: 20_000_000 })
 
-  const answers = [await user.upload(large), await user.upload(formWith(large))]
+  const answers = []
+  for (let round = 0; round < 4; round++) {
+    answers.push(await user.upload(large), await user.upload(formWith(large)))
+  }
   const stranger = await worker.fetch('/api/photos', { method: 'POST', body: large })
 
   for (const { body, headers } of answers) {
@@ -100,7 +103,7 @@ test('a refused upload costs no SQL and no R2, and a client that is still sendin
     })
   }
   expect(stranger.status).toBe(401)
-  expect([worker.upstash.count(), worker.neon.count(), worker.r2.count()]).toEqual([2, 0, 0])
+  expect([worker.upstash.count(), worker.neon.count(), worker.r2.count()]).toEqual([8, 0, 0])
 })
 
 test('the same bytes 10 times at once are one row, object, id and charge', async () => {
