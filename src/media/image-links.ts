@@ -1,4 +1,5 @@
 import { DomainError } from '../errors.ts'
+import { equalInConstantTime, Signer } from '../signer.ts'
 import { toHex } from './bytes.ts'
 import { VARIANTS, type Variant } from './paths.ts'
 
@@ -6,11 +7,6 @@ import { VARIANTS, type Variant } from './paths.ts'
 const PERIOD_MS = 60 * 60 * 1000
 
 export const MAX_LINK_LIFETIME_MS = 2 * PERIOD_MS
-
-/** Sets these signatures apart from all others made with the same secret. */
-const SIGNED_PREFIX = 'fstop.image-link.v1'
-
-const encoder = new TextEncoder()
 
 export type ImageUrls = Readonly<Record<Variant | 'expiresAt', string>>
 
@@ -28,12 +24,11 @@ export interface ImageLink {
 
 /** Signs and checks image links. Build it once per isolate: it keeps the imported key. */
 export class ImageLinks {
-  readonly #secret: string
-  #key: CryptoKey | undefined
+  readonly #signer: Signer
   #expiry = { at: 0, seconds: '', iso: '' }
 
   constructor(secret: string) {
-    this.#secret = secret
+    this.#signer = new Signer(secret, 'fstop.image-link.v1')
   }
 
   async urls(origin: string, photo: { id: string; filename: string | null }): Promise<ImageUrls> {
@@ -71,23 +66,13 @@ export class ImageLinks {
     return { id, variant, filename: name || null, secondsLeft: Math.floor(msLeft / 1000) }
   }
 
-  async #sign(
+  #sign(
     scope: 'original' | 'renditions',
     id: string,
     expires: string,
     name: string,
   ): Promise<ArrayBuffer> {
-    // The key is kept, not its promise, which would tie later requests to the first one's fate.
-    this.#key ??= await crypto.subtle.importKey(
-      'raw',
-      encoder.encode(this.#secret),
-      { name: 'HMAC', hash: 'SHA-256' },
-      false,
-      ['sign'],
-    )
-
-    const text = `${SIGNED_PREFIX}\n${scope}\n${id}\n${expires}\n${name}`
-    return crypto.subtle.sign('HMAC', this.#key, encoder.encode(text))
+    return this.#signer.sign(`${scope}\n${id}\n${expires}\n${name}`)
   }
 
   #currentExpiry(): { seconds: string; iso: string } {
@@ -102,14 +87,6 @@ export class ImageLinks {
 /** 128 bits of an HMAC. The two renditions take a half each of one, which saves a third of the work. */
 function signatureOf(variant: Variant, mac: ArrayBuffer): string {
   return toHex(new Uint8Array(mac, variant === 'thumbnail' ? 16 : 0, 16))
-}
-
-function equalInConstantTime(expected: string, given: string): boolean {
-  let difference = expected.length ^ given.length
-  for (let index = 0; index < expected.length; index++) {
-    difference |= expected.charCodeAt(index) ^ given.charCodeAt(index)
-  }
-  return difference === 0
 }
 
 function refusal(reason: string): DomainError {
