@@ -4,6 +4,7 @@ import { Command } from 'commander'
 import { registerDeploy } from './deploy/command.ts'
 import { describeError } from './describe-error.ts'
 import { registerDev } from './dev/command.ts'
+import { registerImport } from './import/command.ts'
 import { registerLimits } from './limits.ts'
 import { registerMigrate } from './migrate.ts'
 import { PACKAGE_ROOT } from './paths.ts'
@@ -18,6 +19,7 @@ const program = new Command('fstop')
 // Each command imports its heavy parts when it runs, which keeps the others quick.
 registerDev(program)
 registerToken(program)
+registerImport(program)
 registerLimits(program)
 registerMigrate(program)
 registerDeploy(program)
