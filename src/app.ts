@@ -23,6 +23,7 @@ export function createApp(container: Container): Routes {
   app.route('/', albumRoutes(container))
   app.route('/', userRoutes(container))
   app.route('/', changeRoutes(container))
+  // fstop make: new routes go above this line.
 
   app.route(
     '/',

@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs'
-import { extname, join, resolve } from 'node:path'
+import { join, resolve } from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
-import { PACKAGE_ROOT } from '../paths.ts'
+import { PACKAGE_ROOT, WORKER_ENTRY } from '../paths.ts'
 import { SETTING_NAMES, type Settings } from '../settings.ts'
 import { type Child, startChild } from '../stack/child.ts'
 import { writeJsonFile } from '../stack/json-file.ts'
@@ -9,9 +9,6 @@ import { LOOPBACK } from '../stack/ports.ts'
 import { OFFLINE_WRANGLER, wranglerScript } from '../wrangler.ts'
 import { readWranglerConfig } from '../wrangler-config.ts'
 import type { StackContext } from './services.ts'
-
-/** TypeScript in a checkout, and JavaScript in the installed package. */
-const ENTRY = join(import.meta.dirname, `local-entry${extname(import.meta.filename)}`)
 
 const READY_LINE = /Ready on/
 const ERROR_LINE = /\[ERROR\]/
@@ -68,7 +65,7 @@ function localConfig(settings: Settings): object {
 
   return {
     ...config,
-    main: ENTRY,
+    main: WORKER_ENTRY,
     minify: false,
     vars: { ...vars, ...unset, ...settings },
     assets: assets?.directory && { ...assets, directory: resolve(PACKAGE_ROOT, assets.directory) },
