@@ -50,6 +50,7 @@ const ACCESS = {
   albums: ALBUM_ACCESS,
   users: USER_ACCESS,
   changes: CHANGE_ACCESS,
+  // fstop make: new access lists go above this line.
 }
 
 /** The `repository.method` names that a plan may limit. */
@@ -113,6 +114,8 @@ export class Container {
 
   readonly changes = (caller: Caller): ChangeRepository =>
     this.#guarded('changes', new DrizzleChangeRepository(this.#store(caller)), caller)
+
+  // fstop make: new bindings go above this line.
 
   readonly housekeeping = (principal: Principal, trace: Trace): Housekeeping => {
     const chores = new DrizzleHousekeeping(this.#db, this.images)

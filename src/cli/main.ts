@@ -4,6 +4,7 @@ import { Command } from 'commander'
 import { registerDeploy } from './deploy/command.ts'
 import { describeError } from './describe-error.ts'
 import { registerDev } from './dev/command.ts'
+import { registerGenerator } from './generator/command.ts'
 import { registerImport } from './import/command.ts'
 import { registerLimits } from './limits.ts'
 import { registerMigrate } from './migrate.ts'
@@ -23,6 +24,7 @@ registerImport(program)
 registerLimits(program)
 registerMigrate(program)
 registerDeploy(program)
+registerGenerator(program)
 
 try {
   await program.parseAsync()

@@ -23,6 +23,7 @@ function limitsWith(uploads: readonly RuleSpec[]): Record<string, readonly RuleS
   return {
     'photos.create': uploads,
     ...Object.fromEntries(OTHER_WRITES.map((method) => [method, [WRITES]])),
+    // fstop make: new limits go above this line.
   }
 }
 

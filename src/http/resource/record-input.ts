@@ -6,6 +6,13 @@ import { validate } from '../../repository/validator.ts'
 import type { HttpContext } from '../context.ts'
 import { readFields } from '../read-fields.ts'
 
+const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i
+
+/** A ticked checkbox sends `on`. */
+const FORM_BOOLEANS = new Map(
+  Object.entries({ true: true, on: true, 1: true, false: false, off: false, 0: false }),
+)
+
 interface Shape {
   readonly model: Model
   readonly presenter: { readonly schema: z.ZodObject }
@@ -31,16 +38,30 @@ export async function readRecord<Values>(
   return validate(rules, Object.fromEntries(entries))
 }
 
-/** A form has only text. Empty means null, and what is not text is spelt as in JSON. */
+/** A form has only text. Empty means null; what does not read as its type is left to the rules. */
 function fromForm(column: PgColumn, value: unknown): unknown {
+  if (typeof value !== 'string') return value
   if (value === '' && !column.notNull) return null
-  if (typeof value !== 'string' || !['number', 'boolean', 'json'].includes(kindOf(column))) {
-    return value
-  }
 
+  switch (kindOf(column)) {
+    case 'number':
+      return DECIMAL.test(value.trim()) ? Number(value) : value
+    case 'boolean':
+      return FORM_BOOLEANS.get(value.trim().toLowerCase()) ?? value
+    case 'instant':
+      // A "+" that was not escaped arrives as a space.
+      return value.trim().replace(/ (?=\d\d:\d\d$)/, '+')
+    case 'json':
+      return parsedOrText(value)
+    default:
+      return value
+  }
+}
+
+function parsedOrText(text: string): unknown {
   try {
-    return JSON.parse(value)
+    return JSON.parse(text)
   } catch {
-    return value
+    return text
   }
 }

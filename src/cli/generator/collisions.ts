@@ -1,0 +1,77 @@
+import { readdirSync } from 'node:fs'
+import type { Checkout } from './checkout.ts'
+import { isReserved, type Names } from './names.ts'
+import { findSources } from './sources.ts'
+
+/** Their code holds guarantees that no stub has, so not even `--force` replaces it. */
+const BUILT_IN_FEATURES = ['photos', 'albums', 'users', 'changes']
+
+const IMPORTED = /^import (?:type )?\{([^}]*)\}/gm
+const DECLARED = /^(?:export )?(?:async )?(?:const|function|class|interface|type) (\w+)/gm
+const CLASS_BODY = /^(?:export )?class .*?^\}/gms
+const MEMBER = /^ *readonly (\w+)/gm
+
+/** Names that the whole Worker shares, each with the code that takes one. */
+const SHARED_NAMES = {
+  table: (name: string) => `pgTable\\(\\s*['"]${name}['"]`,
+  route: (name: string) => `path: ['"]${name}['"/]`,
+  'OpenAPI schema': (name: string) => `\\bid: ['"]${name}['"]`,
+  'OpenAPI operation': (name: string) => `operationId: ['"]${name}['"]`,
+}
+
+export function checkNotBuiltIn({ Name, plural }: Names): void {
+  if (BUILT_IN_FEATURES.includes(plural)) {
+    throw collision(`${Name} would replace the built-in ${plural} feature, which exists already`)
+  }
+}
+
+/** A feature may not move in with other code, as `Limit` would in src/limits. */
+export function checkFolder(checkout: Checkout, folder: string, { file }: Names): void {
+  const entries = checkout.has(folder) ? readdirSync(checkout.locate(folder)) : []
+  const code = entries.filter((entry) => /\.tsx?$/.test(entry))
+
+  if (code.length > 0 && !code.some((entry) => entry.startsWith(`${file}-`))) {
+    throw collision(`The folder ${folder} holds other code`)
+  }
+}
+
+/** Checks that no file but `owner` has taken any of the names. */
+export function checkUnused(
+  checkout: Checkout,
+  owner: string,
+  what: keyof typeof SHARED_NAMES,
+  names: readonly string[],
+): void {
+  const others = findSources(checkout, '*.{ts,tsx}').filter((path) => path !== owner)
+
+  for (const path of others) {
+    const source = checkout.read(path)
+    const taken = names.find((name) => new RegExp(SHARED_NAMES[what](name)).test(source))
+    if (taken) throw collision(`The ${what} ${taken} exists already, in ${path}`)
+  }
+}
+
+/** Checks that a file declares no name twice, and none that is JavaScript's own. */
+export function checkDeclarations(path: string, code: string): void {
+  const imported = captures(code, IMPORTED)
+    .flatMap((list) => list.split(','))
+    .flatMap((specifier) => specifier.match(/\w+(?=\s*$)/) ?? [])
+  const topLevel = [...imported, ...captures(code, DECLARED)]
+  const classes = (code.match(CLASS_BODY) ?? []).map((body) => captures(body, MEMBER))
+
+  const reserved = topLevel.find(isReserved)
+  if (reserved) throw collision(`${path} would declare ${reserved}, which JavaScript reserves`)
+
+  for (const names of [topLevel, ...classes]) {
+    const repeated = names.find((name, index) => names.indexOf(name) < index)
+    if (repeated) throw collision(`${path} has another use for the name ${repeated}`)
+  }
+}
+
+function captures(text: string, pattern: RegExp): string[] {
+  return Array.from(text.matchAll(pattern), ([, capture = '']) => capture)
+}
+
+function collision(reason: string): Error {
+  return new Error(`${reason}. Choose another name.`)
+}

@@ -1,0 +1,40 @@
+import { type Command, Option } from 'commander'
+import { TYPE_NAMES } from './field-types.ts'
+import type { Kind, MakeOptions } from './run.ts'
+
+export function registerGenerator(program: Command): void {
+  function add(kind: Kind, description: string, options: readonly Option[]): void {
+    const command = program.command(`make:${kind}`).description(description)
+
+    if (kind !== 'stubs') command.argument('<name>', 'such as BlogPost, blog_post or blog-post')
+    for (const option of options) command.addOption(option)
+
+    command
+      .option('--dry-run', 'show the plan, and write nothing')
+      .option('--force', 'overwrite files that exist')
+      .addHelpText('after', '\nIt works in a checkout of fstop. See docs/generator.md.')
+      .action(() => run(kind, { ...command.opts(), name: command.args[0] ?? '' }))
+  }
+
+  const model = new Option('--model <model>', 'the model to work on (default: from the name)')
+  const fields = new Option(
+    '--fields <fields>',
+    `such as 'title:text,stars:integer?', where ? means optional. Types: ${TYPE_NAMES.join(', ')}`,
+  ).argParser((list: string, earlier?: string) => (earlier ? `${earlier},${list}` : list))
+
+  add('entity', 'write a whole resource, from its table to its routes and a test', [fields])
+  add('repository', 'write and bind a repository, with its model if that is new', [model, fields])
+  add('criteria', 'write a criterion', [model])
+  add('presenter', 'write a presenter', [model, fields])
+  add('validator', 'write a validator', [model, fields])
+  add('stubs', "copy the generator's templates into the project, to be edited", [])
+}
+
+async function run(kind: Kind, options: MakeOptions): Promise<void> {
+  const { make } = await import('./run.ts')
+
+  // Ctrl-C then ends only the tool that is running, and we live to take the changes back.
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => {})
+
+  console.log(await make(kind, options, process.cwd()))
+}

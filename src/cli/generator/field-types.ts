@@ -1,0 +1,83 @@
+import type { SearchOperator } from '../../repository/model.ts'
+
+/** What a type of field is in each generated file. But for `sql`, each is a piece of code. */
+export interface FieldType {
+  /** The column's type as Drizzle reports it, by which an existing model is read. */
+  readonly sql: string
+  readonly builder: string
+  readonly rule: string
+  readonly schema: string
+  readonly typeScript: string
+  /** The default in `search`. Without one, the field is neither searched nor sorted. */
+  readonly operator?: SearchOperator
+  /** Two values for the generated test, in ascending order. */
+  readonly samples: readonly [string, string]
+  /** A value that the rule refuses. */
+  readonly wrong: string
+}
+
+export const FIELD_TYPES = {
+  text: {
+    sql: 'text',
+    builder: 'text',
+    rule: 'text(10_000)',
+    schema: 'z.string()',
+    typeScript: 'string',
+    operator: 'like',
+    samples: ["'Alpine lake'", "'Beach at dusk'"],
+    wrong: '42',
+  },
+  integer: {
+    sql: 'integer',
+    builder: 'integer',
+    rule: 'integer()',
+    schema: 'z.int()',
+    typeScript: 'number',
+    operator: '=',
+    samples: ['3', '12'],
+    wrong: '1.5',
+  },
+  number: {
+    sql: 'double precision',
+    builder: 'doublePrecision',
+    rule: 'number()',
+    schema: 'z.number()',
+    typeScript: 'number',
+    operator: 'between',
+    samples: ['-0.25', '19.99'],
+    wrong: "'many'",
+  },
+  boolean: {
+    sql: 'boolean',
+    builder: 'boolean',
+    rule: 'boolean()',
+    schema: 'z.boolean()',
+    typeScript: 'boolean',
+    operator: '=',
+    samples: ['false', 'true'],
+    wrong: "'perhaps'",
+  },
+  timestamp: {
+    sql: 'timestamp (3) with time zone',
+    builder: 'instant',
+    rule: 'timestamp()',
+    schema: 'z.iso.datetime()',
+    typeScript: 'Date',
+    operator: 'between',
+    samples: ["'2024-04-13T20:35:31.000Z'", "'2025-01-01T08:00:00.500Z'"],
+    wrong: "'yesterday'",
+  },
+  json: {
+    sql: 'jsonb',
+    builder: 'jsonb',
+    rule: 'json()',
+    schema: 'json()',
+    typeScript: 'Json',
+    samples: ["{ tags: ['a', 'b'] }", '[1, { deep: null }]'],
+    wrong: "'plain text'",
+  },
+} as const satisfies Record<string, FieldType>
+
+export type TypeName = keyof typeof FIELD_TYPES
+
+export const TYPE_NAMES = Object.keys(FIELD_TYPES) as TypeName[]

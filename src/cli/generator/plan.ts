@@ -1,0 +1,69 @@
+import type { Checkout } from './checkout.ts'
+import { checkDeclarations } from './collisions.ts'
+import { type View, withRelativeImports } from './render.ts'
+import { renderStub } from './stubs.ts'
+
+/** Lines for one of the files that tie the features together. */
+export interface Insertion {
+  readonly path: string
+  /** What the file's marker says goes above it, such as "routes". */
+  readonly marker: string
+  readonly code: string
+  readonly imports?: readonly string[]
+  /** Matches the file once it has these lines, even after they were edited. */
+  readonly present: RegExp
+}
+
+/** All that one command will do. Making a plan only reads, so a refusal leaves nothing behind. */
+export class Plan {
+  readonly checkout: Checkout
+  /** Whole files, by path. */
+  readonly files = new Map<string, string>()
+  /** The new text of files that are added to, by path. */
+  readonly edits = new Map<string, string>()
+  /** What the user should know afterwards. */
+  readonly notes: string[] = []
+  /** Set if a table needs a migration. `folder` is where drizzle-kit writes. */
+  migration?: { readonly table: string; readonly name: string; readonly folder: string }
+
+  constructor(checkout: Checkout) {
+    this.checkout = checkout
+  }
+
+  write(path: string, stub: string, view: View): void {
+    const code = withRelativeImports(renderStub(this.checkout, stub, view), path)
+
+    checkDeclarations(path, code)
+    this.files.set(path, code)
+  }
+
+  insert({ path, marker, code, imports = [], present }: Insertion): void {
+    const text = this.edits.get(path) ?? this.checkout.read(path)
+    if (present.test(text)) return
+
+    const comment = `// fstop make: new ${marker} go above this line.`
+    const lines = text.split('\n')
+    const index = lines.findIndex((line) => line.trim() === comment)
+    if (index < 0) {
+      throw new Error(`${path} has lost its marker. Put this line where ${marker} go: ${comment}`)
+    }
+
+    // Biome sorts the imports and indents the rest.
+    const missing = imports
+      .map((line) => withRelativeImports(line, path))
+      .filter((line) => !text.includes(line))
+    const firstImport = lines.findIndex((line) => line.startsWith('import '))
+    const edited = lines
+      .toSpliced(index, 0, code)
+      .toSpliced(Math.max(firstImport, 0), 0, ...missing)
+      .join('\n')
+
+    checkDeclarations(path, edited)
+    this.edits.set(path, edited)
+  }
+
+  /** The files that the plan would overwrite. */
+  existingFiles(): string[] {
+    return [...this.files.keys()].filter((path) => this.checkout.has(path))
+  }
+}

@@ -1,0 +1,67 @@
+import { describeError } from '../describe-error.ts'
+import { Checkout } from './checkout.ts'
+import { MAKERS, type Order } from './makers.ts'
+import { writeMigration } from './migration.ts'
+import { Plan } from './plan.ts'
+import { tidy } from './tools.ts'
+import { UndoLog } from './undo-log.ts'
+
+export type Kind = keyof typeof MAKERS
+
+export interface MakeOptions extends Order {
+  readonly dryRun?: boolean
+  readonly force?: boolean
+}
+
+/** Runs a `make:` command in the checkout around `folder`, whole or not at all. Returns its report. */
+export async function make(kind: Kind, options: MakeOptions, folder: string): Promise<string> {
+  const plan = new Plan(new Checkout(folder))
+  await MAKERS[kind](plan, options)
+
+  const existing = plan.existingFiles()
+  if (existing.length > 0 && !options.force) {
+    const exist = existing.length === 1 ? 'exists' : 'exist'
+    throw new Error(`${existing.join(', ')} already ${exist}. Add --force to overwrite.`)
+  }
+
+  const steps = [
+    ...[...plan.files.keys()].map((path) =>
+      step(existing.includes(path) ? 'replace' : 'create', path),
+    ),
+    ...[...plan.edits.keys()].map((path) => step('update', path)),
+  ]
+
+  if (options.dryRun) {
+    const { migration } = plan
+    if (migration) steps.push(step('create', `${migration.folder}/NNNN_${migration.name}.sql`))
+    return [...steps, '', 'This was a dry run: nothing was written.'].join('\n')
+  }
+
+  const migrationPath = carryOut(plan)
+  if (migrationPath) steps.push(step('create', migrationPath))
+  return [...steps, '', ...plan.notes].join('\n').trimEnd()
+}
+
+/** Returns the path of the migration, if there was one to write. */
+function carryOut(plan: Plan): string | undefined {
+  const { checkout, files, edits, migration } = plan
+  const log = new UndoLog()
+
+  try {
+    for (const [path, text] of [...files, ...edits]) log.write(checkout.locate(path), text)
+
+    const code = [...files.keys()].filter((path) => path.endsWith('.ts'))
+    tidy(checkout, code, [...edits.keys()])
+    if (!migration) return undefined
+
+    log.watch(checkout.locate(migration.folder))
+    return writeMigration(plan, migration)
+  } catch (cause) {
+    log.undo()
+    throw new Error(`Nothing was changed. ${describeError(cause)}`, { cause })
+  }
+}
+
+function step(verb: string, path: string): string {
+  return `${verb.padEnd(8)}${path}`
+}

@@ -1,0 +1,54 @@
+import { spawnSync } from 'node:child_process'
+import { stripVTControlCharacters } from 'node:util'
+import type { Checkout } from './checkout.ts'
+
+const TIMEOUT_MS = 120_000
+
+const SCRIPTS = {
+  Biome: 'node_modules/@biomejs/biome/bin/biome',
+  'drizzle-kit': 'node_modules/drizzle-kit/bin.cjs',
+}
+
+/** Runs one of the checkout's tools and returns its output. With no terminal, it cannot prompt. */
+export function runTool(checkout: Checkout, tool: keyof typeof SCRIPTS, args: string[]): string {
+  if (!checkout.has(SCRIPTS[tool])) throw new Error(`${tool} is not installed. Run npm install.`)
+
+  const { status, signal, error, stdout, stderr } = spawnSync(
+    process.execPath,
+    [checkout.locate(SCRIPTS[tool]), ...args],
+    {
+      cwd: checkout.root,
+      stdio: ['ignore', 'pipe', 'pipe'],
+      encoding: 'utf8',
+      timeout: TIMEOUT_MS,
+    },
+  )
+  if (error || signal) throw new Error(`${tool} did not finish: ${error?.message ?? signal}.`)
+
+  if (status !== 0) throw new Error(`${tool} failed: ${gist(stdout + stderr)}`)
+  return stdout + stderr
+}
+
+/** A tool's words, less colours and stack traces. */
+export function gist(output: string): string {
+  return stripVTControlCharacters(output)
+    .split('\n')
+    .filter((line) => /\w/.test(line) && !/^\s+at |^(No config path|Reading config)/.test(line))
+    .slice(0, 6)
+    .join('\n')
+}
+
+/**
+ * Brings the files into the project's style. Stubs import all that they may need, so the unused
+ * imports go first. Only new files are linted: a warning elsewhere is no reason to refuse.
+ */
+export function tidy(checkout: Checkout, written: string[], edited: string[]): void {
+  const biome = (args: string[], paths: string[]): void => {
+    if (paths.length === 0) return
+    runTool(checkout, 'Biome', [...args, '--write', '--reporter=concise', ...paths])
+  }
+
+  biome(['lint', '--only=correctness/noUnusedImports', '--unsafe'], written)
+  biome(['check', '--error-on-warnings'], written)
+  biome(['check', '--linter-enabled=false'], edited)
+}
