@@ -4,6 +4,7 @@ import { FailoverLimiter, type OutageMode } from './failover-limiter.ts'
 import { MemoryLimiter } from './memory-limiter.ts'
 import type { RateLimiter } from './rate-limiter.ts'
 import { createRedis, type RedisSettings } from './redis.ts'
+import { RefusalMemory } from './refusal-memory.ts'
 import { UpstashLimiter } from './upstash-limiter.ts'
 
 export interface LimitsSettings extends RedisSettings {
@@ -25,9 +26,10 @@ export function createLimits({ outage, ...settings }: LimitsSettings): Limits {
   const redis = createRedis(settings)
   const breaker = new Breaker()
   const shared = new UpstashLimiter(redis)
+  const failover = new FailoverLimiter({ shared, local: new MemoryLimiter(), breaker, outage })
 
   return {
-    limiter: new FailoverLimiter({ shared, local: new MemoryLimiter(), breaker, outage }),
+    limiter: new RefusalMemory(failover),
     cache: redisCache(redis, breaker),
 
     async ping() {

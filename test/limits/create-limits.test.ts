@@ -106,6 +106,15 @@ test('the fallback counts what Redis admitted, less what it refunded', async () 
   expect(decisions.filter(({ admitted }) => admitted)).toHaveLength(2)
 })
 
+test('a call that was just refused is refused again without asking Redis', async () => {
+  const { limiter } = limitsFor('deny')
+  for (let made = 0; made < 4; made++) await limiter.charge(call)
+  redis.forget()
+
+  expect((await limiter.charge(call)).admitted).toBe(false)
+  expect(redis.upstash.count()).toBe(0)
+})
+
 test('a slow reply from before an outage does not end it', async () => {
   const { ping, cache } = limitsFor('deny')
   const held = redis.upstash.holdReply('ping')

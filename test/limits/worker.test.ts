@@ -90,7 +90,11 @@ describe('several rules', () => {
     await user.remaining()
     await worker.forget()
 
-    expect(new Set(await user.uploadInTurn(6))).toEqual(new Set([201, 429]))
+    // Each has a size of its own, so none is answered from the memory of a refusal.
+    const statuses = new Set()
+    for (let more = 0; more < 6; more++) statuses.add((await user.upload(1000 + more)).status)
+
+    expect(statuses).toEqual(new Set([201, 429]))
     expect(worker.upstash.count()).toBe(6)
   })
 
