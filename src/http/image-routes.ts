@@ -4,9 +4,21 @@ import type { ImageLinks } from '../media/image-links.ts'
 import type { ImageStore } from '../media/image-store.ts'
 import { VARIANTS } from '../media/paths.ts'
 import { imageResponse } from './image-response.ts'
-import { problemResponses } from './openapi.ts'
+import { always, problemResponses } from './openapi.ts'
 
 const image = { 'image/*': { schema: { type: 'string', format: 'binary' } } } as const
+
+const cacheHeaders = {
+  'Cache-Control': always('Private, for as long as the link lasts'),
+  ETag: always('For `If-None-Match` and `If-Range`'),
+}
+const fileHeaders = {
+  ...cacheHeaders,
+  'Accept-Ranges': always('`bytes`'),
+  'Content-Disposition': always('Names an original, and never a rendition'),
+  'Last-Modified': always('When the file was stored'),
+}
+const rangeHeader = { 'Content-Range': always('The bytes sent, and the size of the file') }
 
 const getImage = createRoute({
   method: 'get',
@@ -21,14 +33,22 @@ const getImage = createRoute({
   request: {
     params: z.object({ id: z.uuid(), variant: z.enum(VARIANTS) }),
     query: z.object({ expires: z.string(), signature: z.string(), name: z.string().optional() }),
+    headers: z.object({
+      Range: z.string().optional().describe('One range of bytes'),
+      'If-None-Match': z.string().optional().describe('The ETag of a cached copy'),
+    }),
   },
   responses: {
-    200: { description: 'The image', content: image },
-    206: { description: 'The range that was asked for', content: image },
-    304: { description: 'The cached copy is current' },
+    200: { description: 'The image', content: image, headers: fileHeaders },
+    206: {
+      description: 'The range that was asked for',
+      content: image,
+      headers: { ...fileHeaders, ...rangeHeader },
+    },
+    304: { description: 'The cached copy is current', headers: cacheHeaders },
     412: { description: 'A precondition does not hold' },
-    416: { description: 'The range lies outside the file' },
-    ...problemResponses(403, 404, 503),
+    416: { description: 'The range lies outside the file', headers: rangeHeader },
+    ...problemResponses(403, 404, 405, 503),
   },
 })
 

@@ -33,25 +33,37 @@ const problemSchema = z
     detail: z.string().describe('The cause and the way out, for people'),
     code: z.enum(Object.keys(STATUS_BY_CODE)).describe('Stable, for programs'),
     requestId: z.string(),
-    errors: z.array(z.object({ field: z.string(), message: z.string() })).optional(),
+    errors: z
+      .array(z.object({ field: z.string(), message: z.string() }))
+      .optional()
+      .describe('With `validation_failed`: each field at fault'),
     method: z.string().optional().describe('The limited method; `*` for the flood guard'),
     retryAfter: z.int().optional().describe('Seconds, as in Retry-After'),
-    'violated-policies': z.array(z.string()).optional(),
+    'violated-policies': z
+      .array(z.string())
+      .optional()
+      .describe('The names of the rules that refused'),
   })
   .meta({ id: 'Problem' })
 
+type Header = {
+  description: string
+  required?: boolean
+  schema: { type: 'string' | 'integer' }
+}
+
 /** The headers that answers refer to, for the document's components. */
 export const HEADERS = {
-  'X-Request-Id': 'Identifies the request in the log',
-  'X-RateLimit-Limit': 'On a limited call: the `max` of its tightest `calls` rule',
-  'X-RateLimit-Remaining': 'On a limited call: the calls left under that rule',
-  'X-RateLimit-Reset': 'On a limited call: when that rule has room again, in epoch seconds',
-  'RateLimit-Policy': 'On a limited call: each of its rules (IETF draft 11)',
-  RateLimit: 'On a limited call: what is left under each rule (IETF draft 11)',
-  'Retry-After': 'Whole seconds to wait before the same call',
-  'WWW-Authenticate': 'The Bearer challenge',
-  Allow: 'The methods that the path takes',
-  Location: 'The path of the record',
+  'X-Request-Id': always('Identifies the request in the log'),
+  'X-RateLimit-Limit': ifLimited('the `max` of its tightest `calls` rule', 'integer'),
+  'X-RateLimit-Remaining': ifLimited('the calls left under that rule', 'integer'),
+  'X-RateLimit-Reset': ifLimited('when that rule has room again, in epoch seconds', 'integer'),
+  'RateLimit-Policy': ifLimited('each of its rules (IETF draft 11)'),
+  RateLimit: ifLimited('what is left under each rule (IETF draft 11)'),
+  'Retry-After': always('Whole seconds to wait before the same call', 'integer'),
+  'WWW-Authenticate': always('The Bearer challenge'),
+  Allow: always('The methods that the path takes'),
+  Location: always('The path of the record'),
 }
 
 type HeaderName = keyof typeof HEADERS
@@ -127,4 +139,13 @@ function problemResponse(status: ErrorStatus): ResponseConfig {
 function headerReferences(extra: readonly HeaderName[]): ResponseConfig['headers'] {
   const names = [...USUAL_HEADERS, ...extra]
   return Object.fromEntries(names.map((name) => [name, { $ref: `#/components/headers/${name}` }]))
+}
+
+/** A header that is on every answer that lists it. */
+export function always(description: string, type: Header['schema']['type'] = 'string'): Header {
+  return { description, required: true, schema: { type } }
+}
+
+function ifLimited(description: string, type: Header['schema']['type'] = 'string'): Header {
+  return { description: `On a limited call: ${description}`, schema: { type } }
 }
