@@ -7,7 +7,8 @@ const MODULE_TYPES = { '.bin': 'Data', '.wasm': 'CompiledWasm' }
 
 /**
  * Runs a bundle in workerd with the bindings of wrangler.toml. With a `harnessUrl` it runs inside
- * instrumented-entry.js; without one, exactly as deployed.
+ * instrumented-entry.js; without one, exactly as deployed. Static assets are served only `withAssets`,
+ * since Miniflare then passes every request through a router Worker.
  */
 export async function startRuntime({
   bundle,
@@ -17,6 +18,7 @@ export async function startRuntime({
   floodLimit,
   harnessUrl,
   onLog,
+  withAssets = false,
 }) {
   const { folder, main, others } = bundle
   const load = async (name, source, type = 'ESModule') => ({
@@ -36,6 +38,7 @@ export async function startRuntime({
     convertV4MiniflareOptions({
       ...workerOptions,
       name: 'fstop',
+      assets: withAssets ? workerOptions.assets : undefined,
       modules,
       modulesRoot: folder,
       bindings: harnessUrl ? { ...vars, HARNESS_URL: harnessUrl } : vars,

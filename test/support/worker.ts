@@ -14,6 +14,8 @@ export interface WorkerOptions {
   sharing?: { database: TestDatabase; redis: TestRedis; storage: object; vars: object }
   /** Requests a minute that FLOOD_GUARD lets through. By default it is never met. */
   floodLimit?: number
+  /** Serves the static assets too. */
+  withAssets?: boolean
   /** Another entry file to bundle, relative to the project's root. Its database starts empty. */
   entry?: string
   /** Options of `startDatabase` and `startRedis`. */
@@ -53,6 +55,7 @@ export async function startWorker(options: WorkerOptions = {}) {
     storage: storage.folder,
     floodLimit,
     harnessUrl: bindings.url,
+    withAssets: options.withAssets,
     onLog: (line) => (logMarks.has(line.message) ? logMarks.get(line.message)() : record(line)),
   })
 

@@ -1,0 +1,22 @@
+// Puts the API viewer among the static assets, since wrangler takes those from a single folder.
+// Git ignores the copy, and the package ships it. Like install.js, this may run on Node 20.
+import { copyFileSync, existsSync, mkdirSync, readFileSync } from 'node:fs'
+
+const viewer = new URL(import.meta.resolve('rapidoc'))
+const vendor = new URL('../web/public/assets/vendor/', import.meta.url)
+
+const FILES = {
+  'rapidoc-min.js': viewer,
+  'rapidoc-min.js.LICENSE.txt': new URL(`${viewer}.LICENSE.txt`),
+  'rapidoc.LICENSE.txt': new URL('../LICENSE.txt', viewer),
+}
+
+mkdirSync(vendor, { recursive: true })
+
+for (const [name, source] of Object.entries(FILES)) {
+  const copy = new URL(name, vendor)
+
+  // A stack that is running would reload on any write.
+  const isCurrent = existsSync(copy) && readFileSync(copy).equals(readFileSync(source))
+  if (!isCurrent) copyFileSync(source, copy)
+}

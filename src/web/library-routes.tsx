@@ -1,0 +1,98 @@
+import { type Binding, originOf } from '../http/context.ts'
+import { MAX_PAGE } from '../http/query/grammar.ts'
+import { wholeNumber } from '../http/query/parameters.ts'
+import { requestCriteria } from '../http/query/request-criteria.ts'
+import { readFields } from '../http/read-fields.ts'
+import { idParam } from '../http/routes.ts'
+import type { ImageLinks } from '../media/image-links.ts'
+import { type PhotoModel, photoModel } from '../photos/photo-model.ts'
+import type { PhotoRepository } from '../photos/photo-repository.ts'
+import { photoValidator } from '../photos/photo-validator.ts'
+import type { Criterion } from '../repository/criteria.ts'
+import { validate } from '../repository/validator.ts'
+import type { PageContext, Pages } from './context.ts'
+import { redirectWithNotice } from './notices.ts'
+import { render } from './render.tsx'
+import { LibraryPage, type Listing, pageLink, TrashPage } from './views/library-page.tsx'
+import { CaptionPage, PhotoPage } from './views/photo-page.tsx'
+
+export interface LibraryDependencies {
+  readonly photos: Binding<PhotoRepository>
+  readonly links: ImageLinks
+}
+
+const PER_PAGE = 24
+const PHOTO = '/photos/:id{[0-9a-fA-F-]+}'
+
+/** A condition, because `forceDelete` looks both in and out of the trash whatever `trashed` says. */
+const IN_TRASH: Criterion<PhotoModel> = {
+  name: 'inTrash',
+  trashed: 'with',
+  where: ['deletedAt', '!=', null],
+}
+
+export function addLibraryRoutes(pages: Pages, { photos, links }: LibraryDependencies): void {
+  const photosOf = (c: PageContext): PhotoRepository => photos(c.get('caller'))
+
+  async function showList(
+    c: PageContext,
+    repository: PhotoRepository,
+    View: typeof LibraryPage,
+  ): Promise<Response> {
+    const q = c.req.query('q')?.trim() ?? ''
+    const page = wholeNumber({ page: c.req.query('page') || '1' }, 'page', MAX_PAGE) ?? 1
+
+    const { rows, numbered } = await repository
+      .pushCriteria(requestCriteria(photoModel, { q }))
+      .paginate({ limit: PER_PAGE, page })
+    const { total = 0, lastPage = 1 } = numbered ?? {}
+    if (page > lastPage) return c.redirect(pageLink(c.req.path, q, lastPage))
+
+    const tiles = await Promise.all(
+      rows.map(async (photo) => ({ photo, urls: await links.urls(originOf(c), photo) })),
+    )
+    const listing: Listing = { path: c.req.path, q, page, lastPage, total, tiles }
+    return render(c, <View {...listing} />)
+  }
+
+  pages.get('/photos', (c) => showList(c, photosOf(c), LibraryPage))
+
+  pages.get('/photos/trash', (c) => showList(c, photosOf(c).pushCriteria(IN_TRASH), TrashPage))
+
+  pages.get(PHOTO, async (c) => {
+    const photo = await photosOf(c).find(idParam(c))
+    return render(c, <PhotoPage photo={photo} urls={await links.urls(originOf(c), photo)} />)
+  })
+
+  pages.post(PHOTO, async (c) => {
+    const id = idParam(c)
+    const { caption } = (await readFields(c)).values
+    if (typeof caption === 'string') {
+      c.set('failureView', (failure) => <CaptionPage id={id} caption={caption} failure={failure} />)
+    }
+
+    await photosOf(c).update(id, validate(photoValidator.update, { caption: asTyped(caption) }))
+    return redirectWithNotice(c, `/photos/${id}`, 'saved')
+  })
+
+  pages.post(`${PHOTO}/delete`, async (c) => {
+    await photosOf(c).delete(idParam(c))
+    return redirectWithNotice(c, '/photos', 'trashed', idParam(c))
+  })
+
+  pages.post(`${PHOTO}/restore`, async (c) => {
+    const { id } = await photosOf(c).restore(idParam(c))
+    return redirectWithNotice(c, `/photos/${id}`, 'restored')
+  })
+
+  // Only from the trash: a stale page must not destroy a photo that has been restored since.
+  pages.post(`${PHOTO}/purge`, async (c) => {
+    await photosOf(c).pushCriteria(IN_TRASH).forceDelete(idParam(c))
+    return redirectWithNotice(c, '/photos/trash', 'purged')
+  })
+}
+
+/** A browser sends each line break as CRLF, and an emptied field as empty text. */
+function asTyped(value: unknown): unknown {
+  return typeof value === 'string' ? value.replaceAll('\r\n', '\n') || null : value
+}

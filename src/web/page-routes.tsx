@@ -1,0 +1,40 @@
+import { Hono } from 'hono'
+import type { SignIn } from '../http/auth.ts'
+import type { PageEnv, Pages } from './context.ts'
+import { addLibraryRoutes, type LibraryDependencies } from './library-routes.tsx'
+import { addLoginRoutes, requireSession } from './login-routes.tsx'
+import { render, servePage } from './render.tsx'
+import { CONTENT_POLICY, refuseCrossSite } from './security.ts'
+import { Sessions } from './sessions.ts'
+import { addUploadRoutes, type UploadDependencies } from './upload-routes.tsx'
+import { DocsPage } from './views/docs-page.tsx'
+
+interface Dependencies extends LibraryDependencies, UploadDependencies {
+  readonly signIn: SignIn
+  readonly config: { readonly signingSecret: string }
+}
+
+/** The API viewer sets `style` attributes. It needs no inline script or style sheet. */
+const DOCS_POLICY = `${CONTENT_POLICY}; style-src-attr 'unsafe-inline'`
+
+/** The pages. Mount them last: they also answer for paths that no route takes. */
+export function pageRoutes(dependencies: Dependencies): Pages {
+  const sessions = new Sessions(dependencies.signIn, dependencies.config.signingSecret)
+  const pages = new Hono<PageEnv>()
+
+  pages.use(servePage)
+  for (const path of ['/login', '/logout', '/photos/*']) pages.use(path, refuseCrossSite)
+  pages.use('/photos/*', requireSession(sessions))
+
+  pages.get('/', (c) => c.redirect('/photos'))
+  addLoginRoutes(pages, sessions)
+  addUploadRoutes(pages, dependencies)
+  addLibraryRoutes(pages, dependencies)
+
+  pages.get('/docs', (c) => {
+    c.header('Content-Security-Policy', DOCS_POLICY)
+    return render(c, <DocsPage />)
+  })
+
+  return pages
+}

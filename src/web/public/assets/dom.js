@@ -1,0 +1,14 @@
+/**
+ * The element that the server's page must hold.
+ * @template {Element} Kind
+ * @param {string} selector
+ * @param {new () => Kind} kind
+ * @param {ParentNode} within
+ * @returns {Kind}
+ */
+export function find(selector, kind, within = document) {
+  const element = within.querySelector(selector)
+  if (!(element instanceof kind)) throw new Error(`The page has no ${selector}`)
+
+  return element
+}

@@ -1,0 +1,45 @@
+// Adds drag and drop, and several files at once, to a form that works without it.
+import { find } from './dom.js'
+import { enqueue } from './upload-queue.js'
+
+const form = find('#upload', HTMLFormElement)
+const picker = find('#file', HTMLInputElement)
+
+picker.multiple = true
+find('#prompt', HTMLElement).textContent = 'Drop photos here, or choose them'
+
+/** @param {Iterable<File>} files */
+function uploadAll(files) {
+  const caption = find('#caption', HTMLInputElement).value
+  for (const file of files) enqueue(file, caption)
+
+  form.reset()
+}
+
+form.addEventListener('submit', (event) => {
+  const files = [...(picker.files ?? [])]
+
+  // A file on its own is posted by the form, which leads to its page.
+  if (files.length === 1 && !document.querySelector('#queue li')) return
+
+  event.preventDefault()
+  uploadAll(files)
+})
+
+// The whole page takes a drop, since a near miss would make the browser open the file instead.
+addEventListener('dragover', (event) => {
+  if (!event.dataTransfer?.types.includes('Files')) return
+
+  event.preventDefault()
+  form.classList.add('dragging')
+})
+
+addEventListener('dragleave', () => form.classList.remove('dragging'))
+
+addEventListener('drop', (event) => {
+  form.classList.remove('dragging')
+  if (!event.dataTransfer?.files.length) return
+
+  event.preventDefault()
+  uploadAll([...event.dataTransfer.files])
+})

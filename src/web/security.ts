@@ -1,0 +1,39 @@
+import type { MiddlewareHandler } from 'hono'
+import { DomainError } from '../errors.ts'
+import { originOf } from '../http/context.ts'
+import type { PageEnv } from './context.ts'
+
+export const CONTENT_POLICY: string = [
+  "default-src 'none'",
+  "script-src 'self'",
+  "style-src 'self'",
+  "img-src 'self'",
+  "connect-src 'self'",
+  "form-action 'self'",
+  "base-uri 'none'",
+  "frame-ancestors 'none'",
+].join('; ')
+
+export const PAGE_HEADERS: Readonly<Record<string, string>> = {
+  'Cache-Control': 'no-store',
+  'Content-Security-Policy': CONTENT_POLICY,
+  'Cross-Origin-Opener-Policy': 'same-origin',
+  // With `no-referrer`, browsers would post our own forms with `Origin: null`.
+  'Referrer-Policy': 'same-origin',
+  'X-Content-Type-Options': 'nosniff',
+}
+
+/**
+ * A browser says where each post comes from, and no page can make it lie. A client that says
+ * nothing is no browser, and so holds no cookie but its own.
+ */
+export const refuseCrossSite: MiddlewareHandler<PageEnv> = async (c, next) => {
+  const site = c.req.header('Sec-Fetch-Site') ?? 'none'
+  const origin = c.req.header('Origin') ?? originOf(c)
+  const isOurs = ['same-origin', 'none'].includes(site) && origin === originOf(c)
+
+  if (c.req.method === 'POST' && !isOurs) {
+    throw new DomainError('forbidden', 'This form came from another site. Open it here instead.')
+  }
+  await next()
+}

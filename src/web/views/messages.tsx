@@ -1,0 +1,45 @@
+import type { FC, PropsWithChildren } from 'hono/jsx'
+import type { Failure } from '../failure.ts'
+import { formatDuration } from '../format.ts'
+
+/** With JavaScript it counts down; see countdown.js. */
+export const Wait: FC<{ seconds: number }> = ({ seconds }) => (
+  <span data-countdown={Math.ceil(seconds)}>in {formatDuration(seconds)}</span>
+)
+
+/** The cause, the time to wait, and for a fault of ours the id to quote. */
+export const Explanation: FC<{ failure: Failure }> = ({ failure }) => (
+  <>
+    {/* The API's detail ends by naming the wait, which is said again below in plainer words. */}
+    <p>
+      {failure.detail.replace(/ Try again [^.]*\.$/, '')}
+      {failure.retryAfter !== undefined && (
+        <>
+          {' '}
+          Try again <Wait seconds={failure.retryAfter} />.
+        </>
+      )}
+    </p>
+    {failure.status >= 500 && (
+      <p>
+        Request id: <code>{failure.requestId}</code>
+      </p>
+    )}
+  </>
+)
+
+export const FailureBanner: FC<{ failure?: Failure }> = ({ failure }) =>
+  failure ? (
+    <div class="banner failure" role="alert">
+      <strong>{failure.heading}</strong>
+      <Explanation failure={failure} />
+    </div>
+  ) : null
+
+export const EmptyState: FC<PropsWithChildren<{ heading: string }>> = ({ heading, children }) => (
+  <section class="empty">
+    <span class="glyph picture" />
+    <h2>{heading}</h2>
+    {children}
+  </section>
+)

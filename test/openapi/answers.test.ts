@@ -1,0 +1,151 @@
+import { randomUUID } from 'node:crypto'
+import { beforeAll, expect, test } from 'vitest'
+import { STATUS_BY_CODE } from '../../src/http/problems.ts'
+import { formWith, sha256Of } from '../support/api.ts'
+import { jpegWith, uniqueJpeg } from '../support/images.ts'
+import { heifWith } from '../support/images-heif.ts'
+import { useWorker } from '../support/worker.ts'
+import { Contract } from './contract.ts'
+
+/** A resource that is added later has a test of its own. */
+const BUILT_IN_TAGS = ['Photos', 'Albums', 'Account', 'Sync', 'Images', 'Health', 'Description']
+
+const rule = (max) => ({ 'photos.create': [{ name: 'uploads', max, window: '1h' }] })
+const PLANS = {
+  free: { maxPhotoBytes: 10_000, limits: rule(100) },
+  single: { limits: rule(1) },
+  full: { quota: { photos: 1 }, limits: {} },
+}
+
+const worker = useWorker({ vars: { PLANS } })
+let contract: Contract
+
+beforeAll(async () => {
+  contract = new Contract(await (await worker.fetch('/openapi.json')).json())
+})
+
+/** Calls operations by their id as one user. Each answer must have that status and fit the document. */
+async function caller(claims?) {
+  const authorization = `Bearer ${await worker.token(claims)}`
+
+  return async (status, operationId, { params, query, json, url, headers, ...init } = {}) => {
+    const { method, path } = contract.operation(operationId)
+    const filled = path.replaceAll(/\{(\w+)\}/g, (_, name) => params?.[name] ?? randomUUID())
+
+    const response = await worker.fetch(url ?? `${filled}?${new URLSearchParams(query)}`, {
+      method: method.toUpperCase(),
+      headers: { authorization, ...headers },
+      body: JSON.stringify(json),
+      ...init,
+    })
+    expect(response.status, operationId).toBe(status)
+    return contract.check(operationId, response)
+  }
+}
+
+test('every operation succeeds as described', async () => {
+  const call = await caller()
+  const body = jpegWith({ make: 'Acme', takenAt: '2024-04-13T20:35:31', iso: 100, fNumber: 1.8 })
+  const { data: photo } = await call(201, 'uploadPhoto', { body })
+  const { data: album } = await call(201, 'createAlbum', { json: { name: 'Nepal' } })
+  const [ofPhoto, ofAlbum] = [{ params: { id: photo.id } }, { params: { id: album.id } }]
+  const ofBoth = { params: { id: album.id, photoId: photo.id } }
+
+  await call(200, 'uploadPhoto', { body: formWith(body) })
+  await call(204, 'addPhotoToAlbum', ofBoth)
+  await call(200, 'listPhotos', { query: { with: 'albums', withCount: 'albums', page: 1 } })
+  await call(200, 'listAlbums', { query: { withCount: 'photos' } })
+  await call(200, 'getPhoto', ofPhoto)
+  await call(200, 'getAlbum', ofAlbum)
+  await call(200, 'updatePhoto', { ...ofPhoto, json: { caption: 'Dusk' } })
+  await call(200, 'putPhoto', { ...ofPhoto, json: { caption: null } })
+  await call(200, 'updateAlbum', { ...ofAlbum, json: { description: 'Spring' } })
+  await call(200, 'putAlbum', { ...ofAlbum, json: { name: 'Tibet' } })
+  await call(200, 'checkPhotos', { json: { sha256: [photo.sha256, sha256Of('new')] } })
+  await call(200, 'getPhotoStats')
+  await call(200, 'getImage', { url: photo.urls.thumbnail })
+  await call(200, 'listChanges')
+  await call(204, 'removePhotoFromAlbum', ofBoth)
+  await call(204, 'deleteAlbum', ofAlbum)
+  await call(204, 'deletePhoto', ofPhoto)
+  await call(200, 'listChanges')
+  await call(200, 'restorePhoto', ofPhoto)
+  for (const id of ['getMe', 'getHealth', 'getReadiness', 'getOpenApiDocument']) await call(200, id)
+  await call(204, 'eraseMe')
+
+  const builtIn = contract.operations.filter(({ tags }) => BUILT_IN_TAGS.includes(tags[0]))
+  expect(contract.succeeded).toEqual(new Set(builtIn.map(({ operationId }) => operationId)))
+})
+
+test('every operation refuses a wrong method, token or id as described', async () => {
+  const call = await caller()
+
+  for (const { operationId, path, security, requestBody } of contract.operations) {
+    await call(405, operationId, { method: 'OPTIONS' })
+    if (security) continue
+
+    await call(401, operationId, { headers: { authorization: 'Bearer nonsense' } })
+    if (path.includes('{id}')) await call(404, operationId, { json: requestBody && {} })
+  }
+})
+
+test('every error code is answered as described', async () => {
+  const call = await caller()
+  const [single, full] = [await caller({ plan: 'single' }), await caller({ plan: 'full' })]
+  const reader = await caller({ scope: 'photos:read' })
+  const upload = (as, status, options) =>
+    as(status, 'uploadPhoto', { body: uniqueJpeg(), ...options })
+
+  await Promise.all([upload(single, 201), upload(full, 201)])
+  const { data: heic } = await upload(call, 201, { body: heifWith({}) })
+  const { meta } = await call(200, 'listChanges')
+
+  const problems = [
+    await call(400, 'createAlbum', { body: '{' }),
+    await call(400, 'listPhotos', { query: { orderBy: 'path' } }),
+    await call(401, 'getMe', { headers: { authorization: '' } }),
+    await upload(reader, 403),
+    await upload(full, 403),
+    await call(404, 'getPhoto'),
+    await call(404, 'getImage', { url: heic.urls.thumbnail }),
+    await call(405, 'getMe', { method: 'PUT' }),
+    await upload(call, 411, { body: new Blob([uniqueJpeg()]).stream(), duplex: 'half' }),
+    await upload(call, 413, { body: uniqueJpeg({ bytes: 10_001 }) }),
+    await upload(call, 415, { body: 'plain words' }),
+    await call(422, 'createAlbum', { json: { name: '' } }),
+    await upload(call, 422, { query: { sha256: sha256Of('other') } }),
+    await upload(single, 429),
+  ]
+
+  await call(204, 'eraseMe')
+  problems.push(await call(410, 'listChanges', { query: { since: meta.cursor } }))
+  worker.neon.answer({ status: 400, code: '22P02', message: 'bad input' })
+  problems.push(await call(500, 'listPhotos'))
+  worker.neon.heal()
+  worker.neon.fail()
+  problems.push(await call(503, 'listPhotos'))
+
+  expect(problems.map(({ code }) => code).sort()).toEqual(Object.keys(STATUS_BY_CODE).sort())
+})
+
+test('an image link answers ranges and conditions as described', async () => {
+  const call = await caller()
+  const url = (await call(201, 'uploadPhoto', { body: uniqueJpeg() })).data.urls.original
+
+  await call(206, 'getImage', { url, headers: { range: 'bytes=0-9' } })
+  await call(304, 'getImage', { url, headers: { 'if-none-match': '*' } })
+  await call(403, 'getImage', { url: `${url}0` })
+  await call(412, 'getImage', { url, headers: { 'if-match': '"other"' } })
+  await call(416, 'getImage', { url, headers: { range: 'bytes=99999-' } })
+})
+
+test.each([
+  ['a field that is not described', { status: 'ok', extra: 1 }, { 'x-request-id': '1' }],
+  ['a wrong value', { status: 'fine' }, { 'x-request-id': '1' }],
+  ['a missing header', { status: 'ok' }, {}],
+  ['a header that is not described', { status: 'ok' }, { 'x-request-id': '1', allow: 'GET' }],
+])('the check itself refuses %s', async (_, body, headers) => {
+  await expect(contract.check('getHealth', Response.json(body, { headers }))).rejects.toThrow(
+    'getHealth 200',
+  )
+})
