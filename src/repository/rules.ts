@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { cleanText } from './text.ts'
 
-const INT4_MAX = 2 ** 31 - 1
+const INT4 = { minimum: -(2 ** 31), maximum: 2 ** 31 - 1 }
 /** Far below the depth at which `JSON.stringify` or Postgres runs out of stack. */
 const MAX_JSON_DEPTH = 32
 
@@ -26,59 +26,65 @@ export function filledText(max: number): z.ZodString {
 
 /** A whole number that fits an `integer` column. */
 export function integer(): z.ZodNumber {
-  const [min, max] = [-INT4_MAX - 1, INT4_MAX]
-  const fits = (value: number): boolean => Number.isInteger(value) && value >= min && value <= max
+  const { minimum, maximum } = INT4
+  const advice = `must be a whole number from ${minimum} to ${maximum}`
 
   return z
-    .number()
-    .refine(fits, `must be a whole number from ${min} to ${max}`)
-    .meta({ type: 'integer', format: 'int32', minimum: min, maximum: max })
+    .int({ ...saying(advice), abort: true })
+    .refine((value) => value >= minimum && value <= maximum, advice)
+    .meta({ format: 'int32', minimum, maximum })
 }
 
 /** Any finite number. */
 export function number(): z.ZodNumber {
-  return z.number().meta({ format: 'double' })
+  return z.number(saying('must be a finite number')).meta({ format: 'double' })
 }
 
 export function boolean(): z.ZodBoolean {
-  return z.boolean()
+  return z.boolean(saying('must be true or false'))
 }
 
-/** A moment as ISO 8601 text. It needs an offset, since a bare time could mean any of 26 hours. */
+/** A moment as ISO 8601 text. It needs an offset, since a bare time names no one moment. */
 export function timestamp(): z.ZodType<Date, string> {
-  const advice = 'must be a time with its offset, like 2024-04-13T20:35:31Z or …20:35:31+05:45'
+  const advice =
+    'must be a time with its offset, like 2024-04-13T20:35:31Z or 2024-04-13T20:35:31+05:45'
   const isStorable = (date: Date): boolean =>
     date.getUTCFullYear() >= 1 && date.getUTCFullYear() <= 9999
 
   return z.iso
-    .datetime({ offset: true, error: ({ code }) => (code === 'invalid_type' ? undefined : advice) })
+    .datetime({ offset: true, ...saying(advice) })
     .transform((value) => new Date(value))
     .refine(isStorable, 'must lie in the years 1 to 9999, in UTC')
 }
 
-/** An object or an array, passed on as it is: zod's own rules would drop a key `__proto__`. */
+/** An object or an array. */
 export function json(): z.ZodType<Json> {
+  // `z.record` would drop a key named `__proto__`.
+  const object = z.custom<Json>((value) => isNested(value) && !Array.isArray(value))
+
   return z
-    .custom<Json>()
+    .union([object.meta({ type: 'object', additionalProperties: true }), z.array(z.unknown())], {
+      error: ({ input }) =>
+        input === undefined ? 'is required' : 'must be a JSON object or array',
+    })
     .superRefine((value, context) => {
-      const message = isNested(value) ? faultInJson(value, 1) : notJson(value)
+      const message = faultInJson(value, 1)
       if (message) context.addIssue({ code: 'custom', message })
     })
-    .meta({ type: ['object', 'array'] })
+}
+
+/** A rule's one message, for any value but a missing one or null, which `validate` words itself. */
+function saying(message: string): { error(issue: { input?: unknown }): string | undefined } {
+  return { error: ({ input }) => (input == null ? undefined : message) }
 }
 
 function isNested(value: unknown): value is Json {
   return typeof value === 'object' && value !== null
 }
 
-function notJson(value: unknown): string {
-  return value === undefined ? 'is required' : 'must be a JSON object or array'
-}
-
 function faultInJson(value: unknown, depth: number): string | undefined {
   // `JSON.parse` reads 1e999 as Infinity, which would be stored as null.
-  if (typeof value === 'number' && !Number.isFinite(value))
-    return 'holds a number that is too large'
+  if (value === Infinity || value === -Infinity) return 'holds a number that is too large'
   if (!isNested(value)) return undefined
   if (depth > MAX_JSON_DEPTH) return `must be nested at most ${MAX_JSON_DEPTH} levels deep`
 

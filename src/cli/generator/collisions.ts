@@ -7,7 +7,8 @@ import { findSources } from './sources.ts'
 const BUILT_IN_FEATURES = ['photos', 'albums', 'users', 'changes']
 
 const IMPORTED = /^import (?:type )?\{([^}]*)\}/gm
-const DECLARED = /^(?:export )?(?:async )?(?:const|function|class|interface|type) (\w+)/gm
+const VALUES = /^(?:export )?(?:async )?(?:const|function|class) (\w+)/gm
+const TYPES = /^(?:export )?(?:interface|type|class) (\w+)/gm
 const CLASS_BODY = /^(?:export )?class .*?^\}/gms
 const MEMBER = /^ *readonly (\w+)/gm
 
@@ -51,21 +52,30 @@ export function checkUnused(
   }
 }
 
-/** Checks that a file declares no name twice, and none that is JavaScript's own. */
-export function checkDeclarations(path: string, code: string): void {
+/** Checks that a file declares no name twice, and none of JavaScript's own, unless it did before. */
+export function checkDeclarations(path: string, code: string, before = ''): void {
+  const known = clashesIn(before)
+  const clash = clashesIn(code).find((name) => !known.includes(name))
+  if (clash === undefined) return
+
+  throw collision(
+    isReserved(clash)
+      ? `${path} would declare ${clash}, which JavaScript reserves`
+      : `${path} has another use for the name ${clash}`,
+  )
+}
+
+function clashesIn(code: string): string[] {
   const imported = captures(code, IMPORTED)
     .flatMap((list) => list.split(','))
     .flatMap((specifier) => specifier.match(/\w+(?=\s*$)/) ?? [])
-  const topLevel = [...imported, ...captures(code, DECLARED)]
-  const classes = (code.match(CLASS_BODY) ?? []).map((body) => captures(body, MEMBER))
+  const topLevel = [VALUES, TYPES].map((pattern) => [...imported, ...captures(code, pattern)])
+  const members = (code.match(CLASS_BODY) ?? []).map((body) => captures(body, MEMBER))
 
-  const reserved = topLevel.find(isReserved)
-  if (reserved) throw collision(`${path} would declare ${reserved}, which JavaScript reserves`)
-
-  for (const names of [topLevel, ...classes]) {
-    const repeated = names.find((name, index) => names.indexOf(name) < index)
-    if (repeated) throw collision(`${path} has another use for the name ${repeated}`)
-  }
+  const repeated = [...topLevel, ...members].flatMap((scope) =>
+    scope.filter((name, index) => scope.indexOf(name) < index),
+  )
+  return [...topLevel.flat().filter(isReserved), ...repeated]
 }
 
 function captures(text: string, pattern: RegExp): string[] {

@@ -58,7 +58,7 @@ export class Plan {
       .toSpliced(Math.max(firstImport, 0), 0, ...missing)
       .join('\n')
 
-    checkDeclarations(path, edited)
+    checkDeclarations(path, edited, text)
     this.edits.set(path, edited)
   }
 

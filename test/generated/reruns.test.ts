@@ -1,0 +1,80 @@
+// Second runs and failing tools: the checkout ends up right, or exactly as it was.
+import { join } from 'node:path'
+import { expect, onTestFinished, test } from 'vitest'
+import { migrate } from '../../src/cli/migrations.ts'
+import { copyCheckout } from '../cli/generator/checkout-copy.ts'
+import { startDatabase } from '../support/database.ts'
+import { FSTOP, shell, succeed } from './commands.ts'
+
+const makeDemo = (fields) => `${FSTOP} make:entity Demo --fields '${fields}'`
+
+async function expectRefusal(copy, line, reason) {
+  const before = copy.state()
+
+  expect(await shell(copy, line)).toEqual({ status: 1, output: expect.stringMatching(reason) })
+  expect(copy.state()).toEqual(before)
+}
+
+test('a second run needs --force, adds nothing twice, and loses no column', async () => {
+  const copy = await copyCheckout()
+  const first = makeDemo('title:text,stars:integer?')
+  await succeed(copy, first)
+  copy.edit('src/limits/built-in-plans.ts', 'max: 60', 'max: 7')
+  const before = copy.state()
+
+  await expectRefusal(copy, first, /already exist\. Add --force/)
+  await succeed(copy, `${first} --force`)
+  await succeed(copy, `${FSTOP} make:repository demo --force`)
+  expect(copy.state()).toEqual(before)
+
+  await expectRefusal(copy, `${makeDemo('title:text')} --force`, /lose data.*DROP COLUMN "stars"/)
+  await expectRefusal(copy, `${makeDemo('title:text,stars:text?')} --force`, /could lose data/)
+  await expectRefusal(copy, `${makeDemo('name:text,stars:integer?')} --force`, /renamed or dropped/)
+  await expectRefusal(copy, `${FSTOP} make:repository Demo --model Album --force`, /of its own/)
+})
+
+test('a repository grows into an entity, by migrations that apply', async () => {
+  const copy = await copyCheckout()
+  const database = await startDatabase({ migrated: false })
+  onTestFinished(database.stop)
+
+  await succeed(copy, `${FSTOP} make:repository Demo --fields title:text`)
+  const report = await succeed(copy, `${makeDemo('title:text,body:text')} --force`)
+  await migrate(database.url, join(copy.root, 'drizzle'))
+
+  expect(report).toMatch(/alter_demos\.sql makes a column required/)
+  expect(copy.read('src/container.ts').match(/readonly demos/g)).toHaveLength(1)
+  expect(
+    await database.sql("select indexdef from pg_indexes where indexname = 'demos_search_index'"),
+  ).toEqual([{ indexdef: expect.stringMatching(/title.*body/) }])
+})
+
+test('a repository with limits on its writes does not turn read-only', async () => {
+  const copy = await copyCheckout()
+  await succeed(copy, `${FSTOP} make:repository Demo --model Album`)
+
+  await expectRefusal(copy, `${FSTOP} make:repository Demo --model Photo --force`, /read-only/)
+})
+
+test.each([
+  [
+    'drizzle-kit fails',
+    'src/albums/album-table.ts',
+    /$/,
+    "throw new Error('broken')",
+    /drizzle-kit failed.*broken/,
+  ],
+  [
+    'another table has changed',
+    'src/albums/album-table.ts',
+    'albums_created',
+    'albums_made',
+    /Another table/,
+  ],
+  ['Biome fails', 'src/container.ts', /$/, 'const = \r\n', /Biome failed.*container\.ts/],
+])('everything is taken back if %s', async (_, path, before, after, reason) => {
+  const copy = await copyCheckout()
+  copy.edit(path, before, after)
+
+  await expectRefusal(copy, makeDemo('title:text'), reason)
+})
