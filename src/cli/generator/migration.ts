@@ -40,7 +40,7 @@ export function writeMigration(
   return path
 }
 
-export function checkStatements(sql: string, table: string): void {
+function checkStatements(sql: string, table: string): void {
   const statements = sql.split('--> statement-breakpoint').map((statement) => statement.trim())
   const ours = new RegExp(`"${table}(_\\w+_index)?"`)
 

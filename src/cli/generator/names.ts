@@ -89,7 +89,9 @@ export function camelCase([first = '', ...rest]: readonly string[]): string {
 
 /** Whether JavaScript itself has a use for the identifier. */
 export function isReserved(identifier: string): boolean {
-  return KEYWORDS.includes(identifier) || GLOBALS.includes(identifier)
+  return (
+    KEYWORDS.includes(identifier) || GLOBALS.includes(identifier) || identifier in Object.prototype
+  )
 }
 
 function capitalized(word: string): string {

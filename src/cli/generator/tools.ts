@@ -4,6 +4,8 @@ import type { Checkout } from './checkout.ts'
 
 const TIMEOUT_MS = 120_000
 
+const NOISE = /^\s+at |^(No config path|Reading config|Checked|Found) |━|Some errors were emitted/
+
 const SCRIPTS = {
   Biome: 'node_modules/@biomejs/biome/bin/biome',
   'drizzle-kit': 'node_modules/drizzle-kit/bin.cjs',
@@ -29,11 +31,11 @@ export function runTool(checkout: Checkout, tool: keyof typeof SCRIPTS, args: st
   return stdout + stderr
 }
 
-/** A tool's words, less colours and stack traces. */
+/** A tool's words, less colours, stack traces and tallies. */
 export function gist(output: string): string {
   return stripVTControlCharacters(output)
     .split('\n')
-    .filter((line) => /\w/.test(line) && !/^\s+at |^(No config path|Reading config)/.test(line))
+    .filter((line) => /\w/.test(line) && !NOISE.test(line))
     .slice(0, 6)
     .join('\n')
 }
