@@ -23,11 +23,14 @@ export function failureOf(error: Error, requestId: string): Failure {
   const problem = problemOf(error, requestId)
   const heading = HEADINGS[problem.code] ?? 'That did not work'
 
-  return { ...problem, heading, detail: plainDetail(error) ?? problem.detail }
+  return { ...problem, heading, detail: plainDetail(error, problem) }
 }
 
-function plainDetail(error: Error): string | undefined {
-  if (!(error instanceof RateLimitError)) return undefined
+/** It leaves out the wait, which a page shows as a countdown. */
+function plainDetail(error: Error, { code, detail }: Problem): string {
+  if (code === 'not_found') return 'The address may be mistyped, or the photo deleted.'
+  if (code === 'internal') return 'The fault is ours. If you report it, quote the id below.'
+  if (!(error instanceof RateLimitError)) return detail.replace(/ Try again [^.]*\.$/, '')
 
   const broken = error.statuses.filter(({ rule }) => error.violated.includes(rule.name))
   const limits = broken.map(({ rule }) => `“${rule.name}” to ${formatRule(rule)}`)

@@ -4,7 +4,7 @@ import type { PageEnv, Pages } from './context.ts'
 import { addLibraryRoutes, type LibraryDependencies } from './library-routes.tsx'
 import { addLoginRoutes, requireSession } from './login-routes.tsx'
 import { render, servePage } from './render.tsx'
-import { CONTENT_POLICY, refuseCrossSite } from './security.ts'
+import { DOCS_POLICY, refuseCrossSite } from './security.ts'
 import { Sessions } from './sessions.ts'
 import { addUploadRoutes, type UploadDependencies } from './upload-routes.tsx'
 import { DocsPage } from './views/docs-page.tsx'
@@ -13,9 +13,6 @@ interface Dependencies extends LibraryDependencies, UploadDependencies {
   readonly signIn: SignIn
   readonly config: { readonly signingSecret: string }
 }
-
-/** The API viewer sets `style` attributes. It needs no inline script or style sheet. */
-const DOCS_POLICY = `${CONTENT_POLICY}; style-src-attr 'unsafe-inline'`
 
 /** The pages. Mount them last: they also answer for paths that no route takes. */
 export function pageRoutes(dependencies: Dependencies): Pages {

@@ -3,20 +3,27 @@ import { DomainError } from '../errors.ts'
 import { originOf } from '../http/context.ts'
 import type { PageEnv } from './context.ts'
 
-export const CONTENT_POLICY: string = [
-  "default-src 'none'",
-  "script-src 'self'",
-  "style-src 'self'",
-  "img-src 'self'",
-  "connect-src 'self'",
-  "form-action 'self'",
-  "base-uri 'none'",
-  "frame-ancestors 'none'",
-].join('; ')
+const POLICY = {
+  'default-src': "'none'",
+  'script-src': "'self'",
+  'style-src': "'self'",
+  'img-src': "'self'",
+  'connect-src': "'self'",
+  'form-action': "'self'",
+  'base-uri': "'none'",
+  'frame-ancestors': "'none'",
+}
+
+/** The API viewer sets `style` attributes and embeds its icons. It runs no inline script. */
+export const DOCS_POLICY: string = policyHeader({
+  ...POLICY,
+  'style-src-attr': "'unsafe-inline'",
+  'img-src': "'self' data:",
+})
 
 export const PAGE_HEADERS: Readonly<Record<string, string>> = {
   'Cache-Control': 'no-store',
-  'Content-Security-Policy': CONTENT_POLICY,
+  'Content-Security-Policy': policyHeader(POLICY),
   'Cross-Origin-Opener-Policy': 'same-origin',
   // With `no-referrer`, browsers would post our own forms with `Origin: null`.
   'Referrer-Policy': 'same-origin',
@@ -36,4 +43,10 @@ export const refuseCrossSite: MiddlewareHandler<PageEnv> = async (c, next) => {
     throw new DomainError('forbidden', 'This form came from another site. Open it here instead.')
   }
   await next()
+}
+
+function policyHeader(directives: Record<string, string>): string {
+  return Object.entries(directives)
+    .map(([name, sources]) => `${name} ${sources}`)
+    .join('; ')
 }

@@ -7,7 +7,7 @@ import { startDatabase } from '../support/database.ts'
 import { startRedis } from '../support/redis.ts'
 import { randomSecret, tempFolder } from '../support/shared.ts'
 import { freshClone, shell } from './machine.ts'
-import { startCommand, startStack } from './running-stack.ts'
+import { expectPages, startCommand, startStack } from './running-stack.ts'
 
 const plansAllowing = (max) =>
   JSON.stringify({ free: { limits: { 'photos.create': [{ name: 'few', max, window: '1h' }] } } })
@@ -60,6 +60,7 @@ test('on a fresh clone the printed line stores a photo, and the eleventh gets 42
   expect(await me.json()).toMatchObject({ data: { id: 'ada', plan: 'pro' } })
 
   expect(stack.output).toContain(`${stack.url}/login#token=${stack.token}`)
+  await expectPages(stack.url)
   expect([...outside.database.neon.calls, ...outside.redis.upstash.calls]).toEqual([])
   expect(await shell('git status --porcelain', cwd)).toBe('')
 })
@@ -145,6 +146,7 @@ test('plain `wrangler dev` and a dry run of `npm run deploy` work from the examp
   })
 
   expect(response.status).toBe(201)
+  await expectPages(`http://127.0.0.1:${port}`)
   expect(await shell('npm run deploy -- --settings .dev.vars --dry-run', cwd)).toContain(
     'The settings and the build are good',
   )

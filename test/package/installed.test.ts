@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest'
 import { PACKAGE_ROOT } from '../../src/cli/paths.ts'
 import { signalProcess } from '../../src/cli/stack/child.ts'
 import { freshClone, shell } from './machine.ts'
-import { startStack } from './running-stack.ts'
+import { expectPages, startStack } from './running-stack.ts'
 
 const TSC = join(PACKAGE_ROOT, 'node_modules/.bin/tsc')
 const ORDINARY_USER = process.getuid() === 0 ? { uid: 65534, gid: 65534 } : {}
@@ -57,6 +57,7 @@ test('from the tarball, on Node 20, `npx fstop dev` stores a photo and stops cle
   const { data } = await (await stack.api('/photos')).json()
   const thumbnail = await fetch(data[0].urls.thumbnail)
   expect(thumbnail.headers.get('content-type')).toBe('image/webp')
+  await expectPages(stack.url)
 
   signalProcess(stack.pid, 'SIGTERM')
   await stack.ended()
@@ -131,4 +132,5 @@ test('from a git URL the package is built, and stores a photo', async () => {
   const stack = await startStack(['npx', 'fstop', 'dev', '--port', '0'], { cwd })
 
   expect(await shell(stack.curl, cwd)).toMatch(/^HTTP\/1.1 201 /)
+  await expectPages(stack.url)
 })

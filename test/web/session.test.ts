@@ -25,7 +25,7 @@ describe('signing in', () => {
   })
 
   test('over HTTPS the cookie is Secure and bound to the host', async () => {
-    const log = vi.spyOn(console, 'log').mockImplementation(() => {})
+    const log = vi.spyOn(console, 'info').mockImplementation(() => {})
     onTestFinished(() => log.mockRestore())
 
     const FLOOD_GUARD = { limit: async () => ({ success: true }) }

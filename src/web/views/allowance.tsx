@@ -9,6 +9,7 @@ import { Wait } from './messages.tsx'
 interface Props {
   readonly plan: Plan
   readonly standings: readonly RuleStatus[]
+  /** Not known after a refusal, which must cost no SQL. */
   readonly usage?: Tally
 }
 
@@ -21,7 +22,11 @@ export const Allowance: FC<Props> = ({ plan, standings, usage }) => (
     {standings.map((standing) => (
       <RuleGauge {...standing} />
     ))}
-    {usage && <QuotaGauges quota={plan.quota} usage={usage} />}
+    {usage ? (
+      <QuotaGauges quota={plan.quota} usage={usage} />
+    ) : (
+      <a href="/photos/upload">Show all that is left</a>
+    )}
     <p class="muted small">The app and these pages share it. Photos in the trash take up room.</p>
   </aside>
 )

@@ -16,6 +16,7 @@ export const DocsPage: FC = () => (
       theme="#c2410c"
       show-header="false"
       show-method-in-nav-bar="as-colored-text"
+      nav-item-overflow="wrap"
       sort-endpoints-by="none"
       default-schema-tab="schema"
       allow-server-selection="false"

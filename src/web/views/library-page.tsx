@@ -59,7 +59,7 @@ const Toolbar: FC<Listing & { heading: string }> = ({ heading, path, q, total })
           type="search"
           value={q}
           aria-label="Search"
-          placeholder="Caption, file name or camera"
+          placeholder="Caption, file, camera"
         />
         <button type="submit">Search</button>
       </form>

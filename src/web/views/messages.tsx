@@ -10,9 +10,8 @@ export const Wait: FC<{ seconds: number }> = ({ seconds }) => (
 /** The cause, the time to wait, and for a fault of ours the id to quote. */
 export const Explanation: FC<{ failure: Failure }> = ({ failure }) => (
   <>
-    {/* The API's detail ends by naming the wait, which is said again below in plainer words. */}
     <p>
-      {failure.detail.replace(/ Try again [^.]*\.$/, '')}
+      {failure.detail}
       {failure.retryAfter !== undefined && (
         <>
           {' '}

@@ -31,7 +31,7 @@ export const PhotoPage: FC<{ photo: Photo; urls: ImageUrls }> = ({ photo, urls }
           <section class="card stack">
             <CaptionForm id={photo.id} caption={photo.caption ?? ''} />
             <form class="spread ruled" method="post" action={`/photos/${photo.id}/delete`}>
-              <span class="muted small">It stays in the trash for 30 days.</span>
+              <span class="muted small">Deleting moves it to the trash for 30 days.</span>
               <button class="danger" type="submit">
                 Delete
               </button>

@@ -18,15 +18,15 @@ export class QueueRow {
   }
 
   /**
-   * @param {'waiting' | 'sending' | 'limited' | 'stored' | 'failed'} state
+   * @param {'waiting' | 'sending' | 'limited' | 'stored' | 'refused' | 'failed'} state
    * @param {string} text
    */
   show(state, text) {
     this.#element.dataset.state = state
     this.#part('button').hidden = state !== 'failed'
 
-    // An outcome is read aloud; progress and the countdown are not.
-    this.#part('.state').ariaLive = ['stored', 'failed'].includes(state) ? 'polite' : 'off'
+    // Progress and the countdown change too often to be read aloud.
+    this.#part('.state').ariaLive = ['sending', 'limited'].includes(state) ? 'off' : 'polite'
     this.#part('.state').textContent = text
   }
 

@@ -4,6 +4,9 @@ import { QueueRow } from './queue-row.js'
 
 const UPLOAD_PAGE = '/photos/upload'
 
+/** Sending the same file again cannot mend these. */
+const FILE_AT_FAULT = [413, 415, 422]
+
 /** Files go one at a time, in order, so that a limit holds up the rest instead of refusing each. */
 let queue = Promise.resolve()
 let unfinished = 0
@@ -50,7 +53,8 @@ async function upload(fields, row) {
   }
 
   if (!response?.page) {
-    return row.show('failed', response?.detail ?? 'It could not be sent. Check your connection.')
+    const state = FILE_AT_FAULT.includes(status) ? 'refused' : 'failed'
+    return row.show(state, response?.detail ?? 'It could not be sent. Check your connection.')
   }
   row.link(response)
   row.show('stored', status === 201 ? 'Photo uploaded' : 'Already in your library')

@@ -14,6 +14,7 @@ function uploadAll(files) {
   for (const file of files) enqueue(file, caption)
 
   form.reset()
+  find('#queue', HTMLElement).scrollIntoView({ block: 'nearest' })
 }
 
 form.addEventListener('submit', (event) => {
