@@ -4,6 +4,7 @@ import { Redis } from '@upstash/redis'
 import { createLimits } from '../../../src/limits/create-limits.ts'
 import { toRules } from '../../../src/limits/rules.ts'
 import { UpstashLimiter } from '../../../src/limits/upstash-limiter.ts'
+import { mapValues, race } from '../harness/sampling.ts'
 import { withRedis } from './service.ts'
 
 const METHOD = 'photos.create'
@@ -18,25 +19,12 @@ const SPECS = [
 
 const callOf = (user, specs) => ({ user, method: METHOD, rules: toRules(METHOD, specs), bytes: 1 })
 
-/** Times each contender in turn, round after round, so that all meet the same noise. */
-async function race(contenders, rounds) {
-  const entries = Object.entries(contenders).map(([name, run]) => ({ name, run, times: [] }))
-
-  for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
-    for (const { name, run, times } of entries) {
-      const startedAt = performance.now()
-      if (!(await run())) throw new Error(`"${name}" did not decide as expected.`)
-      if (round >= 0) times.push(performance.now() - startedAt)
-    }
-  }
-  return Object.fromEntries(entries.map(({ name, times }) => [name, spread(times)]))
-}
-
-function spread(times) {
-  const sorted = times.toSorted((a, b) => a - b)
-  const at = (share) => sorted[Math.floor(share * (sorted.length - 1))]
-
-  return { medianMs: at(0.5), p10Ms: at(0.1), p90Ms: at(0.9) }
+/** Races contenders that each say whether their decision was the one expected. */
+function raceDecisions(contenders, rounds) {
+  const checked = mapValues(contenders, (decide, name) => async () => {
+    if (!(await decide())) throw new Error(`"${name}" did not decide as expected.`)
+  })
+  return race(checked, { rounds, warmUp: WARM_UP_ROUNDS })
 }
 
 /** An admission under three rules, against three stock limiters with their default options. */
@@ -49,7 +37,7 @@ export function measureThreeRules({ rounds = 100, delayMs = 10 } = {}) {
         new Ratelimit({ redis, prefix: name, limiter: Ratelimit.slidingWindow(max, window) }),
     )
 
-    const times = await race(
+    return raceDecisions(
       {
         fstop: async () => (await limiter.charge(callOf(randomUUID(), SPECS))).admitted,
         async stockInTurn() {
@@ -65,13 +53,6 @@ export function measureThreeRules({ rounds = 100, delayMs = 10 } = {}) {
       },
       rounds,
     )
-
-    const timesFaster = (other) => other.medianMs / times.fstop.medianMs
-    return {
-      ...times,
-      fasterThanInTurn: timesFaster(times.stockInTurn),
-      fasterThanInParallel: timesFaster(times.stockInParallel),
-    }
   }
 
   return withRedis(measure, { ...SERVER, delayMs })
@@ -121,10 +102,9 @@ export function measureWindowSizes({ rounds = 500 } = {}) {
       for (let filled = 0; filled < max; filled++) await admissions[max]()
     }
 
-    const withRatio = (times) => ({ ...times, ratio: times[1000].medianMs / times[10].medianMs })
     return {
-      refuse: withRatio(await race(refusals, rounds)),
-      admit: withRatio(await race(admissions, rounds)),
+      refuse: await raceDecisions(refusals, rounds),
+      admit: await raceDecisions(admissions, rounds),
     }
   }, SERVER)
 }

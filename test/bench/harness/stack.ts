@@ -1,0 +1,105 @@
+import { randomBytes } from 'node:crypto'
+import { mkdtemp, rm } from 'node:fs/promises'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { SignJWT } from 'jose'
+import pg from 'pg'
+import { serveGateway } from '../../../src/cli/stack/gateway.ts'
+import { neonGateway } from '../../../src/cli/stack/neon-gateway.ts'
+import { startRedis } from '../../../src/cli/stack/redis.ts'
+import { upstashGateway } from '../../../src/cli/stack/upstash-gateway.ts'
+import { readWorkerOptions } from '../../support/bundle.ts'
+import { createDatabase, startCluster } from '../../support/cluster.ts'
+import { startRuntime } from '../../support/runtime.ts'
+import { Client } from './client.ts'
+
+/** Runs `work` with Postgres, Redis and their gateways, and stops all that it started. */
+export async function withStack(work) {
+  const cleanups = new AsyncDisposableStack()
+  try {
+    return await work(await startStack(cleanups))
+  } finally {
+    await cleanups.disposeAsync()
+  }
+}
+
+async function startStack(cleanups) {
+  const secret = randomBytes(24).toString('hex')
+  const folder = await mkdtemp(join(tmpdir(), 'fstop-bench-'))
+  cleanups.defer(() => rm(folder, { recursive: true, force: true }))
+
+  const postgres = await startCluster(join(folder, 'postgres'))
+  cleanups.defer(postgres.stop)
+  const database = await createDatabase(postgres.url, await postgres.createTemplate())
+  const pool = new pg.Pool({ connectionString: database.url }).on('error', () => {})
+  cleanups.defer(() => pool.end())
+
+  const redis = await startRedis({ folder: join(folder, 'redis'), password: secret })
+  cleanups.defer(redis.stop)
+
+  /** The round trips so far, and the time that is added to each. */
+  const network = { trips: { sql: 0, redis: 0 }, delayMs: 0 }
+  const neon = await serveGateway(metered(neonGateway(database.url), network, 'sql'))
+  cleanups.defer(neon.close)
+  const upstash = await serveGateway(metered(upstashGateway(redis.url, secret), network, 'redis'))
+  cleanups.defer(upstash.close)
+
+  const settings = {
+    DATABASE_URL: database.url,
+    NEON_HTTP_ENDPOINT: `${neon.url}/sql`,
+    UPSTASH_REDIS_REST_URL: upstash.url,
+    UPSTASH_REDIS_REST_TOKEN: secret,
+    JWT_SECRET: secret,
+    SIGNING_SECRET: secret,
+  }
+
+  /** Runs a bundle on bare Miniflare, with a bucket of its own and the deployed flood guard. */
+  async function startWorker(bundle, { vars, inspectorPort, onLog = printErrors } = {}) {
+    const workerOptions = { ...(await readWorkerOptions()), inspectorPort }
+    const { miniflare, url } = await startRuntime({
+      bundle,
+      workerOptions,
+      vars: { ...settings, ...vars },
+      storage: await mkdtemp(join(folder, 'bucket-')),
+      floodLimit: workerOptions.ratelimits.FLOOD_GUARD.simple.limit,
+      onLog,
+    })
+
+    const client = new Client(url)
+    const running = cleanups.use(new AsyncDisposableStack())
+    running.defer(() => miniflare.dispose())
+    running.defer(() => client.close())
+    return { url, client, stop: () => running.disposeAsync() }
+  }
+
+  return {
+    folder,
+    postgres,
+    redis,
+    network,
+    startWorker,
+    defer: (cleanup) => cleanups.defer(cleanup),
+    sql: async (text, params) => (await pool.query(text, params)).rows,
+    tokenFor: (sub = randomBytes(8).toString('hex'), plan = 'free') =>
+      new SignJWT({ sub, plan })
+        .setProtectedHeader({ alg: 'HS256' })
+        .setExpirationTime('1h')
+        .sign(Buffer.from(secret)),
+  }
+}
+
+function metered(gateway, network, service) {
+  return {
+    ...gateway,
+    async handle(request) {
+      network.trips[service]++
+      if (network.delayMs > 0) await sleep(network.delayMs)
+      return gateway.handle(request)
+    },
+  }
+}
+
+function printErrors({ level, message }) {
+  if (level === 'error') console.error(message)
+}

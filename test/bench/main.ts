@@ -1,0 +1,51 @@
+// Measures fstop against the plain build, and says of each target whether it is met.
+// A missed target is reported; an unexpected answer ends the run with an error.
+import { writeFile } from 'node:fs/promises'
+import { Argument, program } from 'commander'
+import { hasRedisServer } from '../../src/cli/stack/redis.ts'
+import { prepareBuilds } from './harness/builds.ts'
+import { describeMachine, print } from './harness/report.ts'
+import { mapInTurn } from './harness/sampling.ts'
+import { withStack } from './harness/stack.ts'
+import { accuracy, limiter } from './measures/limiter.ts'
+import { lists } from './measures/lists.ts'
+import { refusals } from './measures/refusals.ts'
+import { roundTrips } from './measures/round-trips.ts'
+import { scale } from './measures/scale.ts'
+import { startup } from './measures/startup.ts'
+import { uploads } from './measures/uploads.ts'
+
+/** In running order. `scale` is last, since it leaves a million rows in fstop's table alone. */
+const MEASURES = { trips: roundTrips, limiter, accuracy, refusals, lists, uploads, startup, scale }
+
+const names = Object.keys(MEASURES)
+program
+  .name('npm run bench --')
+  .addArgument(new Argument('[measures...]', 'the measures to run').choices(names).default(names))
+  .option('--json <file>', 'also save the figures')
+  .parse()
+
+if (!hasRedisServer()) program.error('The benchmark needs redis-server on PATH.')
+
+const [chosen] = program.processedArgs
+const machine = describeMachine()
+const results = []
+console.log(`${machine}\nMedians, with the 10th to the 90th percentile in brackets.\n`)
+
+await withStack(async (stack) => {
+  const bundles = await prepareBuilds(stack)
+  const workers = await mapInTurn(bundles, (bundle) => stack.startWorker(bundle))
+
+  for (const name of names.filter((name) => chosen.includes(name))) {
+    for await (const result of MEASURES[name]({ stack, bundles, workers })) {
+      print(result)
+      results.push(result)
+    }
+  }
+})
+
+const targets = results.filter(({ target }) => target)
+console.log(`\n${targets.filter(({ met }) => met).length} of ${targets.length} targets met.`)
+
+const { json } = program.opts()
+if (json) await writeFile(json, `${JSON.stringify({ machine, results }, null, 2)}\n`)

@@ -1,0 +1,37 @@
+import assert from 'node:assert/strict'
+import { copyToPlain } from '../harness/builds.ts'
+import { ownersNamed, seedPhotos } from '../harness/photos.ts'
+import { atLeast, comparison } from '../harness/report.ts'
+import { interleave, mapValues, perSecond, race, rotation } from '../harness/sampling.ts'
+
+const of = ['fstop', 'plain']
+
+export async function* lists({ stack, workers }) {
+  const owners = ownersNamed('reader', 100)
+  await seedPhotos(stack.sql, owners, 200)
+  await copyToPlain(stack.sql, owners)
+  await stack.sql('vacuum analyze')
+
+  const nextToken = rotation(await Promise.all(owners.map((owner) => stack.tokenFor(owner))))
+  const readers = mapValues(
+    workers,
+    ({ client }) =>
+      () =>
+        client.expect(200, { path: '/api/photos?limit=50', token: nextToken() }),
+  )
+  for (const read of Object.values(readers)) assert.equal((await read()).json().data.length, 50)
+
+  const rates = mapValues(readers, (read) => () => perSecond(read, { calls: 200, atOnce: 8 }))
+  yield comparison('first pages of 50 a second', {
+    unit: '/s',
+    figures: await interleave(rates, { rounds: 11, warmUp: 3 }),
+    of,
+    target: atLeast(0.8),
+  })
+
+  stack.network.delayMs = 10
+  const figures = await race(readers, { rounds: 100, warmUp: 2 })
+  stack.network.delayMs = 0
+
+  yield comparison('latency of a first page of 50, 10 ms a trip', { unit: 'ms', figures, of })
+}

@@ -1,0 +1,71 @@
+import { execFile } from 'node:child_process'
+import { join } from 'node:path'
+import { promisify } from 'node:util'
+import { PACKAGE_ROOT } from '../../../src/cli/paths.ts'
+import { OFFLINE_WRANGLER, wranglerScript } from '../../../src/cli/wrangler.ts'
+import { ENTRIES } from '../harness/builds.ts'
+import { comparison, within } from '../harness/report.ts'
+import { interleave, mapInTurn, mapValues, millisecondsOf } from '../harness/sampling.ts'
+
+const MAX_BUNDLE_KIB = 400
+const of = ['fstop', 'plain']
+
+export async function* startup({ stack, bundles }) {
+  const { fstop, plain } = ENTRIES
+  const checks = await mapInTurn({ fstop, plain }, (entry, build) =>
+    startupCheck(entry, join(stack.folder, build)),
+  )
+
+  const sizes = await mapInTurn(checks, async (check) => (await check()).gzipKiB)
+  yield {
+    measure: 'bundle, minified and gzipped',
+    outcome: `${sizes.fstop} KiB`,
+    target: `at most ${MAX_BUNDLE_KIB} KiB`,
+    met: sizes.fstop <= MAX_BUNDLE_KIB,
+    details: [`plain: ${sizes.plain} KiB`],
+    figures: sizes,
+  }
+
+  const activeTimes = mapValues(checks, (check) => async () => (await check()).activeMs)
+  yield comparison('startup CPU', {
+    unit: 'ms',
+    figures: await interleave(activeTimes, { rounds: 9, warmUp: 0 }),
+    of,
+    target: within(1.5),
+  })
+
+  const firstRequests = mapValues(bundles, (bundle) => () => firstRequest(stack, bundle))
+  yield comparison('first list of a new isolate', {
+    unit: 'ms',
+    figures: await interleave(firstRequests, { rounds: 7, warmUp: 0 }),
+    of,
+  })
+}
+
+/** Builds the entry once, and gives a function that runs `wrangler check startup` on it. */
+async function startupCheck(entry, stem) {
+  const [bundle, profile] = [`${stem}.bundle`, `${stem}.cpuprofile`]
+  await wrangler('deploy', entry, '--dry-run', '--outfile', bundle)
+
+  return async () => {
+    const output = await wrangler('check', 'startup', '--worker', bundle, '--outfile', profile)
+    const [, gzipKiB, activeMs] = /gzip: ([\d.]+) KiB.*Active: ([\d.]+) ms/s.exec(output)
+    return { gzipKiB: Number(gzipKiB), activeMs: Number(activeMs) }
+  }
+}
+
+async function wrangler(...args) {
+  const { stdout } = await promisify(execFile)(process.execPath, [wranglerScript(), ...args], {
+    cwd: PACKAGE_ROOT,
+    env: { ...process.env, ...OFFLINE_WRANGLER, NODE_ENV: 'production', CI: 'true' },
+  })
+  return stdout
+}
+
+/** What is left for the first request shows here, so that startup cannot win by putting it off. */
+async function firstRequest(stack, bundle) {
+  const token = await stack.tokenFor()
+  const { client, stop } = await stack.startWorker(bundle)
+
+  return millisecondsOf(() => client.expect(200, { path: '/api/photos', token })).finally(stop)
+}

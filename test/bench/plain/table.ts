@@ -1,0 +1,41 @@
+import {
+  doublePrecision,
+  index,
+  integer,
+  pgTable,
+  text,
+  timestamp,
+  uuid,
+} from 'drizzle-orm/pg-core'
+
+/** The same facts about a photo as fstop keeps, with the one index that a list needs. */
+export const photos = pgTable(
+  'plain_photos',
+  {
+    id: uuid('id').primaryKey().defaultRandom(),
+    ownerId: text('owner_id').notNull(),
+    createdAt: timestamp('created_at', { withTimezone: true }).notNull().defaultNow(),
+    updatedAt: timestamp('updated_at', { withTimezone: true }).notNull().defaultNow(),
+    caption: text('caption'),
+    filename: text('filename'),
+    path: text('path').notNull(),
+    type: text('type').notNull(),
+    size: integer('size').notNull(),
+    sha256: text('sha256').notNull(),
+    width: integer('width'),
+    height: integer('height'),
+    takenAt: timestamp('taken_at', { mode: 'string' }),
+    takenOffset: text('taken_offset'),
+    latitude: doublePrecision('latitude'),
+    longitude: doublePrecision('longitude'),
+    make: text('make'),
+    model: text('model'),
+    lens: text('lens'),
+    iso: integer('iso'),
+    fNumber: doublePrecision('f_number'),
+    exposureTime: doublePrecision('exposure_time'),
+    focalLength: doublePrecision('focal_length'),
+    orientation: integer('orientation'),
+  },
+  (table) => [index('plain_photos_index').on(table.ownerId, table.createdAt)],
+)
