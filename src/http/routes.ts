@@ -1,4 +1,5 @@
 import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi'
+import { TrieRouter } from 'hono/router/trie-router'
 import type { HttpContext, HttpEnv } from './context.ts'
 import type { Parameter } from './openapi.ts'
 
@@ -12,7 +13,8 @@ export type RouteSpec = Pick<
 type Handler = (c: HttpContext) => Promise<Response> | Response
 
 export function newRoutes(): Routes {
-  return new OpenAPIHono<HttpEnv>()
+  // The default tries a RegExp router on each isolate's first request, and the id patterns defeat it.
+  return new OpenAPIHono<HttpEnv>({ router: new TrieRouter() })
 }
 
 /**
