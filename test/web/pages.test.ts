@@ -116,6 +116,7 @@ describe('the library', () => {
     }
 
     expect(await saved('Zoë + 1\r\n= 🌄')).toBe('Zoë + 1\n= 🌄')
+    expect(await saved('\x1b[31ma\u00a0b')).toBe('\x1b[31ma\u00a0b')
     expect(await saved('')).toBe(null)
 
     const refused = await post(`/photos/${id}`, { caption: 'x'.repeat(2001) })
