@@ -1,6 +1,6 @@
 import { ownersNamed, uploadsOf } from '../harness/photos.ts'
 import { atLeast, comparison } from '../harness/report.ts'
-import { interleave, mapValues, perSecond, rotation } from '../harness/sampling.ts'
+import { interleave, mapInTurn, mapValues, perSecond, rotation } from '../harness/sampling.ts'
 import { clearOfWindowEdge } from '../plain/window-edge.ts'
 
 const USERS = 20
@@ -14,35 +14,53 @@ const SIZES = {
 export async function* refusals({ stack, workers }) {
   await clearOfWindowEdge(60_000)
   const nextToken = rotation(await spentUsers(stack, workers))
+  const refuse = (client, upload) => isRefusedCleanly(client, upload(nextToken()))
 
   for (const [size, { upload, calls }] of Object.entries(SIZES)) {
-    const broken = mapValues(workers, () => 0)
-
-    // A refusal counts only if its connection stays whole until the client has finished.
-    const rates = mapValues(workers, ({ client }, build) => async () => {
-      const brokenBefore = broken[build]
-      const send = () =>
-        client.expect(429, upload(nextToken())).catch((error) => {
-          if (!['EPIPE', 'ECONNRESET'].includes(error.code)) throw error
-          broken[build]++
-        })
-
-      const rate = await perSecond(send, { calls, atOnce: 8 })
-      return rate * (1 - (broken[build] - brokenBefore) / calls)
+    const rates = mapValues(workers, ({ client }) => async () => {
+      const { rate, broken } = await burst(() => refuse(client, upload), calls)
+      return rate * (1 - broken / calls)
     })
 
-    const options = { rounds: 9, warmUp: 3 }
-    const result = comparison(`refused ${size} uploads a second`, {
+    yield comparison(`refused ${size} uploads a second`, {
       unit: '/s',
-      figures: await interleave(rates, options),
+      figures: await interleave(rates, { rounds: 9, warmUp: 3 }),
       of: ['fstop', 'plain'],
       target: atLeast(1),
     })
+  }
 
-    const sent = calls * (options.rounds + options.warmUp)
-    const counts = Object.entries(broken).map(([build, count]) => `${build} ${count}`)
-    result.details.push(`broken connections in ${sent}: ${counts.join(', ')}`)
-    yield { ...result, figures: { ...result.figures, sent, broken } }
+  // Too large for the sockets' buffers, so the client is still sending when it is refused.
+  const large = uploadsOf(20_000_000)
+  const broken = await mapInTurn(
+    workers,
+    async ({ client }) => (await burst(() => refuse(client, large), 40)).broken,
+  )
+  yield {
+    measure: 'broken connections in 40 refused 20 MB uploads',
+    outcome: `fstop ${broken.fstop}, plain ${broken.plain}`,
+    figures: broken,
+  }
+}
+
+async function burst(refuse, calls) {
+  let broken = 0
+  async function send() {
+    if (!(await refuse())) broken++
+  }
+
+  const rate = await perSecond(send, { calls, atOnce: 8 })
+  return { rate, broken }
+}
+
+/** A refusal counts only if its connection stays whole until the client has finished. */
+async function isRefusedCleanly(client, call) {
+  try {
+    await client.expect(429, call)
+    return true
+  } catch (error) {
+    if (['EPIPE', 'ECONNRESET'].includes(error.code)) return false
+    throw error
   }
 }
 
