@@ -10,7 +10,7 @@ import type { Routes } from './http/routes.ts'
 import { photoRoutes } from './photos/photo-routes.ts'
 import { changeRoutes } from './sync/change-routes.ts'
 import { userRoutes } from './users/user-routes.ts'
-import { pageRoutes } from './web/page-routes.tsx'
+import { webRoutes } from './web/web-routes.tsx'
 
 export function createApp(container: Container): Routes {
   const { config, images, links, signIn } = container
@@ -32,6 +32,6 @@ export function createApp(container: Container): Routes {
   )
   app.route('/', healthRoutes(container))
   serveOpenApi(app)
-  app.route('/', pageRoutes(container))
+  app.route('/', webRoutes(container))
   return app
 }

@@ -1,10 +1,13 @@
 import { type Binding, originOf } from '../http/context.ts'
 import { MAX_PAGE } from '../http/query/grammar.ts'
-import { wholeNumber } from '../http/query/parameters.ts'
+import { invalidQuery, quoted, wholeNumber } from '../http/query/parameters.ts'
 import { requestCriteria } from '../http/query/request-criteria.ts'
+import { spanOf } from '../http/query/search-values.ts'
 import { readFields } from '../http/read-fields.ts'
+import { narrowed } from '../http/resource/resource.ts'
 import { idParam } from '../http/routes.ts'
 import type { ImageLinks } from '../media/image-links.ts'
+import { takenBetween, trashed } from '../photos/photo-criteria.ts'
 import { type PhotoModel, photoModel } from '../photos/photo-model.ts'
 import type { PhotoRepository } from '../photos/photo-repository.ts'
 import { photoValidator } from '../photos/photo-validator.ts'
@@ -24,13 +27,6 @@ export interface LibraryDependencies {
 const PER_PAGE = 24
 const PHOTO = '/photos/:id{[0-9a-fA-F-]+}'
 
-/** A condition, because `forceDelete` looks both in and out of the trash whatever `trashed` says. */
-const IN_TRASH: Criterion<PhotoModel> = {
-  name: 'inTrash',
-  trashed: 'with',
-  where: ['deletedAt', '!=', null],
-}
-
 export function addLibraryRoutes(pages: Pages, { photos, links }: LibraryDependencies): void {
   const photosOf = (c: PageContext): PhotoRepository => photos(c.get('caller'))
 
@@ -40,24 +36,29 @@ export function addLibraryRoutes(pages: Pages, { photos, links }: LibraryDepende
     View: typeof LibraryPage,
   ): Promise<Response> {
     const q = c.req.query('q')?.trim() ?? ''
+    const day = c.req.query('day') ?? ''
     const page = wholeNumber({ page: c.req.query('page') || '1' }, 'page', MAX_PAGE) ?? 1
 
-    const { rows, numbered } = await repository
-      .pushCriteria(requestCriteria(photoModel, { q }))
-      .paginate({ limit: PER_PAGE, page })
+    const criteria = [requestCriteria(photoModel, { q }), ...(day ? [takenOn(day)] : [])]
+    const { rows, numbered } = await narrowed(repository, criteria).paginate({
+      limit: PER_PAGE,
+      page,
+    })
     const { total = 0, lastPage = 1 } = numbered ?? {}
-    if (page > lastPage) return c.redirect(pageLink(c.req.path, q, lastPage))
+    if (page > lastPage) return c.redirect(pageLink({ path: c.req.path, q, day }, lastPage))
 
     const tiles = await Promise.all(
       rows.map(async (photo) => ({ photo, urls: await links.urls(originOf(c), photo) })),
     )
-    const listing: Listing = { path: c.req.path, q, page, lastPage, total, tiles }
+    const listing: Listing = { path: c.req.path, q, day, page, lastPage, total, tiles }
     return render(c, <View {...listing} />)
   }
 
   pages.get('/photos', (c) => showList(c, photosOf(c), LibraryPage))
 
-  pages.get('/photos/trash', (c) => showList(c, photosOf(c).pushCriteria(IN_TRASH), TrashPage))
+  pages.get('/photos/trash', (c) =>
+    showList(c, photosOf(c).pushCriteria(trashed('only')), TrashPage),
+  )
 
   pages.get(PHOTO, async (c) => {
     const photo = await photosOf(c).find(idParam(c))
@@ -87,9 +88,15 @@ export function addLibraryRoutes(pages: Pages, { photos, links }: LibraryDepende
 
   // Only from the trash: a stale page must not destroy a photo that has been restored since.
   pages.post(`${PHOTO}/purge`, async (c) => {
-    await photosOf(c).pushCriteria(IN_TRASH).forceDelete(idParam(c))
+    await photosOf(c).pushCriteria(trashed('only')).forceDelete(idParam(c))
     return redirectWithNotice(c, '/photos/trash', 'purged')
   })
+}
+
+function takenOn(day: string): Criterion<PhotoModel> {
+  const span = spanOf('wallClock', day)
+  if (!span) throw invalidQuery(`day must be a date like 2024-04-13, not ${quoted(day)}.`)
+  return takenBetween(String(span[0]), String(span[1]))
 }
 
 /** A browser sends each line break as CRLF, and an emptied field as empty text. */

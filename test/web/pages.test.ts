@@ -107,6 +107,20 @@ describe('the library', () => {
     expect((await get('/photos?q=zebra')).text).toContain('No photos match')
   })
 
+  test("a photo's date leads to the photos of that day", async () => {
+    const { get, api } = await signedIn(worker)
+    const clocks = ['2023-12-30T00:00:00', '2023-12-30T23:59:59', '2023-12-31T00:00:00']
+    const ids = []
+    for (const takenAt of clocks) ids.push((await api.photo(jpegWith({ takenAt }))).id)
+
+    const [link] = (await get(`/photos/${ids[0]}`)).html.match(/\/photos\?day=[\d-]+/)
+    const day = await get(link)
+
+    expect(tilesIn(day)).toEqual([ids[1], ids[0]])
+    expect(day.text).toContain('2 photos, taken on 2023-12-30')
+    expect((await get('/photos?day=2023-02-30')).status).toBe(400)
+  })
+
   test('a caption is saved as typed, can be emptied, and is kept when refused', async () => {
     const { post, api } = await signedIn(worker)
     const { id } = await api.photo()

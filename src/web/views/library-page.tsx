@@ -11,23 +11,28 @@ interface Tile {
   readonly urls: ImageUrls
 }
 
-export interface Listing {
+/** Which photos a list shows. An empty `q` or `day` narrows nothing. */
+interface Selection {
   readonly path: string
   readonly q: string
+  readonly day: string
+}
+
+export interface Listing extends Selection {
   readonly page: number
   readonly lastPage: number
   readonly total: number
   readonly tiles: readonly Tile[]
 }
 
-export function pageLink(path: string, q: string, page: number): string {
-  return `${path}?${new URLSearchParams({ ...(q && { q }), page: String(page) })}`
+export function pageLink({ path, q, day }: Selection, page: number): string {
+  return `${path}?${new URLSearchParams({ ...(q && { q }), ...(day && { day }), page: String(page) })}`
 }
 
 export const LibraryPage: FC<Listing> = (listing) => (
   <Layout title="Photos">
     <Toolbar heading="Photos" {...listing} />
-    {listing.total === 0 && !listing.q && (
+    {listing.total === 0 && !listing.q && !listing.day && (
       <EmptyState heading="No photos yet">
         <p>What you upload, here or from the app, appears on this page.</p>
         <a class="button primary" href="/photos/upload">
@@ -48,10 +53,14 @@ export const TrashPage: FC<Listing> = (listing) => (
   </Layout>
 )
 
-const Toolbar: FC<Listing & { heading: string }> = ({ heading, path, q, total }) => (
+const Toolbar: FC<Listing & { heading: string }> = ({ heading, path, q, day, total }) => (
   <div class="toolbar">
     <h1>{heading}</h1>
-    <span class="muted">{`${formatCount(total, 'photo')}${q && ' found'}`}</span>
+    <span class="muted">
+      {formatCount(total, 'photo')}
+      {q && ' found'}
+      {day && `, taken on ${day}`}
+    </span>
     <search>
       <form action={path}>
         <input
@@ -90,16 +99,16 @@ const Grid: FC<Listing & { Item: FC<Tile> }> = ({ Item, ...listing }) => (
   </>
 )
 
-const Pager: FC<Listing> = ({ path, q, page, lastPage }) => (
+const Pager: FC<Listing> = ({ page, lastPage, ...selection }) => (
   <nav class="pager" aria-label="Pages">
     {page > 1 && (
-      <a class="button" rel="prev" href={pageLink(path, q, page - 1)}>
+      <a class="button" rel="prev" href={pageLink(selection, page - 1)}>
         Newer
       </a>
     )}
     <span class="muted">{`Page ${page} of ${lastPage}`}</span>
     {page < lastPage && (
-      <a class="button" rel="next" href={pageLink(path, q, page + 1)}>
+      <a class="button" rel="next" href={pageLink(selection, page + 1)}>
         Older
       </a>
     )}

@@ -5,7 +5,11 @@ import { formatBytes, formatClock, formatExposure, formatNumber } from '../forma
 /** What is known of a photo. A fact that its file does not hold is left out. */
 export const PhotoFacts: FC<{ photo: Photo }> = ({ photo }) => {
   const facts = {
-    Taken: photo.takenAt && joined([formatClock(photo.takenAt), photo.takenOffset], ' '),
+    Taken: photo.takenAt && (
+      <a href={`/photos?day=${photo.takenAt.slice(0, 10)}`} title="Photos taken that day">
+        {joined([formatClock(photo.takenAt), photo.takenOffset], ' ')}
+      </a>
+    ),
     Camera: cameraOf(photo),
     Lens: photo.lens,
     Exposure: exposureOf(photo),

@@ -15,7 +15,7 @@ interface Dependencies extends LibraryDependencies, UploadDependencies {
 }
 
 /** The pages. Mount them last: they also answer for paths that no route takes. */
-export function pageRoutes(dependencies: Dependencies): Pages {
+export function webRoutes(dependencies: Dependencies): Pages {
   const sessions = new Sessions(dependencies.signIn, dependencies.config.signingSecret)
   const pages = new Hono<PageEnv>()
 
