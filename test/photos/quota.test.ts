@@ -85,6 +85,13 @@ test('on a full quota, the trash counts, and a stored photo is known by its sha2
   expect((await user.upload()).status).toBe(201)
 })
 
+test('a full quota is told before anything about the bytes', async () => {
+  const user = await signUp(worker, { plan: 'single' })
+  await user.photo()
+
+  expect((await user.upload(Buffer.from('no image'))).code).toBe('quota_exceeded')
+})
+
 test('usage equals the sum of the rows at every step, and ends at zero', async () => {
   const user = await signUp(worker)
   const bytes = uniqueJpeg({ bytes: 700 })
