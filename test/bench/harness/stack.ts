@@ -79,6 +79,12 @@ async function startStack(cleanups) {
     redis,
     network,
     startWorker,
+    async withDelay(delayMs, measure) {
+      network.delayMs = delayMs
+      return measure().finally(() => {
+        network.delayMs = 0
+      })
+    },
     defer: (cleanup) => cleanups.defer(cleanup),
     sql: async (text, params) => (await pool.query(text, params)).rows,
     tokenFor: (sub = randomBytes(8).toString('hex'), plan = 'free') =>

@@ -29,9 +29,6 @@ export async function* lists({ stack, workers }) {
     target: atLeast(0.8),
   })
 
-  stack.network.delayMs = 10
-  const figures = await race(readers, { rounds: 100, warmUp: 2 })
-  stack.network.delayMs = 0
-
+  const figures = await stack.withDelay(10, () => race(readers, { rounds: 100, warmUp: 2 }))
   yield comparison('latency of a first page of 50, 10 ms a trip', { unit: 'ms', figures, of })
 }

@@ -23,6 +23,7 @@ export async function* scale({ stack, workers: { fstop } }) {
   await seedMillion(stack.sql)
   const tokens = await mapInTurn(LIBRARIES, (_, owner) => stack.tokenFor(owner, 'pro'))
 
+  yield await spacePerPhoto(stack.sql)
   yield* deepPages(fstop.client, tokens.large)
   yield* growth(fstop.client, tokens)
 }
@@ -36,6 +37,19 @@ function seedMillion(sql) {
     ])
     await mapInTurn(LIBRARIES, (count, owner) => seedPhotos(sql, [owner], count))
   })
+}
+
+async function spacePerPhoto(sql) {
+  const [figures] = await sql(`select count(*)::int as photos,
+    ((pg_table_size('photos') + pg_table_size('changes')) / count(*))::int as rows,
+    ((pg_indexes_size('photos') + pg_indexes_size('changes')) / count(*))::int as indexes
+    from photos`)
+
+  return {
+    measure: `Postgres's space for each of ${figures.photos} photos`,
+    outcome: `${figures.rows} bytes of rows, ${figures.indexes} of indexes`,
+    figures,
+  }
 }
 
 async function* deepPages(client, token) {

@@ -19,10 +19,7 @@ export async function* uploads({ stack, workers }) {
     target: atLeast(1),
   })
 
-  stack.network.delayMs = 10
-  const figures = await race(senders, { rounds: 50, warmUp: 2 })
-  stack.network.delayMs = 0
-
+  const figures = await stack.withDelay(10, () => race(senders, { rounds: 50, warmUp: 2 }))
   const measure = 'latency of a 3 MB upload, 10 ms a trip'
   yield comparison(measure, { unit: 'ms', figures, of, target: within(1) })
 }
