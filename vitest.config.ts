@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os'
 import { defineConfig } from 'vitest/config'
 
 export default defineConfig({
@@ -5,7 +6,11 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     exclude: ['test/{bench,browser,package,generated}/**'],
     globalSetup: 'test/support/global-setup.ts',
-    testTimeout: 30_000,
+    // A test mostly waits for its services, so no core is held back. All share one Postgres.
+    maxWorkers: Math.min(availableParallelism() + 1, 6),
+    // Each file has services of its own; importing the same modules again would add nothing.
+    isolate: false,
+    testTimeout: 60_000,
     hookTimeout: 120_000,
     typecheck: {
       enabled: true,

@@ -1,6 +1,6 @@
 // Resource routes on the in-memory store: no database, and no Workers runtime.
 import { randomUUID } from 'node:crypto'
-import { beforeEach, describe, expect, test, vi } from 'vitest'
+import { afterAll, beforeEach, describe, expect, test, vi } from 'vitest'
 import { albumRoutes } from '../../src/albums/album-routes.ts'
 import { StoredAlbumRepository } from '../../src/albums/stored-album-repository.ts'
 import { baseApp } from '../../src/http/base-app.ts'
@@ -8,7 +8,8 @@ import { SealedCursors } from '../../src/http/query/sealed-cursors.ts'
 import { MemoryStore } from '../../src/index.ts'
 import { everyPage, signUp } from '../support/api.ts'
 
-vi.spyOn(console, 'info').mockImplementation(() => {})
+const requestLog = vi.spyOn(console, 'info').mockImplementation(() => {})
+afterAll(() => requestLog.mockRestore())
 
 const tables = new Map()
 const app = baseApp()

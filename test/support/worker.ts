@@ -24,7 +24,7 @@ export interface WorkerOptions {
 }
 
 /** The bundled Worker in workerd, with a database, a Redis and a bucket of its own. */
-export async function startWorker(options: WorkerOptions = {}) {
+async function startWorker(options: WorkerOptions = {}) {
   const { sharing, entry, floodLimit = 1_000_000_000 } = options
   const [bundle, workerOptions, database] = await Promise.all([
     shared('bundle', entry),

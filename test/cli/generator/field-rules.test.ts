@@ -1,6 +1,6 @@
 // What each type of field takes and refuses, through the resource routes on the in-memory store.
 import { boolean, doublePrecision, integer, jsonb, pgTable } from 'drizzle-orm/pg-core'
-import { expect, test, vi } from 'vitest'
+import { afterAll, expect, test, vi } from 'vitest'
 import { z } from 'zod'
 import { baseApp } from '../../../src/http/base-app.ts'
 import { resourceRoutes } from '../../../src/http/resource/resource-routes.ts'
@@ -8,7 +8,8 @@ import { CrudRepository, defineModel, instant, MemoryStore, validate } from '../
 import * as rules from '../../../src/repository/rules.ts'
 import { resourceColumns } from '../../../src/users/user-table.ts'
 
-vi.spyOn(console, 'info').mockImplementation(() => {})
+const requestLog = vi.spyOn(console, 'info').mockImplementation(() => {})
+afterAll(() => requestLog.mockRestore())
 
 const columns = {
   integer: integer('integer'),

@@ -1,4 +1,5 @@
 import { neon, neonConfig } from '@neondatabase/serverless'
+import pg from 'pg'
 import { beforeAll, expect, test } from 'vitest'
 import { useDatabase } from '../../support/database.ts'
 
@@ -11,10 +12,14 @@ beforeAll(async () => {
   await database.sql('create table numbers (n int constraint once unique)')
 })
 
-test("values make the round trip through the driver's own parsers", async () => {
-  const rows = await sql`
-    select ${'灯泡'}::text as text, ${null}::int as nothing, ${[1, 2]}::int[] as list, true as yes,
-      ${{ a: 1 }}::jsonb as json, 9007199254740993 as big, ${new Date(5)}::timestamptz as time`
+test('values make the round trip with their types', async () => {
+  // The stock parsers are named, since Drizzle replaces some of the driver's for the whole process.
+  const rows = await sql.query(
+    `select $1::text as text, $2::int as nothing, $3::int[] as list, true as yes,
+      $4::jsonb as json, 9007199254740993 as big, $5::timestamptz as time`,
+    ['灯泡', null, [1, 2], { a: 1 }, new Date(5)],
+    { types: pg.types },
+  )
 
   expect(rows).toEqual([
     {
