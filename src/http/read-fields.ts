@@ -1,4 +1,4 @@
-import { DomainError } from '../errors.ts'
+import { DomainError, ValidationError } from '../errors.ts'
 import type { HttpContext } from './context.ts'
 
 const MAX_BODY_BYTES = 256 * 1024
@@ -91,12 +91,11 @@ function parseForm(text: string, charset: string): Record<string, unknown> {
     })
   }
 
-  const values = new Map<string, string | string[]>()
+  const values = new Map<string, string>()
   for (const pair of text.split('&').filter(Boolean)) {
-    const [name = '', ...rest] = pair.split('=').map(unescaped)
-    const earlier = values.get(name)
-    const value = rest.join('=')
-    values.set(name, earlier === undefined ? value : [earlier, value].flat())
+    const [field = '', ...rest] = pair.split('=').map(unescaped)
+    if (values.has(field)) throw new ValidationError([{ field, message: 'was sent twice' }])
+    values.set(field, rest.join('='))
   }
   return Object.fromEntries(values)
 }

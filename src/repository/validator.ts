@@ -1,6 +1,9 @@
 import type { z } from 'zod'
 import { type FieldError, ValidationError } from '../errors.ts'
 
+/** More than any record has fields, so that only a body full of junk is cut short. */
+const MAX_ERRORS = 100
+
 /** The rules for a new record and for a change to one. Strict objects refuse unknown fields. */
 export interface Validator<Create, Update> {
   readonly create: z.ZodType<Create>
@@ -12,7 +15,7 @@ export function validate<Output>(rules: z.ZodType<Output>, input: unknown): Outp
   const result = rules.safeParse(input, { error: plainMessage })
   if (result.success) return result.data
 
-  throw new ValidationError(result.error.issues.flatMap(fieldErrors))
+  throw new ValidationError(result.error.issues.flatMap(fieldErrors).slice(0, MAX_ERRORS))
 }
 
 function plainMessage(issue: z.core.$ZodRawIssue): string | undefined {

@@ -74,6 +74,12 @@ test('a 422 lists every field at fault', async () => {
   ])
 })
 
+test('a body of junk gets a bounded answer', async () => {
+  const junk = Object.fromEntries(Array.from({ length: 5000 }, (_, index) => [`field${index}`, 0]))
+
+  expect((await user.post('/api/albums', junk)).body.errors).toHaveLength(100)
+})
+
 test('a record sent back whole changes only its writable fields', async () => {
   const album = await user.album()
   const edited = {
@@ -123,7 +129,7 @@ describe('a body', () => {
     ['has an unknown charset', `${JSON_TYPE}; charset=klingon`, json, 400, /klingon/],
     ['is XML', 'application/xml', '<a/>', 415, /application\/json/],
     ['is huge', JSON_TYPE, ' '.repeat(300_000), 413, /262144 bytes/],
-    ['repeats a field', FORM, 'name=a&name=b', 422, /name: must be of type string/],
+    ['repeats a field', FORM, 'name=a&name=b', 422, /name: was sent twice/],
     ['has a blank name', JSON_TYPE, '{"name":" \\u0000"}', 422, /name: must not be blank/],
   ])('that %s is refused with the cause', async (_, type, body, status, detail) => {
     expect((await send(type, body)).body).toMatchObject({

@@ -38,7 +38,8 @@ export class Checkout {
 
     if (!['package.json', ...SIGNS_OF_A_CHECKOUT].every((path) => this.has(path))) {
       throw new Error(
-        `The make: commands add to fstop's own source, and ${start} is not in a checkout of it. Clone the project, and in it run: npm run fstop -- make:…`,
+        `The make: commands add to fstop's own source, and ${start} is not in a checkout of it. ` +
+          `Clone the project, and in it run: npm run fstop -- make:…`,
       )
     }
     this.folders = readFolders(this.read('package.json'))

@@ -43,7 +43,8 @@ function parseField(text: string): Field {
   const [, given, typeName, mark] = /^([^:]*):\s*([^:?\s]+)\s*(\?)?$/.exec(text) ?? []
   if (given === undefined || typeName === undefined) {
     throw new Error(
-      `Cannot read the field ${JSON.stringify(text)}. Write name:type, or name:type? if it is optional, with commas between fields.`,
+      `Cannot read the field ${JSON.stringify(text)}. ` +
+        `Write name:type, or name:type? if it is optional, with commas between fields.`,
     )
   }
 
@@ -58,7 +59,8 @@ function parseField(text: string): Field {
   const type = TYPE_NAMES.find((known) => known === typeName.toLowerCase())
   if (!type) {
     throw new Error(
-      `The field ${name} has the unknown type ${JSON.stringify(typeName)}. Use one of ${TYPE_NAMES.join(', ')}.`,
+      `The field ${name} has the unknown type ${JSON.stringify(typeName)}. ` +
+        `Use one of ${TYPE_NAMES.join(', ')}.`,
     )
   }
   return { name, column, type, optional: mark !== undefined }

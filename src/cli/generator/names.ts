@@ -47,7 +47,8 @@ export function parseName(text: string, suffixes: readonly string[] = []): Names
   const table = plural.join('_')
   if (table.length > MAX_TABLE_NAME) {
     throw new Error(
-      `The name "${text}" is too long. For its keys to fit the ${MAX_SQL_NAME} bytes that Postgres allows, ${table} may have ${MAX_TABLE_NAME} characters at most.`,
+      `The name "${text}" is too long. For its keys to fit the ${MAX_SQL_NAME} bytes that Postgres allows, ` +
+        `${table} may have ${MAX_TABLE_NAME} characters at most.`,
     )
   }
   if (table.startsWith('pg_')) {
@@ -70,7 +71,8 @@ export function parseName(text: string, suffixes: readonly string[] = []): Names
 export function wordsOf(text: string, what: string): string[] {
   if (!/^[a-z][a-z\d]*([-_ ][a-z\d]+)*$/i.test(text.trim())) {
     throw new Error(
-      `${JSON.stringify(text)} is not a valid ${what}. Start with a letter, and use only A to Z, digits, and "-" or "_" between words.`,
+      `${JSON.stringify(text)} is not a valid ${what}. ` +
+        `Start with a letter, and use only A to Z, digits, and "-" or "_" between words.`,
     )
   }
 

@@ -35,7 +35,8 @@ export async function addModel(
   const { schema = [], out = 'drizzle' } = config
   if (![schema].flat().some((pattern) => matchesGlob(tablePath, posix.normalize(pattern)))) {
     throw new Error(
-      `drizzle.config.ts would not find ${tablePath}. Add './${checkout.folders.features}/**/*table.ts' to its schema.`,
+      `drizzle.config.ts would not find ${tablePath}. ` +
+        `Add './${checkout.folders.features}/**/*table.ts' to its schema.`,
     )
   }
 

@@ -31,7 +31,8 @@ export function searching(model: Model): Parameter[] {
     queryParameter('q', "A search box's text, found as it is in any `like` field", text),
     queryParameter(
       'search',
-      `Up to ${MAX_SEARCH_TERMS} terms, \`value\` or \`field:value\`, split by \`;\`. Fields: ${fields.join(', ')}`,
+      `Up to ${MAX_SEARCH_TERMS} terms, \`value\` or \`field:value\`, split by \`;\`. ` +
+        `Fields: ${fields.join(', ')}`,
       text,
     ),
     queryParameter(

@@ -30,9 +30,11 @@ function plainValue(kind: ColumnKind, text: string): unknown {
   return undefined
 }
 
+const DATE = /(?<date>\d{4}-\d\d-\d\d)/.source
+const CLOCK = /(?<time>\d\d:\d\d)(?<seconds>:\d\d)?(?<fraction>\.\d+)?/.source
 /** A "+" that was not escaped arrives as a space, so one may stand before an offset. */
-const TIME =
-  /^(?<date>\d{4}-\d\d-\d\d)(?:[T ](?<time>\d\d:\d\d)(?<seconds>:\d\d)?(?<fraction>\.\d+)?(?<zone>Z|[-+ ]\d\d:\d\d)?)?$/
+const ZONE = /(?<zone>Z|[-+ ]\d\d:\d\d)/.source
+const TIME = new RegExp(`^${DATE}(?:[T ]${CLOCK}${ZONE}?)?$`)
 
 function timeSpan(kind: 'instant' | 'wallClock', text: string): Span | undefined {
   const { date, time, seconds = ':00', fraction = '', zone } = TIME.exec(text)?.groups ?? {}
