@@ -69,3 +69,7 @@ export class UnavailableError extends DomainError {
 export function isOurFault(error: unknown): boolean {
   return !(error instanceof DomainError) || error instanceof UnavailableError
 }
+
+export function codeOf(error: unknown): ErrorCode {
+  return error instanceof DomainError ? error.code : 'internal'
+}

@@ -3,6 +3,9 @@ import { pickSettings, type Settings } from './settings.ts'
 import { findRunningStack } from './stack/claim.ts'
 import { readSecrets } from './stack/secrets.ts'
 
+/** Whom `fstop dev` signs in, and so whose library `fstop import` fills by default. */
+export const DEMO_USER = 'demo'
+
 export interface LocalStack {
   /** Where the Worker listens, or undefined if no stack is running on the folder. */
   readonly url: string | undefined

@@ -1,5 +1,5 @@
 import type { MiddlewareHandler } from 'hono'
-import { DomainError, isOurFault } from '../errors.ts'
+import { codeOf, isOurFault } from '../errors.ts'
 import { describeFailure, log } from '../log.ts'
 import { type Caller, newTrace } from '../principal.ts'
 import type { CallRecord } from '../proxies/logged.ts'
@@ -33,16 +33,11 @@ export const observe: MiddlewareHandler<HttpEnv> = async (c, next) => {
     user: (c.get('caller') as Caller | undefined)?.user.id,
     method: trace.calls.at(-1)?.method,
     durationMs: Math.round(durationMs),
-    outcome: outcomeOf(c.error),
+    outcome: c.error ? codeOf(c.error) : 'ok',
     failure: failed ? describeFailure(c.error) : undefined,
   })
 }
 
 function serverTiming(calls: readonly Omit<CallRecord, 'outcome'>[]): string {
   return calls.map(({ method, durationMs }) => `${method};dur=${Math.round(durationMs)}`).join(', ')
-}
-
-function outcomeOf(error: Error | undefined): CallRecord['outcome'] {
-  if (!error) return 'ok'
-  return error instanceof DomainError ? error.code : 'internal'
 }

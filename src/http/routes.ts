@@ -12,6 +12,9 @@ export type RouteSpec = Pick<
 
 type Handler = (c: HttpContext) => Promise<Response> | Response
 
+/** Follows a parameter's name in a path, so that only what may be a UUID matches it. */
+export const ID_PATTERN = '{[0-9a-fA-F-]+}'
+
 export function newRoutes(): Routes {
   // The default tries a RegExp router on each isolate's first request, and the id patterns defeat it.
   return new OpenAPIHono<HttpEnv>({ router: new TrieRouter() })
@@ -29,7 +32,7 @@ export function addRoute(routes: Routes, route: RouteSpec, handler: Handler): vo
     ...route,
     parameters: [...ids, ...(route.parameters ?? [])],
   })
-  routes.on(route.method, route.path.replaceAll(/\{(\w+)\}/g, ':$1{[0-9a-fA-F-]+}'), handler)
+  routes.on(route.method, route.path.replaceAll(/\{(\w+)\}/g, `:$1${ID_PATTERN}`), handler)
 }
 
 export function idParam(c: HttpContext, name = 'id'): string {

@@ -1,4 +1,4 @@
-import { DomainError, type ErrorCode } from '../errors.ts'
+import { codeOf, type ErrorCode } from '../errors.ts'
 import { intercept } from './intercept.ts'
 
 /** Holds no argument, result or error message, so it is safe to log whole. */
@@ -24,7 +24,7 @@ export function logged<Subject extends object>(
     try {
       return await call
     } catch (error) {
-      outcome = error instanceof DomainError ? error.code : 'internal'
+      outcome = codeOf(error)
       throw error
     } finally {
       onCall({ method: `${name}.${method}`, durationMs: performance.now() - startedAt, outcome })

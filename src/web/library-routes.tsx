@@ -5,7 +5,7 @@ import { requestCriteria } from '../http/query/request-criteria.ts'
 import { spanOf } from '../http/query/search-values.ts'
 import { readFields } from '../http/read-fields.ts'
 import { narrowed } from '../http/resource/resource.ts'
-import { idParam } from '../http/routes.ts'
+import { ID_PATTERN, idParam } from '../http/routes.ts'
 import type { ImageLinks } from '../media/image-links.ts'
 import { takenBetween, trashed } from '../photos/photo-criteria.ts'
 import { type PhotoModel, photoModel } from '../photos/photo-model.ts'
@@ -25,7 +25,7 @@ export interface LibraryDependencies {
 }
 
 const PER_PAGE = 24
-const PHOTO = '/photos/:id{[0-9a-fA-F-]+}'
+const PHOTO = `/photos/:id${ID_PATTERN}`
 
 export function addLibraryRoutes(pages: Pages, { photos, links }: LibraryDependencies): void {
   const photosOf = (c: PageContext): PhotoRepository => photos(c.get('caller'))

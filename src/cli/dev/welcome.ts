@@ -1,10 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { DEMO_USER } from '../local-stack.ts'
 import { PACKAGE_ROOT } from '../paths.ts'
 import type { Settings } from '../settings.ts'
 import { signToken } from '../token.ts'
-
-const USER = 'demo'
 
 /** Puts a sample photo in the data folder, and returns the text that says how to upload it. */
 export async function prepareWelcome(
@@ -15,7 +14,7 @@ export async function prepareWelcome(
   const sample = join(dataFolder, 'sample.jpg')
   writeFileSync(sample, readFileSync(join(PACKAGE_ROOT, 'src', 'cli', 'dev', 'sample.jpg')))
 
-  const token = await signToken(settings, USER)
+  const token = await signToken(settings, DEMO_USER)
   const curl = [
     'curl -i',
     `-H 'Authorization: Bearer ${token}'`,
@@ -27,7 +26,7 @@ export async function prepareWelcome(
   return `
 fstop is running at ${url}
 
-A token for the user "${USER}", good for a day:
+A token for the user "${DEMO_USER}", good for a day:
 
   TOKEN=${token}
 

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs'
 import { type Command, Option } from 'commander'
-import { dataOption, readLocalStack } from '../local-stack.ts'
+import { DEMO_USER, dataOption, readLocalStack } from '../local-stack.ts'
 import { onStopRequest } from '../stop-request.ts'
 import { signToken } from '../token.ts'
 import { Importer } from './importer.ts'
@@ -22,7 +22,7 @@ export function registerImport(program: Command): void {
     .addOption(
       new Option(
         '--token <token>',
-        'whose photos they are (default: the local "demo", on pro)',
+        `whose photos they are (default: the local "${DEMO_USER}", on pro)`,
       ).env('FSTOP_TOKEN'),
     )
     .addOption(dataOption())
@@ -72,5 +72,5 @@ async function serverFor({ url, token, data }: ImportOptions): Promise<Server> {
 
   // A token that opens the local stack is never sent anywhere else.
   if (base !== local.url) throw new Error('--url needs --token as well.')
-  return { url: base, token: await signToken(local.settings, 'demo', { plan: 'pro' }) }
+  return { url: base, token: await signToken(local.settings, DEMO_USER, { plan: 'pro' }) }
 }

@@ -1,3 +1,4 @@
+import { isOnCalendar } from '../../calendar.ts'
 import { type ColumnKind, isUuid } from '../../repository/columns.ts'
 
 /** What a value stands for: itself, or from a bare date, that day's first and last moment. */
@@ -48,10 +49,4 @@ function timeSpan(kind: 'instant' | 'wallClock', text: string): Span | undefined
   const year = instant.getUTCFullYear()
   if (!(year >= 1 && year <= 9999)) return undefined
   return time ? [instant, instant] : [instant, new Date(`${date}T23:59:59.999Z`)]
-}
-
-/** `Date` would take 30 February as 1 March. */
-function isOnCalendar(dateTime: string): boolean {
-  const parsed = new Date(`${dateTime}Z`)
-  return parsed.getUTCFullYear() >= 1 && parsed.toISOString().startsWith(dateTime)
 }

@@ -1,3 +1,5 @@
+import { isOnCalendar } from '../../calendar.ts'
+
 /** A reading of the camera's clock. It is never moved into another zone. */
 export interface Moment {
   readonly wallClock: string
@@ -27,7 +29,7 @@ export function parseMoment(text: string | undefined, separateOffset = ''): Mome
 
   const day = `${date[1]}-${pad(date[2] ?? date[4])}-${pad(date[3] ?? date[5])}`
   const wallClock = `${day}T${time === null ? '00:00:00' : clockOf(time)}`
-  if (!exists(wallClock)) return null
+  if (!isOnCalendar(wallClock)) return null
 
   const ownOffset = afterDate.slice(time?.[0].length ?? 0)
   const offset = parseOffset(separateOffset) ?? parseOffset(ownOffset)
@@ -42,12 +44,6 @@ function clockOf({ groups = {} }: RegExpExecArray): string {
   if (half === 'pm' && hour < 12) hour += 12
 
   return `${pad(String(hour))}:${pad(groups.m)}:${pad(groups.s)}`
-}
-
-/** Date rolls 30 February over into March, so a moment exists if it comes back unchanged. */
-function exists(wallClock: string): boolean {
-  const date = new Date(`${wallClock}Z`)
-  return date.getUTCFullYear() >= 1 && date.toISOString().startsWith(wallClock)
 }
 
 function parseOffset(text: string): string | null {
