@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config'
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
-    exclude: ['test/{bench,browser,package,generated}/**'],
+    exclude: ['test/{bench,browser,package,generated,history}/**'],
     globalSetup: 'test/support/global-setup.ts',
     // A test mostly waits for its services, so no core is held back. All share one Postgres.
     maxWorkers: Math.min(availableParallelism() + 1, 6),

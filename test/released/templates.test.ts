@@ -1,0 +1,44 @@
+import { execFile } from 'node:child_process'
+import { cpSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { Checkout } from '../../src/cli/generator/checkout.ts'
+import { MAKERS } from '../../src/cli/generator/makers.ts'
+import { Plan } from '../../src/cli/generator/plan.ts'
+import { copyCheckout } from '../cli/generator/checkout-copy.ts'
+import { RELEASES } from './releases.ts'
+
+const FIELDS = 'title:text,stars:integer?,price:number,draft:boolean?,dueAt:timestamp?,meta:json'
+
+/** Between them, these use every template. */
+const ORDERS = [
+  ['entity', { name: 'ReleasedPost', fields: FIELDS }],
+  ['repository', { name: 'ReleasedArchive', model: 'Album' }],
+  ['repository', { name: 'ReleasedGallery', model: 'Photo' }],
+  ['repository', { name: 'ReleasedProfile', model: 'User' }],
+  ['criteria', { name: 'ReleasedAnywhere' }],
+  ['criteria', { name: 'ReleasedRecent', model: 'Photo' }],
+  ['presenter', { name: 'ReleasedReceipt', fields: FIELDS }],
+]
+
+test.each(RELEASES)(
+  'what the templates of version $version write still compiles',
+  async (release) => {
+    const copy = await copyCheckout()
+    cpSync(join(release.folder, 'stubs'), join(copy.root, 'stubs'), { recursive: true })
+
+    for (const [kind, order] of ORDERS) {
+      const plan = new Plan(new Checkout(copy.root))
+      await MAKERS[kind](plan, order)
+      for (const [path, text] of [...plan.files, ...plan.edits]) copy.write(path, text)
+    }
+
+    const outcome = await new Promise((resolve) => {
+      execFile('node_modules/.bin/tsc', { cwd: copy.root }, (error, output) =>
+        resolve({ failed: error !== null, output }),
+      )
+    })
+    expect(outcome).toEqual({ failed: false, output: '' })
+    expect(copy.read('src/released-posts/released-post-repository.ts')).toContain('../principal.ts')
+  },
+)
