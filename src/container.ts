@@ -1,42 +1,42 @@
 import { sql } from 'drizzle-orm'
-import { ALBUM_ACCESS, type AlbumRepository } from './albums/album-repository.ts'
+import { albumFeature } from './albums/album-feature.ts'
+import type { AlbumRepository } from './albums/album-repository.ts'
 import { StoredAlbumRepository } from './albums/stored-album-repository.ts'
-import { type Config, parseConfig } from './config.ts'
+import { FloodGuard } from './auth/flood-guard.ts'
+import type { Caller, Principal, Trace, User } from './auth/principal.ts'
+import { explainRefusal, type Permission } from './auth/scopes.ts'
+import { type SignIn, signInWith } from './auth/sign-in.ts'
+import { type Config, parseConfig } from './config/config.ts'
+import { builtInPlans } from './config/default-plans.ts'
+import { accessListsOf, type FeedSource, feedSourcesOf } from './config/feature.ts'
 import { DrizzleHousekeeping } from './housekeeping/drizzle-housekeeping.ts'
 import { HOUSEKEEPING_ACCESS, type Housekeeping } from './housekeeping/housekeeping.ts'
-import { type SignIn, signInWith } from './http/auth.ts'
-import { FloodGuard } from './http/flood-guard.ts'
 import { SealedCursors } from './http/query/sealed-cursors.ts'
-import { createLimits, type Limits } from './limits/create-limits.ts'
 import { describeLimits, type LimitDescription } from './limits/describe-limits.ts'
 import { rulesFor } from './limits/plans.ts'
-import type { Rule } from './limits/rules.ts'
+import type { Rule } from './limits/rate-limit-rules.ts'
 import { ImageLinks } from './media/image-links.ts'
-import { ImageStore } from './media/image-store.ts'
+import { ImageStore } from './media/store/image-store.ts'
 import { DrizzlePhotoRepository } from './photos/drizzle-photo-repository.ts'
-import { PHOTO_ACCESS, type PhotoRepository } from './photos/photo-repository.ts'
-import { declaredLength } from './photos/upload.ts'
-import {
-  type Caller,
-  explainRefusal,
-  type Permission,
-  type Principal,
-  type Trace,
-  type User,
-} from './principal.ts'
+import { photoFeature } from './photos/photo-feature.ts'
+import type { PhotoRepository } from './photos/photo-repository.ts'
+import { declaredLength } from './photos/upload/upload.ts'
 import { type Access, authorized } from './proxies/authorized.ts'
 import { cached } from './proxies/cached.ts'
+import { createLimits, type Limits } from './proxies/create-limits.ts'
 import type { AsyncMethod, ByMethod } from './proxies/intercept.ts'
 import { logged } from './proxies/logged.ts'
 import { type RateLimitedOptions, rateLimited } from './proxies/rate-limited.ts'
-import { SHORTHANDS } from './repository/access.ts'
 import { connectDatabase, type Database, run } from './repository/drizzle/database.ts'
 import { DrizzleStore } from './repository/drizzle/drizzle-store.ts'
-import { CHANGE_ACCESS, type ChangeRepository } from './sync/change-repository.ts'
+import { SHORTHANDS } from './repository/shorthands.ts'
+import { users } from './schema/user-table.ts'
+import { changeFeature } from './sync/change-feature.ts'
+import type { ChangeRepository } from './sync/change-repository.ts'
 import { DrizzleChangeRepository } from './sync/drizzle-change-repository.ts'
 import { DrizzleUserRepository } from './users/drizzle-user-repository.ts'
-import { USER_ACCESS, type UserRepository } from './users/user-repository.ts'
-import { users } from './users/user-table.ts'
+import { userFeature } from './users/user-feature.ts'
+import type { UserRepository } from './users/user-repository.ts'
 
 export interface Env {
   readonly PHOTOS: R2Bucket
@@ -44,12 +44,17 @@ export interface Env {
   readonly FLOOD_GUARD: RateLimit
 }
 
-/** Each repository that a user can call, under its name in plans, with what its methods need. */
+/** Each feature's declaration, under its name in plans. */
+const FEATURES = {
+  photos: photoFeature,
+  albums: albumFeature,
+  users: userFeature,
+  changes: changeFeature,
+}
+
+/** The access list of each repository that a user can call, generated ones included. */
 const ACCESS = {
-  photos: PHOTO_ACCESS,
-  albums: ALBUM_ACCESS,
-  users: USER_ACCESS,
-  changes: CHANGE_ACCESS,
+  ...accessListsOf(FEATURES),
   // fstop make: new access lists go above this line.
 }
 
@@ -58,13 +63,18 @@ export const LIMITABLE_METHODS: readonly string[] = Object.entries(ACCESS).flatM
   ([name, methods]) => Object.keys(methods).map((method) => `${name}.${method}`),
 )
 
+export const BUILT_IN_PLANS = builtInPlans(FEATURES)
+
+export const FEED_SOURCES: readonly FeedSource[] = feedSourcesOf(FEATURES)
+
 const STATS_TTL_MS = 60_000
 
 type Charging<Contract> = Pick<RateLimitedOptions<Contract>, 'bytes' | 'refundWhen'>
 
 /**
- * The one place where a contract is bound to an implementation and its proxies. A container lasts
- * as long as its isolate and holds no user; each binding builds a repository for one caller.
+ * The one place where each repository interface gets its implementation and its proxies. All the
+ * requests of an isolate share one container, so it keeps no user: `photos(caller)` and the other
+ * bindings build a new repository for each caller.
  */
 export class Container {
   readonly config: Config
@@ -73,11 +83,16 @@ export class Container {
   readonly cursors: SealedCursors
   readonly floodGuard: FloodGuard
   readonly signIn: SignIn
+  readonly feedSources: readonly FeedSource[] = FEED_SOURCES
   readonly #db: Database
   readonly #limits: Limits
 
   constructor(env: Env) {
-    const config = parseConfig(env, LIMITABLE_METHODS, ['PHOTOS', 'IMAGES', 'FLOOD_GUARD'])
+    const config = parseConfig(env, {
+      methods: LIMITABLE_METHODS,
+      builtInPlans: BUILT_IN_PLANS,
+      bindings: ['PHOTOS', 'IMAGES', 'FLOOD_GUARD'],
+    })
     const timeoutMs = config.storageTimeoutMs
 
     this.config = config
@@ -113,7 +128,7 @@ export class Container {
     this.#guarded('users', new DrizzleUserRepository(this.#store(caller), this.images), caller)
 
   readonly changes = (caller: Caller): ChangeRepository =>
-    this.#guarded('changes', new DrizzleChangeRepository(this.#store(caller)), caller)
+    this.#guarded('changes', new DrizzleChangeRepository(this.#store(caller), FEED_SOURCES), caller)
 
   // fstop make: new bindings go above this line.
 

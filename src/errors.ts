@@ -73,3 +73,11 @@ export function isOurFault(error: unknown): boolean {
 export function codeOf(error: unknown): ErrorCode {
   return error instanceof DomainError ? error.code : 'internal'
 }
+
+/** An error and its causes, for the log. Only a bug needs its stack. */
+export function describeFailure(error: unknown): string {
+  if (!(error instanceof Error)) return String(error)
+
+  const own = error instanceof DomainError ? error.message : (error.stack ?? error.message)
+  return error.cause === undefined ? own : `${own}\nCaused by: ${describeFailure(error.cause)}`
+}

@@ -1,20 +1,17 @@
 // The library: what another Worker may use of fstop. Everything here is a promise to keep.
 
 export { DomainError, type ErrorCode, UnavailableError, ValidationError } from './errors.ts'
-export { limitHeaders } from './http/limit-headers.ts'
-export type { Cache } from './limits/cache.ts'
-export { createLimits, type Limits, type LimitsSettings } from './limits/create-limits.ts'
-export { MemoryLimiter } from './limits/memory-limiter.ts'
+export { MemoryLimiter } from './limits/memory/memory-limiter.ts'
 export { RateLimitError } from './limits/rate-limit-error.ts'
+export { limitHeaders } from './limits/rate-limit-headers.ts'
+export type { RuleSpec } from './limits/rate-limit-rules.ts'
 export type { RateLimiter, RuleStatus } from './limits/rate-limiter.ts'
-export type { RuleSpec } from './limits/rules.ts'
-
 export { type Access, authorized } from './proxies/authorized.ts'
+export type { Cache } from './proxies/cache.ts'
 export { cached } from './proxies/cached.ts'
+export { createLimits, type Limits, type LimitsSettings } from './proxies/create-limits.ts'
 export { type CallRecord, logged } from './proxies/logged.ts'
 export { type RateLimitedOptions, rateLimited } from './proxies/rate-limited.ts'
-
-export { SHORTHANDS } from './repository/access.ts'
 export { BaseRepository } from './repository/base-repository.ts'
 export { instant } from './repository/columns.ts'
 export type { Condition, Criterion } from './repository/criteria.ts'
@@ -25,5 +22,6 @@ export { MemoryStore, type MemoryTables } from './repository/memory/memory-store
 export { defineModel, type Model, manyToMany, type Row } from './repository/model.ts'
 export type { Presenter } from './repository/presenter.ts'
 export type { Page, RecordRepository, Repository, SoftDeletes } from './repository/repository.ts'
+export { SHORTHANDS } from './repository/shorthands.ts'
 export type { Store } from './repository/store.ts'
 export { type Validator, validate } from './repository/validator.ts'

@@ -1,11 +1,11 @@
 import { createApp } from './app.ts'
-import { ConfigError } from './config.ts'
+import { ConfigError } from './config/config.ts'
 import { Container, type Env } from './container.ts'
 import { DomainError } from './errors.ts'
 import { runHousekeeping } from './housekeeping/scheduled-job.ts'
 import { baseApp } from './http/base-app.ts'
 import type { Routes } from './http/routes.ts'
-import { log } from './log.ts'
+import { log } from './lib/log.ts'
 
 interface Instance {
   readonly app: Routes

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto'
 import { beforeAll, expect, test } from 'vitest'
+import { newTrace, SYSTEM } from '../src/auth/principal.ts'
 import { Container } from '../src/container.ts'
 import { takenBetween } from '../src/photos/photo-criteria.ts'
-import { newTrace, SYSTEM } from '../src/principal.ts'
 import { useDatabase } from './support/database.ts'
 import { useRedis } from './support/redis.ts'
 

@@ -1,5 +1,5 @@
-import { photos } from '../photos/photo-table.ts'
 import { defineModel, manyToMany, type Row } from '../repository/model.ts'
+import { photos } from '../schema/photo-table.ts'
 import { albumPhotos, albums } from './album-table.ts'
 
 export const albumModel = defineModel({

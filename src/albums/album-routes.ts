@@ -1,5 +1,5 @@
 import type { Binding } from '../http/context.ts'
-import { answer, apiProblems } from '../http/openapi.ts'
+import { answer, apiProblems } from '../http/openapi/answers.ts'
 import type { SealedCursors } from '../http/query/sealed-cursors.ts'
 import { resourceRoutes } from '../http/resource/resource-routes.ts'
 import { addRoute, idParam, type RouteSpec, type Routes } from '../http/routes.ts'

@@ -1,7 +1,7 @@
 import { index, pgTable, primaryKey, text, uuid } from 'drizzle-orm/pg-core'
-import { photos } from '../photos/photo-table.ts'
 import { searchIndex } from '../repository/drizzle/search-index.ts'
-import { ownerColumn, resourceColumns } from '../users/user-table.ts'
+import { photos } from '../schema/photo-table.ts'
+import { ownerColumn, resourceColumns } from '../schema/user-table.ts'
 
 export const albums = pgTable(
   'albums',

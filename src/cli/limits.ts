@@ -1,8 +1,8 @@
 import type { Command } from 'commander'
+import type { Settings } from '../config/settings.ts'
 import type { LimitDescription } from '../limits/describe-limits.ts'
 import type { RateLimiter } from '../limits/rate-limiter.ts'
 import { dataOption, readLocalStack } from './local-stack.ts'
-import type { Settings } from './settings.ts'
 
 /** An operator may be much further from Redis than the Worker is. */
 const TIMEOUT_MS = 10_000
@@ -33,10 +33,10 @@ export function registerLimits(program: Command): void {
 }
 
 async function show(settings: Settings, user: string, planName: string): Promise<void> {
-  const { LIMITABLE_METHODS } = await import('../container.ts')
-  const { BUILT_IN_PLANS } = await import('../limits/built-in-plans.ts')
+  const { parsePlans } = await import('../config/parse-plans.ts')
+  const { BUILT_IN_PLANS, LIMITABLE_METHODS } = await import('../container.ts')
   const { describeLimits } = await import('../limits/describe-limits.ts')
-  const { parsePlans, planFor } = await import('../limits/plans.ts')
+  const { planFor } = await import('../limits/plans.ts')
 
   const plans = parsePlans(settings.PLANS ?? BUILT_IN_PLANS, LIMITABLE_METHODS)
   const plan = planFor(plans, planName)
@@ -68,8 +68,8 @@ async function withLimiter<T>(
     )
   }
 
-  const { createRedis, describeRedisError } = await import('../limits/redis.ts')
-  const { UpstashLimiter } = await import('../limits/upstash-limiter.ts')
+  const { createRedis, describeRedisError } = await import('../limits/upstash/redis-client.ts')
+  const { UpstashLimiter } = await import('../limits/upstash/upstash-limiter.ts')
 
   try {
     return await use(new UpstashLimiter(createRedis({ url, token, timeoutMs: TIMEOUT_MS })))

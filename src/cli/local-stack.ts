@@ -1,5 +1,6 @@
 import { Option } from 'commander'
-import { pickSettings, type Settings } from './settings.ts'
+import type { Settings } from '../config/settings.ts'
+import { pickSettings } from './read-settings.ts'
 import { findRunningStack } from './stack/claim.ts'
 import { readSecrets } from './stack/secrets.ts'
 

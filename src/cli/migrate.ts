@@ -1,6 +1,7 @@
 import type { Command } from 'commander'
+import type { Settings } from '../config/settings.ts'
 import { describeError } from './describe-error.ts'
-import { readSettings, type Settings } from './settings.ts'
+import { readSettings } from './read-settings.ts'
 
 export function registerMigrate(program: Command): void {
   program

@@ -1,6 +1,8 @@
 import { join } from 'node:path'
 import { readMigrationFiles } from 'drizzle-orm/migrator'
 import pg from 'pg'
+import { FEED_SOURCES } from '../container.ts'
+import { addFeedTriggers } from './feed-triggers.ts'
 import { PACKAGE_ROOT } from './paths.ts'
 
 const OLDEST_POSTGRES = 18
@@ -12,9 +14,9 @@ const ADVISORY_LOCK = 0x6673746f70
 /**
  * Applies the migrations that a database lacks, all or none, and returns how many those were.
  *
- * The records are drizzle-kit's, but its migrator reads them before its transaction and takes no
- * lock. Here the lock comes first and ends with the transaction, so two runs at once are safe, also
- * through a connection pooler.
+ * It keeps its records in drizzle-kit's table, but does not use that migrator, which takes no lock.
+ * Here the lock comes before the records are read and ends with the transaction, so two runs at
+ * once are safe, also through a connection pooler.
  */
 export async function migrate(
   databaseUrl: string,
@@ -46,6 +48,7 @@ export async function migrate(
         [hash, folderMillis],
       )
     }
+    await addFeedTriggers(client, FEED_SOURCES)
 
     await client.query('commit')
     return pending.length

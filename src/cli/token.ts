@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
+import type { Settings } from '../config/settings.ts'
 import { dataOption, readLocalStack } from './local-stack.ts'
-import type { Settings } from './settings.ts'
 
 const LIFETIME = '24h'
 

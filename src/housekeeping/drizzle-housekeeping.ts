@@ -1,9 +1,9 @@
 import { sql } from 'drizzle-orm'
-import type { ImageStore } from '../media/image-store.ts'
+import type { ImageStore } from '../media/store/image-store.ts'
 import { Deletions } from '../photos/deletions.ts'
-import { photos } from '../photos/photo-table.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
-import { users } from '../users/user-table.ts'
+import { photos } from '../schema/photo-table.ts'
+import { users } from '../schema/user-table.ts'
 import type { Housekeeping } from './housekeeping.ts'
 import { Sweeper } from './sweeper.ts'
 

@@ -1,4 +1,4 @@
-import type { Permission } from '../principal.ts'
+import type { Permission } from '../auth/scopes.ts'
 import type { Access } from '../proxies/authorized.ts'
 
 /**

@@ -1,5 +1,6 @@
-import { describeFailure, log } from '../log.ts'
-import { newTrace, type Principal, SYSTEM, type Trace } from '../principal.ts'
+import { newTrace, type Principal, SYSTEM, type Trace } from '../auth/principal.ts'
+import { describeFailure } from '../errors.ts'
+import { log } from '../lib/log.ts'
 import type { Housekeeping } from './housekeeping.ts'
 
 export type HousekeepingBinding = (principal: Principal, trace: Trace) => Housekeeping

@@ -1,7 +1,7 @@
 import { sql } from 'drizzle-orm'
-import type { ImageStore } from '../media/image-store.ts'
-import { photos } from '../photos/photo-table.ts'
+import type { ImageStore } from '../media/store/image-store.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
+import { photos } from '../schema/photo-table.ts'
 import { installation } from './installation-table.ts'
 
 const PAGE_SIZE = 1000

@@ -1,6 +1,6 @@
 import { DomainError } from '../errors.ts'
+import { drainRefusedBody } from './body/drain.ts'
 import type { HttpContext } from './context.ts'
-import { drainRefusedBody } from './drain.ts'
 import { observe } from './observe.ts'
 import { renderProblem } from './problems.ts'
 import { newRoutes, type Routes } from './routes.ts'

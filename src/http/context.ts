@@ -1,5 +1,5 @@
 import type { Context } from 'hono'
-import type { Caller, Trace } from '../principal.ts'
+import type { Caller, Trace } from '../auth/principal.ts'
 
 /** What the middleware gives every handler. `caller` is there once a token has been accepted. */
 export interface HttpEnv {

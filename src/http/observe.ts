@@ -1,10 +1,10 @@
 import type { MiddlewareHandler } from 'hono'
-import { codeOf, isOurFault } from '../errors.ts'
-import { describeFailure, log } from '../log.ts'
-import { type Caller, newTrace } from '../principal.ts'
+import { type Caller, newTrace } from '../auth/principal.ts'
+import { codeOf, describeFailure, isOurFault } from '../errors.ts'
+import { log } from '../lib/log.ts'
+import { limitHeaders } from '../limits/rate-limit-headers.ts'
 import type { CallRecord } from '../proxies/logged.ts'
 import type { HttpEnv } from './context.ts'
-import { limitHeaders } from './limit-headers.ts'
 
 /**
  * Gives each request an id and a trace, and turns what the proxies reported into headers and one

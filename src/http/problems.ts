@@ -1,8 +1,8 @@
 import type { ContentfulStatusCode } from 'hono/utils/http-status'
+import { FloodError } from '../auth/flood-guard.ts'
 import { DomainError, type ErrorCode, UnavailableError, ValidationError } from '../errors.ts'
 import { RateLimitError } from '../limits/rate-limit-error.ts'
 import type { HttpContext } from './context.ts'
-import { FloodError } from './flood-guard.ts'
 
 export const STATUS_TITLES = {
   400: 'Bad Request',

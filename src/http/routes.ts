@@ -1,7 +1,7 @@
 import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi'
 import { TrieRouter } from 'hono/router/trie-router'
 import type { HttpContext, HttpEnv } from './context.ts'
-import type { Parameter } from './openapi.ts'
+import type { Parameter } from './openapi/answers.ts'
 
 export type Routes = OpenAPIHono<HttpEnv>
 

@@ -1,6 +1,6 @@
 import { DomainError } from '../errors.ts'
+import { describeRule } from './rate-limit-rules.ts'
 import type { Refusal, RuleStatus } from './rate-limiter.ts'
-import { describeRule } from './rules.ts'
 
 /** A call was refused by a rule. It did no work and was charged nothing. */
 export class RateLimitError extends DomainError {

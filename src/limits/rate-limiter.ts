@@ -1,5 +1,5 @@
 import { DomainError } from '../errors.ts'
-import { describeRule, type Rule, type Unit } from './rules.ts'
+import { describeRule, type Rule, type Unit } from './rate-limit-rules.ts'
 
 /** Decides calls by rules. All moments are epoch milliseconds. */
 export interface RateLimiter {

@@ -1,7 +1,7 @@
 import { DomainError } from '../errors.ts'
-import { equalInConstantTime, Signer } from '../signer.ts'
-import { toHex } from './bytes.ts'
-import { VARIANTS, type Variant } from './paths.ts'
+import { toHex } from '../lib/bytes.ts'
+import { equalInConstantTime, Signer } from '../lib/signer.ts'
+import { VARIANTS, type Variant } from './object-paths.ts'
 
 /** Links made within one period are equal, so caches hit. They end when the next period does. */
 const PERIOD_MS = 60 * 60 * 1000

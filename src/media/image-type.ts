@@ -1,5 +1,6 @@
 import { DomainError } from '../errors.ts'
-import { decodeText, tagAt, viewOf } from './bytes.ts'
+import { tagAt, viewOf } from '../lib/bytes.ts'
+import { decodeText } from '../lib/text-decoding.ts'
 
 export const EXTENSIONS = {
   'image/jpeg': 'jpg',

@@ -1,9 +1,9 @@
 import { and, eq, isNull, lte, or, type SQL, sql } from 'drizzle-orm'
 import { MAX_LINK_LIFETIME_MS } from '../media/image-links.ts'
-import type { ImageStore } from '../media/image-store.ts'
+import type { ImageStore } from '../media/store/image-store.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
 import { isAnyOf } from '../repository/drizzle/expressions.ts'
-import { deletions } from './photo-table.ts'
+import { deletions } from './deletion-table.ts'
 
 const BATCH_SIZE = 1000
 

@@ -1,4 +1,4 @@
-import { queryParameter } from '../http/openapi.ts'
+import { queryParameter } from '../http/openapi/answers.ts'
 import { allowListed, invalidQuery, quoted } from '../http/query/parameters.ts'
 import type { Filters } from '../http/resource/resource.ts'
 import { isUuid } from '../repository/columns.ts'

@@ -1,6 +1,6 @@
 import { albumPhotos, albums } from '../albums/album-table.ts'
 import { defineModel, manyToMany, type Row } from '../repository/model.ts'
-import { photos } from './photo-table.ts'
+import { photos } from '../schema/photo-table.ts'
 
 export const photoModel = defineModel({
   name: 'photo',

@@ -1,9 +1,6 @@
-import type { Permission } from '../principal.ts'
-import type { Access } from '../proxies/authorized.ts'
-import { RECORD_ACCESS } from '../repository/access.ts'
 import type { RecordRepository, SoftDeletes } from '../repository/repository.ts'
 import type { Photo, PhotoModel } from './photo-model.ts'
-import type { Upload } from './upload.ts'
+import type { Upload } from './upload/upload.ts'
 
 export interface StoredPhoto {
   readonly photo: Photo
@@ -37,13 +34,4 @@ export interface PhotoRepository extends RecordRepository<PhotoModel>, SoftDelet
   /** What has become of each content, in the order asked. Criteria do not apply. */
   check(sha256s: readonly string[]): Promise<ContentStatus[]>
   stats(): Promise<PhotoStats>
-}
-
-export const PHOTO_ACCESS: Access<PhotoRepository, Permission> = {
-  ...RECORD_ACCESS,
-  check: 'photos:read',
-  stats: 'photos:read',
-  create: 'photos:write',
-  restore: 'photos:write',
-  forceDelete: 'photos:write',
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { answer, apiProblems, queryParameter, wrapped } from '../http/openapi.ts'
+import { answer, apiProblems, queryParameter, wrapped } from '../http/openapi/answers.ts'
 import { searching } from '../http/query/grammar.ts'
 import type { RouteSpec } from '../http/routes.ts'
 import { photoFilters } from './photo-filters.ts'

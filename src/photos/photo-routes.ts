@@ -1,8 +1,8 @@
+import { readFields } from '../http/body/read-fields.ts'
 import type { Binding } from '../http/context.ts'
 import { allowListed, readQuery } from '../http/query/parameters.ts'
 import { requestCriteria } from '../http/query/request-criteria.ts'
 import type { SealedCursors } from '../http/query/sealed-cursors.ts'
-import { readFields } from '../http/read-fields.ts'
 import { addListRoute, addShowRoute } from '../http/resource/read-routes.ts'
 import { narrowed, recordBody } from '../http/resource/resource.ts'
 import { addUpdateRoutes } from '../http/resource/write-routes.ts'
@@ -21,7 +21,7 @@ import {
   uploadPhoto,
 } from './photo-route-specs.ts'
 import { photoValidator } from './photo-validator.ts'
-import { receiveUpload } from './receive-upload.ts'
+import { receiveUpload } from './upload/receive-upload.ts'
 
 interface Dependencies {
   readonly photos: Binding<PhotoRepository>

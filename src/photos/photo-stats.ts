@@ -1,7 +1,7 @@
 import { desc, type SQL, sql } from 'drizzle-orm'
 import { type Database, run } from '../repository/drizzle/database.ts'
+import { photos } from '../schema/photo-table.ts'
 import type { PhotoStats } from './photo-repository.ts'
-import { photos } from './photo-table.ts'
 
 const month = sql<string | null>`to_char(${photos.takenAt}, 'YYYY-MM')`
 const camera = { make: photos.make, model: photos.model }

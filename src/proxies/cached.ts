@@ -1,5 +1,5 @@
-import type { Cache } from '../limits/cache.ts'
-import { hexDigest } from '../limits/hex-digest.ts'
+import { hexDigest } from '../lib/bytes.ts'
+import type { Cache } from './cache.ts'
 import { type ByMethod, type Invocation, intercept, settingFor } from './intercept.ts'
 
 export interface CachedOptions<Subject> {

@@ -1,7 +1,8 @@
 import { isOurFault } from '../errors.ts'
 import { RateLimitError } from '../limits/rate-limit-error.ts'
+import type { Rule, RuleSpec, Unit } from '../limits/rate-limit-rules.ts'
 import type { Admission, RateLimiter, RuleStatus } from '../limits/rate-limiter.ts'
-import { type Rule, type RuleSpec, toRules, type Unit } from '../limits/rules.ts'
+import { toRules } from '../limits/read-rules.ts'
 import {
   type AsyncMethod,
   type ByMethod,

@@ -1,6 +1,7 @@
 import { customType, type PgColumn } from 'drizzle-orm/pg-core'
 import { NIL } from 'uuid'
-import { cleanJson, cleanText } from './text.ts'
+import { cleanText } from '../lib/strings.ts'
+import { cleanJson } from './text.ts'
 
 /** A moment in time. It keeps milliseconds only, as `Date` does, or a cursor would skip rows. */
 export const instant = customType<{ data: Date; driverData: string }>({

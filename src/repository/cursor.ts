@@ -1,9 +1,10 @@
 import { DomainError } from '../errors.ts'
+import { cleanText } from '../lib/strings.ts'
 import { type ColumnKind, isUuid, kindOf } from './columns.ts'
 import type { Sort } from './criteria.ts'
 import { columnOf, type Model } from './model.ts'
 import type { AnyRow } from './store.ts'
-import { cleanText, sortedPart } from './text.ts'
+import { sortedPart } from './text.ts'
 
 /** A cursor holds a row's place in an order, not the row, so it outlives the row's deletion. */
 export function cursorAt(model: Model, order: readonly Sort[], row: AnyRow): string {

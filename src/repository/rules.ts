@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { cleanText } from './text.ts'
+import { cleanText } from '../lib/strings.ts'
 
 const INT4 = { minimum: -(2 ** 31), maximum: 2 ** 31 - 1 }
 /** Far below the depth at which `JSON.stringify` or Postgres runs out of stack. */

@@ -1,7 +1,4 @@
-/** Postgres refuses NUL and lone surrogates, so the first is dropped and the second replaced. */
-export function cleanText(text: string): string {
-  return text.replaceAll('\0', '').toWellFormed()
-}
+import { cleanText } from '../lib/strings.ts'
 
 /** Cleans every string in a JSON value, keys included. */
 export function cleanJson(value: unknown): unknown {

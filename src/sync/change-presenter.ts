@@ -1,29 +1,51 @@
 import { z } from 'zod'
-import { albumPresenter } from '../albums/album-presenter.ts'
-import { type PhotoPresenter, photoSchema } from '../photos/photo-presenter.ts'
+import type { FeedSource } from '../config/feature.ts'
+import { capitalized } from '../lib/strings.ts'
+import type { ImageLinks } from '../media/image-links.ts'
 import type { PresenterContext } from '../repository/presenter.ts'
 import type { Change } from './change-repository.ts'
 
-const entry = { id: z.uuid(), deleted: z.boolean().describe('Gone for good; `data` is then null') }
+type ShownChange = { type: string; id: string } & (
+  | { deleted: false; data: Record<string, unknown> }
+  | { deleted: true; data: null }
+)
 
-export const changeSchema = z
-  .discriminatedUnion('type', [
-    z.object({ type: z.literal('photo'), ...entry, data: z.union([photoSchema, z.null()]) }),
-    z.object({
-      type: z.literal('album'),
-      ...entry,
-      data: z.union([albumPresenter.schema, z.null()]),
-    }),
-  ])
-  .meta({ id: 'Change' })
+interface ChangePresenter {
+  readonly schema: z.ZodType<ShownChange>
+  present(change: Change, context: PresenterContext): Promise<ShownChange>
+}
 
-export async function presentChange(
-  { type, id, record }: Change,
-  photos: PhotoPresenter,
-  context: PresenterContext,
-): Promise<z.output<typeof changeSchema>> {
-  const deleted = record === null
+/** Shows each change with the presenter of the feature that it belongs to. */
+export function changePresenter(
+  sources: readonly FeedSource[],
+  links: ImageLinks,
+): ChangePresenter {
+  const presenters = new Map(sources.map((source) => [source.type, source.presenter(links)]))
+  const kinds = [...presenters].map(([type, { schema }]) => changeSchema(type, schema))
 
-  if (type === 'album') return { type, id, deleted, data: record && albumPresenter.present(record) }
-  return { type, id, deleted, data: record && (await photos.present(record, context)) }
+  return {
+    schema: z.discriminatedUnion('type', kinds as [ChangeSchema]).meta({ id: 'Change' }),
+
+    async present({ type, id, record }, context) {
+      const data = record && (await presenters.get(type)?.present(record, context))
+      return data ? { type, id, deleted: false, data } : { type, id, deleted: true, data: null }
+    },
+  }
+}
+
+type ChangeSchema = z.ZodType<ShownChange> & z.core.$ZodTypeDiscriminable
+
+/** For `photo`, this is `PhotoChange`: a `PhotoSaved` or a `PhotoDeleted`. */
+function changeSchema(type: string, record: z.ZodObject): ChangeSchema {
+  const name = capitalized(type)
+  const entry = { type: z.literal(type), id: z.uuid() }
+
+  const saved = z
+    .object({ ...entry, deleted: z.literal(false), data: record })
+    .meta({ id: `${name}Saved`, description: 'Made or changed. `data` is the record as it is now' })
+  const deleted = z
+    .object({ ...entry, deleted: z.literal(true), data: z.null() })
+    .meta({ id: `${name}Deleted`, description: 'Gone for good' })
+
+  return z.discriminatedUnion('deleted', [saved, deleted]).meta({ id: `${name}Change` })
 }

@@ -1,17 +1,16 @@
-import type { Album } from '../albums/album-model.ts'
-import type { Photo } from '../photos/photo-model.ts'
-import type { Permission } from '../principal.ts'
-import type { Access } from '../proxies/authorized.ts'
+import type { AnyRow } from '../repository/store.ts'
 
-/** A record as it is now, or with `record: null`, its tombstone. */
-export type Change = { readonly id: string } & (
-  | { readonly type: 'photo'; readonly record: (Photo & { albumIds: string[] }) | null }
-  | { readonly type: 'album'; readonly record: Album | null }
-)
+export interface Change {
+  /** As a feature's `sync` declares it. */
+  readonly type: string
+  readonly id: string
+  /** The record as it is now, or null if it has been deleted for good. */
+  readonly record: AnyRow | null
+}
 
 export interface ChangePage {
   readonly changes: Change[]
-  /** Where to go on from, now or next week. */
+  /** The `since` of the next call. It does not expire. */
   readonly cursor: string
   readonly hasMore: boolean
 }
@@ -20,5 +19,3 @@ export interface ChangeRepository {
   /** The records changed after `since`, or all of them, in the order of their latest commits. */
   paginate(options: { since?: string; limit: number }): Promise<ChangePage>
 }
-
-export const CHANGE_ACCESS: Access<ChangeRepository, Permission> = { paginate: 'photos:read' }

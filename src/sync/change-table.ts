@@ -1,5 +1,5 @@
 import { bigint, pgTable, primaryKey, text, unique, uuid } from 'drizzle-orm/pg-core'
-import { ownerColumn } from '../users/user-table.ts'
+import { ownerColumn } from '../schema/user-table.ts'
 
 /**
  * Each record's latest change, numbered per owner in commit order. Triggers write it. An entry
@@ -9,7 +9,7 @@ export const changes = pgTable(
   'changes',
   {
     ...ownerColumn,
-    type: text('type', { enum: ['photo', 'album'] }).notNull(),
+    type: text('type').notNull(),
     recordId: uuid('record_id').notNull(),
     number: bigint('number', { mode: 'number' }).notNull(),
   },

@@ -1,68 +1,94 @@
-import { and, eq, gt, sql } from 'drizzle-orm'
-import { albumPhotos, albums } from '../albums/album-table.ts'
-import { photos } from '../photos/photo-table.ts'
+import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
+import type { SelectedFields } from 'drizzle-orm/pg-core'
+import type { FeedSource } from '../config/feature.ts'
 import { run } from '../repository/drizzle/database.ts'
 import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
-import { users } from '../users/user-table.ts'
+import { columnOf } from '../repository/model.ts'
+import type { AnyRow } from '../repository/store.ts'
+import { users } from '../schema/user-table.ts'
 import type { Change, ChangePage, ChangeRepository } from './change-repository.ts'
 import { changes } from './change-table.ts'
-import { assertWithin, BEGINNING, formatCursor, parseCursor } from './feed-cursor.ts'
+import {
+  assertWithin,
+  BEGINNING,
+  type FeedPosition,
+  formatCursor,
+  parseCursor,
+} from './feed-cursor.ts'
 
-const albumIds = sql<string[]>`(
-  select coalesce(json_agg(${albumPhotos.albumId} order by ${albumPhotos.albumId}), '[]')
-  from ${albumPhotos} where ${albumPhotos.photoId} = ${photos.id})`
+/** One entry of the feed, with a column group for each source. At most one of those has a record. */
+interface FeedRow {
+  readonly end: FeedPosition
+  /** Null in the one row that an empty page has. */
+  readonly entry: { readonly type: string; readonly id: string; readonly number: number } | null
+  readonly [record: `record of ${string}`]: AnyRow | null
+  readonly [extras: `extras of ${string}`]: AnyRow
+}
 
 export class DrizzleChangeRepository implements ChangeRepository {
   readonly #store: DrizzleStore
+  readonly #sources: readonly FeedSource[]
 
-  constructor(store: DrizzleStore) {
+  constructor(store: DrizzleStore, sources: readonly FeedSource[]) {
     this.#store = store
+    this.#sources = sources
   }
 
   async paginate({ since, limit }: { since?: string; limit: number }): Promise<ChangePage> {
-    const { db, ownerId } = this.#store
     const start = since === undefined ? BEGINNING : parseCursor(since)
 
-    const entries = db
-      .select({ type: changes.type, id: changes.recordId, number: changes.number })
-      .from(changes)
-      .where(and(eq(changes.ownerId, ownerId), gt(changes.number, start.number)))
-      .orderBy(changes.number)
-      .limit(limit + 1)
-      .as('entries')
-
-    // One statement, so that the feed's identity, its entries and their records are of one moment.
-    const rows = await run(
-      db
-        .select({
-          end: { feedId: users.feedId, number: users.lastChange },
-          type: entries.type,
-          id: entries.id,
-          number: entries.number,
-          photo: photos,
-          album: albums,
-          albumIds,
-        })
-        .from(users)
-        .leftJoin(entries, sql`true`)
-        .leftJoin(photos, and(eq(photos.id, entries.id), eq(photos.ownerId, ownerId)))
-        .leftJoin(albums, and(eq(albums.id, entries.id), eq(albums.ownerId, ownerId)))
-        .where(eq(users.id, ownerId))
-        .orderBy(entries.number),
-    )
-
+    // The one row more tells whether a next page exists.
+    const rows = await this.#readRows(start.number, limit + 1)
     const end = rows[0]?.end ?? BEGINNING
     assertWithin(start, end)
 
     const page = rows.slice(0, limit)
+    const lastNumber = page.at(-1)?.entry?.number ?? start.number
     return {
-      changes: page.flatMap(({ type, id, photo, album, albumIds }): Change[] => {
-        if (id === null) return []
-        if (type === 'album') return [{ type, id, record: album }]
-        return [{ type: 'photo', id, record: photo && { ...photo, albumIds } }]
-      }),
-      cursor: formatCursor({ feedId: end.feedId, number: page.at(-1)?.number ?? start.number }),
+      changes: page.flatMap((row) => changeIn(row) ?? []),
+      cursor: formatCursor({ feedId: end.feedId, number: lastNumber }),
       hasMore: rows.length > limit,
     }
   }
+
+  /** One statement, so that the feed's end, its entries and their records are of the same moment. */
+  #readRows(after: number, limit: number): Promise<FeedRow[]> {
+    const { db, ownerId } = this.#store
+    const entries = db
+      .select({ type: changes.type, id: changes.recordId, number: changes.number })
+      .from(changes)
+      .where(and(eq(changes.ownerId, ownerId), gt(changes.number, after)))
+      .orderBy(changes.number)
+      .limit(limit)
+      .as('entries')
+
+    const fields: SelectedFields = {
+      end: { feedId: users.feedId, number: users.lastChange },
+      entry: { type: entries.type, id: entries.id, number: entries.number },
+    }
+    for (const { type, model, extraFields = {} } of this.#sources) {
+      fields[`record of ${type}`] = model.table
+      fields[`extras of ${type}`] = extraFields
+    }
+
+    const isRecordOfEntry = ({ model: { table, owner } }: FeedSource): SQL | undefined =>
+      and(eq(table.id, entries.id), eq(columnOf(table, owner), ownerId))
+
+    const query = db.select(fields).from(users).leftJoin(entries, sql`true`)
+    for (const source of this.#sources) query.leftJoin(source.model.table, isRecordOfEntry(source))
+
+    const rows = run(query.where(eq(users.id, ownerId)).orderBy(entries.number))
+    return rows as Promise<unknown> as Promise<FeedRow[]>
+  }
+}
+
+/** Undefined if the row has no entry, or one of a type that no feature declares any longer. */
+function changeIn(row: FeedRow): Change | undefined {
+  if (row.entry === null) return undefined
+
+  const { type, id } = row.entry
+  const record = row[`record of ${type}`]
+  if (record === undefined) return undefined
+
+  return { type, id, record: record && { ...record, ...row[`extras of ${type}`] } }
 }

@@ -1,4 +1,4 @@
-import type { ImageStore } from '../media/image-store.ts'
+import type { ImageStore } from '../media/store/image-store.ts'
 import { Deletions } from '../photos/deletions.ts'
 import type { Tally } from '../photos/photo-repository.ts'
 import { BaseRepository } from '../repository/base-repository.ts'

@@ -1,9 +1,9 @@
 import { z } from 'zod'
+import type { User } from '../auth/principal.ts'
 import type { Binding } from '../http/context.ts'
-import { answer, apiProblems, wrapped } from '../http/openapi.ts'
+import { answer, apiProblems, wrapped } from '../http/openapi/answers.ts'
 import { addRoute, newRoutes, type RouteSpec, type Routes } from '../http/routes.ts'
 import type { LimitDescription } from '../limits/describe-limits.ts'
-import type { User } from '../principal.ts'
 import type { UserRepository } from './user-repository.ts'
 
 interface Dependencies {

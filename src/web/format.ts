@@ -1,4 +1,4 @@
-import type { Rule, Unit } from '../limits/rules.ts'
+import type { Rule, Unit } from '../limits/rate-limit-rules.ts'
 
 const BYTE_UNITS = ['bytes', 'KiB', 'MiB', 'GiB', 'TiB']
 

@@ -1,6 +1,6 @@
 import type { MiddlewareHandler } from 'hono'
 import { DomainError } from '../errors.ts'
-import { readFields } from '../http/read-fields.ts'
+import { readFields } from '../http/body/read-fields.ts'
 import { type PageContext, type PageEnv, type Pages, wantsJson } from './context.ts'
 import { redirectWithNotice } from './notices.ts'
 import { render } from './render.tsx'

@@ -1,6 +1,6 @@
+import type { SignIn } from '../auth/sign-in.ts'
+import { refusedToken } from '../auth/tokens.ts'
 import { ValidationError } from '../errors.ts'
-import type { SignIn } from '../http/auth.ts'
-import { refusedToken } from '../http/tokens.ts'
 import type { PageContext } from './context.ts'
 import { clearCookie, readCookie, writeCookie } from './cookies.ts'
 import { TokenSeal } from './token-seal.ts'

@@ -1,5 +1,5 @@
 import { base64url } from 'jose'
-import { Signer } from '../signer.ts'
+import { Signer } from '../lib/signer.ts'
 
 const CIPHER = 'AES-GCM'
 const NONCE_BYTES = 12

@@ -1,5 +1,5 @@
 import { Hono } from 'hono'
-import type { SignIn } from '../http/auth.ts'
+import type { SignIn } from '../auth/sign-in.ts'
 import type { PageEnv, Pages } from './context.ts'
 import { addLibraryRoutes, type LibraryDependencies } from './library-routes.tsx'
 import { addLoginRoutes, requireSession } from './login-routes.tsx'

@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest'
-import { readSettings } from '../../src/cli/settings.ts'
+import { readSettings } from '../../src/cli/read-settings.ts'
 import { tempFile } from '../support/cli.ts'
 
 const TEXT = `# production\nCORS_ORIGINS=https://é.example\nPLANS='{\n"free": {}\n}'\nJWKS_URL=\n`

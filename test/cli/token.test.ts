@@ -1,9 +1,9 @@
 import { decodeJwt, jwtVerify } from 'jose'
 import { expect, test } from 'vitest'
+import { userOf } from '../../src/auth/claims.ts'
 import { ensureSecrets } from '../../src/cli/stack/secrets.ts'
 import { signToken } from '../../src/cli/token.ts'
-import { userOf } from '../../src/http/claims.ts'
-import { parsePlans } from '../../src/limits/plans.ts'
+import { parsePlans } from '../../src/config/parse-plans.ts'
 import { fstop } from '../support/cli.ts'
 import { randomSecret, tempFolder } from '../support/shared.ts'
 

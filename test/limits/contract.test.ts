@@ -1,6 +1,6 @@
 import { beforeEach, describe, expect, test } from 'vitest'
-import { MemoryLimiter } from '../../src/limits/memory-limiter.ts'
-import { UpstashLimiter } from '../../src/limits/upstash-limiter.ts'
+import { MemoryLimiter } from '../../src/limits/memory/memory-limiter.ts'
+import { UpstashLimiter } from '../../src/limits/upstash/upstash-limiter.ts'
 import { useRedis } from '../support/redis.ts'
 import { clientOf, KINDS, METHOD, MINUTE, rules, SECOND, START, userOf } from './support.ts'
 

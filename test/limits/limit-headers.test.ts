@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { limitHeaders } from '../../src/http/limit-headers.ts'
+import { limitHeaders } from '../../src/limits/rate-limit-headers.ts'
 import { rules, START } from './support.ts'
 
 const [burst, daily, bytes] = rules(

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { MemoryLimiter } from '../../src/limits/memory-limiter.ts'
+import { MemoryLimiter } from '../../src/limits/memory/memory-limiter.ts'
 import { METHOD, rules } from './support.ts'
 
 const once = rules({ name: 'once', max: 1, window: '1h' })

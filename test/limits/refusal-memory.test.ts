@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest'
-import { MemoryLimiter } from '../../src/limits/memory-limiter.ts'
+import { MemoryLimiter } from '../../src/limits/memory/memory-limiter.ts'
 import { RefusalMemory } from '../../src/limits/refusal-memory.ts'
 import { METHOD, rules } from './support.ts'
 

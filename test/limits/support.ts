@@ -1,5 +1,5 @@
-import { createRedis } from '../../src/limits/redis.ts'
-import { toRules } from '../../src/limits/rules.ts'
+import { toRules } from '../../src/limits/read-rules.ts'
+import { createRedis } from '../../src/limits/upstash/redis-client.ts'
 import { REDIS_KINDS } from '../support/redis.ts'
 
 export const START = Date.UTC(2030, 0, 1)

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { UpstashLimiter } from '../../src/limits/upstash-limiter.ts'
+import { UpstashLimiter } from '../../src/limits/upstash/upstash-limiter.ts'
 import { useRedis } from '../support/redis.ts'
 import { clientOf, KINDS, keyOf, METHOD, MINUTE, rules, START, userOf } from './support.ts'
 

@@ -1,8 +1,8 @@
 // The image store on its own in workerd, with a deadline short enough for a test to wait out.
 
-import { readerOf } from '../../src/http/request-reader.ts'
-import { uploadBody } from '../../src/http/upload-body.ts'
-import { ImageStore } from '../../src/media/image-store.ts'
+import { readerOf } from '../../src/http/body/request-reader.ts'
+import { ImageStore } from '../../src/media/store/image-store.ts'
+import { uploadBody } from '../../src/photos/upload/request-body.ts'
 
 async function* failingAfter(chunks, limit) {
   let length = 0

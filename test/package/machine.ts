@@ -5,8 +5,8 @@ import { delimiter, dirname, join } from 'node:path'
 import { promisify } from 'node:util'
 import { fetchNode } from '../../src/cli/fetch-node.ts'
 import { PACKAGE_ROOT } from '../../src/cli/paths.ts'
-import { SETTING_NAMES } from '../../src/cli/settings.ts'
 import { OFFLINE_WRANGLER } from '../../src/cli/wrangler.ts'
+import { SETTING_NAMES } from '../../src/config/settings.ts'
 
 const OURS = /^(npm_(?!config_(registry|cache|cafile|userconfig))|VITEST|NODE_ENV$|INIT_CWD$)/
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { BUILT_IN_PLANS } from '../../src/limits/built-in-plans.ts'
+import { BUILT_IN_PLANS } from '../../src/container.ts'
 import { formWith, objectKeys, rowPaths, signUp, statusCounts } from '../support/api.ts'
 import { uniqueJpeg } from '../support/images.ts'
 import { useWorker } from '../support/worker.ts'

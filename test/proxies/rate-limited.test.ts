@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest'
 import { DomainError, UnavailableError } from '../../src/errors.ts'
-import { MemoryLimiter } from '../../src/limits/memory-limiter.ts'
+import { MemoryLimiter } from '../../src/limits/memory/memory-limiter.ts'
 import { RateLimitError } from '../../src/limits/rate-limit-error.ts'
 import { rateLimited } from '../../src/proxies/rate-limited.ts'
 import { Notes } from './notes.ts'

@@ -119,10 +119,10 @@ const SAMPLES = {
 /** What the Worker makes of each sample, defaults and built-in plans included. */
 async function settingFacts(root) {
   const { Container } = await import(join(root, 'src/container.ts'))
-  const { pickSettings } = await import(join(root, 'src/cli/settings.ts'))
+  const { readGivenSettings } = await import(join(root, 'src/cli/dev/given-settings.ts'))
   const bindings = { PHOTOS: {}, IMAGES: {}, FLOOD_GUARD: {} }
 
-  const known = Object.keys(pickSettings(SAMPLES.most))
+  const known = Object.keys(readGivenSettings({ external: true }, SAMPLES.most))
   const values = Object.entries(SAMPLES).flatMap(([name, sample]) =>
     leavesOf(new Container({ ...sample, ...bindings }).config, `"${name}" gives config`),
   )

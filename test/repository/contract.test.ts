@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { beforeEach, describe, expect, test } from 'vitest'
+import { CRUD_ACCESS } from '../../src/auth/access-lists.ts'
 import {
   authorized,
   cached,
@@ -9,7 +10,6 @@ import {
   SHORTHANDS,
 } from '../../src/index.ts'
 import { inAlbum, takenBetween, trashed } from '../../src/photos/photo-criteria.ts'
-import { CRUD_ACCESS } from '../../src/repository/access.ts'
 import { useDatabase } from '../support/database.ts'
 import { drizzleStore, memoryStores, photoValues, repositoriesOn } from './stores.ts'
 

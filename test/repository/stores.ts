@@ -5,7 +5,7 @@ import { CrudRepository } from '../../src/repository/crud-repository.ts'
 import { connectDatabase } from '../../src/repository/drizzle/database.ts'
 import { DrizzleStore } from '../../src/repository/drizzle/drizzle-store.ts'
 import { MemoryStore } from '../../src/repository/memory/memory-store.ts'
-import { users } from '../../src/users/user-table.ts'
+import { users } from '../../src/schema/user-table.ts'
 
 /** The photo table as an ordinary resource: it has every kind of column, a trash and a relation. */
 export const openModel = {

@@ -1,10 +1,5 @@
 import type { Command } from 'commander'
-
-export interface DeployOptions {
-  readonly config: string
-  readonly settings?: string
-  readonly dryRun?: boolean
-}
+import type { DeployOptions } from './run.ts'
 
 export function registerDeploy(program: Command): void {
   program

@@ -3,13 +3,19 @@ import { once } from 'node:events'
 import { mkdtemp, rm, writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import type { Settings } from '../../config/settings.ts'
 import { checkSettings } from '../check-settings.ts'
 import { migrateAndReport } from '../migrate.ts'
-import { pickSettings, readSettings, type Settings } from '../settings.ts'
+import { pickSettings, readSettings } from '../read-settings.ts'
 import { onStopRequest } from '../stop-request.ts'
 import { OFFLINE_WRANGLER, wranglerScript } from '../wrangler.ts'
 import { readWranglerConfig } from '../wrangler-config.ts'
-import type { DeployOptions } from './command.ts'
+
+export interface DeployOptions {
+  readonly config: string
+  readonly settings?: string
+  readonly dryRun?: boolean
+}
 
 /**
  * Each step runs only if all before it passed, and those that change nothing come first. The code

@@ -1,12 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander'
 import { dataOption } from '../local-stack.ts'
-
-export interface DevOptions {
-  readonly port: number
-  readonly data: string
-  readonly plans?: string
-  readonly external?: boolean
-}
+import type { DevOptions } from './run.ts'
 
 export function registerDev(program: Command): void {
   program

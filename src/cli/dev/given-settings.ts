@@ -1,15 +1,14 @@
-import { checkSettings } from '../check-settings.ts'
 import {
   DATABASE_SETTINGS,
-  pickSettings,
   REDIS_SETTINGS,
   SETTING_NAMES,
   type SettingName,
   type Settings,
-} from '../settings.ts'
+} from '../../config/settings.ts'
+import { checkSettings } from '../check-settings.ts'
+import { pickSettings } from '../read-settings.ts'
 import { generateSecrets } from '../stack/secrets.ts'
 import { readTextFile } from '../text-file.ts'
-import type { DevOptions } from './command.ts'
 
 const SERVICE_SETTINGS: readonly SettingName[] = [...DATABASE_SETTINGS, ...REDIS_SETTINGS]
 
@@ -18,7 +17,7 @@ const SERVICE_SETTINGS: readonly SettingName[] = [...DATABASE_SETTINGS, ...REDIS
  * a production DATABASE_URL left in a shell is never touched by accident.
  */
 export function readGivenSettings(
-  { plans, external }: Pick<DevOptions, 'plans' | 'external'>,
+  { plans, external }: { plans?: string; external?: boolean },
   environment: Readonly<Record<string, string | undefined>>,
 ): Settings {
   const names = SETTING_NAMES.filter((name) => external || !SERVICE_SETTINGS.includes(name))

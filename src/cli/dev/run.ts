@@ -1,16 +1,22 @@
 import { resolve } from 'node:path'
-import type { Settings } from '../settings.ts'
+import type { Settings } from '../../config/settings.ts'
 import { claimDataFolder } from '../stack/claim.ts'
 import { freePort, isPortFree, LOOPBACK } from '../stack/ports.ts'
 import { ensureSecrets } from '../stack/secrets.ts'
 import { onStopRequest } from '../stop-request.ts'
-import type { DevOptions } from './command.ts'
 import { namesDatabase, namesRedis, readGivenSettings } from './given-settings.ts'
 import { type StackContext, startLocalDatabase, startLocalRedis } from './services.ts'
 import { prepareWelcome } from './welcome.ts'
 import { startWranglerDev } from './wrangler-dev.ts'
 
-/** A busy laptop is no outage. */
+export interface DevOptions {
+  readonly port: number
+  readonly data: string
+  readonly plans?: string
+  readonly external?: boolean
+}
+
+/** Longer than in production, so that a busy laptop does not look like a Redis outage. */
 const LOCAL_LIMITER_TIMEOUT_MS = '10000'
 
 /** Runs the local stack until it is told to stop, or fails. Either way nothing is left running. */

@@ -1,6 +1,6 @@
 import { join } from 'node:path'
+import type { Settings } from '../../config/settings.ts'
 import { migrate } from '../migrations.ts'
-import type { Settings } from '../settings.ts'
 import type { SpawnObserver } from '../stack/child.ts'
 import { serveGateway } from '../stack/gateway.ts'
 import { neonGateway } from '../stack/neon-gateway.ts'

@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import type { Settings } from '../../config/settings.ts'
 import { DEMO_USER } from '../local-stack.ts'
 import { PACKAGE_ROOT } from '../paths.ts'
-import type { Settings } from '../settings.ts'
 import { signToken } from '../token.ts'
 
 /** Puts a sample photo in the data folder, and returns the text that says how to upload it. */

@@ -4,7 +4,7 @@ import { isReserved, type Names } from './names.ts'
 import { findSources } from './sources.ts'
 
 /** Their code holds guarantees that no stub has, so not even `--force` replaces it. */
-const BUILT_IN_FEATURES = ['photos', 'albums', 'users', 'changes']
+const BUILT_IN_FEATURES = ['photos', 'albums', 'users', 'changes', 'health']
 
 const IMPORTED = /^import (?:type )?\{([^}]*)\}/gm
 const VALUES = /^(?:export )?(?:async )?(?:const|function|class) (\w+)/gm

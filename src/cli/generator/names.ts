@@ -1,5 +1,6 @@
 import { runInNewContext } from 'node:vm'
 import pluralize from 'pluralize'
+import { capitalized } from '../../lib/strings.ts'
 
 // The library takes these for plurals.
 pluralize.addIrregularRule('lens', 'lenses')
@@ -94,8 +95,4 @@ export function isReserved(identifier: string): boolean {
   return (
     KEYWORDS.includes(identifier) || GLOBALS.includes(identifier) || identifier in Object.prototype
   )
-}
-
-function capitalized(word: string): string {
-  return word.charAt(0).toUpperCase() + word.slice(1)
 }

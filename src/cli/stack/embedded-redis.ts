@@ -9,7 +9,6 @@ import {
   Resp2Server,
 } from 'js-redis-server/core'
 import { listen } from './ports.ts'
-import type { RedisOptions, RunningRedis } from './redis.ts'
 
 const SNAPSHOT_FILE = 'embedded-v1.snapshot'
 const SNAPSHOT_DELAY_MS = 200
@@ -18,7 +17,10 @@ const SNAPSHOT_DELAY_MS = 200
  * Runs js-redis-server, assembled from its parts because its ready-made server listens on every
  * interface with no password. It keeps nothing on disk, so we write a snapshot soon after a change.
  */
-export async function launchEmbedded(options: RedisOptions, port: number): Promise<RunningRedis> {
+export async function launchEmbedded(
+  options: { folder: string; password: string },
+  port: number,
+): Promise<{ stop(): Promise<void> }> {
   const state = new RedisServerState({ databaseCount: 1, requirepass: options.password })
   const database = state.getDatabase(0)
   const file = join(options.folder, SNAPSHOT_FILE)

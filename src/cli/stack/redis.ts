@@ -24,7 +24,7 @@ export interface Redis {
   start(): Promise<void>
 }
 
-export interface RunningRedis {
+interface RunningRedis {
   stop(): Promise<void>
 }
 

@@ -1,6 +1,6 @@
 import { type Model, SEARCH_OPERATORS } from '../../repository/model.ts'
 import { DEFAULT_PER_PAGE } from '../../repository/repository.ts'
-import { type Parameter, queryParameter } from '../openapi.ts'
+import { type Parameter, queryParameter } from '../openapi/answers.ts'
 import { MAX_SEARCH_LENGTH, MAX_SEARCH_TERMS } from './search.ts'
 
 // Each list here is both what OpenAPI says of a route's query and what the route allows in it.

@@ -1,6 +1,6 @@
 import { DomainError } from '../../errors.ts'
 import type { HttpContext } from '../context.ts'
-import type { Parameter } from '../openapi.ts'
+import type { Parameter } from '../openapi/answers.ts'
 
 export type Query = Readonly<Partial<Record<string, string>>>
 

@@ -1,6 +1,6 @@
 import { base64url } from 'jose'
+import { equalInConstantTime, Signer } from '../../lib/signer.ts'
 import { invalidCursor } from '../../repository/cursor.ts'
-import { equalInConstantTime, Signer } from '../../signer.ts'
 
 /** Signs the cursors that leave the Worker, so that only a user's own come back. */
 export class SealedCursors {

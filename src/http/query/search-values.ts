@@ -1,4 +1,4 @@
-import { isOnCalendar } from '../../calendar.ts'
+import { isOnCalendar } from '../../lib/calendar.ts'
 import { type ColumnKind, isUuid } from '../../repository/columns.ts'
 
 /** What a value stands for: itself, or from a bare date, that day's first and last moment. */

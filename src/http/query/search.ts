@@ -1,7 +1,7 @@
+import { cleanText } from '../../lib/strings.ts'
 import { kindOf } from '../../repository/columns.ts'
 import type { AnyCondition } from '../../repository/criteria.ts'
 import { columnOf, type Model, SEARCH_OPERATORS } from '../../repository/model.ts'
-import { cleanText } from '../../repository/text.ts'
 import { allowListed, invalidQuery, partsOf, type Query, quoted } from './parameters.ts'
 import { comparisonOf, type SearchField, unfitValue } from './search-comparison.ts'
 

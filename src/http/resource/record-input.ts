@@ -3,8 +3,8 @@ import type { z } from 'zod'
 import { kindOf } from '../../repository/columns.ts'
 import { columnOf, type Model } from '../../repository/model.ts'
 import { validate } from '../../repository/validator.ts'
+import { readFields } from '../body/read-fields.ts'
 import type { HttpContext } from '../context.ts'
-import { readFields } from '../read-fields.ts'
 
 const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i
 

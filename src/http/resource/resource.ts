@@ -1,10 +1,11 @@
+import { capitalized } from '../../lib/strings.ts'
 import type { Criterion } from '../../repository/criteria.ts'
 import type { Changes, Model, Row } from '../../repository/model.ts'
 import { type Presenter, presentFields } from '../../repository/presenter.ts'
 import type { RecordRepository } from '../../repository/repository.ts'
 import type { Validator } from '../../repository/validator.ts'
 import { type Binding, type HttpContext, originOf } from '../context.ts'
-import type { Parameter } from '../openapi.ts'
+import type { Parameter } from '../openapi/answers.ts'
 import type { Query } from '../query/parameters.ts'
 import type { SealedCursors } from '../query/sealed-cursors.ts'
 
@@ -54,8 +55,4 @@ export function namesOf(resource: { path: string; model: Model }): {
   const joined = (words: string): string => words.split(' ').map(capitalized).join('')
 
   return { one: joined(resource.model.name), many: joined(plural), tags: [capitalized(plural)] }
-}
-
-function capitalized(text: string): string {
-  return text.charAt(0).toUpperCase() + text.slice(1)
 }

@@ -1,4 +1,4 @@
-import { tagAt, viewOf } from '../bytes.ts'
+import { tagAt, viewOf } from '../../lib/bytes.ts'
 
 export interface Box {
   readonly type: string

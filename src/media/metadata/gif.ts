@@ -1,4 +1,4 @@
-import { concat, tagAt, viewOf } from '../bytes.ts'
+import { concat, tagAt, viewOf } from '../../lib/bytes.ts'
 import { type Findings, MAX_BLOCK_BYTES, range, type Walk } from './walk.ts'
 
 const EXTENSION = 0x21

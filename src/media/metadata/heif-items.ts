@@ -1,5 +1,5 @@
-import { tagAt } from '../bytes.ts'
-import type { ByteRange } from '../image-reader.ts'
+import type { ByteRange } from '../../lib/bytes.ts'
+import { tagAt } from '../../lib/bytes.ts'
 import { type Box, BoxReader, findBox } from './box-reader.ts'
 import type { Block } from './walk.ts'
 

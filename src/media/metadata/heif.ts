@@ -1,4 +1,4 @@
-import { concat, tagAt } from '../bytes.ts'
+import { concat, tagAt } from '../../lib/bytes.ts'
 import { type Box, BoxReader, findBox } from './box-reader.ts'
 import { type MetadataItem, metadataItems } from './heif-items.ts'
 import { displayedSize } from './heif-size.ts'

@@ -1,4 +1,4 @@
-import { isOnCalendar } from '../../calendar.ts'
+import { isOnCalendar } from '../../lib/calendar.ts'
 
 /** A reading of the camera's clock. It is never moved into another zone. */
 export interface Moment {

@@ -1,4 +1,4 @@
-import { tagAt, viewOf } from '../bytes.ts'
+import { tagAt, viewOf } from '../../lib/bytes.ts'
 import { type Block, type Findings, range, type Walk } from './walk.ts'
 
 const SIGNATURE_LENGTH = 8

@@ -1,5 +1,5 @@
-import { concat } from '../bytes.ts'
-import type { ByteRange } from '../image-reader.ts'
+import type { ByteRange } from '../../lib/bytes.ts'
+import { concat } from '../../lib/bytes.ts'
 import type { ImageType } from '../image-type.ts'
 import { walkGif } from './gif.ts'
 import { walkHeif } from './heif.ts'

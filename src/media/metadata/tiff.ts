@@ -1,4 +1,5 @@
-import { decodeText, tagAt, viewOf } from '../bytes.ts'
+import { tagAt, viewOf } from '../../lib/bytes.ts'
+import { decodeText } from '../../lib/text-decoding.ts'
 import { numbersIn } from './values.ts'
 
 /** Formats put up to a few dozen bytes of their own before the TIFF header, and writers differ. */

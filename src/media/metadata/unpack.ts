@@ -1,4 +1,4 @@
-import { concat } from '../bytes.ts'
+import { concat } from '../../lib/bytes.ts'
 import { type Block, MAX_BLOCK_BYTES } from './walk.ts'
 
 /** Deflate expands up to a thousandfold, so one step yields half a megabyte at most. */

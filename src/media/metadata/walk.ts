@@ -1,4 +1,4 @@
-import type { ByteRange } from '../image-reader.ts'
+import type { ByteRange } from '../../lib/bytes.ts'
 
 /**
  * A reader of one file format that does no I/O: it yields the range that it needs and is resumed

@@ -1,4 +1,4 @@
-import { tagAt, viewOf } from '../bytes.ts'
+import { tagAt, viewOf } from '../../lib/bytes.ts'
 import { type Findings, range, type Size, type Walk } from './walk.ts'
 
 const RIFF_HEADER_LENGTH = 12

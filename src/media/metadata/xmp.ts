@@ -1,4 +1,4 @@
-import { decodeText } from '../bytes.ts'
+import { decodeText } from '../../lib/text-decoding.ts'
 import type { Facts } from './facts.ts'
 import { type Moment, parseMoment } from './moment.ts'
 import { cleanText, measure, numbersIn, toDegrees, toPosition, wholeNumber } from './values.ts'

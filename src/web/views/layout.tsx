@@ -1,5 +1,5 @@
 import { type Context, createContext, type FC, type PropsWithChildren, useContext } from 'hono/jsx'
-import type { User } from '../../principal.ts'
+import type { User } from '../../auth/principal.ts'
 import type { Notice } from '../notices.ts'
 
 interface VisitFacts {

@@ -1,7 +1,7 @@
 import type { FC } from 'hono/jsx'
+import type { User } from '../../auth/principal.ts'
 import type { RuleStatus } from '../../limits/rate-limiter.ts'
 import type { Tally } from '../../photos/photo-repository.ts'
-import type { User } from '../../principal.ts'
 import type { Failure } from '../failure.ts'
 import { formatBytes } from '../format.ts'
 import { Allowance } from './allowance.tsx'

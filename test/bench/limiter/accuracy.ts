@@ -3,8 +3,8 @@ import { mock } from 'node:test'
 import { Ratelimit } from '@upstash/ratelimit'
 import * as fc from 'fast-check'
 import { RateLimiterMemory } from 'rate-limiter-flexible'
-import { toRules } from '../../../src/limits/rules.ts'
-import { UpstashLimiter } from '../../../src/limits/upstash-limiter.ts'
+import { toRules } from '../../../src/limits/read-rules.ts'
+import { UpstashLimiter } from '../../../src/limits/upstash/upstash-limiter.ts'
 import { withRedis } from './service.ts'
 
 const MAX = 10

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto'
 import { Ratelimit } from '@upstash/ratelimit'
 import { Redis } from '@upstash/redis'
-import { createLimits } from '../../../src/limits/create-limits.ts'
-import { toRules } from '../../../src/limits/rules.ts'
-import { UpstashLimiter } from '../../../src/limits/upstash-limiter.ts'
+import { toRules } from '../../../src/limits/read-rules.ts'
+import { UpstashLimiter } from '../../../src/limits/upstash/upstash-limiter.ts'
+import { createLimits } from '../../../src/proxies/create-limits.ts'
 import { mapValues, race } from '../harness/sampling.ts'
 import { withRedis } from './service.ts'
 

@@ -7,7 +7,7 @@ import { serveGateway } from '../../../src/cli/stack/gateway.ts'
 import { startRedis } from '../../../src/cli/stack/redis.ts'
 import { connectOnDemand } from '../../../src/cli/stack/redis-connection.ts'
 import { upstashGateway } from '../../../src/cli/stack/upstash-gateway.ts'
-import { createRedis } from '../../../src/limits/redis.ts'
+import { createRedis } from '../../../src/limits/upstash/redis-client.ts'
 import { directClient } from '../../limits/direct-client.ts'
 
 /** Runs a measurement against a Redis of its own, with `delayMs` added to each HTTP round trip. */

@@ -6,7 +6,7 @@ import { baseApp } from '../../../src/http/base-app.ts'
 import { resourceRoutes } from '../../../src/http/resource/resource-routes.ts'
 import { CrudRepository, defineModel, instant, MemoryStore, validate } from '../../../src/index.ts'
 import * as rules from '../../../src/repository/rules.ts'
-import { resourceColumns } from '../../../src/users/user-table.ts'
+import { resourceColumns } from '../../../src/schema/user-table.ts'
 
 const requestLog = vi.spyOn(console, 'info').mockImplementation(() => {})
 afterAll(() => requestLog.mockRestore())

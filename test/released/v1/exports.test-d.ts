@@ -72,6 +72,7 @@ test('limiters', () => {
   is<fstop.RateLimiter>(some<Limiter>())
   is<Cache>(some<fstop.Cache>())
   is<fstop.Cache>(some<Cache>())
+  is<Call>(some<Parameters<fstop.RateLimiter['charge']>[0]>())
   is<Status>(some<fstop.RuleStatus>())
 
   const outage = some<'fallback' | 'deny'>()
@@ -172,6 +173,9 @@ test('models and criteria', () => {
       ['title', 'like', ''],
     ],
   }
+  type Keys<Union> = Union extends unknown ? keyof Union : never
+  is<Keys<fstop.Condition<NoteModel>>>(some<'and' | 'or' | 'relatedTo'>())
+
   const [direction, trashed] = [some<'asc' | 'desc'>(), some<'with' | 'only'>()]
   is<fstop.Criterion<NoteModel>>({ name: '' })
   is<fstop.Criterion<NoteModel>>({ name: '', where, orderBy: [['title', direction]], trashed })
@@ -196,6 +200,7 @@ test('repositories', () => {
     is<Loaded[]>(await notes.getByCriteria(criterion, options))
     is<fstop.Page<Note>>(await notes.paginate())
     is<fstop.Page<Loaded>>(await notes.paginate({ ...options, limit: 1, cursor: '', page: 1 }))
+    is<fstop.Page<Note>>(await notes.paginate({}))
     is<number>(await notes.count())
     is<Note[]>([await notes.update('id', {}), await notes.update('id', { title: '', stars: null })])
     await notes.delete('id').then(() => {})
@@ -213,6 +218,7 @@ test('repositories', () => {
   type PageOption = keyof NonNullable<Parameters<fstop.Repository<NoteModel>['paginate']>[0]>
   is<PageOption>(some<'limit' | 'cursor' | 'page' | keyof typeof options>())
 
+  is<fstop.Page<Note>>({ rows: [], perPage: 1, nextCursor: null })
   const { numbered, ...page } = some<fstop.Page<Note>>()
   is<{ rows: Note[]; perPage: number; nextCursor: string | null }>(page)
   is<{ page: number; total: number; lastPage: number } | undefined>(numbered)
@@ -265,6 +271,7 @@ test('stores', async () => {
 
   is<Store>(some<fstop.Store>())
   is<fstop.Store>(some<Store>())
+  is<Link>(some<Parameters<fstop.Store['setLink']>[1]>())
   is<keyof Parameters<fstop.Store['select']>[1]>(some<keyof Selection>())
   is<Where>({ and: [['a', '=', 1], { or: [['a', 'in', []], { relatedTo: ['b', 'id'] }] }] })
 

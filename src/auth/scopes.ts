@@ -1,0 +1,26 @@
+import type { JWTPayload } from 'jose'
+
+/**
+ * What a repository method can require of its caller. The first two are a token's scopes. `account`
+ * is held by any token that has no `photos:` scope, and `system` only by the scheduled job.
+ */
+export type Permission = 'photos:read' | 'photos:write' | 'account' | 'system'
+
+const EVERYTHING: ReadonlySet<Permission> = new Set(['photos:read', 'photos:write', 'account'])
+
+/** What a token may do. One with a `photos:` scope may do only what its scopes allow. */
+export function permissionsOf({ scope, scp }: JWTPayload): ReadonlySet<Permission> {
+  const scopes = [scope, scp]
+    .flat()
+    .flatMap((entry) => (typeof entry === 'string' ? entry.split(/[\s,]+/) : []))
+
+  if (!scopes.some((name) => name.startsWith('photos:'))) return EVERYTHING
+  if (scopes.includes('photos:write')) return new Set(['photos:read', 'photos:write'])
+  return new Set(scopes.includes('photos:read') ? ['photos:read'] : [])
+}
+
+export function explainRefusal(missing: Permission): string {
+  return missing.startsWith('photos:')
+    ? `This token's scopes do not allow that. Use one with the scope ${missing}.`
+    : 'A token with a photos: scope may not do that. Use one without.'
+}

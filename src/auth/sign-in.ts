@@ -1,0 +1,48 @@
+import type { MiddlewareHandler } from 'hono'
+import { DomainError, isOurFault } from '../errors.ts'
+import type { Plans } from '../limits/plans.ts'
+import { userOf } from './claims.ts'
+import type { FloodGuard } from './flood-guard.ts'
+import type { Caller, Trace } from './principal.ts'
+import { type AuthSettings, tokenVerifier } from './tokens.ts'
+
+/** The parts of Hono's context that signing in uses. */
+interface SignInContext {
+  readonly req: { readonly raw: Request }
+  readonly var: { readonly trace: Trace; readonly caller: Caller }
+  set(name: 'caller', caller: Caller): void
+}
+
+/** Makes the token's user the request's caller, and returns the time at which the token expires. */
+export type SignIn = (c: SignInContext, token: string | undefined) => Promise<Date>
+
+export function signInWith(settings: AuthSettings, plans: Plans, floodGuard: FloodGuard): SignIn {
+  const verify = tokenVerifier(settings)
+
+  async function identify(c: SignInContext, token: string | undefined): Promise<Date> {
+    if (!token) {
+      throw new DomainError('unauthenticated', 'Send a token as "Authorization: Bearer TOKEN".')
+    }
+
+    const claims = await verify(token)
+    c.set('caller', { user: userOf(claims, plans, settings.planClaim), trace: c.var.trace })
+    return new Date(Number(claims.exp) * 1000)
+  }
+
+  return async (c, token) => {
+    const expiry = await identify(c, token).catch(async (error: unknown) => {
+      if (!isOurFault(error)) await floodGuard.checkAddress(c.req.raw)
+      throw error
+    })
+
+    await floodGuard.checkUser(c.var.caller.user.id)
+    return expiry
+  }
+}
+
+export function bearerAuth(signIn: SignIn): MiddlewareHandler<{ Variables: SignInContext['var'] }> {
+  return async (c, next) => {
+    await signIn(c, c.req.header('Authorization')?.match(/^Bearer +(\S+)$/i)?.[1])
+    await next()
+  }
+}

@@ -1,0 +1,100 @@
+import { createRemoteJWKSet, decodeProtectedHeader, errors, type JWTPayload, jwtVerify } from 'jose'
+import { DomainError, UnavailableError } from '../errors.ts'
+
+interface ProviderSettings {
+  readonly jwksUrl: string
+  readonly issuer: string
+  readonly audience: string
+  readonly audienceClaim: string
+}
+
+export interface AuthSettings {
+  readonly secret?: string
+  readonly provider?: ProviderSettings
+  readonly planClaim: string
+}
+
+/** Gives the claims of a token that is well signed and in date, or throws `unauthenticated`. */
+export type VerifyToken = (token: string) => Promise<JWTPayload>
+
+const CHECKS = { requiredClaims: ['sub', 'exp'], clockTolerance: 30 }
+
+/** No HS* here: a provider's public key must never serve as a shared secret. */
+const PUBLIC_KEY_ALGORITHMS = [
+  ...['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512'],
+  ...['ES256', 'ES384', 'ES512', 'EdDSA', 'Ed25519'],
+]
+
+/** A token with an unknown key id fetches the keys again, at most this often. */
+const KEY_REFRESH_PAUSE_MS = 5000
+
+/** Build it once per isolate: it keeps the keys. */
+export function tokenVerifier({ secret, provider }: AuthSettings): VerifyToken {
+  const withSecret = secret === undefined ? undefined : secretVerifier(secret)
+  const withProvider = provider && providerVerifier(provider)
+
+  return async (token) => {
+    try {
+      const verify = decodeProtectedHeader(token).alg === 'HS256' ? withSecret : withProvider
+      if (!verify) throw new errors.JOSEAlgNotAllowed()
+      return await verify(token)
+    } catch (error) {
+      throw error instanceof DomainError ? error : refusedToken(reasonFor(error))
+    }
+  }
+}
+
+export function refusedToken(reason: string): DomainError {
+  return new DomainError('unauthenticated', `The token ${reason}. Sign in again for a new one.`)
+}
+
+function secretVerifier(secret: string): VerifyToken {
+  const algorithm = { name: 'HMAC', hash: 'SHA-256' }
+  const bytes = new TextEncoder().encode(secret)
+  let key: CryptoKey | undefined
+
+  return async (token) => {
+    key ??= await crypto.subtle.importKey('raw', bytes, algorithm, false, ['verify'])
+    const { payload } = await jwtVerify(token, key, { ...CHECKS, algorithms: ['HS256'] })
+    return payload
+  }
+}
+
+function providerVerifier(provider: ProviderSettings): VerifyToken {
+  const { jwksUrl, issuer, audience, audienceClaim } = provider
+  const keys = createRemoteJWKSet(new URL(jwksUrl), { cooldownDuration: KEY_REFRESH_PAUSE_MS })
+
+  // A provider that is down says nothing about the token, and must not sign users out.
+  async function keyFor(...query: Parameters<typeof keys>): Promise<CryptoKey> {
+    try {
+      return await keys(...query)
+    } catch (cause) {
+      const isTokenAtFault =
+        cause instanceof errors.JWKSNoMatchingKey ||
+        cause instanceof errors.JWKSMultipleMatchingKeys
+      throw isTokenAtFault ? cause : new UnavailableError('identity provider', { cause })
+    }
+  }
+
+  return async (token) => {
+    const options = { ...CHECKS, issuer, algorithms: PUBLIC_KEY_ALGORITHMS }
+    const { payload } = await jwtVerify(token, keyFor, options)
+
+    if (![payload[audienceClaim]].flat().includes(audience)) {
+      throw refusedToken(`is for another audience ("${audienceClaim}" claim)`)
+    }
+    return payload
+  }
+}
+
+function reasonFor(error: unknown): string {
+  if (error instanceof errors.JWTExpired) return 'has expired'
+  if (error instanceof errors.JWTClaimValidationFailed) {
+    return `has ${error.reason === 'missing' ? 'no' : 'a wrong'} "${error.claim}" claim`
+  }
+  if (error instanceof errors.JOSEAlgNotAllowed) return 'uses an algorithm that is not accepted'
+  if (error instanceof errors.JWSSignatureVerificationFailed) return 'has a wrong signature'
+  if (error instanceof errors.JWKSNoMatchingKey) return 'is signed with an unknown key'
+  if (error instanceof errors.JWKSMultipleMatchingKeys) return 'does not name its key'
+  return 'is not a well-formed JWT'
+}

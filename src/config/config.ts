@@ -1,0 +1,87 @@
+import type { AuthSettings } from '../auth/tokens.ts'
+import type { Plans } from '../limits/plans.ts'
+import type { LimitsSettings } from '../proxies/create-limits.ts'
+import type { DatabaseSettings } from '../repository/drizzle/database.ts'
+import { parsePlans } from './parse-plans.ts'
+import { type CheckedSettings, parseSettings, settingsIn } from './settings-schema.ts'
+
+export interface Config {
+  readonly database: DatabaseSettings
+  readonly limits: LimitsSettings
+  readonly auth: AuthSettings
+  readonly plans: Plans
+  readonly signingSecret: string
+  readonly storageTimeoutMs: number
+  readonly corsOrigins: readonly string[]
+}
+
+interface ConfigOptions {
+  /** The `repository.method` names that a plan may limit. */
+  readonly methods: readonly string[]
+  /** The plans to use if `PLANS` is not set. */
+  readonly builtInPlans: object
+  /** The Cloudflare bindings that `env` must have. */
+  readonly bindings?: readonly string[]
+}
+
+/** Names every setting at fault, and quotes none that could be a secret. */
+export class ConfigError extends Error {
+  override readonly name: string = 'ConfigError'
+  readonly problems: readonly string[]
+
+  constructor(problems: readonly string[]) {
+    super(problems.join('\n'))
+    this.problems = problems
+  }
+}
+
+/** Throws one `ConfigError` with every problem, so that a single start shows them all. */
+export function parseConfig(env: object, options: ConfigOptions): Config {
+  const { methods, builtInPlans, bindings = [] } = options
+  const settings = settingsIn(env)
+  const { values, problems } = parseSettings(settings)
+
+  const missing = bindings.filter((name) => !Reflect.get(env, name))
+  problems.unshift(...missing.map((name) => `The binding ${name} is missing`))
+
+  let plans: Plans | undefined
+  try {
+    plans = parsePlans(settings.PLANS ?? builtInPlans, methods)
+  } catch (error) {
+    problems.push(`PLANS: ${(error as Error).message}`)
+  }
+
+  if (!values || !plans || problems.length > 0) throw new ConfigError(problems)
+  return configOf(values, plans)
+}
+
+function configOf(values: CheckedSettings, plans: Plans): Config {
+  const provider =
+    values.JWKS_URL === undefined
+      ? undefined
+      : {
+          jwksUrl: values.JWKS_URL,
+          issuer: values.JWT_ISSUER,
+          audience: values.JWT_AUDIENCE,
+          audienceClaim: values.JWT_AUDIENCE_CLAIM,
+        }
+
+  return {
+    database: {
+      url: values.DATABASE_URL,
+      endpoint: values.NEON_HTTP_ENDPOINT,
+      timeoutMs: values.DATABASE_TIMEOUT_MS,
+    },
+    limits: {
+      url: values.UPSTASH_REDIS_REST_URL,
+      token: values.UPSTASH_REDIS_REST_TOKEN,
+      timeoutMs: values.LIMITER_TIMEOUT_MS,
+      outage: values.LIMITER_OUTAGE,
+    },
+    auth: { secret: values.JWT_SECRET, provider, planClaim: values.PLAN_CLAIM },
+    plans,
+    signingSecret: values.SIGNING_SECRET,
+    storageTimeoutMs: values.STORAGE_TIMEOUT_MS,
+    corsOrigins: values.CORS_ORIGINS,
+  }
+}

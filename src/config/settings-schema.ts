@@ -1,0 +1,104 @@
+import { z } from 'zod'
+import { SETTING_NAMES, type SettingName, type Settings } from './settings.ts'
+
+const MIN_SECRET_BYTES = 32
+const MAX_TIMEOUT_MS = 600_000
+
+/** `*`, or a scheme and a host. A web view's own scheme, such as `capacitor://`, is fine too. */
+const ORIGIN = /^(\*|[a-z][\w+.-]*:\/\/[^/*]+)$/
+
+// Each message here is written to follow the setting's name: "DATABASE_URL is not set".
+
+const required = z.string('is not set').trim()
+
+const webUrl = required.refine(
+  (text) => /^https?:$/.test(URL.parse(text)?.protocol ?? ''),
+  'must be an https:// or http:// URL',
+)
+
+const databaseUrl = required.refine((text) => {
+  const url = URL.parse(text)
+  return url && /^postgres(ql)?:$/.test(url.protocol) && url.username !== '' && url.pathname > '/'
+}, 'must be of the form postgresql://user:password@host/database')
+
+/** It is not trimmed, because whoever signs the tokens uses every byte of it. */
+const jwtSecret = z
+  .string('or JWKS_URL must be set')
+  .refine(
+    (text) => new TextEncoder().encode(text).length >= MIN_SECRET_BYTES,
+    `must be ${MIN_SECRET_BYTES} bytes or more`,
+  )
+
+const milliseconds = z
+  .string()
+  .transform(Number)
+  .refine(
+    (value) => Number.isInteger(value) && value >= 1 && value <= MAX_TIMEOUT_MS,
+    `must be a whole number of milliseconds, 1 to ${MAX_TIMEOUT_MS}`,
+  )
+
+const origin = z
+  .string()
+  .overwrite((text) => text.replace(/\/$/, '').toLowerCase())
+  .regex(ORIGIN, {
+    error: ({ input }) => `"${input}" is not an origin like https://app.example.com`,
+  })
+
+const origins = z
+  .string()
+  .transform((list): string[] => list.match(/[^\s,]+/g) ?? [])
+  .pipe(z.array(origin))
+
+/** Without an identity provider, the Worker needs a secret of its own to check tokens. */
+const withoutProvider = z.object({
+  DATABASE_URL: databaseUrl,
+  NEON_HTTP_ENDPOINT: webUrl.optional(),
+  DATABASE_TIMEOUT_MS: milliseconds.default(10_000),
+  UPSTASH_REDIS_REST_URL: webUrl,
+  UPSTASH_REDIS_REST_TOKEN: required,
+  LIMITER_TIMEOUT_MS: milliseconds.default(1000),
+  LIMITER_OUTAGE: required
+    .pipe(z.enum(['fallback', 'deny'], 'must be fallback or deny'))
+    .default('fallback'),
+  JWT_SECRET: jwtSecret,
+  JWKS_URL: z.undefined().optional(),
+  JWT_ISSUER: z.string().optional(),
+  JWT_AUDIENCE: z.string().optional(),
+  JWT_AUDIENCE_CLAIM: z.string().default('aud'),
+  PLAN_CLAIM: z.string().default('plan'),
+  SIGNING_SECRET: required,
+  STORAGE_TIMEOUT_MS: milliseconds.default(10_000),
+  CORS_ORIGINS: origins.default([]),
+} satisfies Record<Exclude<SettingName, 'PLANS'>, z.ZodType>)
+
+const withProvider = withoutProvider.extend({
+  JWT_SECRET: jwtSecret.optional(),
+  JWKS_URL: webUrl,
+  JWT_ISSUER: required,
+  JWT_AUDIENCE: required,
+})
+
+export type CheckedSettings = z.output<typeof withoutProvider | typeof withProvider>
+
+/** The settings in `env` as text. Wrangler may hand one over as a number or a table. */
+export function settingsIn(env: object): Settings {
+  const entries = SETTING_NAMES.map((name) => {
+    const value: unknown = Reflect.get(env, name) ?? ''
+    const text = typeof value === 'string' ? value : JSON.stringify(value)
+    return [name, text.trim() === '' ? undefined : text]
+  })
+  return Object.fromEntries(entries)
+}
+
+/** Checks all the settings but `PLANS`. No problem quotes a value that could be a secret. */
+export function parseSettings(settings: Settings): {
+  values?: CheckedSettings
+  problems: string[]
+} {
+  const { data, error } = (settings.JWKS_URL ? withProvider : withoutProvider).safeParse(settings)
+
+  const problems = error?.issues.map(({ path: [name, item], message }) =>
+    item === undefined ? `${String(name)} ${message}` : `${String(name)}: ${message}`,
+  )
+  return { values: data, problems: problems ?? [] }
+}

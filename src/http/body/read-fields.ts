@@ -1,0 +1,98 @@
+import { DomainError, ValidationError } from '../../errors.ts'
+import { markedEncoding } from '../../lib/text-decoding.ts'
+import type { HttpContext } from '../context.ts'
+
+const MAX_BODY_BYTES = 256 * 1024
+const FORM = 'application/x-www-form-urlencoded'
+
+export interface Fields {
+  readonly values: Record<string, unknown>
+  /** In a form, every value is text. */
+  readonly isForm: boolean
+}
+
+/** Reads a JSON object or a URL-encoded form, in the encoding that it marks or declares. */
+export async function readFields(c: HttpContext): Promise<Fields> {
+  const contentType = c.req.header('Content-Type') ?? ''
+  const type = contentType.split(';')[0]?.trim().toLowerCase() ?? ''
+  if (![FORM, 'text/plain', ''].includes(type) && !/[/+]json$/.test(type)) {
+    throw new DomainError('unsupported_type', `Send the body as application/json or ${FORM}.`)
+  }
+
+  const bytes = await readBytes(c.req.raw)
+  const charset = contentType.match(/;\s*charset\s*=\s*"?([^";\s]+)/i)?.[1] ?? 'utf-8'
+  const text = decode(bytes, markedEncoding(bytes) ?? charset).trim()
+  if (text === '') throw badBody('is empty. Send the fields as a JSON object or a form.')
+
+  // `curl -d` labels JSON as a form, and no form starts with a bracket.
+  const isForm = type === FORM && !/^[{[]/.test(text)
+  return { values: isForm ? parseForm(text, charset) : parseJson(text), isForm }
+}
+
+async function readBytes({ body }: Request): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = []
+  let size = 0
+
+  try {
+    // The rest of a body that is too large is drained later; cancelling would cut the client off.
+    for await (const chunk of body?.values({ preventCancel: true }) ?? []) {
+      chunks.push(chunk)
+      size += chunk.length
+      if (size > MAX_BODY_BYTES) break
+    }
+  } catch {
+    throw badBody('was cut off before its end. Send it again.')
+  }
+
+  if (size > MAX_BODY_BYTES) {
+    throw new DomainError('too_large', `The body may be ${MAX_BODY_BYTES} bytes at most.`)
+  }
+  return new Blob(chunks).bytes()
+}
+
+function decode(bytes: Uint8Array, encoding: string): string {
+  try {
+    return new TextDecoder(encoding, { fatal: true, ignoreBOM: false }).decode(bytes)
+  } catch {
+    throw badBody(`cannot be read as ${encoding}. Send UTF-8, or name its charset in Content-Type.`)
+  }
+}
+
+function parseJson(text: string): Record<string, unknown> {
+  let value: unknown
+  try {
+    value = JSON.parse(text)
+  } catch (error) {
+    throw badBody(`is not valid JSON: ${(error as Error).message}`)
+  }
+
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
+    throw badBody('must be a JSON object, with a member for each field.')
+  }
+  return value as Record<string, unknown>
+}
+
+/** Unlike `URLSearchParams`, it reads escapes in the declared charset, and never guesses at them. */
+function parseForm(text: string, charset: string): Record<string, unknown> {
+  function unescaped(part: string): string {
+    return part.replaceAll('+', ' ').replaceAll(/(%[\da-f]{2})+/gi, (escapes) => {
+      const bytes = escapes.slice(1).split('%')
+      return decode(
+        Uint8Array.from(bytes, (hex) => Number.parseInt(hex, 16)),
+        /^utf-16/i.test(charset) ? 'utf-8' : charset,
+      )
+    })
+  }
+
+  const values = new Map<string, string>()
+  for (const pair of text.split('&').filter(Boolean)) {
+    const [field = '', ...rest] = pair.split('=').map(unescaped)
+    if (values.has(field)) throw new ValidationError([{ field, message: 'was sent twice' }])
+    values.set(field, rest.join('='))
+  }
+  return Object.fromEntries(values)
+}
+
+function badBody(reason: string): DomainError {
+  return new DomainError('bad_request', `The body ${reason}`)
+}

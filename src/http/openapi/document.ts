@@ -1,0 +1,76 @@
+import { z } from 'zod'
+import { addRoute, type RouteSpec, type Routes } from '../routes.ts'
+import { answer, HEADERS, problemResponses } from './answers.ts'
+
+const INTRODUCTION = `The photo back end of a mobile app. Later releases only add to this API.
+
+**Signing in.** Send a JWT as \`Authorization: Bearer TOKEN\`. Its \`sub\` is the user, and another
+user's record is always 404.
+
+**Errors** are \`application/problem+json\` (RFC 9457). Branch on \`code\`, and show \`detail\`.
+
+**Limits** apply to each user and method, as the user's plan sets them. The answer to a limited call
+says what is left in its \`RateLimit\` headers. After a 429, wait for \`Retry-After\` seconds.
+
+**Lists** continue from \`meta.nextCursor\` until it is null. With \`filter\`, a record has only the
+fields that were asked for, even where its schema requires more.`
+
+const getDocument: RouteSpec = {
+  method: 'get',
+  path: '/openapi.json',
+  tags: ['Description'],
+  operationId: 'getOpenApiDocument',
+  summary: 'This document',
+  security: [],
+  responses: {
+    200: answer('OpenAPI 3.1', z.looseObject({ openapi: z.string() })),
+    ...problemResponses(405),
+  },
+}
+
+/** Serves the description of every route that `app` has. It is made on first request. */
+export function serveOpenApi(app: Routes): void {
+  let document: string | undefined
+
+  addRoute(app, getDocument, (c) => {
+    document ??= JSON.stringify(describe(app))
+    return c.body(document, 200, { 'Content-Type': 'application/json' })
+  })
+}
+
+function describe(app: Routes): object {
+  const registry = app.openAPIRegistry
+  registry.registerComponent('securitySchemes', 'bearer', {
+    type: 'http',
+    scheme: 'bearer',
+    bearerFormat: 'JWT',
+  })
+  for (const [name, header] of Object.entries(HEADERS)) {
+    registry.registerComponent('headers', name, header)
+  }
+
+  return app.getOpenAPI31Document({
+    openapi: '3.1.0',
+    info: {
+      title: 'fstop',
+      version: '1',
+      description: INTRODUCTION,
+      license: { name: 'MIT', url: 'https://opensource.org/license/mit' },
+    },
+    servers: [{ url: '/' }],
+    security: [{ bearer: [] }],
+    tags: tagsOf(app),
+  })
+}
+
+/** Each tag, in the order in which its routes were mounted. */
+function tagsOf(app: Routes): { name: string; description: string }[] {
+  const routes = app.openAPIRegistry.definitions.flatMap((definition) =>
+    definition.type === 'route' ? [definition.route] : [],
+  )
+
+  return [...Map.groupBy(routes, ({ tags }) => String(tags))].map(([name, [first]]) => ({
+    name,
+    description: `The routes at \`${first?.path}\``,
+  }))
+}

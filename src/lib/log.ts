@@ -1,0 +1,6 @@
+export type LogLevel = 'info' | 'warn' | 'error'
+
+/** Writes one JSON line, so users' text cannot forge a line and Workers Logs indexes each field. */
+export function log(level: LogLevel, event: string, fields: Record<string, unknown> = {}): void {
+  console[level](JSON.stringify({ level, event, ...fields }))
+}

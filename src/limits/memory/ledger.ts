@@ -1,0 +1,104 @@
+import type { Rule } from '../rate-limit-rules.ts'
+import type { RuleStatus } from '../rate-limiter.ts'
+import {
+  type BucketState,
+  bucketTally,
+  type Tally,
+  type WindowState,
+  windowTally,
+} from './tallies.ts'
+
+type Entry = WindowState | BucketState | { readonly expiresAt: number }
+
+/** All that is kept for one user and method, the state of other plans' rules included. */
+export interface LedgerState {
+  readonly time: number
+  readonly entries: ReadonlyMap<string, Entry>
+}
+
+/** A working copy of a `LedgerState` at one moment: the in-memory twin of the ledger in Lua. */
+export class Ledger {
+  /** The caller's time, or that of the last write if it is later. */
+  readonly now: number
+  readonly #entries = new Map<string, Entry>()
+
+  constructor(now: number, stored?: LedgerState) {
+    this.now = Math.max(now, stored?.time ?? now)
+
+    for (const [id, entry] of stored?.entries ?? []) {
+      if (entry.expiresAt > this.now) this.#entries.set(id, entry)
+    }
+  }
+
+  state(): LedgerState {
+    return { time: this.now, entries: this.#entries }
+  }
+
+  fits(rule: Rule, cost: number): boolean {
+    return this.#tally(rule).used() + cost <= rule.max
+  }
+
+  /** Counts a charge whether or not it fits, and returns its ticket. */
+  add(rule: Rule, cost: number): number {
+    const tally = this.#tally(rule)
+    const ticket = tally.add(cost)
+
+    this.#entries.set(tallyId(rule), tally.state())
+    return ticket
+  }
+
+  remove(rule: Rule, cost: number, ticket: number, chargedAt: number): void {
+    const tally = this.#tally(rule)
+
+    tally.remove(cost, ticket, chargedAt)
+    this.#entries.set(tallyId(rule), tally.state())
+  }
+
+  /** Zero unless a ban is running. A ban binds only while the user's plan gives the rule one. */
+  bannedUntil(rule: Rule): number {
+    if (rule.banMs === 0) return 0
+    return this.#entries.get(`ban:${rule.name}`)?.expiresAt ?? 0
+  }
+
+  ban(rule: Rule): void {
+    this.#entries.set(`ban:${rule.name}`, { expiresAt: this.now + rule.banMs })
+  }
+
+  /** `refused` holds the cost of the call for each rule that refused it. */
+  statuses(rules: readonly Rule[], refused?: ReadonlyMap<Rule, number>): RuleStatus[] {
+    const bannedUntil = Math.max(0, ...rules.map((rule) => this.bannedUntil(rule)))
+
+    return rules.map((rule) => {
+      const tally = this.#tally(rule)
+      const remaining = bannedUntil > 0 ? 0 : Math.max(0, rule.max - tally.used())
+      const more = rule.unit === 'bytes' ? rule.max : Math.min(rule.max, remaining + 1)
+      const resetAt = Math.max(bannedUntil, tally.fitsAt(refused?.get(rule) ?? more))
+
+      return { rule, remaining, resetAt }
+    })
+  }
+
+  #tally(rule: Rule): Tally<Entry> {
+    // The id names the algorithm, so the entry is of that algorithm's kind.
+    const stored = this.#entries.get(tallyId(rule))
+
+    return rule.algorithm === 'window'
+      ? windowTally(rule, this.now, stored as WindowState | undefined)
+      : bucketTally(rule, this.now, stored as BucketState | undefined)
+  }
+}
+
+function tallyId({ algorithm, unit, name }: Rule): string {
+  return `${algorithm}:${unit}:${name}`
+}
+
+/** A generous guess at the bytes of heap that a state takes. */
+export function sizeOf({ entries }: LedgerState): number {
+  let size = 400
+  for (const entry of entries.values()) {
+    size += 300
+    if ('log' in entry) size += 8 * entry.log.length
+    if ('refunds' in entry) size += 80 * entry.refunds.length
+  }
+  return size
+}

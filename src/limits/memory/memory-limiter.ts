@@ -1,0 +1,128 @@
+import {
+  type Admission,
+  assertCanFit,
+  type Call,
+  type Clock,
+  costOf,
+  type Decision,
+  type MethodRules,
+  type RateLimiter,
+  type RuleStatus,
+  refusal,
+  stateId,
+} from '../rate-limiter.ts'
+import { Ledger, type LedgerState, sizeOf } from './ledger.ts'
+
+export interface MemoryLimiterOptions {
+  readonly clock?: Clock
+  /** Roughly the most memory to use; past it, the longest idle users are forgotten. */
+  readonly maxBytes?: number
+}
+
+/** Counts in this process alone, with the same answers as `UpstashLimiter`. */
+export class MemoryLimiter implements RateLimiter {
+  /** In order of last use, as a Map keeps the order of insertion. */
+  readonly #states = new Map<string, LedgerState>()
+  readonly #clock: Clock
+  readonly #maxBytes: number
+  #bytes = 0
+
+  constructor({ clock = () => Date.now(), maxBytes = 8_000_000 }: MemoryLimiterOptions = {}) {
+    this.#clock = clock
+    this.#maxBytes = maxBytes
+  }
+
+  async charge(call: Call): Promise<Decision> {
+    assertCanFit(call)
+
+    const { rules } = call
+    const id = stateId(call.user, call.method)
+    const ledger = this.#open(id)
+    const broken = rules.filter(
+      (rule) => ledger.bannedUntil(rule) > 0 || !ledger.fits(rule, costOf(rule, call)),
+    )
+    if (broken.length === 0) return this.#admit(id, ledger, call)
+
+    const banning = broken.filter((rule) => rule.banMs > 0)
+    if (banning.length > 0 && rules.every((rule) => ledger.bannedUntil(rule) === 0)) {
+      for (const rule of banning) ledger.ban(rule)
+      this.#save(id, ledger.state())
+    }
+
+    const refused = new Map(broken.map((rule) => [rule, costOf(rule, call)]))
+    const statuses = ledger.statuses(rules, refused)
+    const violated = statuses.filter(({ rule }) => refused.has(rule))
+    return refusal(statuses, violated)
+  }
+
+  /** Counts a call that another limiter admitted, whether or not it fits here. */
+  record(call: Call): Admission {
+    const id = stateId(call.user, call.method)
+    return this.#admit(id, this.#open(id), call)
+  }
+
+  async inspect(user: string, methods: readonly MethodRules[]): Promise<RuleStatus[][]> {
+    return methods.map(({ method, rules }) => this.#open(stateId(user, method)).statuses(rules))
+  }
+
+  async reset(user: string, methods: readonly string[]): Promise<void> {
+    for (const method of methods) this.#forget(stateId(user, method))
+  }
+
+  #admit(id: string, ledger: Ledger, call: Call): Admission {
+    const charges = call.rules.map((rule) => {
+      const cost = costOf(rule, call)
+      return { rule, cost, ticket: ledger.add(rule, cost) }
+    })
+    this.#save(id, ledger.state())
+
+    return {
+      admitted: true,
+      statuses: ledger.statuses(call.rules),
+      refund: async (units) => {
+        const later = this.#open(id)
+        for (const { rule, cost, ticket } of charges) {
+          if (cost > 0 && units.includes(rule.unit)) later.remove(rule, cost, ticket, ledger.now)
+        }
+
+        this.#save(id, later.state())
+        return later.statuses(call.rules)
+      },
+    }
+  }
+
+  #open(id: string): Ledger {
+    const state = this.#states.get(id)
+
+    // Any use counts as recent, or a user who is being refused would soon be forgotten.
+    if (state) {
+      this.#states.delete(id)
+      this.#states.set(id, state)
+    }
+    return new Ledger(this.#clock(), state)
+  }
+
+  #save(id: string, state: LedgerState): void {
+    this.#forget(id)
+    this.#states.set(id, state)
+    this.#bytes += footprint(id, state)
+    if (this.#bytes <= this.#maxBytes) return
+
+    for (const idle of this.#states.keys()) {
+      if (this.#bytes <= this.#maxBytes || idle === id) break
+      this.#forget(idle)
+    }
+  }
+
+  #forget(id: string): void {
+    const state = this.#states.get(id)
+    if (!state) return
+
+    this.#states.delete(id)
+    this.#bytes -= footprint(id, state)
+  }
+}
+
+function footprint(id: string, state: LedgerState): number {
+  return 2 * id.length + sizeOf(state)
+}

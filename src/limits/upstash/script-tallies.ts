@@ -1,0 +1,146 @@
+import { REFUNDS_KEPT } from '../rate-limiter.ts'
+
+/**
+ * The two algorithms in Lua. Each takes a rule, the time and its stored entry, and returns the
+ * functions of `Tally` in tallies.ts.
+ */
+export const LUA_TALLIES = `
+-- Lua's own conversion to text keeps only 14 digits.
+local function digits(number)
+  return string.format('%.0f', number)
+end
+
+-- Stored as the moments of the admitted calls, oldest first and all of one width, so that a
+-- decision reads a few of them by position and never parses the log.
+local function windowTally(rule, now, stored)
+  local WIDTH = 13
+  local log = stored and stored.text or ''
+  local expiresAt = stored and stored.expiresAt or now
+  local tally = {}
+
+  local function momentAt(index)
+    return tonumber(string.sub(log, (index - 1) * WIDTH + 1, index * WIDTH))
+  end
+
+  local function countUpTo(moment)
+    local low, high = 0, #log / WIDTH
+    while low < high do
+      local middle = math.ceil((low + high) / 2)
+      if momentAt(middle) <= moment then low = middle else high = middle - 1 end
+    end
+    return low
+  end
+
+  local lapsed = countUpTo(now - rule.window)
+
+  function tally.used()
+    return #log / WIDTH - lapsed
+  end
+
+  function tally.fitsAt(wanted)
+    local excess = tally.used() + wanted - rule.max
+    if excess <= 0 then return now end
+    return math.min(momentAt(lapsed + excess) + rule.window, expiresAt)
+  end
+
+  function tally.add()
+    log = string.sub(log, lapsed * WIDTH + 1) .. string.format('%013.0f', now)
+    lapsed, expiresAt = 0, now + rule.window
+    return now
+  end
+
+  function tally.remove(_, ticket)
+    local index = countUpTo(ticket)
+    if index == 0 or momentAt(index) ~= ticket then return end
+
+    log = string.sub(log, 1, (index - 1) * WIDTH) .. string.sub(log, index * WIDTH + 1)
+    if index <= lapsed then lapsed = lapsed - 1 end
+  end
+
+  function tally.state()
+    return { expiresAt = expiresAt, text = log }
+  end
+
+  return tally
+end
+
+-- Quotient and remainder of a * b / c. Doubles are exact only up to 2^53, which 20 GiB times an
+-- hour in ms is past, so a larger product is built up bit by bit and never held whole.
+local function multiplyDivide(a, b, c)
+  if a * b < 2 ^ 52 then
+    local quotient = math.floor(a * b / c)
+    return quotient, a * b - quotient * c
+  end
+
+  local quotient, remainder = multiplyDivide(math.floor(a / 2), b, c)
+  quotient, remainder = 2 * quotient, 2 * remainder + (a % 2) * b
+  local carry = math.floor(remainder / c)
+  return quotient + carry, remainder - carry * c
+end
+
+-- The content is (used - drained / window) units: whole ones, less the part of one that has left.
+-- Stored as "used drained measuredAt window startedAt total", then " ticket/cost" for each refund.
+local function bucketTally(rule, now, stored)
+  local used, drained, startedAt, total, refunds, expiresAt = 0, 0, now, 0, '', now
+  local tally = {}
+
+  if stored then
+    local was = { string.match(stored.text, '^(%d+) (%d+) (%d+) (%d+) (%d+) (%d+)(.*)$') }
+    local whole, part = multiplyDivide(now - tonumber(was[3]), rule.max, rule.window)
+    if tonumber(was[4]) == rule.window then part = part + tonumber(was[2]) end
+    if part >= rule.window then whole, part = whole + 1, part - rule.window end
+
+    if whole < tonumber(was[1]) then
+      used, drained, expiresAt = tonumber(was[1]) - whole, part, stored.expiresAt
+      startedAt, total, refunds = tonumber(was[5]), tonumber(was[6]), was[7]
+    end
+  end
+
+  local function drainedTo(target)
+    if used <= target then return now end
+    local wait, rest = multiplyDivide(rule.window, used - target, rule.max)
+    return now + wait + math.ceil((rest - drained) / rule.max)
+  end
+
+  function tally.used()
+    return used
+  end
+
+  function tally.fitsAt(wanted)
+    return math.min(drainedTo(rule.max - wanted), expiresAt)
+  end
+
+  function tally.add(cost)
+    used, total = used + cost, total + cost
+    expiresAt = drainedTo(0)
+    return total
+  end
+
+  -- Charges drain in the order they came, so a refund leaves whatever came after it.
+  function tally.remove(cost, ticket, chargedAt)
+    if chargedAt < startedAt or ticket > total then return end
+
+    local behind = total - ticket
+    local kept = { ' ' .. digits(ticket) .. '/' .. digits(cost) }
+    for refund, itsTicket, itsCost in string.gmatch(refunds, '( (%d+)/(%d+))') do
+      if tonumber(itsTicket) > ticket then behind = behind - tonumber(itsCost) end
+      if #kept < ${REFUNDS_KEPT} then kept[#kept + 1] = refund end
+    end
+
+    behind = math.max(0, behind)
+    if used <= behind then return end
+
+    if used - cost > behind then used = used - cost else used, drained = behind, 0 end
+    refunds = table.concat(kept)
+    expiresAt = math.min(expiresAt, drainedTo(0))
+  end
+
+  function tally.state()
+    local text = string.format(
+      '%.0f %.0f %.0f %.0f %.0f %.0f', used, drained, now, rule.window, startedAt, total)
+    return { expiresAt = expiresAt, text = text .. refunds }
+  end
+
+  return tally
+end
+`

@@ -1,0 +1,132 @@
+import { Ratelimit, type RatelimitConfig } from '@upstash/ratelimit'
+import type { Redis } from '@upstash/redis'
+import type { Unit } from '../rate-limit-rules.ts'
+import {
+  assertCanFit,
+  type Call,
+  type Clock,
+  costOf,
+  type Decision,
+  type MethodRules,
+  type RateLimiter,
+  type RuleStatus,
+  refusal,
+  stateId,
+} from '../rate-limiter.ts'
+import { type Outcome, runScript, type ScriptRedis } from './script-client.ts'
+
+/** The version is that of the stored format, which script.ts describes. */
+const PREFIX = 'fstop:limits:v1'
+
+type LimiterRedis = ScriptRedis & Pick<Redis, 'del' | 'get' | 'set'>
+type Summary = { limit: number; remaining: number; reset: number }
+
+/** Counts in Redis, exactly, for any number of Workers. A failure of Redis is thrown as it is. */
+export class UpstashLimiter implements RateLimiter {
+  readonly #redis: LimiterRedis
+  readonly #clock: Clock
+
+  constructor(redis: LimiterRedis, { clock = () => Date.now() }: { clock?: Clock } = {}) {
+    this.#redis = redis
+    this.#clock = clock
+  }
+
+  async charge(call: Call): Promise<Decision> {
+    assertCanFit(call)
+
+    const ratelimit = new Ratelimit({
+      redis: this.#redis,
+      limiter: this.#algorithm(call),
+      prefix: PREFIX,
+      // The cache ignores cost, refunds and upgrades, and the timeout lets a call through.
+      ephemeralCache: false,
+      timeout: 0,
+      enableTelemetry: false,
+    })
+
+    // Ratelimit hands back the algorithm's result whole, though its type omits our field.
+    const response = await ratelimit.limit(stateId(call.user, call.method))
+    return (response as typeof response & { decision: Decision }).decision
+  }
+
+  async inspect(user: string, methods: readonly MethodRules[]): Promise<RuleStatus[][]> {
+    if (methods.length === 0) return []
+
+    const ledgers = methods.map(({ method, rules }) => ({
+      key: keyOf(user, method),
+      items: rules.map((rule) => ({ rule })),
+    }))
+    const now = this.#clock()
+    const reply = await runScript(this.#redis, { operation: 'inspect', now, ledgers })
+
+    return reply.map(statusesOf)
+  }
+
+  async reset(user: string, methods: readonly string[]): Promise<void> {
+    if (methods.length > 0) await this.#redis.del(...methods.map((method) => keyOf(user, method)))
+  }
+
+  /** Ratelimit gives an algorithm only a key and one cost, so ours is made for each call. */
+  #algorithm(call: Call): RatelimitConfig['limiter'] {
+    return () => ({
+      limit: async (_context, key) => {
+        const decision = await this.#decide(key, call)
+        const summary = summarize(decision.statuses)
+        return { ...summary, success: decision.admitted, pending: Promise.resolve(), decision }
+      },
+      getRemaining: async () => summarize((await this.inspect(call.user, [call])).flat()),
+      resetTokens: () => this.reset(call.user, [call.method]),
+    })
+  }
+
+  async #decide(key: string, call: Call): Promise<Decision> {
+    const items = call.rules.map((rule) => ({ rule, cost: costOf(rule, call) }))
+    const [outcomes = []] = await runScript(this.#redis, {
+      operation: 'charge',
+      now: this.#clock(),
+      ledgers: [{ key, items }],
+    })
+
+    const statuses = statusesOf(outcomes)
+    const violated = statusesOf(outcomes.filter(({ violated }) => violated))
+    if (violated.length > 0) return refusal(statuses, violated)
+
+    return { admitted: true, statuses, refund: (units) => this.#refund(key, call, outcomes, units) }
+  }
+
+  async #refund(
+    key: string,
+    call: Call,
+    charged: readonly Outcome[],
+    units: readonly Unit[],
+  ): Promise<RuleStatus[]> {
+    const items = charged.map(({ status: { rule }, ticket }) => ({
+      rule,
+      ticket,
+      cost: units.includes(rule.unit) ? costOf(rule, call) : 0,
+    }))
+    const [outcomes = []] = await runScript(this.#redis, {
+      operation: 'refund',
+      now: this.#clock(),
+      chargedAt: charged[0]?.time,
+      ledgers: [{ key, items }],
+    })
+
+    return statusesOf(outcomes)
+  }
+}
+
+/** The same key that Ratelimit makes from its prefix and identifier. */
+function keyOf(user: string, method: string): string {
+  return `${PREFIX}:${stateId(user, method)}`
+}
+
+function statusesOf(outcomes: readonly Outcome[]): RuleStatus[] {
+  return outcomes.map(({ status }) => status)
+}
+
+/** Ratelimit's own result has room for one rule. */
+function summarize([first]: readonly RuleStatus[]): Summary {
+  const { rule, remaining = 0, resetAt = 0 } = first ?? {}
+  return { limit: rule?.max ?? 0, remaining, reset: resetAt }
+}

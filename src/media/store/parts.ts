@@ -1,0 +1,61 @@
+import { DomainError } from '../../errors.ts'
+import { concat } from '../../lib/bytes.ts'
+
+/** The smallest part that R2 takes, and so the least that an upload of unknown length can hold. */
+const PART_BYTES = 5 * 1024 * 1024
+
+interface Part {
+  /** Valid until the next part is asked for: all parts share one buffer. */
+  readonly bytes: Uint8Array
+  readonly isLast: boolean
+}
+
+/** Regroups a stream into equal parts and a last one, which comes only once the stream has ended. */
+export async function* inParts(
+  chunks: AsyncIterable<Uint8Array>,
+  maxLength: number,
+): AsyncGenerator<Part> {
+  const buffer = new Uint8Array(Math.min(maxLength, PART_BYTES))
+  let filled = 0
+  let total = 0
+
+  for await (let chunk of chunks) {
+    total += chunk.length
+    if (total > maxLength) {
+      throw new DomainError('too_large', `The image is larger than ${maxLength} bytes.`)
+    }
+
+    while (filled + chunk.length > buffer.length) {
+      const room = buffer.length - filled
+      buffer.set(chunk.subarray(0, room), filled)
+      yield { bytes: buffer, isLast: false }
+      chunk = chunk.subarray(room)
+      filled = 0
+    }
+    buffer.set(chunk, filled)
+    filled += chunk.length
+  }
+
+  yield { bytes: buffer.subarray(0, filled), isLast: true }
+}
+
+/** Reads a stream's first `length` bytes or more, and gives back the stream from its start. */
+export async function peek(
+  chunks: AsyncIterable<Uint8Array>,
+  length: number,
+): Promise<{ head: Uint8Array; whole: AsyncIterable<Uint8Array> }> {
+  const rest = chunks[Symbol.asyncIterator]()
+
+  let head: Uint8Array = new Uint8Array()
+  while (head.length < length) {
+    const next = await rest.next()
+    if (next.done) break
+    head = head.length === 0 ? next.value : concat([head, next.value])
+  }
+
+  async function* whole(): AsyncGenerator<Uint8Array> {
+    yield head
+    yield* { [Symbol.asyncIterator]: () => rest }
+  }
+  return { head, whole: whole() }
+}

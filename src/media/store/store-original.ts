@@ -1,0 +1,70 @@
+import { type ImageType, SNIFF_LENGTH, sniff } from '../image-type.ts'
+import type { ImageMetadata } from '../metadata/image-metadata.ts'
+import { MetadataScanner } from '../metadata/scanner.ts'
+import { ObjectWriter } from './object-writer.ts'
+import { inParts, peek } from './parts.ts'
+import { Sha256 } from './sha256.ts'
+import type { Storage } from './storage.ts'
+
+export interface PutOptions {
+  /** The most bytes that the image can have. A small bound saves memory. */
+  readonly maxLength: number
+  /** Called when every byte is hashed and the object is not yet visible. Throw to store nothing. */
+  accept?(image: { size: number; sha256: string }): void
+}
+
+export interface StoredImage {
+  readonly path: string
+  readonly type: ImageType
+  readonly size: number
+  readonly sha256: string
+  readonly metadata: ImageMetadata
+}
+
+/**
+ * Sniffs, hashes, scans and writes an image in one pass, holding one part of it at a time. The
+ * bucket only ever gets bytes that have already arrived, so a slow sender cannot miss its deadline.
+ */
+export async function storeOriginal(
+  storage: Storage,
+  path: string,
+  chunks: AsyncIterable<Uint8Array>,
+  options: PutOptions,
+): Promise<StoredImage> {
+  const { head, whole } = await peek(chunks, SNIFF_LENGTH)
+  const type = sniff(head)
+
+  const writer = new ObjectWriter(storage, path, type)
+  const scanner = new MetadataScanner(type)
+  const hash = new Sha256()
+  let size = 0
+  let sha256 = ''
+
+  try {
+    for await (const { bytes, isLast } of inParts(whole, options.maxLength)) {
+      size += bytes.length
+      scanner.feed(bytes)
+      await hash.update(bytes)
+
+      if (isLast) {
+        sha256 = await hash.hex()
+        options.accept?.({ size, sha256 })
+        await writer.finish(bytes)
+      } else {
+        await writer.append(bytes)
+      }
+    }
+  } catch (error) {
+    await writer.abort()
+    throw error
+  }
+
+  const metadata = await scanner.finish((range) =>
+    storage(async (bucket) => {
+      const object = await bucket.get(path, { range })
+      if (object === null) throw new Error(`${path} is missing just after it was written`)
+      return object.bytes()
+    }),
+  )
+  return { path, type, size, sha256, metadata }
+}

@@ -1,0 +1,47 @@
+import { sql } from 'drizzle-orm'
+import { albumPhotos } from '../albums/album-table.ts'
+import { RECORD_ACCESS } from '../auth/access-lists.ts'
+import type { Feature } from '../config/feature.ts'
+import { GiB, MiB } from '../lib/bytes.ts'
+import { WRITES } from '../limits/built-in-plans.ts'
+import type { RuleSpec } from '../limits/rate-limit-rules.ts'
+import { photos } from '../schema/photo-table.ts'
+import { type PhotoModel, photoModel } from './photo-model.ts'
+import { photoPresenter } from './photo-presenter.ts'
+import type { PhotoRepository } from './photo-repository.ts'
+
+const FREE_UPLOADS: readonly RuleSpec[] = [
+  { name: 'uploads', max: 10, window: '10m' },
+  { name: 'upload-bytes', unit: 'bytes', algorithm: 'bucket', max: 500 * MiB, window: '1h' },
+]
+
+const PRO_UPLOADS: readonly RuleSpec[] = [
+  { name: 'uploads', algorithm: 'bucket', max: 1000, window: '10m' },
+  { name: 'upload-bytes', unit: 'bytes', algorithm: 'bucket', max: 20 * GiB, window: '1h' },
+]
+
+/** Triggers on `album_photos` count joining or leaving an album as a change to the photo. */
+const albumIds = sql`(
+  select coalesce(json_agg(${albumPhotos.albumId} order by ${albumPhotos.albumId}), '[]')
+  from ${albumPhotos} where ${albumPhotos.photoId} = ${photos.id})`
+
+export const photoFeature: Feature<PhotoRepository, PhotoModel> = {
+  access: {
+    ...RECORD_ACCESS,
+    check: 'photos:read',
+    stats: 'photos:read',
+    create: 'photos:write',
+    restore: 'photos:write',
+    forceDelete: 'photos:write',
+  },
+
+  limits: (plan) => ({
+    create: plan === 'pro' ? PRO_UPLOADS : FREE_UPLOADS,
+    update: [WRITES],
+    delete: [WRITES],
+    restore: [WRITES],
+    forceDelete: [WRITES],
+  }),
+
+  sync: { type: 'photo', model: photoModel, extraFields: { albumIds }, presenter: photoPresenter },
+}

@@ -1,0 +1,22 @@
+import { type RequestReader, readerOf } from '../../http/body/request-reader.ts'
+import type { UploadBody } from './upload-body.ts'
+import { MAX_FORM_OVERHEAD, UploadForm } from './upload-form.ts'
+
+/** The image in a request: the part named `file` of a multipart form, or else the whole body. */
+export function uploadBody(request: Request): UploadBody {
+  const reader = readerOf(request)
+  const contentType = request.headers.get('Content-Type') ?? ''
+  const isForm = /^multipart\/form-data\s*(;|$)/i.test(contentType)
+  const form = isForm ? new UploadForm(reader, contentType) : null
+
+  return {
+    length: reader.length,
+    overhead: form ? MAX_FORM_OVERHEAD : 0,
+    chunks: () => form?.file() ?? rawChunks(reader),
+    fields: () => form?.fields() ?? {},
+  }
+}
+
+async function* rawChunks(reader: RequestReader): AsyncGenerator<Uint8Array> {
+  for (let chunk = await reader.read(); chunk !== null; chunk = await reader.read()) yield chunk
+}

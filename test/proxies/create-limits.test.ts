@@ -1,0 +1,138 @@
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest'
+import type { Call } from '../../src/limits/rate-limiter.ts'
+import { createLimits } from '../../src/proxies/create-limits.ts'
+import { METHOD, rules } from '../limits/support.ts'
+import { useRedis } from '../support/redis.ts'
+
+const redis = useRedis()
+const uploads = rules({ name: 'uploads', unit: 'calls', max: 3, window: '10m' })
+let call: Call
+let lines: object[]
+
+const limitsFor = (outage) =>
+  createLimits({ url: redis.url, token: redis.token, timeoutMs: 10_000, outage })
+const remaining = async (limiter) => (await limiter.inspect(call.user, [call]))[0][0].remaining
+const wait = (ms) => vi.setSystemTime(Date.now() + ms)
+
+beforeEach(() => {
+  call = { user: crypto.randomUUID(), method: METHOD, rules: uploads, bytes: 0 }
+  lines = []
+  vi.useFakeTimers({ toFake: ['Date'] })
+  for (const level of ['info', 'error']) {
+    vi.spyOn(console, level).mockImplementation((line) => lines.push(JSON.parse(line)))
+  }
+})
+
+afterEach(() => {
+  vi.useRealTimers()
+  vi.restoreAllMocks()
+})
+
+describe.each(['fallback', 'deny'])('in %s mode', (outage) => {
+  test('Redis is left alone for three seconds at a time, and the outage is logged once', async () => {
+    const { limiter, cache, ping } = limitsFor(outage)
+    const fault = redis.upstash.answer({ status: 400, message: 'ERR max requests limit exceeded' })
+    const useAll = () => Promise.allSettled([limiter.charge(call), cache.get('a'), ping()])
+
+    await useAll()
+    wait(2999)
+    await useAll()
+    expect(fault.hits).toBe(3)
+
+    wait(1)
+    await useAll()
+    expect(fault.hits).toBe(6)
+
+    fault.release()
+    wait(3000)
+    expect((await useAll()).map(({ status }) => status)).not.toContain('rejected')
+    expect(lines).toEqual([
+      { level: 'error', event: 'redis_unavailable', reason: 'ERR max requests limit exceeded' },
+      { level: 'info', event: 'redis_recovered', outageMs: 6000 },
+    ])
+  })
+
+  test('a call too large to fit is not an outage', async () => {
+    const bytes = rules({ name: 'bytes', unit: 'bytes', max: 5, window: '1h' })
+    const charge = limitsFor(outage).limiter.charge({ ...call, rules: bytes, bytes: 6 })
+
+    await expect(charge).rejects.toMatchObject({ code: 'too_large' })
+    expect(lines).toEqual([])
+  })
+
+  test('looking during an outage shows what this isolate saw admitted', async () => {
+    const { limiter } = limitsFor(outage)
+    await limiter.charge(call)
+    redis.upstash.fail()
+
+    expect(await remaining(limiter)).toBe(2)
+  })
+
+  test('a refund that fails reports the charge as standing', async () => {
+    const admission = await limitsFor(outage).limiter.charge(call)
+    redis.upstash.fail()
+
+    expect(await admission.refund(['calls'])).toEqual(admission.statuses)
+  })
+})
+
+test('a charge whose reply is lost is not sent again', async () => {
+  await remaining(limitsFor('deny').limiter)
+  redis.upstash.loseReply({ times: 1 })
+
+  await expect(limitsFor('deny').limiter.charge(call)).rejects.toMatchObject({
+    code: 'unavailable',
+    service: 'limiter',
+  })
+  expect(await remaining(limitsFor('deny').limiter)).toBe(2)
+})
+
+test('an answer that is not the script’s is an outage, and admits nothing', async () => {
+  redis.upstash.answer({ status: 200, body: { result: 'OK' } })
+
+  await expect(limitsFor('deny').limiter.charge(call)).rejects.toMatchObject({
+    code: 'unavailable',
+  })
+})
+
+test('the fallback counts what Redis admitted, less what it refunded', async () => {
+  const { limiter } = limitsFor('fallback')
+  await limiter.charge(call)
+  await (await limiter.charge(call)).refund(['calls'])
+  redis.upstash.fail()
+
+  const decisions = await Promise.all([1, 2, 3].map(() => limiter.charge(call)))
+
+  expect(decisions.filter(({ admitted }) => admitted)).toHaveLength(2)
+})
+
+test('a call that was just refused is refused again without asking Redis', async () => {
+  const { limiter } = limitsFor('deny')
+  for (let made = 0; made < 4; made++) await limiter.charge(call)
+  redis.forget()
+
+  expect((await limiter.charge(call)).admitted).toBe(false)
+  expect(redis.upstash.count()).toBe(0)
+})
+
+test('a slow reply from before an outage does not end it', async () => {
+  const { ping, cache } = limitsFor('deny')
+  const held = redis.upstash.holdReply('ping')
+  const slow = ping()
+  await held.reached
+
+  redis.upstash.fail('get')
+  await expect(cache.get('a')).rejects.toMatchObject({ code: 'unavailable' })
+  held.release()
+  await slow
+
+  await expect(ping()).rejects.toMatchObject({ code: 'unavailable' })
+})
+
+test('the cache returns text unchanged, from a key that expires', async () => {
+  const { cache } = limitsFor('deny')
+  await cache.set('number', '123', 60_000)
+
+  expect([await cache.get('number'), await cache.get('other')]).toEqual(['123', null])
+  expect(await redis.command('PTTL', 'fstop:cache:v1:number')).toBeGreaterThan(0)
+})
