@@ -13,7 +13,7 @@ import { userRoutes } from './users/user-routes.ts'
 import { webRoutes } from './web/web-routes.tsx'
 
 export function createApp(container: Container): Routes {
-  const { config, images, links, signIn } = container
+  const { config, signIn } = container
   const app = baseApp()
 
   // A preflight has no token, so CORS comes first.
@@ -26,10 +26,7 @@ export function createApp(container: Container): Routes {
   app.route('/', changeRoutes(container))
   // fstop make: new routes go above this line.
 
-  app.route(
-    '/',
-    imageRoutes(() => ({ store: images, links })),
-  )
+  app.route('/', imageRoutes(container))
   app.route('/', healthRoutes(container))
   serveOpenApi(app)
   app.route('/', webRoutes(container))

@@ -1,8 +1,9 @@
 import type { Binding } from '../http/context.ts'
-import { answer, apiProblems } from '../http/openapi/answers.ts'
+import { apiProblems, emptyAnswer } from '../http/openapi/answers.ts'
 import type { SealedCursors } from '../http/query/sealed-cursors.ts'
 import { resourceRoutes } from '../http/resource/resource-routes.ts'
-import { addRoute, idParam, type RouteSpec, type Routes } from '../http/routes.ts'
+import type { Routes } from '../http/routes.ts'
+import { addTypedRoute, defineRoute } from '../http/typed-route.ts'
 import { albumModel } from './album-model.ts'
 import { albumPresenter } from './album-presenter.ts'
 import type { AlbumRepository } from './album-repository.ts'
@@ -13,21 +14,21 @@ interface Dependencies {
   readonly cursors: SealedCursors
 }
 
-const addPhoto: RouteSpec = {
+const addPhoto = defineRoute({
   method: 'put',
   path: '/api/albums/{id}/photos/{photoId}',
   tags: ['Albums'],
   operationId: 'addPhotoToAlbum',
   summary: 'Add a photo to an album',
-  responses: { 204: answer('Done, now or before'), ...apiProblems(404) },
-}
+  responses: { 204: emptyAnswer('Done, now or before'), ...apiProblems(404) },
+})
 
-const removePhoto: RouteSpec = {
+const removePhoto = defineRoute({
   ...addPhoto,
   method: 'delete',
   operationId: 'removePhotoFromAlbum',
   summary: 'Take a photo out of an album',
-}
+})
 
 export function albumRoutes({ albums, cursors }: Dependencies): Routes {
   const routes = resourceRoutes({
@@ -39,14 +40,14 @@ export function albumRoutes({ albums, cursors }: Dependencies): Routes {
     cursors,
   })
 
-  addRoute(routes, addPhoto, async (c) => {
-    await albums(c.get('caller')).addPhoto(idParam(c), idParam(c, 'photoId'))
-    return c.body(null, 204)
+  addTypedRoute(routes, addPhoto, async (c, { params, reply }) => {
+    await albums(c.get('caller')).addPhoto(params.id, params.photoId)
+    return reply(204, null)
   })
 
-  addRoute(routes, removePhoto, async (c) => {
-    await albums(c.get('caller')).removePhoto(idParam(c), idParam(c, 'photoId'))
-    return c.body(null, 204)
+  addTypedRoute(routes, removePhoto, async (c, { params, reply }) => {
+    await albums(c.get('caller')).removePhoto(params.id, params.photoId)
+    return reply(204, null)
   })
 
   return routes

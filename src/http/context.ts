@@ -1,5 +1,6 @@
 import type { Context } from 'hono'
 import type { Caller, Trace } from '../auth/principal.ts'
+import type { PresenterContext } from '../repository/presenter.ts'
 
 /** What the middleware gives every handler. `caller` is there once a token has been accepted. */
 export interface HttpEnv {
@@ -13,4 +14,8 @@ export type Binding<Repository> = (caller: Caller) => Repository
 
 export function originOf(c: HttpContext): string {
   return new URL(c.req.url).origin
+}
+
+export function presenterContext(c: HttpContext): PresenterContext {
+  return { origin: originOf(c) }
 }

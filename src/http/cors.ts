@@ -1,6 +1,6 @@
 import type { MiddlewareHandler } from 'hono'
 import { cors } from 'hono/cors'
-import { HEADERS } from './openapi/answers.ts'
+import { HEADERS } from './openapi/headers.ts'
 
 /** Lets pages on these origins call the API and read its headers. Cookies are never allowed. */
 export function allowOrigins(origins: readonly string[]): MiddlewareHandler {

@@ -1,14 +1,14 @@
 import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi'
 import { TrieRouter } from 'hono/router/trie-router'
 import type { HttpContext, HttpEnv } from './context.ts'
-import type { Parameter } from './openapi/answers.ts'
+import type { Parameter } from './query/parameters.ts'
 
 export type Routes = OpenAPIHono<HttpEnv>
 
 export type RouteSpec = Pick<
   RouteConfig,
   'method' | 'path' | 'description' | 'security' | 'request' | 'responses'
-> & { operationId: string; summary: string; tags: string[]; parameters?: Parameter[] }
+> & { operationId: string; summary: string; tags: string[]; parameters?: readonly Parameter[] }
 
 type Handler = (c: HttpContext) => Promise<Response> | Response
 
@@ -16,14 +16,16 @@ type Handler = (c: HttpContext) => Promise<Response> | Response
 export const ID_PATTERN = '{[0-9a-fA-F-]+}'
 
 export function newRoutes(): Routes {
-  // The default tries a RegExp router on each isolate's first request, and the id patterns defeat it.
+  // Hono's default first tries to build a RegExp router, which cannot take our id patterns. That
+  // would waste time on each isolate's first request.
   return new OpenAPIHono<HttpEnv>({ router: new TrieRouter() })
 }
 
 /**
- * Declares a route for the router and for OpenAPI at once. The handler reads its own input, since
- * the library's validators know neither the list grammar nor bodies in other encodings.
- * Every path parameter is a UUID, so `/photos/stats` is never taken for `/photos/{id}`.
+ * Adds a route to the router and to the OpenAPI document at once. Every path parameter is a UUID,
+ * so `/photos/stats` is never taken for `/photos/{id}`.
+ *
+ * The handler is not checked against the description. Use `addTypedRoute`, which is built on this.
  */
 export function addRoute(routes: Routes, route: RouteSpec, handler: Handler): void {
   const ids = [...route.path.matchAll(/\{(\w+)\}/g)].map(([, name = '']) => pathParameter(name))

@@ -13,25 +13,24 @@ import { Deletions } from './deletions.ts'
 import { type PhotoModel, photoModel } from './photo-model.ts'
 import type { ContentStatus, PhotoRepository, PhotoStats, StoredPhoto } from './photo-repository.ts'
 import { readStats } from './photo-stats.ts'
-import { PhotoRows } from './upload/photo-rows.ts'
+import { createPhoto, type Destination } from './upload/create-photo.ts'
 import type { Upload } from './upload/upload.ts'
-import { Uploader } from './upload/uploader.ts'
 
 export class DrizzlePhotoRepository
   extends BaseRepository<PhotoModel, DrizzleStore>
   implements PhotoRepository
 {
-  private readonly uploader: Uploader
+  private readonly destination: Destination
   private readonly deletions: Deletions
 
   constructor(store: DrizzleStore, images: ImageStore, plan: Plan) {
     super(photoModel, store)
-    this.uploader = new Uploader(new PhotoRows(store), images, plan)
+    this.destination = { store, images, plan }
     this.deletions = new Deletions(store.db, images)
   }
 
   create(upload: Upload): Promise<StoredPhoto> {
-    return this.uploader.store(upload)
+    return createPhoto(upload, this.destination)
   }
 
   /** The row goes first, so no row is ever without its object. */

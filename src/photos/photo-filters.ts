@@ -1,5 +1,4 @@
-import { queryParameter } from '../http/openapi/answers.ts'
-import { allowListed, invalidQuery, quoted } from '../http/query/parameters.ts'
+import { allowListed, invalidQuery, queryParameter, quoted } from '../http/query/parameters.ts'
 import type { Filters } from '../http/resource/resource.ts'
 import { isUuid } from '../repository/columns.ts'
 import { inAlbum, trashed } from './photo-criteria.ts'
@@ -7,7 +6,7 @@ import type { PhotoModel } from './photo-model.ts'
 
 const TRASHED = ['only', 'with'] as const
 
-export const photoFilters: Filters<PhotoModel> = {
+export const photoFilters = {
   parameters: [
     queryParameter('trashed', 'Only the trash, or the trash as well', {
       type: 'string',
@@ -25,4 +24,4 @@ export const photoFilters: Filters<PhotoModel> = {
       ...(query.album ? [inAlbum(query.album)] : []),
     ]
   },
-}
+} satisfies Filters<PhotoModel>

@@ -1,11 +1,34 @@
 import { z } from 'zod'
 import type { Album } from '../albums/album-model.ts'
 import { albumPresenter } from '../albums/album-presenter.ts'
+import { envelope } from '../http/openapi/answers.ts'
 import type { ImageLinks } from '../media/image-links.ts'
 import type { Presenter } from '../repository/presenter.ts'
 import type { Photo } from './photo-model.ts'
 
-export const photoSchema = z
+const exif = z
+  .object({
+    make: z.string().nullable(),
+    model: z.string().nullable(),
+    lens: z.string().nullable(),
+    iso: z.int().nullable(),
+    fNumber: z.number().nullable(),
+    exposureTime: z.number().nullable().describe('Seconds'),
+    focalLength: z.number().nullable().describe('Millimetres'),
+    orientation: z.int().nullable(),
+  })
+  .meta({ id: 'PhotoExif' })
+
+const urls = z
+  .object({
+    original: z.string(),
+    preview: z.string(),
+    thumbnail: z.string(),
+    expiresAt: z.iso.datetime(),
+  })
+  .meta({ id: 'PhotoUrls' })
+
+const photoSchema = z
   .object({
     id: z.uuid(),
     caption: z.string().nullable(),
@@ -19,22 +42,8 @@ export const photoSchema = z
     takenOffset: z.string().nullable().describe("That clock's offset from UTC, like `+05:45`"),
     latitude: z.number().nullable(),
     longitude: z.number().nullable(),
-    exif: z.object({
-      make: z.string().nullable(),
-      model: z.string().nullable(),
-      lens: z.string().nullable(),
-      iso: z.int().nullable(),
-      fNumber: z.number().nullable(),
-      exposureTime: z.number().nullable().describe('Seconds'),
-      focalLength: z.number().nullable().describe('Millimetres'),
-      orientation: z.int().nullable(),
-    }),
-    urls: z.object({
-      original: z.string(),
-      preview: z.string(),
-      thumbnail: z.string(),
-      expiresAt: z.iso.datetime(),
-    }),
+    exif,
+    urls,
     createdAt: z.iso.datetime(),
     updatedAt: z.iso.datetime(),
     deletedAt: z.iso.datetime().nullable().describe('When it went to the trash'),
@@ -43,6 +52,8 @@ export const photoSchema = z
     albumIds: z.array(z.uuid()).optional().describe('In the change feed'),
   })
   .meta({ id: 'Photo' })
+
+export const photoEnvelope = envelope('Photo', photoSchema)
 
 type LoadedPhoto = Photo & { albums?: Album[]; albumsCount?: number; albumIds?: string[] }
 

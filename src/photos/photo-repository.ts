@@ -15,16 +15,16 @@ export interface ContentStatus {
   readonly id: string | null
 }
 
-export interface Tally {
+interface Totals {
   readonly photos: number
   readonly bytes: number
 }
 
-export interface PhotoStats extends Tally {
+export interface PhotoStats extends Totals {
   /** Newest first. Photos with no date come last, under null. */
-  readonly byMonth: (Tally & { readonly month: string | null })[]
+  readonly byMonth: (Totals & { readonly month: string | null })[]
   /** Most used first. */
-  readonly byCamera: (Tally & { readonly make: string | null; readonly model: string | null })[]
+  readonly byCamera: (Totals & { readonly make: string | null; readonly model: string | null })[]
 }
 
 /** It has no generic `create` or `updateOrCreate`: a photo comes only from an upload. */

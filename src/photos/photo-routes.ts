@@ -1,27 +1,19 @@
-import { readFields } from '../http/body/read-fields.ts'
-import type { Binding } from '../http/context.ts'
-import { allowListed, readQuery } from '../http/query/parameters.ts'
+import { type Binding, presenterContext } from '../http/context.ts'
 import { requestCriteria } from '../http/query/request-criteria.ts'
 import type { SealedCursors } from '../http/query/sealed-cursors.ts'
 import { addListRoute, addShowRoute } from '../http/resource/read-routes.ts'
-import { narrowed, recordBody } from '../http/resource/resource.ts'
+import { narrowed } from '../http/resource/resource.ts'
 import { addUpdateRoutes } from '../http/resource/write-routes.ts'
-import { addRoute, idParam, newRoutes, type Routes } from '../http/routes.ts'
+import { newRoutes, type Routes } from '../http/routes.ts'
+import { addTypedRoute } from '../http/typed-route.ts'
 import type { ImageLinks } from '../media/image-links.ts'
-import { validate } from '../repository/validator.ts'
 import { photoFilters } from './photo-filters.ts'
 import { photoModel } from './photo-model.ts'
 import { photoPresenter } from './photo-presenter.ts'
 import type { PhotoRepository } from './photo-repository.ts'
-import {
-  checkPhotos,
-  deletePhoto,
-  getStats,
-  restorePhoto,
-  uploadPhoto,
-} from './photo-route-specs.ts'
+import { checkPhotos, deletePhoto, getStats, restorePhoto } from './photo-route-specs.ts'
 import { photoValidator } from './photo-validator.ts'
-import { receiveUpload } from './upload/receive-upload.ts'
+import { addUploadRoute } from './upload/upload-route.ts'
 
 interface Dependencies {
   readonly photos: Binding<PhotoRepository>
@@ -42,41 +34,30 @@ export function photoRoutes({ photos, links, cursors }: Dependencies): Routes {
     cursors,
   }
 
-  addRoute(routes, uploadPhoto, async (c) => {
-    const { photo, duplicate } = await receiveUpload(c, photos(c.get('caller')))
-
-    c.header('Location', `${resource.path}/${photo.id}`)
-    return c.json(await recordBody(c, presenter, photo), duplicate ? 200 : 201)
-  })
-
+  addUploadRoute(routes, photos, presenter)
   addListRoute(routes, resource)
   addShowRoute(routes, resource)
   addUpdateRoutes(routes, resource)
 
-  addRoute(routes, deletePhoto, async (c) => {
-    const { force = 'false' } = readQuery(c, deletePhoto.parameters)
-    const forGood = allowListed('force', force, ['true', 'false']) === 'true'
+  addTypedRoute(routes, deletePhoto, async (c, { params, query, reply }) => {
     const repository = photos(c.get('caller'))
 
-    await (forGood ? repository.forceDelete(idParam(c)) : repository.delete(idParam(c)))
-    return c.body(null, 204)
+    await (query.force ? repository.forceDelete(params.id) : repository.delete(params.id))
+    return reply(204, null)
   })
 
-  addRoute(routes, restorePhoto, async (c) => {
-    const photo = await photos(c.get('caller')).restore(idParam(c))
-    return c.json(await recordBody(c, presenter, photo))
+  addTypedRoute(routes, restorePhoto, async (c, { params, reply }) => {
+    const photo = await photos(c.get('caller')).restore(params.id)
+    return reply(200, { data: await presenter.present(photo, presenterContext(c)) })
   })
 
-  addRoute(routes, checkPhotos, async (c) => {
-    const { sha256 } = validate(photoValidator.check, (await readFields(c)).values)
-    return c.json({ data: await photos(c.get('caller')).check(sha256) })
+  addTypedRoute(routes, checkPhotos, async (c, { body, reply }) => {
+    return reply(200, { data: await photos(c.get('caller')).check(body.sha256) })
   })
 
-  addRoute(routes, getStats, async (c) => {
-    const query = readQuery(c, getStats.parameters)
+  addTypedRoute(routes, getStats, async (c, { query, reply }) => {
     const criteria = [requestCriteria(photoModel, query), ...photoFilters.criteria(query)]
-
-    return c.json({ data: await narrowed(photos(c.get('caller')), criteria).stats() })
+    return reply(200, { data: await narrowed(photos(c.get('caller')), criteria).stats() })
   })
 
   return routes

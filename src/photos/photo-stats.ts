@@ -5,7 +5,7 @@ import type { PhotoStats } from './photo-repository.ts'
 
 const month = sql<string | null>`to_char(${photos.takenAt}, 'YYYY-MM')`
 const camera = { make: photos.make, model: photos.model }
-const tally = {
+const totals = {
   photos: sql`count(*)`.mapWith(Number),
   bytes: sql`sum(${photos.size})`.mapWith(Number),
 }
@@ -14,17 +14,17 @@ export async function readStats(db: Database, where: SQL): Promise<PhotoStats> {
   const [byMonth, byCamera] = await run(
     db.batch([
       db
-        .select({ month, ...tally })
+        .select({ month, ...totals })
         .from(photos)
         .where(where)
         .groupBy(month)
         .orderBy(sql`${month} desc nulls last`),
       db
-        .select({ ...camera, ...tally })
+        .select({ ...camera, ...totals })
         .from(photos)
         .where(where)
         .groupBy(camera.make, camera.model)
-        .orderBy(desc(tally.photos), camera.make, camera.model),
+        .orderBy(desc(totals.photos), camera.make, camera.model),
     ]),
   )
 

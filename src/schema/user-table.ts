@@ -25,6 +25,17 @@ export const users = pgTable(
   ],
 )
 
+/** What counts toward a user's quota: all their photos, those in the trash too. */
+export interface Usage {
+  readonly photos: number
+  readonly bytes: number
+}
+
+export const usageColumns = { photos: users.photoCount, bytes: users.photoBytes }
+
+/** The usage of a user who has no row yet. */
+export const NO_USAGE: Usage = { photos: 0, bytes: 0 }
+
 /** The column that ties a row to its user. Erasing the user takes the row along. */
 export const ownerColumn = {
   ownerId: text('owner_id')

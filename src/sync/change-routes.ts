@@ -1,15 +1,13 @@
 import { z } from 'zod'
 import type { FeedSource } from '../config/feature.ts'
-import { type Binding, originOf } from '../http/context.ts'
-import { answer, apiProblems, queryParameter } from '../http/openapi/answers.ts'
-import { readQuery, wholeNumber } from '../http/query/parameters.ts'
-import { addRoute, newRoutes, type RouteSpec, type Routes } from '../http/routes.ts'
+import { type Binding, presenterContext } from '../http/context.ts'
+import { apiProblems, jsonAnswer } from '../http/openapi/answers.ts'
+import { integerParameter, queryParameter } from '../http/query/parameters.ts'
+import { newRoutes, type Routes } from '../http/routes.ts'
+import { addTypedRoute, defineRoute } from '../http/typed-route.ts'
 import type { ImageLinks } from '../media/image-links.ts'
 import { changePresenter } from './change-presenter.ts'
 import type { ChangeRepository } from './change-repository.ts'
-
-const DEFAULT_LIMIT = 200
-const MAX_LIMIT = 1000
 
 interface Dependencies {
   readonly changes: Binding<ChangeRepository>
@@ -17,43 +15,33 @@ interface Dependencies {
   readonly links: ImageLinks
 }
 
+const meta = z.object({ cursor: z.string(), hasMore: z.boolean() }).meta({ id: 'ChangesMeta' })
+
 export function changeRoutes({ changes, feedSources, links }: Dependencies): Routes {
   const routes = newRoutes()
   const presenter = changePresenter(feedSources, links)
+  const page = z.object({ data: z.array(presenter.schema), meta }).meta({ id: 'PageOfChanges' })
 
-  const page = z.object({
-    data: z.array(presenter.schema),
-    meta: z.object({ cursor: z.string(), hasMore: z.boolean() }),
-  })
-
-  const listChanges = {
+  const listChanges = defineRoute({
     method: 'get',
     path: '/api/changes',
     tags: ['Sync'],
     operationId: 'listChanges',
     summary: 'What has changed since a cursor',
     description: 'Each changed record as it is now. Replaying it equals a full listing.',
-    parameters: [
+    query: [
       queryParameter('since', 'The last `meta.cursor`. Leave it out to start from the beginning'),
-      queryParameter('limit', 'Changes on a page', {
-        type: 'integer',
-        minimum: 1,
-        maximum: MAX_LIMIT,
-        default: DEFAULT_LIMIT,
-      }),
+      integerParameter('limit', 'Changes on a page', { maximum: 1000, default: 200 }),
     ],
-    responses: { 200: answer('Changes in commit order', page), ...apiProblems(400, 410) },
-  } satisfies RouteSpec
+    responses: { 200: jsonAnswer('Changes in commit order', page), ...apiProblems(400, 410) },
+  })
 
-  addRoute(routes, listChanges, async (c) => {
-    const query = readQuery(c, listChanges.parameters)
-    const limit = wholeNumber(query, 'limit', MAX_LIMIT) ?? DEFAULT_LIMIT
+  addTypedRoute(routes, listChanges, async (c, { query, reply }) => {
+    const found = await changes(c.get('caller')).paginate(query)
 
-    const found = await changes(c.get('caller')).paginate({ since: query.since, limit })
-
-    const context = { origin: originOf(c) }
+    const context = presenterContext(c)
     const data = await Promise.all(found.changes.map((one) => presenter.present(one, context)))
-    return c.json({ data, meta: { cursor: found.cursor, hasMore: found.hasMore } })
+    return reply(200, { data, meta: { cursor: found.cursor, hasMore: found.hasMore } })
   })
 
   return routes

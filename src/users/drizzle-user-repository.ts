@@ -1,8 +1,8 @@
 import type { ImageStore } from '../media/store/image-store.ts'
 import { Deletions } from '../photos/deletions.ts'
-import type { Tally } from '../photos/photo-repository.ts'
 import { BaseRepository } from '../repository/base-repository.ts'
 import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
+import type { Usage } from '../schema/user-table.ts'
 import { type UserModel, userModel } from './user-model.ts'
 import type { UserRepository } from './user-repository.ts'
 
@@ -20,7 +20,7 @@ export class DrizzleUserRepository
     this.deletions = new Deletions(store.db, images)
   }
 
-  async usage(): Promise<Tally> {
+  async usage(): Promise<Usage> {
     const [user] = await this.all({ columns: ['photoCount', 'photoBytes'] })
     return { photos: user?.photoCount ?? 0, bytes: user?.photoBytes ?? 0 }
   }

@@ -37,7 +37,7 @@ export function addLibraryRoutes(pages: Pages, { photos, links }: LibraryDepende
   ): Promise<Response> {
     const q = c.req.query('q')?.trim() ?? ''
     const day = c.req.query('day') ?? ''
-    const page = wholeNumber({ page: c.req.query('page') || '1' }, 'page', MAX_PAGE) ?? 1
+    const page = wholeNumber('page', c.req.query('page') || '1', MAX_PAGE)
 
     const criteria = [requestCriteria(photoModel, { q }), ...(day ? [takenOn(day)] : [])]
     const { rows, numbered } = await narrowed(repository, criteria).paginate({

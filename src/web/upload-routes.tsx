@@ -3,7 +3,7 @@ import { type Binding, originOf } from '../http/context.ts'
 import type { LimitDescription } from '../limits/describe-limits.ts'
 import type { ImageLinks } from '../media/image-links.ts'
 import type { PhotoRepository } from '../photos/photo-repository.ts'
-import { receiveUpload } from '../photos/upload/receive-upload.ts'
+import { evenIfClientLeaves, uploadIn } from '../photos/upload/upload-request.ts'
 import type { UserRepository } from '../users/user-repository.ts'
 import { type Pages, wantsJson } from './context.ts'
 import { redirectWithNotice } from './notices.ts'
@@ -44,7 +44,7 @@ export function addUploadRoutes(pages: Pages, dependencies: UploadDependencies):
       <UploadPage user={caller.user} standings={caller.trace.limits} failure={failure} />
     ))
 
-    const { photo, duplicate } = await receiveUpload(c, photos(caller))
+    const { photo, duplicate } = await evenIfClientLeaves(c, photos(caller).create(uploadIn(c)))
     const page = `/photos/${photo.id}`
     if (!wantsJson(c)) return redirectWithNotice(c, page, duplicate ? 'duplicate' : 'uploaded')
 

@@ -2,7 +2,7 @@
 
 import { readerOf } from '../../src/http/body/request-reader.ts'
 import { ImageStore } from '../../src/media/store/image-store.ts'
-import { uploadBody } from '../../src/photos/upload/request-body.ts'
+import { uploadBody } from '../../src/photos/upload/upload-request.ts'
 
 async function* failingAfter(chunks, limit) {
   let length = 0
@@ -19,7 +19,7 @@ function act(store, body, method, argument) {
   if (method !== 'put') return store[method](argument)
 
   const { id, failAfter, refuse, maxLength = body.length } = argument
-  return store.put(id, failingAfter(body.chunks(), failAfter), {
+  return store.storeOriginal(id, failingAfter(body.chunks(), failAfter), {
     maxLength,
     accept(image) {
       if (refuse) throw Object.assign(new Error(JSON.stringify(image)), { code: 'refused' })

@@ -1,17 +1,20 @@
-import { readFile, writeFile } from 'node:fs/promises'
-import { join } from 'node:path'
+import { readFile } from 'node:fs/promises'
 import { createConfig, lintFromString } from '@redocly/openapi-core'
-import { generateSource } from 'oazapfts'
 import { expect, test } from 'vitest'
 import { createApp } from '../../src/app.ts'
 import { Container } from '../../src/container.ts'
+import { copyCheckout } from '../cli/generator/checkout-copy.ts'
+import { shell } from '../generated/commands.ts'
+import { RELEASES, readBaseline } from '../released/releases.ts'
 import { sha256Of } from '../support/api.ts'
 import { uniqueJpeg } from '../support/images.ts'
-import { tempFolder } from '../support/shared.ts'
 import { useWorker } from '../support/worker.ts'
+import { clientSource, generatedClient } from './generated-client.ts'
 
 const worker = useWorker({ withAssets: true })
 const documentText = async () => (await worker.fetch('/openapi.json')).text()
+
+const todaysDocument = async () => JSON.parse(await documentText())
 
 test("it passes Redocly's strict rules", async () => {
   const config = await createConfig({ extends: ['recommended-strict'] })
@@ -54,47 +57,78 @@ test('/docs loads its viewer and all else from the static assets', async () => {
   expect(await worker.flushLogs()).toEqual([])
 })
 
-async function generatedClient() {
-  const folder = await tempFolder()
-  const [document, client] = [join(folder, 'openapi.json'), join(folder, 'client.ts')]
-  await writeFile(document, await documentText())
+/** The paths of the schemas that have no name, among the bodies and the objects at any depth. */
+function unnamedSchemas(node, path = '') {
+  if (typeof node !== 'object' || node === null) return []
 
-  // The temporary folder has no node_modules in which to find the client's runtime.
-  const source = await generateSource(document, { argumentStyle: 'object' })
-  await writeFile(
-    client,
-    source.replaceAll(/@oazapfts\/runtime[\w/]*/g, (name) => import.meta.resolve(name)),
-  )
+  const isBody = /content \S+ schema$/.test(path)
+  const isNamed = node.$ref !== undefined || /^ components schemas \w+$/.test(path)
+  const own = (isBody || node.properties !== undefined) && !isNamed ? [path] : []
 
-  const api = await import(client)
-  api.defaults.baseUrl = worker.url
-  api.defaults.headers = { authorization: `Bearer ${await worker.token()}` }
-  return api
+  return [
+    ...own,
+    ...Object.entries(node).flatMap(([key, item]) => unnamedSchemas(item, `${path} ${key}`)),
+  ]
 }
 
-test('a client generated from it uploads, finds, edits, syncs and meets the limit', async () => {
-  const api = await generatedClient()
-  const upload = (bytes) => api.uploadPhoto({ body: { file: new File([bytes], 'dusk.jpg') } })
-  const bytes = uniqueJpeg()
+test('every body, envelope and nested object has a name', async () => {
+  const unnamedBefore = unnamedSchemas(readBaseline(RELEASES[0], 'openapi'))
 
-  const created = await upload(bytes)
-  const { id } = created.data.data
-  expect(created).toMatchObject({ status: 201, data: { data: { sha256: sha256Of(bytes) } } })
+  expect(unnamedSchemas(await todaysDocument())).toEqual([])
+  expect(unnamedBefore).toContain(' components schemas Photo properties exif')
+})
 
-  await api.updatePhoto({ id, body: { caption: 'Dusk & dawn' } })
-  const album = (await api.createAlbum({ body: { name: 'Skies' } })).data.data
-  await api.addPhotoToAlbum({ id: album.id, photoId: id })
+test("in a generated client, a change's type and deleted narrow its data", async () => {
+  const copy = await copyCheckout([])
+  copy.write('client.ts', await clientSource(await todaysDocument()))
+  copy.write(
+    'sync.ts',
+    `import type { Album, Change, Photo } from './client.js'
 
-  const found = await api.listPhotos({ q: 'k & d', album: album.id })
-  expect(found.data.data).toMatchObject([{ id, filename: 'dusk.jpg', caption: 'Dusk & dawn' }])
-
-  await api.deletePhoto({ id, force: true })
-  expect((await api.listChanges({})).data.data).toContainEqual(
-    expect.objectContaining({ id, deleted: true }),
+    export function apply(change: Change): void {
+      // @ts-expect-error
+      change.data.id
+      if (change.deleted) change.data satisfies null
+      else if (change.type === 'photo') change.data satisfies Photo
+      else change.data satisfies Album
+    }`,
   )
 
-  await Promise.all(Array.from({ length: 9 }, () => upload(uniqueJpeg())))
-  const refused = await upload(uniqueJpeg())
-  expect(refused).toMatchObject({ status: 429, data: { 'violated-policies': ['uploads'] } })
-  expect(refused.headers.get('retry-after')).toBe(String(refused.data.retryAfter))
+  const tsc = 'npx tsc --ignoreConfig --noEmit --strict --skipLibCheck --module nodenext sync.ts'
+  expect(await shell(copy, tsc)).toEqual({ status: 0, output: '' })
 })
+
+// oazapfts calls a body's argument after its schema, or `body` if the schema has no name.
+test.each([
+  ['it', todaysDocument, (name, body) => ({ [name]: body })],
+  ['version 1', () => readBaseline(RELEASES[0], 'openapi'), (_name, body) => ({ body })],
+])(
+  'a client generated from %s uploads, finds, edits, syncs and meets the limit',
+  async (_, document, named) => {
+    const api = await generatedClient(worker, await document())
+    const upload = (bytes) =>
+      api.uploadPhoto(named('uploadPhotoForm', { file: new File([bytes], 'dusk.jpg') }))
+    const bytes = uniqueJpeg()
+
+    const created = await upload(bytes)
+    const { id } = created.data.data
+    expect(created).toMatchObject({ status: 201, data: { data: { sha256: sha256Of(bytes) } } })
+
+    await api.updatePhoto({ id, ...named('updatePhotoBody', { caption: 'Dusk & dawn' }) })
+    const album = (await api.createAlbum(named('createAlbumBody', { name: 'Skies' }))).data.data
+    await api.addPhotoToAlbum({ id: album.id, photoId: id })
+
+    const found = await api.listPhotos({ q: 'k & d', album: album.id })
+    expect(found.data.data).toMatchObject([{ id, filename: 'dusk.jpg', caption: 'Dusk & dawn' }])
+
+    await api.deletePhoto({ id, force: true })
+    expect((await api.listChanges({})).data.data).toContainEqual(
+      expect.objectContaining({ id, deleted: true }),
+    )
+
+    await Promise.all(Array.from({ length: 9 }, () => upload(uniqueJpeg())))
+    const refused = await upload(uniqueJpeg())
+    expect(refused).toMatchObject({ status: 429, data: { 'violated-policies': ['uploads'] } })
+    expect(refused.headers.get('retry-after')).toBe(String(refused.data.retryAfter))
+  },
+)

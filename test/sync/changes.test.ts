@@ -163,6 +163,15 @@ test('a cursor ends with its account, even once a new one has caught up with it'
   expect((await user.get('/api/changes')).data).toHaveLength(2)
 })
 
+test('an entry of a type that no feature declares is passed over, and paging goes on', async () => {
+  const user = await signUp(worker)
+  const first = await user.album()
+  await worker.sql(`select number_changes($1, 'comment', array[uuidv7()])`, [user.id])
+  const last = await user.album()
+
+  expect(await replicaOf(user, 1).sync()).toMatchObject([{ id: first.id }, { id: last.id }])
+})
+
 test.each([{ since: '12' }, { since: `${'x'.repeat(36)}.1` }, { limit: 1001 }, { cursor: 'x' }])(
   '%j is 400',
   async (query) => {

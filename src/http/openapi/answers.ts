@@ -1,29 +1,24 @@
-import { type RouteConfig, z } from '@hono/zod-openapi'
+import { z } from '@hono/zod-openapi'
 import { type ErrorStatus, STATUS_BY_CODE, STATUS_TITLES } from '../problems.ts'
+import { type HeaderName, type HeaderReferences, headerReferences } from './headers.ts'
 
-type Responses = RouteConfig['responses']
-
-export interface ResponseConfig {
-  description: string
-  content?: Record<string, { schema: z.ZodType }>
-  headers: Record<string, { $ref: string }>
+/** An answer as OpenAPI describes it. Its type keeps the headers that a handler has to set. */
+export interface Answer<Header extends HeaderName = never> {
+  readonly description: string
+  readonly headers: HeaderReferences<Header>
 }
 
-export type Parameter = {
-  name: string
-  in: 'query' | 'path'
-  description?: string
-  required?: boolean
-  schema: {
-    type: 'string' | 'integer' | 'boolean'
-    format?: string
-    enum?: string[]
-    default?: number | boolean
-    minimum?: number
-    maximum?: number
-    maxLength?: number
-  }
+export interface JsonAnswer<Schema extends z.ZodType, Header extends HeaderName = never>
+  extends Answer<Header> {
+  readonly content: { 'application/json': { schema: Schema } }
 }
+
+type ProblemAnswer = Answer & { readonly content: Record<string, { schema: z.ZodType }> }
+type ProblemAnswers = Partial<Record<ErrorStatus, ProblemAnswer>>
+
+const fieldProblem = z
+  .object({ field: z.string(), message: z.string() })
+  .meta({ id: 'ProblemField' })
 
 const problemSchema = z
   .object({
@@ -34,7 +29,7 @@ const problemSchema = z
     code: z.enum(Object.keys(STATUS_BY_CODE)).describe('Stable, for programs'),
     requestId: z.string(),
     errors: z
-      .array(z.object({ field: z.string(), message: z.string() }))
+      .array(fieldProblem)
       .optional()
       .describe('With `validation_failed`: each field at fault'),
     method: z.string().optional().describe('The limited method; `*` for the flood guard'),
@@ -46,37 +41,6 @@ const problemSchema = z
   })
   .meta({ id: 'Problem' })
 
-type Header = {
-  description: string
-  required?: boolean
-  schema: { type: 'string' | 'integer' }
-}
-
-/** The headers that answers refer to, for the document's components. */
-export const HEADERS = {
-  'X-Request-Id': always('Identifies the request in the log'),
-  'X-RateLimit-Limit': ifLimited('the `max` of its tightest `calls` rule', 'integer'),
-  'X-RateLimit-Remaining': ifLimited('the calls left under that rule', 'integer'),
-  'X-RateLimit-Reset': ifLimited('when that rule has room again, in epoch seconds', 'integer'),
-  'RateLimit-Policy': ifLimited('each of its rules (IETF draft 11)'),
-  RateLimit: ifLimited('what is left under each rule (IETF draft 11)'),
-  'Retry-After': always('Whole seconds to wait before the same call', 'integer'),
-  'WWW-Authenticate': always('The Bearer challenge'),
-  Allow: always('The methods that the path takes'),
-  Location: always('The path of the record'),
-}
-
-type HeaderName = keyof typeof HEADERS
-
-const USUAL_HEADERS: readonly HeaderName[] = [
-  'X-Request-Id',
-  'X-RateLimit-Limit',
-  'X-RateLimit-Remaining',
-  'X-RateLimit-Reset',
-  'RateLimit-Policy',
-  'RateLimit',
-]
-
 const ERROR_HEADERS: Partial<Record<ErrorStatus, HeaderName[]>> = {
   401: ['WWW-Authenticate'],
   405: ['Allow'],
@@ -84,49 +48,41 @@ const ERROR_HEADERS: Partial<Record<ErrorStatus, HeaderName[]>> = {
   503: ['Retry-After'],
 }
 
-/** A successful answer: JSON of that shape, or no body. */
-export function answer(
+/** A successful answer whose body is JSON of this shape. */
+export function jsonAnswer<Schema extends z.ZodType, Header extends HeaderName = never>(
   description: string,
-  schema?: z.ZodType,
-  headers: readonly HeaderName[] = [],
-): ResponseConfig {
-  const content = schema && { 'application/json': { schema } }
+  schema: Schema,
+  headers: readonly Header[] = [],
+): JsonAnswer<Schema, NoInfer<Header>> {
+  const content = { 'application/json': { schema } }
   return { description, content, headers: headerReferences(headers) }
 }
 
-export function wrapped(data: z.ZodType): z.ZodType {
-  return z.object({ data })
+/** A successful answer with no body. */
+export function emptyAnswer(description: string): Answer {
+  return { description, headers: headerReferences([]) }
 }
 
-/** References to the error answers with these statuses. Any route may fail with a 500. */
-export function problemResponses(...statuses: ErrorStatus[]): Responses {
+/** `{ data }`. For the name `Album`, OpenAPI calls it `AlbumEnvelope`. */
+export function envelope<Data extends z.ZodType>(
+  name: string,
+  data: Data,
+): z.ZodObject<{ data: Data }> {
+  return z.object({ data }).meta({ id: `${name}Envelope` })
+}
+
+/** The error answers with these statuses. Any route may fail with a 500. */
+export function problemResponses(...statuses: ErrorStatus[]): ProblemAnswers {
   const all: ErrorStatus[] = [...statuses, 500]
   return Object.fromEntries(all.map((status) => [status, problemResponse(status)]))
 }
 
 /** The same, with the errors that any call with a token may meet. */
-export function apiProblems(...statuses: ErrorStatus[]): Responses {
+export function apiProblems(...statuses: ErrorStatus[]): ProblemAnswers {
   return problemResponses(...statuses, 401, 403, 405, 429, 503)
 }
 
-export function queryParameter(
-  name: string,
-  description: string,
-  schema?: Parameter['schema'],
-): Parameter {
-  return { name, in: 'query', description, schema: schema ?? { type: 'string' } }
-}
-
-/** A body as `readFields` takes it. */
-export function fieldsBody(schema: z.ZodType): RouteConfig['request'] {
-  const content = {
-    'application/json': { schema },
-    'application/x-www-form-urlencoded': { schema },
-  }
-  return { body: { required: true, content } }
-}
-
-function problemResponse(status: ErrorStatus): ResponseConfig {
+function problemResponse(status: ErrorStatus): ProblemAnswer {
   const codes = Object.entries(STATUS_BY_CODE).filter(([, own]) => own === status)
 
   return {
@@ -134,18 +90,4 @@ function problemResponse(status: ErrorStatus): ResponseConfig {
     content: { 'application/problem+json': { schema: problemSchema } },
     headers: headerReferences(ERROR_HEADERS[status] ?? []),
   }
-}
-
-function headerReferences(extra: readonly HeaderName[]): ResponseConfig['headers'] {
-  const names = [...USUAL_HEADERS, ...extra]
-  return Object.fromEntries(names.map((name) => [name, { $ref: `#/components/headers/${name}` }]))
-}
-
-/** A header that is on every answer that lists it. */
-export function always(description: string, type: Header['schema']['type'] = 'string'): Header {
-  return { description, required: true, schema: { type } }
-}
-
-function ifLimited(description: string, type: Header['schema']['type'] = 'string'): Header {
-  return { description: `On a limited call: ${description}`, schema: { type } }
 }

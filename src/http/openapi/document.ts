@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { addRoute, type RouteSpec, type Routes } from '../routes.ts'
-import { answer, HEADERS, problemResponses } from './answers.ts'
+import { jsonAnswer, problemResponses } from './answers.ts'
+import { HEADERS } from './headers.ts'
 
 const INTRODUCTION = `The photo back end of a mobile app. Later releases only add to this API.
 
@@ -23,7 +24,10 @@ const getDocument: RouteSpec = {
   summary: 'This document',
   security: [],
   responses: {
-    200: answer('OpenAPI 3.1', z.looseObject({ openapi: z.string() })),
+    200: jsonAnswer(
+      'OpenAPI 3.1',
+      z.looseObject({ openapi: z.string() }).meta({ id: 'OpenApiDocument' }),
+    ),
     ...problemResponses(405),
   },
 }
@@ -49,7 +53,7 @@ function describe(app: Routes): object {
     registry.registerComponent('headers', name, header)
   }
 
-  return app.getOpenAPI31Document({
+  const document = app.getOpenAPI31Document({
     openapi: '3.1.0',
     info: {
       title: 'fstop',
@@ -61,6 +65,21 @@ function describe(app: Routes): object {
     security: [{ bearer: [] }],
     tags: tagsOf(app),
   })
+
+  for (const schema of Object.values(document.components?.schemas ?? {}))
+    dropEmptyDiscriminator(schema)
+  return document
+}
+
+/**
+ * An OpenAPI discriminator must be a string. For a union on a boolean, such as a change's `deleted`,
+ * the library writes one with no mapping, and client generators then get the types wrong.
+ */
+function dropEmptyDiscriminator(schema: { discriminator?: { mapping?: object } } & object): void {
+  const mapping = schema.discriminator?.mapping
+  if (mapping && Object.keys(mapping).length === 0) {
+    Object.assign(schema, { type: 'object', discriminator: undefined })
+  }
 }
 
 /** Each tag, in the order in which its routes were mounted. */

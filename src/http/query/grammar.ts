@@ -1,29 +1,28 @@
 import { type Model, SEARCH_OPERATORS } from '../../repository/model.ts'
 import { DEFAULT_PER_PAGE } from '../../repository/repository.ts'
-import { type Parameter, queryParameter } from '../openapi/answers.ts'
+import { integerParameter, type Parameter, queryParameter } from './parameters.ts'
 import { MAX_SEARCH_LENGTH, MAX_SEARCH_TERMS } from './search.ts'
 
-// Each list here is both what OpenAPI says of a route's query and what the route allows in it.
+// The query parameters that every list shares. A route refuses any that it does not declare.
 
-export const MAX_PER_PAGE = 200
+const MAX_PER_PAGE = 200
 export const MAX_PAGE = 1_000_000
 
-export const PAGING: readonly Parameter[] = [
-  queryParameter('limit', 'Records on a page', {
-    type: 'integer',
-    minimum: 1,
+export const PAGING = [
+  integerParameter('limit', 'Records on a page', {
     maximum: MAX_PER_PAGE,
     default: DEFAULT_PER_PAGE,
   }),
   queryParameter('cursor', 'The `meta.nextCursor` of the page before'),
-  queryParameter('page', 'A numbered page, instead of a cursor', {
-    type: 'integer',
-    minimum: 1,
+  integerParameter('page', 'A numbered page, instead of a cursor', {
     maximum: MAX_PAGE,
+    default: undefined,
   }),
-]
+] as const
 
-export function searching(model: Model): Parameter[] {
+export function searching(
+  model: Model,
+): Parameter<'q' | 'search' | 'searchFields' | 'searchJoin'>[] {
   const fields = Object.entries(model.searchable).map(([name, op]) => `\`${name}\` (${op})`)
   const text = { type: 'string', maxLength: MAX_SEARCH_LENGTH } as const
 
@@ -44,14 +43,14 @@ export function searching(model: Model): Parameter[] {
   ]
 }
 
-export function sorting(model: Model): Parameter[] {
+export function sorting(model: Model): Parameter<'orderBy' | 'sortedBy'>[] {
   return [
     queryParameter('orderBy', `Fields split by \`;\`, from: ${code(model.sortable)}`),
     queryParameter('sortedBy', '`asc` or `desc` for each field, split by `;`. Nulls come last'),
   ]
 }
 
-export function shaping(model: Model): Parameter[] {
+export function shaping(model: Model): Parameter<'filter' | 'with' | 'withCount'>[] {
   return [
     queryParameter('filter', 'Return only these fields, split by `;`, required ones or not'),
     queryParameter('with', `Relations to load: ${code(model.includable)}`),

@@ -1,21 +1,93 @@
 import { DomainError } from '../../errors.ts'
 import type { HttpContext } from '../context.ts'
-import type { Parameter } from '../openapi/answers.ts'
 
+/** A parameter as OpenAPI describes it. */
+export type Parameter<Name extends string = string> = {
+  name: Name
+  in: 'query' | 'path'
+  description?: string
+  required?: boolean
+  schema: {
+    type: 'string' | 'integer' | 'boolean'
+    format?: string
+    enum?: string[]
+    default?: number | boolean
+    minimum?: number
+    maximum?: number
+    maxLength?: number
+  }
+}
+
+/** A parameter that reaches its handler as something other than text. */
+export type ParsedParameter<Name extends string, Value> = Parameter<Name> & {
+  /** `text` is undefined if the parameter was not sent. A wrong value is `invalid_query`. */
+  parse(text: string | undefined): Value
+}
+
+/** Text parameters by name. */
 export type Query = Readonly<Partial<Record<string, string>>>
 
-/** The request's query. A misspelt or repeated name is refused, so no filter is dropped unseen. */
-export function readQuery(c: HttpContext, parameters: readonly Parameter[]): Query {
+/** What `readQuery` gives for these parameters. */
+export type QueryValues<Parameters extends readonly Parameter[]> = {
+  readonly [One in Parameters[number] as One['name']]: One extends ParsedParameter<
+    string,
+    infer Value
+  >
+    ? Value
+    : string | undefined
+}
+
+export function queryParameter<Name extends string>(
+  name: Name,
+  description: string,
+  schema: Parameter['schema'] = { type: 'string' },
+): Parameter<Name> {
+  return { name, in: 'query', description, schema }
+}
+
+/** A whole number from 1 to `maximum`. */
+export function integerParameter<Name extends string, Default extends number | undefined>(
+  name: Name,
+  description: string,
+  bounds: { maximum: number; default: Default },
+): ParsedParameter<Name, number | Default> {
+  return {
+    ...queryParameter(name, description, { type: 'integer', minimum: 1, ...bounds }),
+    parse: (text) =>
+      text === undefined ? bounds.default : wholeNumber(name, text, bounds.maximum),
+  }
+}
+
+/** `true` or `false`, and false if it is left out. */
+export function booleanParameter<Name extends string>(
+  name: Name,
+  description: string,
+): ParsedParameter<Name, boolean> {
+  return {
+    ...queryParameter(name, description, { type: 'boolean', default: false }),
+    parse: (text = 'false') => allowListed(name, text, ['true', 'false']) === 'true',
+  }
+}
+
+/** The request's query. A misspelt or repeated name is refused, so that no filter is ignored. */
+export function readQuery<
+  Parameters extends readonly (Parameter & { parse?(text?: string): unknown })[],
+>(c: HttpContext, parameters: Parameters): QueryValues<Parameters> {
   const allowed = parameters.map(({ name }) => name)
-  const query = new Map<string, string>()
+  const sent = new Map<string, string>()
 
   for (const [name, value] of new URL(c.req.url).searchParams) {
     allowListed('The query', name, allowed)
-    if (query.has(name)) throw invalidQuery(`${name} is given twice. Join its parts with ";".`)
-    query.set(name, value)
+    if (sent.has(name)) throw invalidQuery(`${name} is given twice. Join its parts with ";".`)
+    sent.set(name, value)
   }
-  // An empty value is what a form sends for a box that was left alone.
-  return Object.fromEntries([...query].filter(([, value]) => value !== ''))
+
+  const values = parameters.map(({ name, parse }) => {
+    // A form sends an empty value for a box that was left alone, so that counts as not sent.
+    const text = sent.get(name) || undefined
+    return [name, parse ? parse(text) : text]
+  })
+  return Object.fromEntries(values)
 }
 
 export function allowListed<const Name extends string>(
@@ -46,10 +118,8 @@ export function namesIn(query: Query, parameter: string, allowed: readonly strin
   )
 }
 
-export function wholeNumber(query: Query, name: string, max: number): number | undefined {
-  const text = query[name]
-  if (text === undefined) return undefined
-
+/** Reads the value of a parameter such as `limit`, which may be 1 to `max`. */
+export function wholeNumber(name: string, text: string, max: number): number {
   const value = Number(text)
   if (!/^\d+$/.test(text) || value < 1 || value > max) {
     throw invalidQuery(`${name} must be a whole number from 1 to ${max}, not ${quoted(text)}.`)

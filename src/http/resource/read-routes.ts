@@ -1,14 +1,14 @@
 import { z } from 'zod'
 import type { Model, Row } from '../../repository/model.ts'
 import { presentFields } from '../../repository/presenter.ts'
-import { originOf } from '../context.ts'
-import { answer, apiProblems, wrapped } from '../openapi/answers.ts'
-import { MAX_PAGE, MAX_PER_PAGE, PAGING, searching, shaping, sorting } from '../query/grammar.ts'
-import { readQuery, wholeNumber } from '../query/parameters.ts'
+import { presenterContext } from '../context.ts'
+import { apiProblems, envelope, jsonAnswer } from '../openapi/answers.ts'
+import { PAGING, searching, shaping, sorting } from '../query/grammar.ts'
 import { requestCriteria } from '../query/request-criteria.ts'
 import { requestedView } from '../query/view.ts'
-import { addRoute, idParam, type RouteSpec, type Routes } from '../routes.ts'
-import { namesOf, narrowed, type Resource, recordBody } from './resource.ts'
+import type { Routes } from '../routes.ts'
+import { addTypedRoute, defineRoute } from '../typed-route.ts'
+import { namesOf, narrowed, type Resource } from './resource.ts'
 
 const pageMeta = z
   .object({
@@ -23,66 +23,69 @@ const pageMeta = z
 export function addListRoute<M extends Model>(routes: Routes, resource: Resource<M>): void {
   const { path, model, repository, presenter, cursors, filters } = resource
   const { many, tags } = namesOf(resource)
-  const grammar = [PAGING, searching(model), sorting(model), shaping(model)]
-  const parameters = [...grammar.flat(), ...(filters?.parameters ?? [])]
-  const list = z.object({ data: z.array(presenter.schema), meta: pageMeta })
+  const list = z
+    .object({ data: z.array(presenter.schema), meta: pageMeta })
+    .meta({ id: `PageOf${many}` })
 
-  const route: RouteSpec = {
+  const route = defineRoute({
     method: 'get',
     path,
     tags,
     operationId: `list${many}`,
     summary: `List ${tags.join().toLowerCase()}`,
-    parameters,
-    responses: { 200: answer('A page, newest first by default', list), ...apiProblems(400) },
-  }
+    query: [
+      ...PAGING,
+      ...searching(model),
+      ...sorting(model),
+      ...shaping(model),
+      ...(filters?.parameters ?? []),
+    ],
+    responses: { 200: jsonAnswer('A page, newest first by default', list), ...apiProblems(400) },
+  })
 
-  addRoute(routes, route, async (c) => {
+  addTypedRoute(routes, route, async (c, { query: { limit, page, cursor, ...query }, reply }) => {
     const caller = c.get('caller')
-    const query = readQuery(c, parameters)
     const criteria = [requestCriteria(model, query), ...(filters?.criteria(query) ?? [])]
     const { options, fields } = requestedView(model, presenter.schema, query)
 
-    const page = await narrowed(repository(caller), criteria).paginate({
+    const found = await narrowed(repository(caller), criteria).paginate({
       ...options,
-      limit: wholeNumber(query, 'limit', MAX_PER_PAGE),
-      page: wholeNumber(query, 'page', MAX_PAGE),
-      cursor: query.cursor && (await cursors.open(caller.user.id, query.cursor)),
+      limit,
+      page,
+      cursor: cursor && (await cursors.open(caller.user.id, cursor)),
     })
 
-    const context = { origin: originOf(c) }
+    const context = presenterContext(c)
     const data = await Promise.all(
-      page.rows.map((row) => presentFields(presenter, row as Row<M>, context, fields)),
+      found.rows.map((row) => presentFields(presenter, row as Row<M>, context, fields)),
     )
-    const nextCursor = page.nextCursor && (await cursors.seal(caller.user.id, page.nextCursor))
-    return c.json({ data, meta: { perPage: page.perPage, nextCursor, ...page.numbered } })
+    const nextCursor = found.nextCursor && (await cursors.seal(caller.user.id, found.nextCursor))
+    return reply(200, { data, meta: { perPage: found.perPage, nextCursor, ...found.numbered } })
   })
 }
 
 export function addShowRoute<M extends Model>(routes: Routes, resource: Resource<M>): void {
   const { path, model, repository, presenter, filters } = resource
   const { one, tags } = namesOf(resource)
-  const parameters = [...shaping(model), ...(filters?.parameters ?? [])]
 
-  const route: RouteSpec = {
+  const route = defineRoute({
     method: 'get',
     path: `${path}/{id}`,
     tags,
     operationId: `get${one}`,
     summary: `Get one ${model.name}`,
-    parameters,
+    query: [...shaping(model), ...(filters?.parameters ?? [])],
     responses: {
-      200: answer(`The ${model.name}`, wrapped(presenter.schema)),
+      200: jsonAnswer(`The ${model.name}`, envelope(one, presenter.schema)),
       ...apiProblems(400, 404),
     },
-  }
+  })
 
-  addRoute(routes, route, async (c) => {
-    const query = readQuery(c, parameters)
+  addTypedRoute(routes, route, async (c, { params, query, reply }) => {
     const { options, fields } = requestedView(model, presenter.schema, query)
     const records = narrowed(repository(c.get('caller')), filters?.criteria(query) ?? [])
 
-    const row = await records.find(idParam(c), options)
-    return c.json(await recordBody(c, presenter, row as Row<M>, fields))
+    const row = (await records.find(params.id, options)) as Row<M>
+    return reply(200, { data: await presentFields(presenter, row, presenterContext(c), fields) })
   })
 }

@@ -5,6 +5,7 @@ import { columnOf, type Model } from '../../repository/model.ts'
 import { validate } from '../../repository/validator.ts'
 import { readFields } from '../body/read-fields.ts'
 import type { HttpContext } from '../context.ts'
+import type { RequestBody } from '../typed-route.ts'
 
 const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i
 
@@ -18,15 +19,25 @@ interface Shape {
   readonly presenter: { readonly schema: z.ZodObject }
 }
 
-/**
- * The request's body as the rules accept it. A client may send back a whole record, so its
- * read-only fields are dropped here; a field that no record has is left for the rules to refuse.
- */
-export async function readRecord<Values>(
-  c: HttpContext,
-  { model, presenter }: Shape,
+/** A record's fields as JSON or as a form, checked by the rules. OpenAPI calls the body `name`. */
+export function recordBody<Values>(
+  name: string,
+  shape: Shape,
   rules: z.ZodType<Values>,
-): Promise<Values> {
+): RequestBody<Values> {
+  const schema = rules.meta({ id: rules.meta()?.id ?? name })
+
+  return {
+    content: { 'application/json': { schema }, 'application/x-www-form-urlencoded': { schema } },
+    read: async (c) => validate(rules, await writableFields(c, shape)),
+  }
+}
+
+/**
+ * A client may send back a whole record, so its read-only fields are dropped here. A field that no
+ * record has is kept, for the rules to refuse.
+ */
+async function writableFields(c: HttpContext, { model, presenter }: Shape): Promise<object> {
   const { values, isForm } = await readFields(c)
 
   const entries = Object.entries(values).flatMap(([name, value]) => {
@@ -35,10 +46,10 @@ export async function readRecord<Values>(
     }
     return [[name, isForm ? fromForm(columnOf(model.table, name), value) : value]]
   })
-  return validate(rules, Object.fromEntries(entries))
+  return Object.fromEntries(entries)
 }
 
-/** A form has only text. Empty means null; what does not read as its type is left to the rules. */
+/** Turns a form's text into the column's type. Text that does not convert is left to the rules. */
 function fromForm(column: PgColumn, value: unknown): unknown {
   if (typeof value !== 'string') return value
   if (value === '' && !column.notNull) return null

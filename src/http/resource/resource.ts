@@ -1,17 +1,16 @@
 import { capitalized } from '../../lib/strings.ts'
 import type { Criterion } from '../../repository/criteria.ts'
 import type { Changes, Model, Row } from '../../repository/model.ts'
-import { type Presenter, presentFields } from '../../repository/presenter.ts'
+import type { Presenter } from '../../repository/presenter.ts'
 import type { RecordRepository } from '../../repository/repository.ts'
 import type { Validator } from '../../repository/validator.ts'
-import { type Binding, type HttpContext, originOf } from '../context.ts'
-import type { Parameter } from '../openapi/answers.ts'
-import type { Query } from '../query/parameters.ts'
+import type { Binding } from '../context.ts'
+import type { Parameter, Query } from '../query/parameters.ts'
 import type { SealedCursors } from '../query/sealed-cursors.ts'
 
 /** All that the generic routes need to know about a feature. */
 export interface Resource<M extends Model> {
-  /** Of the list: `/api/albums`. */
+  /** The path of the list, such as `/api/albums`. */
   readonly path: string
   readonly model: M
   readonly repository: Binding<RecordRepository<M>>
@@ -33,16 +32,6 @@ export function narrowed<M extends Model, Repository extends RecordRepository<M>
   criteria: readonly Criterion<M>[],
 ): Repository {
   return criteria.reduce((derived, criterion) => derived.pushCriteria(criterion), repository)
-}
-
-/** The body of an answer that holds one record. */
-export async function recordBody<Item>(
-  c: HttpContext,
-  presenter: Presenter<Item>,
-  item: Item,
-  fields?: readonly string[],
-): Promise<{ data: Record<string, unknown> }> {
-  return { data: await presentFields(presenter, item, { origin: originOf(c) }, fields) }
 }
 
 /** What OpenAPI calls a resource: `BlogPost` for one, `BlogPosts` for many, tagged "Blog posts". */

@@ -1,13 +1,14 @@
 import type { Changes, Model, NewValues } from '../../repository/model.ts'
 import type { Repository } from '../../repository/repository.ts'
 import type { Validator } from '../../repository/validator.ts'
-import type { Binding } from '../context.ts'
-import { answer, apiProblems, fieldsBody, wrapped } from '../openapi/answers.ts'
-import { addRoute, idParam, type RouteSpec, type Routes } from '../routes.ts'
-import { readRecord } from './record-input.ts'
-import { namesOf, type Resource, recordBody } from './resource.ts'
+import { type Binding, presenterContext } from '../context.ts'
+import { apiProblems, emptyAnswer, envelope, jsonAnswer } from '../openapi/answers.ts'
+import type { Routes } from '../routes.ts'
+import { addTypedRoute, defineRoute } from '../typed-route.ts'
+import { recordBody } from './record-input.ts'
+import { namesOf, type Resource } from './resource.ts'
 
-/** A resource whose records are made from their fields alone. */
+/** A resource that also has a `create` route. Photos are not one: a photo needs an upload. */
 export interface CrudResource<M extends Model> extends Resource<M> {
   readonly repository: Binding<Repository<M>>
   readonly validator: Validator<NewValues<M>, Changes<M>>
@@ -17,23 +18,23 @@ export function addCreateRoute<M extends Model>(routes: Routes, resource: CrudRe
   const { path, model, repository, validator, presenter } = resource
   const { one, tags } = namesOf(resource)
 
-  const route: RouteSpec = {
+  const route = defineRoute({
     method: 'post',
     path,
     tags,
     operationId: `create${one}`,
     summary: `Create one ${model.name}`,
-    request: fieldsBody(validator.create),
+    body: recordBody(`Create${one}Body`, resource, validator.create),
     responses: {
-      201: answer(`The new ${model.name}`, wrapped(presenter.schema), ['Location']),
+      201: jsonAnswer(`The new ${model.name}`, envelope(one, presenter.schema), ['Location']),
       ...apiProblems(400, 413, 415, 422),
     },
-  }
+  })
 
-  addRoute(routes, route, async (c) => {
-    const values = await readRecord(c, resource, validator.create)
-    const row = await repository(c.get('caller')).create(values)
-    return c.json(await recordBody(c, presenter, row), 201, { Location: `${path}/${row.id}` })
+  addTypedRoute(routes, route, async (c, { body, reply }) => {
+    const row = await repository(c.get('caller')).create(body)
+    const data = await presenter.present(row, presenterContext(c))
+    return reply(201, { data }, { Location: `${path}/${row.id}` })
   })
 }
 
@@ -44,24 +45,23 @@ export function addUpdateRoutes<M extends Model>(routes: Routes, resource: Resou
   const operationIds = { patch: `update${one}`, put: `put${one}` }
 
   for (const method of ['patch', 'put'] as const) {
-    const route: RouteSpec = {
+    const route = defineRoute({
       method,
       path: `${path}/{id}`,
       tags,
       operationId: operationIds[method],
       summary: `Change one ${model.name}`,
       description: 'Fields that are left out stay as they are. Read-only fields are ignored.',
-      request: fieldsBody(validator.update),
+      body: recordBody(`Update${one}Body`, resource, validator.update),
       responses: {
-        200: answer(`The ${model.name} as changed`, wrapped(presenter.schema)),
+        200: jsonAnswer(`The ${model.name} as changed`, envelope(one, presenter.schema)),
         ...apiProblems(400, 404, 413, 415, 422),
       },
-    }
+    })
 
-    addRoute(routes, route, async (c) => {
-      const changes = await readRecord(c, resource, validator.update)
-      const row = await repository(c.get('caller')).update(idParam(c), changes)
-      return c.json(await recordBody(c, presenter, row))
+    addTypedRoute(routes, route, async (c, { params, body, reply }) => {
+      const row = await repository(c.get('caller')).update(params.id, body)
+      return reply(200, { data: await presenter.present(row, presenterContext(c)) })
     })
   }
 }
@@ -70,17 +70,17 @@ export function addDeleteRoute<M extends Model>(routes: Routes, resource: Resour
   const { path, model, repository } = resource
   const { one, tags } = namesOf(resource)
 
-  const route: RouteSpec = {
+  const route = defineRoute({
     method: 'delete',
     path: `${path}/{id}`,
     tags,
     operationId: `delete${one}`,
     summary: `Delete one ${model.name}`,
-    responses: { 204: answer('Deleted'), ...apiProblems(404) },
-  }
+    responses: { 204: emptyAnswer('Deleted'), ...apiProblems(404) },
+  })
 
-  addRoute(routes, route, async (c) => {
-    await repository(c.get('caller')).delete(idParam(c))
-    return c.body(null, 204)
+  addTypedRoute(routes, route, async (c, { params, reply }) => {
+    await repository(c.get('caller')).delete(params.id)
+    return reply(204, null)
   })
 }

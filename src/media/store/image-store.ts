@@ -10,7 +10,7 @@ import { Renderer } from '../renditions/renderer.ts'
 import { ImageReader } from './image-reader.ts'
 import { Sha256 } from './sha256.ts'
 import { type Storage, storageOn } from './storage.ts'
-import { type PutOptions, type StoredImage, storeOriginal } from './store-original.ts'
+import { type StoredImage, type StoreOptions, storeOriginal } from './store-original.ts'
 
 /** The most keys that R2 deletes or lists in one call. */
 const KEYS_PER_CALL = 1000
@@ -36,11 +36,15 @@ export class ImageStore {
    * Stores an original under a UUIDv7. What `chunks` or `accept` throws passes through, with
    * nothing stored. After an UnavailableError the object may exist, and is left to the sweep.
    */
-  put(id: string, chunks: AsyncIterable<Uint8Array>, options: PutOptions): Promise<StoredImage> {
+  storeOriginal(
+    id: string,
+    chunks: AsyncIterable<Uint8Array>,
+    options: StoreOptions,
+  ): Promise<StoredImage> {
     return storeOriginal(this.#storage, originalPath(id), chunks, options)
   }
 
-  /** The SHA-256 that `put` would report, with nothing stored. */
+  /** The SHA-256 that `storeOriginal` would report, with nothing stored. */
   async digest(chunks: AsyncIterable<Uint8Array>): Promise<string> {
     const hash = new Sha256()
     for await (const chunk of chunks) await hash.update(chunk)

@@ -6,7 +6,7 @@ import { inParts, peek } from './parts.ts'
 import { Sha256 } from './sha256.ts'
 import type { Storage } from './storage.ts'
 
-export interface PutOptions {
+export interface StoreOptions {
   /** The most bytes that the image can have. A small bound saves memory. */
   readonly maxLength: number
   /** Called when every byte is hashed and the object is not yet visible. Throw to store nothing. */
@@ -29,7 +29,7 @@ export async function storeOriginal(
   storage: Storage,
   path: string,
   chunks: AsyncIterable<Uint8Array>,
-  options: PutOptions,
+  options: StoreOptions,
 ): Promise<StoredImage> {
   const { head, whole } = await peek(chunks, SNIFF_LENGTH)
   const type = sniff(head)

@@ -1,12 +1,18 @@
 import { createRoute, OpenAPIHono, z } from '@hono/zod-openapi'
-import type { Context } from 'hono'
-import { always, problemResponses } from '../../http/openapi/answers.ts'
+import { problemResponses } from '../../http/openapi/answers.ts'
+import { always } from '../../http/openapi/headers.ts'
 import type { ImageLinks } from '../../media/image-links.ts'
 import { VARIANTS } from '../../media/object-paths.ts'
 import type { ImageStore } from '../../media/store/image-store.ts'
+import { imageBytes } from './image-bytes.ts'
 import { imageResponse } from './image-response.ts'
 
-const image = { 'image/*': { schema: { type: 'string', format: 'binary' } } } as const
+interface Dependencies {
+  readonly images: ImageStore
+  readonly links: ImageLinks
+}
+
+const image = { 'image/*': { schema: imageBytes } }
 
 const cacheHeaders = {
   'Cache-Control': always('Private, for as long as the link lasts'),
@@ -53,17 +59,14 @@ const getImage = createRoute({
 })
 
 /** Serves signed links from the bucket alone, with no call to the database or the limiter. */
-export function imageRoutes(
-  resolve: (c: Context) => { store: ImageStore; links: ImageLinks },
-): OpenAPIHono {
+export function imageRoutes({ images, links }: Dependencies): OpenAPIHono {
   const app = new OpenAPIHono()
 
-  // The schemas only describe the link. Its signature checks it, so any change to it is a 403.
+  // The schemas are not used to validate: a link that was changed fails its signature, as a 403.
   app.openAPIRegistry.registerPath(getImage)
   app.get(getImage.getRoutingPath(), async (c) => {
-    const { store, links } = resolve(c)
     const link = await links.verify({ ...c.req.query(), ...c.req.param() })
-    return imageResponse(c.req.raw, link, store.reader)
+    return imageResponse(c.req.raw, link, images.reader)
   })
 
   return app

@@ -1,7 +1,18 @@
 import { DomainError } from '../../errors.ts'
 import { validate } from '../../repository/validator.ts'
 import { photoValidator } from '../photo-validator.ts'
-import type { UploadBody } from './upload-body.ts'
+
+/** An image that has yet to arrive. Nothing is read until `chunks` is, so a refusal is cheap. */
+export interface UploadBody {
+  /** The length that the sender declared for the whole body, if it did. */
+  readonly length: number | null
+  /** How much of `length` may be something other than the image: a form's fields and headers. */
+  readonly overhead: number
+  /** The image's bytes. They can be read once, and throw if any part of the body is malformed. */
+  chunks(): AsyncIterable<Uint8Array>
+  /** A form's text fields. They are complete only once `chunks` has ended. */
+  fields(): Record<string, string>
+}
 
 export interface UploadDetails {
   readonly caption?: string | null
@@ -16,7 +27,10 @@ export interface Upload {
   readonly details: UploadDetails
 }
 
-/** The length of the whole body. Throws if it is not declared, or shows the photo to be too large. */
+/**
+ * The length of the whole body, which the limiter charges to `bytes` rules. Throws if there is none
+ * (411), or if it shows that the photo is too large (413).
+ */
 export function declaredLength({ body }: Upload, maxPhotoBytes: number): number {
   if (body.length === null) {
     const advice = 'Send the file with its length, not in chunks.'

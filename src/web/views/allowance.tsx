@@ -2,7 +2,7 @@ import type { FC, PropsWithChildren } from 'hono/jsx'
 import type { Plan } from '../../limits/plans.ts'
 import type { Unit } from '../../limits/rate-limit-rules.ts'
 import type { RuleStatus } from '../../limits/rate-limiter.ts'
-import type { Tally } from '../../photos/photo-repository.ts'
+import type { Usage } from '../../schema/user-table.ts'
 import { formatAmount, formatRule } from '../format.ts'
 import { Wait } from './messages.tsx'
 
@@ -10,7 +10,7 @@ interface Props {
   readonly plan: Plan
   readonly standings: readonly RuleStatus[]
   /** Not known after a refusal, which must cost no SQL. */
-  readonly usage?: Tally
+  readonly usage?: Usage
 }
 
 export const Allowance: FC<Props> = ({ plan, standings, usage }) => (
@@ -48,7 +48,7 @@ const RuleGauge: FC<RuleStatus> = ({ rule, remaining, resetAt }) => (
   </Gauge>
 )
 
-const QuotaGauges: FC<{ quota: Plan['quota']; usage: Tally }> = ({ quota, usage }) => (
+const QuotaGauges: FC<{ quota: Plan['quota']; usage: Usage }> = ({ quota, usage }) => (
   <>
     {quota.photos !== null && (
       <Gauge label="Photos" left={quota.photos - usage.photos} max={quota.photos} unit="calls" />

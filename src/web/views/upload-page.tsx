@@ -1,7 +1,7 @@
 import type { FC } from 'hono/jsx'
 import type { User } from '../../auth/principal.ts'
 import type { RuleStatus } from '../../limits/rate-limiter.ts'
-import type { Tally } from '../../photos/photo-repository.ts'
+import type { Usage } from '../../schema/user-table.ts'
 import type { Failure } from '../failure.ts'
 import { formatBytes } from '../format.ts'
 import { Allowance } from './allowance.tsx'
@@ -11,7 +11,7 @@ import { FailureBanner } from './messages.tsx'
 interface Props {
   readonly user: User
   readonly standings: readonly RuleStatus[]
-  readonly usage?: Tally
+  readonly usage?: Usage
   readonly failure?: Failure
 }
 

@@ -1,6 +1,18 @@
 import { type RequestReader, readerOf } from '../../http/body/request-reader.ts'
-import type { UploadBody } from './upload-body.ts'
+import type { HttpContext } from '../../http/context.ts'
+import { type Upload, type UploadBody, uploadDetails } from './upload.ts'
 import { MAX_FORM_OVERHEAD, UploadForm } from './upload-form.ts'
+
+/** The upload in a request to the API or to the pages. No byte of its body is read yet. */
+export function uploadIn(c: HttpContext): Upload {
+  return { details: uploadDetails(c.req.query()), body: uploadBody(c.req.raw) }
+}
+
+/** Keeps the Worker on `work` if the client hangs up, so that refunds and clean-up still happen. */
+export function evenIfClientLeaves<Result>(c: HttpContext, work: Promise<Result>): Promise<Result> {
+  c.executionCtx.waitUntil(Promise.allSettled([work]))
+  return work
+}
 
 /** The image in a request: the part named `file` of a multipart form, or else the whole body. */
 export function uploadBody(request: Request): UploadBody {

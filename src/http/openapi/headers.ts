@@ -1,0 +1,57 @@
+type Header = {
+  description: string
+  required?: boolean
+  schema: { type: 'string' | 'integer' }
+}
+
+/** The headers that answers refer to, for the document's components. */
+export const HEADERS = {
+  'X-Request-Id': always('Identifies the request in the log'),
+  'X-RateLimit-Limit': ifLimited('the `max` of its tightest `calls` rule', 'integer'),
+  'X-RateLimit-Remaining': ifLimited('the calls left under that rule', 'integer'),
+  'X-RateLimit-Reset': ifLimited('when that rule has room again, in epoch seconds', 'integer'),
+  'RateLimit-Policy': ifLimited('each of its rules (IETF draft 11)'),
+  RateLimit: ifLimited('what is left under each rule (IETF draft 11)'),
+  'Retry-After': always('Whole seconds to wait before the same call', 'integer'),
+  'WWW-Authenticate': always('The Bearer challenge'),
+  Allow: always('The methods that the path takes'),
+  Location: always('The path of the record'),
+}
+
+export type HeaderName = keyof typeof HEADERS
+
+/** Any answer may have these. The middleware sets them, not the handler. */
+const USUAL_HEADERS = [
+  'X-Request-Id',
+  'X-RateLimit-Limit',
+  'X-RateLimit-Remaining',
+  'X-RateLimit-Reset',
+  'RateLimit-Policy',
+  'RateLimit',
+] as const
+
+export type UsualHeader = (typeof USUAL_HEADERS)[number]
+
+export type HeaderReferences<Extra extends HeaderName> = Record<
+  UsualHeader | Extra,
+  { $ref: string }
+>
+
+/** The `headers` of an answer that has the usual ones and these. */
+export function headerReferences<Extra extends HeaderName>(
+  extra: readonly Extra[],
+): HeaderReferences<Extra> {
+  const names = [...USUAL_HEADERS, ...extra]
+  return Object.fromEntries(
+    names.map((name) => [name, { $ref: `#/components/headers/${name}` }]),
+  ) as HeaderReferences<Extra>
+}
+
+/** A header that is on every answer that lists it. */
+export function always(description: string, type: Header['schema']['type'] = 'string'): Header {
+  return { description, required: true, schema: { type } }
+}
+
+function ifLimited(description: string, type: Header['schema']['type'] = 'string'): Header {
+  return { description: `On a limited call: ${description}`, schema: { type } }
+}

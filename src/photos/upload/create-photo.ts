@@ -1,0 +1,218 @@
+// How an upload becomes a photo: `createPhoto`, and below it each of its steps in order.
+//
+// The object is written before the row, so a row always has its object. An object is removed here
+// only when Postgres has said that it got no row. After any other failure it stays, and the
+// scheduled job sweeps it a week later if it has no row.
+import { and, eq, getTableColumns, isNotNull, type SQL, sql } from 'drizzle-orm'
+import { v7 as uuidv7 } from 'uuid'
+import { DomainError, describeFailure, UnavailableError } from '../../errors.ts'
+import { log } from '../../lib/log.ts'
+import type { Plan } from '../../limits/plans.ts'
+import type { ImageStore } from '../../media/store/image-store.ts'
+import { run } from '../../repository/drizzle/database.ts'
+import type { DrizzleStore, Statement } from '../../repository/drizzle/drizzle-store.ts'
+import { allOf, listOf, nameOf } from '../../repository/drizzle/expressions.ts'
+import { photos } from '../../schema/photo-table.ts'
+import { NO_USAGE, type Usage, usageColumns, users } from '../../schema/user-table.ts'
+import type { Photo } from '../photo-model.ts'
+import type { StoredPhoto } from '../photo-repository.ts'
+import { fitsQuota, type Quota, quotaExceeded, roomLeft } from './quota.ts'
+import {
+  declaredLength,
+  photoTooLarge,
+  type Upload,
+  type UploadDetails,
+  uploadDetails,
+} from './upload.ts'
+
+/** Where one user's photos go, and the plan that bounds them. */
+export interface Destination {
+  readonly store: DrizzleStore
+  readonly images: ImageStore
+  readonly plan: Plan
+}
+
+/** A row before Postgres has added its owner and its times. */
+type NewPhoto = Omit<Photo, 'ownerId' | 'createdAt' | 'updatedAt' | 'deletedAt'>
+
+/** The work of `photos.create`. The proxies have already checked the scope and the rate limits. */
+export async function createPhoto(upload: Upload, destination: Destination): Promise<StoredPhoto> {
+  const { store, images, plan } = destination
+  const leastSize = declaredLength(upload, plan.maxPhotoBytes) - upload.body.overhead
+
+  const admission = await admit(store, plan.quota, {
+    size: leastSize,
+    sha256: upload.details.sha256,
+  })
+  if (admission.isDuplicate) return confirmDuplicate(upload, destination)
+
+  const row = await storeBytes(upload, admission.usage, destination)
+
+  const { photo, usage } = await commitRow(store, row, [
+    fitsQuota(plan.quota, row.size),
+    isRecent(row),
+  ])
+  if (photo?.id === row.id) return { photo, duplicate: false }
+
+  // Postgres did not insert the row, for one of three reasons.
+  await discardBytes(images, row)
+  if (photo) return { photo, duplicate: true }
+  if (row.size > roomLeft(plan.quota, usage)) throw quotaExceeded(plan.quota, usage)
+  throw sendAgain("An upload began over an hour ago by Postgres's clock")
+}
+
+/**
+ * Step 1, before any byte is read. Throws `quota_exceeded` if a photo of this size cannot fit,
+ * unless the user already has one with this SHA-256. It takes no lock, so it only saves work:
+ * `commitRow` is what enforces the quota.
+ */
+export async function admit(
+  store: DrizzleStore,
+  quota: Quota,
+  { size, sha256 }: { size: number; sha256?: string },
+): Promise<{ usage: Usage; isDuplicate: boolean }> {
+  const [found] = await run(
+    store.db
+      .select({ usage: usageColumns, photoId: photos.id })
+      .from(users)
+      .leftJoin(photos, sha256 === undefined ? sql`false` : withContent(store, sha256))
+      .where(eq(users.id, store.ownerId)),
+  )
+  const usage = found?.usage ?? NO_USAGE
+  const isDuplicate = Boolean(found?.photoId)
+
+  const room = roomLeft(quota, usage)
+  if (!isDuplicate && (room === 0 || size > room)) throw quotaExceeded(quota, usage)
+  return { usage, isDuplicate }
+}
+
+/**
+ * Step 2. Streams the image to R2 under a new id, and returns the row that describes it. If the
+ * body breaks off, is too large or has the wrong SHA-256, no object is left.
+ */
+export async function storeBytes(
+  upload: Upload,
+  usage: Usage,
+  { images, plan }: Pick<Destination, 'images' | 'plan'>,
+): Promise<NewPhoto> {
+  const { maxPhotoBytes, quota } = plan
+
+  // A form's length does not tell the exact size of its file, so that is checked as it arrives.
+  async function* chunksWithinLimits(): AsyncGenerator<Uint8Array> {
+    let size = 0
+    for await (const chunk of upload.body.chunks()) {
+      size += chunk.length
+      if (size > maxPhotoBytes) throw photoTooLarge(maxPhotoBytes)
+      if (size > roomLeft(quota, usage)) throw quotaExceeded(quota, usage)
+      yield chunk
+    }
+  }
+
+  const id = uuidv7()
+  let details: UploadDetails = {}
+  const { metadata, ...image } = await images.storeOriginal(id, chunksWithinLimits(), {
+    maxLength: declaredLength(upload, maxPhotoBytes),
+    accept: ({ sha256 }) => {
+      details = checkedDetails(upload, sha256)
+    },
+  })
+
+  const { caption = null, filename = null } = details
+  return { id, caption, filename, ...image, ...metadata }
+}
+
+/**
+ * Step 3, in one transaction. Inserts the row if all the conditions hold and the user has no photo
+ * with the same SHA-256. If they have one in the trash, that one is restored instead. `photo` is
+ * whichever row now has this SHA-256, if any does. It never touches the bucket.
+ *
+ * The conditions may read the user's row in `users`, which is locked until the commit.
+ */
+export async function commitRow(
+  store: DrizzleStore,
+  row: NewPhoto,
+  conditions: readonly SQL[],
+): Promise<{ photo?: Photo; usage: Usage }> {
+  const { db, ownerId } = store
+  const isOwner = eq(users.id, ownerId)
+
+  const [, , [found]] = await store.write([
+    db.execute(insertWhere({ ...row, ownerId }, allOf([isOwner, ...conditions]))),
+    restoreContent(store, row.sha256),
+    db
+      .select({ usage: usageColumns, photo: photos })
+      .from(users)
+      .leftJoin(photos, withContent(store, row.sha256))
+      .where(isOwner),
+  ])
+  return { photo: found?.photo ?? undefined, usage: found?.usage ?? NO_USAGE }
+}
+
+/** Undoes step 2. If R2 fails, the caller still gets their answer, and the sweep gets the object. */
+async function discardBytes(images: ImageStore, { id, path }: NewPhoto): Promise<void> {
+  await images.remove([id]).catch((error: unknown) => {
+    log('warn', 'object_left_to_sweep', { path, failure: describeFailure(error) })
+  })
+}
+
+/**
+ * Replaces steps 2 and 3 when the sender named a SHA-256 that the user already has. The bytes are
+ * hashed all the same: with a wrong `sha256`, a new photo would be acknowledged and never stored.
+ */
+async function confirmDuplicate(
+  upload: Upload,
+  { store, images }: Destination,
+): Promise<StoredPhoto> {
+  const sha256 = await images.digest(upload.body.chunks())
+  checkedDetails(upload, sha256)
+
+  const [, [photo]] = await store.write([
+    restoreContent(store, sha256),
+    store.db.select().from(photos).where(withContent(store, sha256)),
+  ])
+  if (!photo) throw sendAgain('The stored photo was deleted while its duplicate was being read')
+  return { photo, duplicate: true }
+}
+
+/** The details from the query and from the form. Throws if either names another SHA-256. */
+function checkedDetails(upload: Upload, sha256: string): UploadDetails {
+  const fromForm = uploadDetails(upload.body.fields())
+
+  for (const claimed of [upload.details.sha256, fromForm.sha256]) {
+    if (claimed !== undefined && claimed !== sha256) {
+      const cause = `The bytes that arrived have the SHA-256 ${sha256}, not ${claimed}.`
+      throw new DomainError('checksum_mismatch', `${cause} Nothing was stored; send them again.`)
+    }
+  }
+  return { ...fromForm, ...upload.details }
+}
+
+/** The sweep removes week-old objects that have no row, so an upload must get its row long before. */
+function isRecent({ id }: NewPhoto): SQL {
+  return sql`uuid_extract_timestamp(${id}) > clock_timestamp() - interval '1 hour'`
+}
+
+function withContent({ ownerId }: DrizzleStore, sha256: string): SQL {
+  return allOf([eq(photos.ownerId, ownerId), eq(photos.sha256, sha256)])
+}
+
+function restoreContent(store: DrizzleStore, sha256: string): Statement {
+  return store.db
+    .update(photos)
+    .set({ deletedAt: null, updatedAt: sql`now()` })
+    .where(and(withContent(store, sha256), isNotNull(photos.deletedAt)))
+}
+
+function insertWhere(row: NewPhoto & { ownerId: string }, condition: SQL): SQL {
+  const columns = getTableColumns(photos)
+  const names = Object.keys(row) as (keyof typeof row)[]
+
+  return sql`insert into ${photos} (${listOf(names.map((name) => nameOf(columns[name])))})
+    select ${listOf(names.map((name) => sql`${row[name]}`))} from ${users} where ${condition}
+    on conflict (${nameOf(photos.ownerId)}, ${nameOf(photos.sha256)}) do nothing`
+}
+
+/** A 503, after which the same upload will succeed. The reason goes to the log. */
+function sendAgain(reason: string): UnavailableError {
+  return new UnavailableError('storage', { cause: new Error(reason) })
+}

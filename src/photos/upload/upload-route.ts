@@ -1,0 +1,68 @@
+import { z } from 'zod'
+import { type Binding, presenterContext } from '../../http/context.ts'
+import { apiProblems, jsonAnswer } from '../../http/openapi/answers.ts'
+import { queryParameter } from '../../http/query/parameters.ts'
+import type { Routes } from '../../http/routes.ts'
+import { addTypedRoute, defineRoute } from '../../http/typed-route.ts'
+import { imageBytes } from '../images/image-bytes.ts'
+import { type PhotoPresenter, photoEnvelope } from '../photo-presenter.ts'
+import type { PhotoRepository } from '../photo-repository.ts'
+import { evenIfClientLeaves, uploadIn } from './upload-request.ts'
+
+const text = z.string().optional()
+
+const form = z
+  .object({
+    file: z.string().meta({ format: 'binary' }),
+    caption: text,
+    filename: text,
+    sha256: text,
+  })
+  .meta({ id: 'UploadPhotoForm' })
+
+const uploadPhoto = defineRoute({
+  method: 'post',
+  path: '/api/photos',
+  tags: ['Photos'],
+  operationId: 'uploadPhoto',
+  summary: 'Upload a photo',
+  description:
+    'A JPEG, PNG, WebP, GIF, HEIC/HEIF or AVIF, as the raw body or as the `file` of a form. ' +
+    'It needs a Content-Length. Sending the same bytes again is safe.',
+  // These are not a `query`, which would refuse an upload for a parameter that it does not know.
+  parameters: [
+    queryParameter('caption', 'Up to 2,000 characters'),
+    queryParameter('filename', 'Up to 255 characters'),
+    queryParameter('sha256', 'The SHA-256 of the image, in hex. Other bytes are refused'),
+  ],
+  body: {
+    // The form is first, because oazapfts sends a form but takes the body's type from the first.
+    content: {
+      'multipart/form-data': { schema: form },
+      'application/octet-stream': { schema: imageBytes },
+    },
+    read: uploadIn,
+  },
+  responses: {
+    200: jsonAnswer(
+      'These bytes were stored before; the photo is out of the trash',
+      photoEnvelope,
+      ['Location'],
+    ),
+    201: jsonAnswer('The new photo', photoEnvelope, ['Location']),
+    ...apiProblems(400, 411, 413, 415, 422),
+  },
+})
+
+export function addUploadRoute(
+  routes: Routes,
+  photos: Binding<PhotoRepository>,
+  presenter: PhotoPresenter,
+): void {
+  addTypedRoute(routes, uploadPhoto, async (c, { body: upload, reply }) => {
+    const { photo, duplicate } = await evenIfClientLeaves(c, photos(c.get('caller')).create(upload))
+
+    const data = await presenter.present(photo, presenterContext(c))
+    return reply(duplicate ? 200 : 201, { data }, { Location: `${uploadPhoto.path}/${photo.id}` })
+  })
+}

@@ -1,0 +1,40 @@
+// The steps of an upload, each called without the others.
+import { randomUUID } from 'node:crypto'
+import { sql } from 'drizzle-orm'
+import { v7 as uuidv7 } from 'uuid'
+import { expect, test } from 'vitest'
+import { admit, commitRow } from '../../src/photos/upload/create-photo.ts'
+import { drizzleStore, photoValues } from '../repository/stores.ts'
+import { useDatabase } from '../support/database.ts'
+import { DAY } from '../support/time-travel.ts'
+
+const database = useDatabase()
+const newStore = () => drizzleStore(database, randomUUID())
+const rowOf = (values) => ({ id: uuidv7(), ...photoValues(values) })
+
+test('admit needs only a size, and lets a known photo past a full quota', async () => {
+  const store = newStore()
+  const quota = { photos: null, bytes: 100 }
+  const { photo } = await commitRow(store, rowOf({ size: 60 }), [])
+
+  expect(await admit(store, quota, { size: 40 })).toEqual({
+    usage: { photos: 1, bytes: 60 },
+    isDuplicate: false,
+  })
+  await expect(admit(store, quota, { size: 41 })).rejects.toMatchObject({ code: 'quota_exceeded' })
+  expect(await admit(store, quota, photo)).toMatchObject({ isDuplicate: true })
+})
+
+test('commitRow holds a row to the given conditions, and to no others', async () => {
+  const store = newStore()
+  const old = rowOf({ id: uuidv7({ msecs: Date.now() - 400 * DAY }), size: 7 })
+
+  expect(await commitRow(store, old, [sql`true`, sql`false`])).toEqual({
+    photo: undefined,
+    usage: { photos: 0, bytes: 0 },
+  })
+  expect(await commitRow(store, old, [])).toMatchObject({
+    photo: { id: old.id },
+    usage: { photos: 1, bytes: 7 },
+  })
+})
