@@ -1,4 +1,9 @@
-/** The stable name of each way a call can fail. Clients branch on these, so none is renamed. */
+/**
+ * The stable name of each way a call can fail. Clients branch on these, so none is renamed.
+ *
+ * @example
+ * const worthRetrying: ErrorCode[] = ['rate_limited', 'unavailable']
+ */
 export type ErrorCode =
   | 'bad_request'
   | 'invalid_query'
@@ -19,8 +24,11 @@ export type ErrorCode =
   | 'unavailable'
 
 /**
- * A failure that the caller may be told about. Its message names the cause and the way out, and
- * holds no SQL or secret. Any other error is a bug, and is masked.
+ * A failure that the caller may be told about. Its message says what went wrong and what to do, and
+ * holds no SQL or secret. Any other error counts as a bug, and its message is not shown.
+ *
+ * @example
+ * throw new DomainError('not_found', 'You have no note with this id.')
  */
 export class DomainError extends Error {
   override readonly name: string = 'DomainError'
@@ -37,6 +45,12 @@ export interface FieldError {
   readonly message: string
 }
 
+/**
+ * Input that breaks its rules, with each field at fault. Its code is `validation_failed`.
+ *
+ * @example
+ * throw new ValidationError([{ field: 'title', message: 'is required' }])
+ */
 export class ValidationError extends DomainError {
   override readonly name: string = 'ValidationError'
   readonly errors: readonly FieldError[]
@@ -52,7 +66,14 @@ export class ValidationError extends DomainError {
 
 export type Service = 'database' | 'limiter' | 'storage' | 'images' | 'identity provider'
 
-/** A service failed or missed its deadline. A write may or may not have taken effect. */
+/**
+ * A service failed or missed its deadline. A write may or may not have taken effect.
+ *
+ * @example
+ * await fetch(url).catch((cause) => {
+ *   throw new UnavailableError('storage', { cause })
+ * })
+ */
 export class UnavailableError extends DomainError {
   override readonly name: string = 'UnavailableError'
   readonly service: Service

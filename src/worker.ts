@@ -45,6 +45,12 @@ function misconfigured(cause: ConfigError): Instance {
   return { app, scheduled: () => Promise.reject(cause) }
 }
 
+/**
+ * The whole of fstop, as a Worker.
+ *
+ * @example
+ * export { default } from 'fstop/worker'
+ */
 const worker: Required<Pick<ExportedHandler<Env>, 'fetch' | 'scheduled'>> = {
   fetch: (request, env, context) => instanceFor(env).app.fetch(request, env, context),
   scheduled: (_event, env) => instanceFor(env).scheduled(),

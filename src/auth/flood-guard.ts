@@ -1,6 +1,6 @@
 import { DomainError } from '../errors.ts'
 
-/** The guard refused. It has the same fields as a `RateLimitError`, but no rules behind it. */
+/** The flood guard's 429. It has the fields of a `RateLimitError`, but comes from no plan. */
 export class FloodError extends DomainError {
   override readonly name: string = 'FloodError'
   readonly method: string = '*'

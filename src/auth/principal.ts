@@ -3,7 +3,7 @@ import type { RuleStatus } from '../limits/rate-limiter.ts'
 import type { CallRecord } from '../proxies/logged.ts'
 import type { Permission } from './scopes.ts'
 
-/** Who is calling. Repositories take this, not a request, so routes, pages and jobs can share them. */
+/** Who is calling. Repositories take this, not a request, so pages and jobs can use them too. */
 export interface Principal {
   readonly id: string
   readonly permissions: ReadonlySet<Permission>

@@ -14,12 +14,12 @@ export interface AuthSettings {
   readonly planClaim: string
 }
 
-/** Gives the claims of a token that is well signed and in date, or throws `unauthenticated`. */
+/** Returns a token's claims if its signature is right and it has not expired. Else throws. */
 export type VerifyToken = (token: string) => Promise<JWTPayload>
 
 const CHECKS = { requiredClaims: ['sub', 'exp'], clockTolerance: 30 }
 
-/** No HS* here: a provider's public key must never serve as a shared secret. */
+/** No HS256 and the like: with those, anyone could sign tokens with the provider's public key. */
 const PUBLIC_KEY_ALGORITHMS = [
   ...['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512'],
   ...['ES256', 'ES384', 'ES512', 'EdDSA', 'Ed25519'],
@@ -64,7 +64,8 @@ function providerVerifier(provider: ProviderSettings): VerifyToken {
   const { jwksUrl, issuer, audience, audienceClaim } = provider
   const keys = createRemoteJWKSet(new URL(jwksUrl), { cooldownDuration: KEY_REFRESH_PAUSE_MS })
 
-  // A provider that is down says nothing about the token, and must not sign users out.
+  // If the keys cannot be fetched, answer 503, not 401: the token may be fine, and a 401 would sign
+  // the user out.
   async function keyFor(...query: Parameters<typeof keys>): Promise<CryptoKey> {
     try {
       return await keys(...query)

@@ -23,7 +23,7 @@ export function readSettings(file: string | undefined): Settings {
   const known: readonly string[] = SETTING_NAMES
   const unknown = Object.keys(variables).filter((name) => !known.includes(name))
   if (unknown.length > 0) {
-    // A value that spills over its line can turn up as a name, and may be a secret.
+    // Part of a secret that runs over several lines can look like a name, so do not print it.
     const names = unknown.map((name) => (/^[A-Z_]+$/i.test(name) ? name : 'a malformed line'))
     throw new Error(`${file} holds what is not a setting: ${names.join(', ')}`)
   }

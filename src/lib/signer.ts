@@ -13,7 +13,8 @@ export class Signer {
   }
 
   async sign(text: string): Promise<ArrayBuffer> {
-    // The key is kept, not its promise, which would tie later requests to the first one's fate.
+    // Keep the key, not a promise of it: if the first request were cancelled, that promise would
+    // never settle for the others.
     this.#key ??= await crypto.subtle.importKey(
       'raw',
       encoder.encode(this.#secret),

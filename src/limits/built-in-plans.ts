@@ -1,4 +1,5 @@
-// The part of the built-in plans that the generator writes. The rest is in config/default-plans.ts.
+// The part of the built-in plans that the generator adds to. It is here because checkouts of
+// version 1 have their own lines in this file. config/default-plans.ts puts the plans together.
 import type { RuleSpec } from './rate-limit-rules.ts'
 
 /** The usual rule for a write: enough to edit a whole library, yet it stops a client in a loop. */

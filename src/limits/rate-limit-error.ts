@@ -2,7 +2,15 @@ import { DomainError } from '../errors.ts'
 import { describeRule } from './rate-limit-rules.ts'
 import type { Refusal, RuleStatus } from './rate-limiter.ts'
 
-/** A call was refused by a rule. It did no work and was charged nothing. */
+/**
+ * A call was refused by a rule. It did no work and was charged nothing.
+ *
+ * @example
+ * await mail.send(message).catch((error) => {
+ *   if (!(error instanceof RateLimitError)) throw error
+ *   console.log(`${error.method} is allowed again in ${error.retryAfter} s`)
+ * })
+ */
 export class RateLimitError extends DomainError {
   override readonly name: string = 'RateLimitError'
   /** `repository.method` */

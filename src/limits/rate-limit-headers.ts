@@ -3,6 +3,10 @@ import type { RuleStatus } from './rate-limiter.ts'
 /**
  * `RateLimit-Policy` and `RateLimit` for every rule, as in draft 11 of the IETF's RateLimit
  * header fields, and `X-RateLimit-*` for the tightest `calls` rule. Times are rounded up.
+ *
+ * @example
+ * const headers = { ...limitHeaders(error.statuses), 'Retry-After': String(error.retryAfter) }
+ * return new Response(error.message, { status: 429, headers })
  */
 export function limitHeaders(
   statuses: readonly RuleStatus[],

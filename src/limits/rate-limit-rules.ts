@@ -5,7 +5,12 @@ type Duration = `${number}${TimeUnit}`
 
 export type Unit = 'calls' | 'bytes'
 
-/** A rule as it is written in a plan. */
+/**
+ * A rule as it is written in a plan.
+ *
+ * @example
+ * const uploads: RuleSpec = { name: 'uploads', max: 10, window: '10m' }
+ */
 export interface RuleSpec {
   readonly name: string
   readonly max: number

@@ -1,7 +1,13 @@
 import { DomainError } from '../errors.ts'
 import { describeRule, type Rule, type Unit } from './rate-limit-rules.ts'
 
-/** Decides calls by rules. All moments are epoch milliseconds. */
+/**
+ * Counts calls, and admits or refuses each by its rules. All times are epoch milliseconds.
+ *
+ * @example
+ * const limiter: RateLimiter = createLimits(settings).limiter
+ * await limiter.reset('ada', ['mail.send'])
+ */
 export interface RateLimiter {
   /** Charges every rule or none. A refusal changes nothing, except that it may start a ban. */
   charge(call: Call): Promise<Decision>
@@ -23,6 +29,12 @@ export interface Call extends MethodRules {
   readonly bytes: number
 }
 
+/**
+ * What a user has left under one rule.
+ *
+ * @example
+ * const describe = ({ rule, remaining }: RuleStatus) => `${remaining} of ${rule.max} left`
+ */
 export interface RuleStatus {
   readonly rule: Rule
   readonly remaining: number

@@ -11,7 +11,7 @@ const sha256 = z
 const writable = { caption: text(2000).nullish(), filename: text(255).nullish() }
 
 export const photoValidator = {
-  /** What may come with an upload. Other fields, such as a form's button, are no reason to refuse. */
+  /** What may come with an upload. Other fields, such as a form's button, are ignored. */
   create: z.object({ ...writable, sha256: sha256.optional() }),
   update: z.strictObject(writable),
   check: z.strictObject({

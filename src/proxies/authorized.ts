@@ -1,7 +1,12 @@
 import { DomainError } from '../errors.ts'
 import { type AsyncMethod, intercept, settingFor } from './intercept.ts'
 
-/** What each async method needs. None may be left out, so a new method cannot go unguarded. */
+/**
+ * The permission that each async method requires. Leaving a method out does not compile.
+ *
+ * @example
+ * const requires: Access<Mailer, 'read' | 'write'> = { inbox: 'read', send: 'write' }
+ */
 export type Access<Subject, Permission extends string> = {
   readonly [Name in AsyncMethod<Subject>]: Permission
 }
@@ -13,7 +18,16 @@ export interface AuthorizedOptions<Subject, Permission extends string> {
   explain?(missing: Permission): string
 }
 
-/** Refuses, as `forbidden`, each call whose permission is not granted. Put it outside the limits. */
+/**
+ * Throws `forbidden` for each call whose permission is not granted. Wrap it around `rateLimited`,
+ * so that a forbidden call is not charged.
+ *
+ * @example
+ * const mail = authorized(mailer, {
+ *   requires: { inbox: 'read', send: 'write' },
+ *   granted: new Set(['read']),
+ * })
+ */
 export function authorized<Subject extends object, Permission extends string>(
   subject: Subject,
   { requires, granted, explain }: AuthorizedOptions<NoInfer<Subject>, Permission>,

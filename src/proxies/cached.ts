@@ -11,7 +11,14 @@ export interface CachedOptions<Subject> {
   key(subject: Subject): unknown
 }
 
-/** Reuses results for a while. Errors are not kept, and a cache that fails is passed over. */
+/**
+ * Reuses the results of some methods for a while. Errors are not kept. If the cache fails, the call
+ * goes to the subject.
+ *
+ * @example
+ * const methods = { inbox: 60_000 }
+ * const mail = cached(mailer, { name: 'mail', cache, methods, key: () => userId })
+ */
 export function cached<Subject extends object>(
   subject: Subject,
   { name, cache, methods, key }: NoInfer<CachedOptions<Subject>>,

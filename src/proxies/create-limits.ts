@@ -7,10 +7,23 @@ import { createRedis, type RedisSettings } from '../limits/upstash/redis-client.
 import { UpstashLimiter } from '../limits/upstash/upstash-limiter.ts'
 import { type Cache, redisCache } from './cache.ts'
 
+/**
+ * How to reach Upstash Redis, and what to do with limited calls while it is down.
+ *
+ * @example
+ * const settings: LimitsSettings = { url, token, timeoutMs: 1000, outage: 'fallback' }
+ */
 export interface LimitsSettings extends RedisSettings {
   readonly outage: OutageMode
 }
 
+/**
+ * What `createLimits` gives: a limiter for `rateLimited`, and a cache for `cached`.
+ *
+ * @example
+ * const limits: Limits = createLimits(settings)
+ * await limits.ping()
+ */
 export interface Limits {
   readonly limiter: RateLimiter
   readonly cache: Cache
@@ -19,8 +32,11 @@ export interface Limits {
 }
 
 /**
- * Everything that uses Redis. Build it once for each isolate: it remembers an outage and what has
- * been admitted, and holds no connection or pending promise that would belong to one request.
+ * Builds the limiter and the cache on one Redis. Call it once and share the result between
+ * requests: it remembers an outage and the calls that it has admitted, and holds no connection.
+ *
+ * @example
+ * const { limiter, cache } = createLimits({ url, token, timeoutMs: 1000, outage: 'fallback' })
  */
 export function createLimits({ outage, ...settings }: LimitsSettings): Limits {
   const redis = createRedis(settings)

@@ -1,7 +1,12 @@
 import { codeOf, type ErrorCode } from '../errors.ts'
 import { intercept } from './intercept.ts'
 
-/** Holds no argument, result or error message, so it is safe to log whole. */
+/**
+ * One finished call. It holds no argument, result or error message, so it is safe to log whole.
+ *
+ * @example
+ * const record: CallRecord = { method: 'mail.send', durationMs: 12, outcome: 'ok' }
+ */
 export interface CallRecord {
   /** `repository.method` */
   readonly method: string
@@ -14,7 +19,12 @@ export interface LoggedOptions {
   onCall(record: CallRecord): void
 }
 
-/** Reports each async call as it settles. Put it outermost, so that refusals are seen too. */
+/**
+ * Reports each async call when it ends. Make it the outermost proxy, so that it sees refusals too.
+ *
+ * @example
+ * const mail = logged(mailer, { name: 'mail', onCall: (record) => console.log(record) })
+ */
 export function logged<Subject extends object>(
   subject: Subject,
   { name, onCall }: LoggedOptions,

@@ -15,6 +15,18 @@ type Rules = readonly RuleSpec[] | readonly Rule[]
 type ArgumentsOf<Method> = Method extends (...args: infer Arguments) => unknown ? Arguments : never
 type ResultOf<Method> = Method extends (...args: never[]) => infer Result ? Awaited<Result> : never
 
+/**
+ * Whose calls `rateLimited` counts, by which rules, and what each call costs.
+ *
+ * @example
+ * const options: RateLimitedOptions<Mailer> = {
+ *   name: 'mail',
+ *   user: userId,
+ *   limiter,
+ *   rules: { send: [{ name: 'volume', unit: 'bytes', max: 1_000_000, window: '1d' }] },
+ *   bytes: { send: (message) => message.length },
+ * }
+ */
 export interface RateLimitedOptions<Subject> {
   /** The subject's name in keys and errors: `photos` gives `photos.create`. */
   readonly name: string
@@ -46,6 +58,11 @@ type Verdicts = Partial<Record<string, (result: unknown) => boolean>>
  * Limits the subject's methods for one user. A refused call throws `RateLimitError` and never
  * reaches the subject. A call that throws gets its `calls` charges back, and its `bytes` charges
  * too unless the error blames the caller.
+ *
+ * @example
+ * const rules = { send: [{ name: 'sends', max: 10, window: '10m' }] } as const
+ * const mail = rateLimited(mailer, { name: 'mail', user: userId, limiter, rules })
+ * await mail.send(message)
  */
 export function rateLimited<Subject extends object>(
   subject: Subject,

@@ -24,10 +24,17 @@ import type {
 import { type AnyRow, NOW, type Selection, type Store } from './store.ts'
 
 /**
- * The generic contract on any store, less the methods that create: a feature whose records take
- * more than their fields extends this class, and so inherits no way around its own `create`.
+ * A repository with every generic method but `create` and `updateOrCreate`. Extend it when making a
+ * record takes more than its fields, as a photo needs its image, and write your own `create`.
  *
- * `pushCriteria` copies the instance, so a subclass keeps its state in plain fields, not `#` ones.
+ * `pushCriteria` copies the instance, so keep a subclass's state in plain fields, not `#` ones.
+ *
+ * @example
+ * class NoteArchive extends BaseRepository<typeof noteModel> {
+ *   starred() {
+ *     return this.findWhere(['stars', '>', 0])
+ *   }
+ * }
  */
 export class BaseRepository<M extends Model, S extends Store = Store>
   implements RecordRepository<M>, SoftDeletes<M>

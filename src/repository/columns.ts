@@ -3,7 +3,13 @@ import { NIL } from 'uuid'
 import { cleanText } from '../lib/strings.ts'
 import { cleanJson } from './text.ts'
 
-/** A moment in time. It keeps milliseconds only, as `Date` does, or a cursor would skip rows. */
+/**
+ * A column for a moment in time, read as a `Date`. It keeps only milliseconds, as `Date` does: with
+ * Postgres's microseconds, a cursor would skip rows.
+ *
+ * @example
+ * const createdAt = instant('created_at').notNull().default(sql`now()`)
+ */
 export const instant = customType<{ data: Date; driverData: string }>({
   dataType: () => 'timestamp (3) with time zone',
   toDriver: (date) => date.toISOString(),

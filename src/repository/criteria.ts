@@ -16,7 +16,12 @@ type Tree<Leaf, Relation> =
   | { readonly or: readonly Tree<Leaf, Relation>[] }
   | { readonly relatedTo: readonly [Relation, id: string] }
 
-/** A test on a row, as plain data: `{ or: [['size', '>', 1000], ['caption', 'like', 'cat']] }`. */
+/**
+ * A test on a row, as plain data. A wrong column or type of value does not compile.
+ *
+ * @example
+ * const where: Condition<typeof noteModel> = { or: [['stars', '>', 3], ['title', 'like', 'tea']] }
+ */
 export type Condition<M extends Model> = Tree<
   { [Name in Column<M>]: Comparison<Name, Row<M>[Name]> }[Column<M>],
   RelationName<M>
@@ -34,7 +39,14 @@ export type AnyCondition = Tree<AnyComparison, string>
 export type Direction = 'asc' | 'desc'
 export type Sort<Name extends string = string> = readonly [Name, Direction]
 
-/** A named, reusable part of a query. Each is bracketed on its own, so its `or` stays inside it. */
+/**
+ * A named, reusable part of a query. A row must meet every criterion, so an `or` in one cannot undo
+ * another.
+ *
+ * @example
+ * const best: Criterion<typeof noteModel> = { name: 'best', where: ['stars', '>=', 4] }
+ * await notes.pushCriteria(best).all()
+ */
 export interface Criterion<M extends Model> {
   readonly name: string
   readonly where?: Condition<M>

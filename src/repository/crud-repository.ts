@@ -4,7 +4,13 @@ import type { Changes, Model, NewValues, Row } from './model.ts'
 import type { Repository } from './repository.ts'
 import type { Store } from './store.ts'
 
-/** The whole generic contract, on any store. Most features extend this class. */
+/**
+ * A repository with every generic method, on any store. Use it as it is, or extend it.
+ *
+ * @example
+ * const notes = new CrudRepository(noteModel, store)
+ * await notes.create({ title: 'Milk' })
+ */
 export class CrudRepository<M extends Model, S extends Store = Store>
   extends BaseRepository<M, S>
   implements Repository<M>

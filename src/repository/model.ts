@@ -14,6 +14,13 @@ export interface Relation<Table extends ModelTable = ModelTable> {
   readonly to: string
 }
 
+/**
+ * A relation through a pivot table. `from` is the pivot's column for this model's id, and `to` is
+ * the one for the related row's id.
+ *
+ * @example
+ * const tags = manyToMany(tagTable, { pivot: noteTags, from: 'noteId', to: 'tagId' })
+ */
 export function manyToMany<Table extends ModelTable, Pivot extends PgTable>(
   table: Table,
   through: { pivot: Pivot; from: ColumnName<Pivot>; to: ColumnName<Pivot> },
@@ -27,7 +34,12 @@ export type SearchOperator = (typeof SEARCH_OPERATORS)[number]
 type Relations = Readonly<Record<string, Relation>>
 type ColumnName<Table extends PgTable> = keyof Table['$inferSelect'] & string
 
-/** What the kit knows about a resource: its table, and which names a caller may use for what. */
+/**
+ * A table, and which of its columns callers may write, search and sort by. `defineModel` makes one.
+ *
+ * @example
+ * const newest = <M extends Model>(records: Repository<M>) => records.paginate({ limit: 1 })
+ */
 export interface Model<
   Table extends ModelTable = ModelTable,
   Fillable extends string = string,
@@ -61,6 +73,18 @@ interface ModelDefinition<Table extends ModelTable, Fillable, Related> {
 
 type ManagedColumn = 'id' | 'ownerId' | 'createdAt' | 'updatedAt' | 'deletedAt'
 
+/**
+ * Describes a table to the repositories. It needs `id`, `ownerId`, `createdAt` and `updatedAt`.
+ *
+ * @example
+ * const noteModel = defineModel({
+ *   name: 'note',
+ *   table: noteTable,
+ *   fillable: ['title', 'stars'],
+ *   searchable: { title: 'like' },
+ *   sortable: ['stars'],
+ * })
+ */
 export function defineModel<
   Table extends ModelTable,
   Fillable extends Exclude<ColumnName<Table>, ManagedColumn> = never,
@@ -76,6 +100,12 @@ export function defineModel<
   }
 }
 
+/**
+ * A whole row of a model's table.
+ *
+ * @example
+ * type Note = Row<typeof noteModel>
+ */
 export type Row<M extends Model> = M['table']['$inferSelect']
 export type Column<M extends Model> = keyof Row<M> & string
 export type RelationName<M extends Model> = keyof M['relations'] & string

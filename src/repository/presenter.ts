@@ -6,8 +6,14 @@ export interface PresenterContext {
 }
 
 /**
- * Turns a row into its public shape. It names each field that it shows, so a new column stays
- * hidden until someone chooses to show it. It runs after the repository, whose types never change.
+ * Turns a row into what clients see. It names each field that it shows, so a new column stays
+ * hidden until someone adds it here. Routes call it, so a repository's types do not depend on it.
+ *
+ * @example
+ * const presenter: Presenter<Note> = {
+ *   schema: z.object({ title: z.string() }),
+ *   present: ({ title }) => ({ title }),
+ * }
  */
 export interface Presenter<Item, Schema extends z.ZodObject = z.ZodObject> {
   /** The public shape: it types `present`, lists what `filter` may name, and feeds OpenAPI. */

@@ -30,6 +30,13 @@ export type Loaded<M extends Model, Options> = Picked<M, Options> & {
   [Name in Listed<Options, 'with'>]: M['relations'][Name]['table']['$inferSelect'][]
 } & { [Name in Listed<Options, 'withCount'> as `${Name}Count`]: number }
 
+/**
+ * One page of a list.
+ *
+ * @example
+ * const page: Page<Note> = await notes.paginate({ limit: 50 })
+ * if (page.nextCursor) await notes.paginate({ limit: 50, cursor: page.nextCursor })
+ */
 export interface Page<Item> {
   readonly rows: Item[]
   readonly perPage: number
@@ -42,8 +49,12 @@ export interface Page<Item> {
 type Whole = Record<never, never>
 
 /**
- * One owner's records of one model. Pushed criteria bind every method, writes included. A record
- * that is missing, filtered out or another owner's gives the same `not_found` error.
+ * Reads, changes and deletes one owner's records of one model. Pushed criteria apply to every
+ * method, writes included. A record that is missing, filtered out or another owner's is
+ * `not_found`.
+ *
+ * @example
+ * const rename = (notes: RecordRepository<typeof noteModel>) => notes.update(id, { title: 'Tea' })
  */
 export interface RecordRepository<M extends Model> {
   /** A new repository with the criterion added. This one is unchanged. */
@@ -75,7 +86,14 @@ export interface RecordRepository<M extends Model> {
   delete(id: string): Promise<void>
 }
 
-/** The full contract, for records that are made from their fields alone. */
+/**
+ * A `RecordRepository` that also creates records from their fields.
+ *
+ * @example
+ * interface NoteRepository extends Repository<typeof noteModel> {
+ *   star(id: string): Promise<Note>
+ * }
+ */
 export interface Repository<M extends Model> extends RecordRepository<M> {
   create(values: NewValues<M>): Promise<Row<M>>
   /** Updates the first record that equals `match`, or creates one. It takes two steps, not one. */
@@ -85,7 +103,13 @@ export interface Repository<M extends Model> extends RecordRepository<M> {
   ): Promise<Row<M>>
 }
 
-/** What a table with `deletedAt` adds. Like `delete` on such a table, `restore` can be repeated. */
+/**
+ * The methods of a table that has `deletedAt`, where `delete` only moves a record to the trash.
+ * Restoring a record twice is no error.
+ *
+ * @example
+ * type NoteRepository = Repository<typeof noteModel> & SoftDeletes<typeof noteModel>
+ */
 export interface SoftDeletes<M extends Model> {
   restore(id: string): Promise<Row<M>>
   forceDelete(id: string): Promise<void>

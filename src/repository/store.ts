@@ -31,6 +31,9 @@ export interface Link {
  * Where a repository's rows live: `DrizzleStore` or `MemoryStore`. A store is built for one owner
  * and adds that owner to everything it does, so no criterion can reach another's rows. Each call
  * is atomic and takes one round trip.
+ *
+ * @example
+ * const notesIn = (store: Store) => new CrudRepository(noteModel, store)
  */
 export interface Store {
   readonly ownerId: string

@@ -4,13 +4,27 @@ import { type FieldError, ValidationError } from '../errors.ts'
 /** More than any record has fields, so that only a body full of junk is cut short. */
 const MAX_ERRORS = 100
 
-/** The rules for a new record and for a change to one. Strict objects refuse unknown fields. */
+/**
+ * The rules for a new record and for a change to one. Strict objects refuse unknown fields.
+ *
+ * @example
+ * const fields = z.strictObject({ title: z.string() })
+ * const validator: Validator<{ title: string }, { title?: string }> = {
+ *   create: fields,
+ *   update: fields.partial(),
+ * }
+ */
 export interface Validator<Create, Update> {
   readonly create: z.ZodType<Create>
   readonly update: z.ZodType<Update>
 }
 
-/** The input as the rules read it, or a `ValidationError` that lists every field at fault. */
+/**
+ * Returns the input as the rules parse it, or throws a `ValidationError` with every field at fault.
+ *
+ * @example
+ * const { title } = validate(z.object({ title: z.string() }), await request.json())
+ */
 export function validate<Output>(rules: z.ZodType<Output>, input: unknown): Output {
   const result = rules.safeParse(input, { error: plainMessage })
   if (result.success) return result.data

@@ -16,7 +16,7 @@ import {
   parseCursor,
 } from './feed-cursor.ts'
 
-/** One entry of the feed, with a column group for each source. At most one of those has a record. */
+/** One entry of the feed. Its record is under the entry's type, and the other types are null. */
 interface FeedRow {
   readonly end: FeedPosition
   /** Null in the one row that an empty page has. */
@@ -51,7 +51,7 @@ export class DrizzleChangeRepository implements ChangeRepository {
     }
   }
 
-  /** One statement, so that the feed's end, its entries and their records are of the same moment. */
+  /** One statement, so that the feed's end, its entries and their records agree with each other. */
   #readRows(after: number, limit: number): Promise<FeedRow[]> {
     const { db, ownerId } = this.#store
     const entries = db

@@ -5,10 +5,14 @@ import { v7 as uuidv7 } from 'uuid'
 import { expect, test } from 'vitest'
 import { admit, commitRow } from '../../src/photos/upload/create-photo.ts'
 import { drizzleStore, photoValues } from '../repository/stores.ts'
+import { sha256Of } from '../support/api.ts'
 import { useDatabase } from '../support/database.ts'
+import { jpegWith } from '../support/images.ts'
 import { DAY } from '../support/time-travel.ts'
+import { useWorker } from '../support/worker.ts'
 
 const database = useDatabase()
+const worker = useWorker({ entry: 'test/photos/pieces-worker.ts' })
 const newStore = () => drizzleStore(database, randomUUID())
 const rowOf = (values) => ({ id: uuidv7(), ...photoValues(values) })
 
@@ -23,6 +27,18 @@ test('admit needs only a size, and lets a known photo past a full quota', async 
   })
   await expect(admit(store, quota, { size: 41 })).rejects.toMatchObject({ code: 'quota_exceeded' })
   expect(await admit(store, quota, photo)).toMatchObject({ isDuplicate: true })
+})
+
+test('storeBytes takes bytes from any source, and gives a row that commitRow accepts', async () => {
+  const bytes = jpegWith({ make: 'Acme' })
+  await worker.bucket.put('pieces/1', new Uint8Array(bytes.subarray(0, 20)))
+  await worker.bucket.put('pieces/2', new Uint8Array(bytes.subarray(20)))
+
+  const row = await (await worker.fetch('/')).json()
+  const { photo } = await commitRow(newStore(), row, [])
+
+  expect(photo).toMatchObject({ caption: 'In pieces', make: 'Acme', sha256: sha256Of(bytes) })
+  expect(Buffer.from(await (await worker.bucket.get(photo.path)).arrayBuffer())).toEqual(bytes)
 })
 
 test('commitRow holds a row to the given conditions, and to no others', async () => {

@@ -2,9 +2,9 @@ import { execFile } from 'node:child_process'
 import { cpSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { Blueprint } from '../../src/cli/generator/blueprint.ts'
 import { Checkout } from '../../src/cli/generator/checkout.ts'
 import { MAKERS } from '../../src/cli/generator/makers.ts'
-import { Plan } from '../../src/cli/generator/plan.ts'
 import { copyCheckout } from '../cli/generator/checkout-copy.ts'
 import { RELEASES } from './releases.ts'
 
@@ -28,9 +28,9 @@ test.each(RELEASES)(
     cpSync(join(release.folder, 'stubs'), join(copy.root, 'stubs'), { recursive: true })
 
     for (const [kind, order] of ORDERS) {
-      const plan = new Plan(new Checkout(copy.root))
-      await MAKERS[kind](plan, order)
-      for (const [path, text] of [...plan.files, ...plan.edits]) copy.write(path, text)
+      const blueprint = new Blueprint(new Checkout(copy.root))
+      await MAKERS[kind](blueprint, order)
+      for (const [path, text] of [...blueprint.files, ...blueprint.edits]) copy.write(path, text)
     }
 
     const outcome = await new Promise((resolve) => {

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs'
+import pluralize from 'pluralize'
 import type { Checkout } from './checkout.ts'
-import { isReserved, type Names } from './names.ts'
+import { isReserved, type Names, parseName } from './names.ts'
 import { findSources } from './sources.ts'
 
 /** Their code holds guarantees that no stub has, so not even `--force` replaces it. */
@@ -16,8 +17,20 @@ const MEMBER = /^ *readonly (\w+)/gm
 const SHARED_NAMES = {
   table: (name: string) => `pgTable\\(\\s*['"]${name}['"]`,
   route: (name: string) => `path: ['"]${name}['"/]`,
-  'OpenAPI schema': (name: string) => `\\bid: ['"]${name}['"]`,
+  'OpenAPI schema': codeNamingSchema,
   'OpenAPI operation': (name: string) => `operationId: ['"]${name}['"]`,
+}
+
+/** A schema's name is spelt out, or derived from another's: `AlbumEnvelope`, `AlbumChange`. */
+function codeNamingSchema(name: string): string {
+  const resource = name
+    .replace(/^(\w+)Envelope$/, '$1')
+    .replace(/^(?:Create|Update)(\w+)Body$/, '$1')
+    .replace(/^PageOf(\w+)$/, (_, many: string) => pluralize.singular(many))
+  const synced = /^(\w+)(?:Change|Saved|Deleted)$/.exec(name)?.[1]
+
+  const spelt = `\\bid: ['"](${name}|${resource})['"]`
+  return synced ? `${spelt}|sync: \\{\\s*type: ['"]${parseName(synced).name}['"]` : spelt
 }
 
 export function checkNotBuiltIn({ Name, plural }: Names): void {

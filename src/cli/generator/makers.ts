@@ -1,13 +1,13 @@
 import { posix } from 'node:path'
+import type { Blueprint } from './blueprint.ts'
 import { checkNotBuiltIn } from './collisions.ts'
 import { type Field, parseFields } from './fields.ts'
+import type { Placeholders } from './fill-stub.ts'
 import { findModel, type KnownModel } from './models.ts'
 import { type Names, parseName } from './names.ts'
 import { addModel, addPresenter, addRepository, addRoutes, folderFor } from './pieces.ts'
-import type { Plan } from './plan.ts'
-import type { View } from './render.ts'
+import { modelPlaceholders, placeholdersOf } from './placeholders.ts'
 import { builtInStubs } from './stubs.ts'
-import { modelView, viewOf } from './view.ts'
 
 /** A command's arguments, as they were typed. */
 export interface Order {
@@ -16,99 +16,113 @@ export interface Order {
   readonly fields?: string
 }
 
-async function entity(plan: Plan, order: Order): Promise<void> {
+async function entity(blueprint: Blueprint, order: Order): Promise<void> {
   const names = parseName(order.name, ['repository'])
   const fields = parseFields(order.fields ?? '')
-  const folder = folderFor(plan, names)
-  const view = {
-    ...viewOf(names, fields),
-    ...modelView(names, await addModel(plan, names, fields)),
+  const folder = folderFor(blueprint, names)
+  const values = {
+    ...placeholdersOf(names, fields),
+    ...modelPlaceholders(names, await addModel(blueprint, names, fields)),
   }
 
-  addRepository(plan, names, view, true)
-  plan.write(`${folder}/${names.file}-validator.ts`, 'validator', view)
-  addPresenter(plan, names, folder, view)
-  addRoutes(plan, names, view)
-  plan.notes.push(`The routes are under /api/${names.slug}.`)
+  addRepository(blueprint, names, values, true)
+  blueprint.write(`${folder}/${names.file}-validator.ts`, 'validator', values)
+  addPresenter(blueprint, names, folder, values)
+  addRoutes(blueprint, names, values)
+  blueprint.notes.push(`The routes are under /api/${names.slug}.`)
 }
 
-async function repository(plan: Plan, order: Order): Promise<void> {
+async function repository(blueprint: Blueprint, order: Order): Promise<void> {
   const names = parseName(order.name, ['repository'])
   checkNotBuiltIn(names)
 
-  const own = await findModel(plan.checkout, names)
-  const model = order.model === undefined ? own : await findNamedModel(plan, order.model)
+  const own = await findModel(blueprint.checkout, names)
+  const model = order.model === undefined ? own : await findNamedModel(blueprint, order.model)
   if (own && own.path !== model?.path) {
     throw new Error(`${names.Name} has a model of its own, in ${own.path}. Choose another name.`)
   }
 
   const fields = chosenFields(order, model)
   const modelNames = model?.names ?? (order.model ? parseName(order.model, ['model']) : names)
-  const path = model?.path ?? (await addModel(plan, modelNames, fields))
+  const path = model?.path ?? (await addModel(blueprint, modelNames, fields))
   const writable = model?.isMadeFromFields ?? true
 
-  addRepository(plan, names, { ...viewOf(names, fields), ...modelView(modelNames, path) }, writable)
+  addRepository(
+    blueprint,
+    names,
+    { ...placeholdersOf(names, fields), ...modelPlaceholders(modelNames, path) },
+    writable,
+  )
   if (!writable) {
-    plan.notes.push(`It only reads, since a ${modelNames.label} takes more than its fields.`)
+    blueprint.notes.push(`It only reads, since a ${modelNames.label} takes more than its fields.`)
   }
 }
 
-async function criteria(plan: Plan, order: Order): Promise<void> {
+async function criteria(blueprint: Blueprint, order: Order): Promise<void> {
   const names = parseName(order.name, ['criteria', 'criterion'])
-  const { model, view } = await subjectOf(plan, order, names)
-  const folder = model ? posix.dirname(model.path) : `${plan.checkout.folders.features}/criteria`
+  const { model, values } = await subjectOf(blueprint, order, names)
+  const folder = model
+    ? posix.dirname(model.path)
+    : `${blueprint.checkout.folders.features}/criteria`
 
-  plan.write(`${folder}/${names.file}-criteria.ts`, 'criteria', view)
+  blueprint.write(`${folder}/${names.file}-criteria.ts`, 'criteria', values)
 }
 
-async function presenter(plan: Plan, order: Order): Promise<void> {
+async function presenter(blueprint: Blueprint, order: Order): Promise<void> {
   const names = parseName(order.name, ['presenter'])
-  const { model, view } = await subjectOf(plan, order, names)
+  const { model, values } = await subjectOf(blueprint, order, names)
   const hasModel = model?.exportsRowType ?? false
 
-  addPresenter(plan, names, folderBeside(plan, names, model), { ...view, hasModel })
-  noteFieldsLeftOut(plan, model)
+  addPresenter(blueprint, names, folderBeside(blueprint, names, model), { ...values, hasModel })
+  noteFieldsLeftOut(blueprint, model)
 }
 
-async function validator(plan: Plan, order: Order): Promise<void> {
+async function validator(blueprint: Blueprint, order: Order): Promise<void> {
   const names = parseName(order.name, ['validator'])
-  const { model, view } = await subjectOf(plan, order, names)
+  const { model, values } = await subjectOf(blueprint, order, names)
 
-  plan.write(`${folderBeside(plan, names, model)}/${names.file}-validator.ts`, 'validator', view)
-  noteFieldsLeftOut(plan, model)
+  blueprint.write(
+    `${folderBeside(blueprint, names, model)}/${names.file}-validator.ts`,
+    'validator',
+    values,
+  )
+  noteFieldsLeftOut(blueprint, model)
 }
 
-function stubs(plan: Plan): void {
+function stubs(blueprint: Blueprint): void {
   for (const [file, stub] of builtInStubs()) {
-    plan.files.set(`${plan.checkout.folders.stubs}/${file}`, stub)
+    blueprint.files.set(`${blueprint.checkout.folders.stubs}/${file}`, stub)
   }
-  plan.notes.push('Edit those that you want changed, and delete the rest.')
+  blueprint.notes.push('Edit those that you want changed, and delete the rest.')
 }
 
-/** What each `make:` command adds to a plan. */
+/** What each `make:` command adds to a blueprint. */
 export const MAKERS = { entity, repository, criteria, presenter, validator, stubs }
 
 /** What a single piece works on: the model that is named, else its namesake, else none. */
 async function subjectOf(
-  plan: Plan,
+  blueprint: Blueprint,
   order: Order,
   names: Names,
-): Promise<{ model?: KnownModel; view: View }> {
+): Promise<{ model?: KnownModel; values: Placeholders }> {
   checkNotBuiltIn(names)
 
-  const model = await findNamedModel(plan, order.model ?? names.file)
+  const model = await findNamedModel(blueprint, order.model ?? names.file)
   if (!model && order.model !== undefined) {
     throw new Error(`There is no model ${order.model}. make:entity and make:repository write one.`)
   }
 
   const ofModel = model
-    ? modelView(model.names, model.path)
+    ? modelPlaceholders(model.names, model.path)
     : { hasModel: false, Model: names.Name }
-  return { model, view: { ...viewOf(names, chosenFields(order, model)), ...ofModel } }
+  return { model, values: { ...placeholdersOf(names, chosenFields(order, model)), ...ofModel } }
 }
 
 /** `CarModel` is the model of that name if there is one, and else that of `Car`. */
-async function findNamedModel({ checkout }: Plan, name: string): Promise<KnownModel | undefined> {
+async function findNamedModel(
+  { checkout }: Blueprint,
+  name: string,
+): Promise<KnownModel | undefined> {
   const exact = await findModel(checkout, parseName(name))
   return exact ?? findModel(checkout, parseName(name, ['model']))
 }
@@ -131,12 +145,12 @@ function spelt({ name, type, optional }: Field): string {
   return `${name}:${type}${optional ? '?' : ''}`
 }
 
-function folderBeside(plan: Plan, names: Names, model?: KnownModel): string {
-  return model ? posix.dirname(model.path) : folderFor(plan, names)
+function folderBeside(blueprint: Blueprint, names: Names, model?: KnownModel): string {
+  return model ? posix.dirname(model.path) : folderFor(blueprint, names)
 }
 
-function noteFieldsLeftOut(plan: Plan, model?: KnownModel): void {
+function noteFieldsLeftOut(blueprint: Blueprint, model?: KnownModel): void {
   for (const name of model?.otherFields ?? []) {
-    plan.notes.push(`Add ${name} by hand: its column's type is none of the generator's.`)
+    blueprint.notes.push(`Add ${name} by hand: its column's type is none of the generator's.`)
   }
 }

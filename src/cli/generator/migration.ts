@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs'
 import { posix } from 'node:path'
+import type { Blueprint } from './blueprint.ts'
 import type { Checkout } from './checkout.ts'
-import type { Plan } from './plan.ts'
 import { gist, runTool } from './tools.ts'
 
 const LOSES_DATA = /DROP TABLE|DROP COLUMN|SET DATA TYPE/
@@ -15,8 +15,8 @@ const BY_HAND =
  * applies migrations unasked, so one that could lose data is left for a person to write.
  */
 export function writeMigration(
-  { checkout, notes }: Plan,
-  { table, name, folder }: NonNullable<Plan['migration']>,
+  { checkout, notes }: Blueprint,
+  { table, name, folder }: NonNullable<Blueprint['migration']>,
 ): string | undefined {
   const before = migrationsIn(checkout, folder)
   const output = runTool(checkout, 'drizzle-kit', ['generate', '--name', name])

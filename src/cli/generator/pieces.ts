@@ -1,10 +1,10 @@
 import { matchesGlob, posix } from 'node:path'
+import type { Blueprint } from './blueprint.ts'
 import { checkFolder, checkNotBuiltIn, checkUnused } from './collisions.ts'
 import type { Field } from './fields.ts'
+import type { Placeholders } from './fill-stub.ts'
 import type { Names } from './names.ts'
-import type { Plan } from './plan.ts'
-import type { View } from './render.ts'
-import { viewOf } from './view.ts'
+import { placeholdersOf } from './placeholders.ts'
 import { bind, checkWritesNotLimited, limitWrites, mount } from './wiring.ts'
 
 interface DrizzleConfig {
@@ -12,7 +12,7 @@ interface DrizzleConfig {
 }
 
 /** The folder of the feature with that name. */
-export function folderFor({ checkout }: Plan, names: Names): string {
+export function folderFor({ checkout }: Blueprint, names: Names): string {
   const folder = `${checkout.folders.features}/${names.slug}`
 
   checkNotBuiltIn(names)
@@ -22,12 +22,12 @@ export function folderFor({ checkout }: Plan, names: Names): string {
 
 /** Adds a table, its migration and its model, and returns the model's path. */
 export async function addModel(
-  plan: Plan,
+  blueprint: Blueprint,
   names: Names,
   fields: readonly Field[],
 ): Promise<string> {
-  const { checkout } = plan
-  const start = `${folderFor(plan, names)}/${names.file}`
+  const { checkout } = blueprint
+  const start = `${folderFor(blueprint, names)}/${names.file}`
   const tablePath = `${start}-table.ts`
   checkUnused(checkout, tablePath, 'table', [names.table])
 
@@ -40,9 +40,9 @@ export async function addModel(
     )
   }
 
-  plan.write(tablePath, 'table', viewOf(names, fields))
-  plan.write(`${start}-model.ts`, 'model', viewOf(names, fields))
-  plan.migration = {
+  blueprint.write(tablePath, 'table', placeholdersOf(names, fields))
+  blueprint.write(`${start}-model.ts`, 'model', placeholdersOf(names, fields))
+  blueprint.migration = {
     table: names.table,
     name: `${checkout.has(tablePath) ? 'alter' : 'create'}_${names.table}`,
     folder: posix.normalize(out),
@@ -51,42 +51,52 @@ export async function addModel(
 }
 
 /** Adds a contract and its implementation, and binds them. */
-export function addRepository(plan: Plan, names: Names, view: View, writable: boolean): void {
-  const folder = folderFor(plan, names)
+export function addRepository(
+  blueprint: Blueprint,
+  names: Names,
+  values: Placeholders,
+  writable: boolean,
+): void {
+  const folder = folderFor(blueprint, names)
   const contract = writable ? 'repository' : 'read-only-repository'
 
-  plan.write(`${folder}/${names.file}-repository.ts`, contract, view)
-  plan.write(`${folder}/stored-${names.file}-repository.ts`, `stored-${contract}`, view)
-  bind(plan, names, folder)
+  blueprint.write(`${folder}/${names.file}-repository.ts`, contract, values)
+  blueprint.write(`${folder}/stored-${names.file}-repository.ts`, `stored-${contract}`, values)
+  bind(blueprint, names, folder)
 
-  if (writable) limitWrites(plan, names)
-  else checkWritesNotLimited(plan, names)
+  if (writable) limitWrites(blueprint, names)
+  else checkWritesNotLimited(blueprint, names)
 }
 
-export function addPresenter(plan: Plan, names: Names, folder: string, view: View): void {
+export function addPresenter(
+  blueprint: Blueprint,
+  names: Names,
+  folder: string,
+  values: Placeholders,
+): void {
   const path = `${folder}/${names.file}-presenter.ts`
 
-  checkUnused(plan.checkout, path, 'OpenAPI schema', [names.Name])
-  plan.write(path, 'presenter', view)
+  checkUnused(blueprint.checkout, path, 'OpenAPI schema', [names.Name])
+  blueprint.write(path, 'presenter', values)
 }
 
 /** Adds the routes and their test, and mounts them. */
-export function addRoutes(plan: Plan, names: Names, view: View): void {
-  const { checkout } = plan
+export function addRoutes(blueprint: Blueprint, names: Names, values: Placeholders): void {
+  const { checkout } = blueprint
   const { Name, file, slug } = names
-  const folder = folderFor(plan, names)
+  const folder = folderFor(blueprint, names)
   const path = `${folder}/${file}-routes.ts`
   const operations = ['get', 'create', 'update', 'put', 'delete'].map((verb) => verb + Name)
 
   checkUnused(checkout, path, 'route', [`/api/${slug}`])
   checkUnused(checkout, path, 'OpenAPI operation', operations)
 
-  plan.write(path, 'routes', view)
-  plan.write(`${checkout.folders.tests}/${slug}/${file}-routes.test.ts`, 'test', view)
-  mount(plan, names, folder)
+  blueprint.write(path, 'routes', values)
+  blueprint.write(`${checkout.folders.tests}/${slug}/${file}-routes.test.ts`, 'test', values)
+  mount(blueprint, names, folder)
 
   if (!`${checkout.folders.tests}/`.startsWith('test/')) {
-    plan.notes.push(
+    blueprint.notes.push(
       `For npm test to run it, vitest.config.ts must include ${checkout.folders.tests}.`,
     )
   }

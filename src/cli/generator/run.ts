@@ -1,8 +1,8 @@
 import { describeError } from '../describe-error.ts'
+import { Blueprint } from './blueprint.ts'
 import { Checkout } from './checkout.ts'
 import { MAKERS, type Order } from './makers.ts'
 import { writeMigration } from './migration.ts'
-import { Plan } from './plan.ts'
 import { tidy } from './tools.ts'
 import { UndoLog } from './undo-log.ts'
 
@@ -15,36 +15,36 @@ export interface MakeOptions extends Order {
 
 /** Runs a `make:` command in the checkout around `folder`, whole or not at all. Returns its report. */
 export async function make(kind: Kind, options: MakeOptions, folder: string): Promise<string> {
-  const plan = new Plan(new Checkout(folder))
-  await MAKERS[kind](plan, options)
+  const blueprint = new Blueprint(new Checkout(folder))
+  await MAKERS[kind](blueprint, options)
 
-  const existing = plan.existingFiles()
+  const existing = blueprint.existingFiles()
   if (existing.length > 0 && !options.force) {
     const exist = existing.length === 1 ? 'exists' : 'exist'
     throw new Error(`${existing.join(', ')} already ${exist}. Add --force to overwrite.`)
   }
 
   const steps = [
-    ...[...plan.files.keys()].map((path) =>
+    ...[...blueprint.files.keys()].map((path) =>
       step(existing.includes(path) ? 'replace' : 'create', path),
     ),
-    ...[...plan.edits.keys()].map((path) => step('update', path)),
+    ...[...blueprint.edits.keys()].map((path) => step('update', path)),
   ]
 
   if (options.dryRun) {
-    const { migration } = plan
+    const { migration } = blueprint
     if (migration) steps.push(step('create', `${migration.folder}/NNNN_${migration.name}.sql`))
     return [...steps, '', 'This was a dry run: nothing was written.'].join('\n')
   }
 
-  const migrationPath = carryOut(plan)
+  const migrationPath = carryOut(blueprint)
   if (migrationPath) steps.push(step('create', migrationPath))
-  return [...steps, '', ...plan.notes].join('\n').trimEnd()
+  return [...steps, '', ...blueprint.notes].join('\n').trimEnd()
 }
 
 /** Returns the path of the migration, if there was one to write. */
-function carryOut(plan: Plan): string | undefined {
-  const { checkout, files, edits, migration } = plan
+function carryOut(blueprint: Blueprint): string | undefined {
+  const { checkout, files, edits, migration } = blueprint
   const log = new UndoLog()
 
   try {
@@ -55,7 +55,7 @@ function carryOut(plan: Plan): string | undefined {
     if (!migration) return undefined
 
     log.watch(checkout.locate(migration.folder))
-    return writeMigration(plan, migration)
+    return writeMigration(blueprint, migration)
   } catch (cause) {
     log.undo()
     throw new Error(`Nothing was changed. ${describeError(cause)}`, { cause })

@@ -4,7 +4,7 @@ import { describeError } from '../describe-error.ts'
 import { PACKAGE_ROOT } from '../paths.ts'
 import { readTextFile } from '../text-file.ts'
 import type { Checkout } from './checkout.ts'
-import { render, type View } from './render.ts'
+import { fillStub, type Placeholders } from './fill-stub.ts'
 
 const BUILT_IN = join(PACKAGE_ROOT, 'src', 'cli', 'generator', 'templates')
 
@@ -14,14 +14,14 @@ export function builtInStubs(): Map<string, string> {
 }
 
 /** Renders the project's own stub of that name, or else the built-in one. */
-export function renderStub(checkout: Checkout, name: string, view: View): string {
+export function renderStub(checkout: Checkout, name: string, values: Placeholders): string {
   const own = `${checkout.folders.stubs}/${name}.stub`
   const path = checkout.has(own) ? checkout.locate(own) : join(BUILT_IN, `${name}.stub`)
   const stub = readTextFile(path)
   if (stub.trim() === '') throw new Error(`${path} is empty. Delete it to use the built-in stub.`)
 
   try {
-    return render(stub, view)
+    return fillStub(stub, values)
   } catch (cause) {
     throw new Error(`In ${path}, ${describeError(cause)}.`, { cause })
   }

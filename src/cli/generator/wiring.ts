@@ -1,5 +1,5 @@
+import type { Blueprint, Insertion } from './blueprint.ts'
 import type { Names } from './names.ts'
-import type { Insertion, Plan } from './plan.ts'
 
 const APP = 'src/app.ts'
 const CONTAINER = 'src/container.ts'
@@ -8,18 +8,22 @@ const PLANS = 'src/limits/built-in-plans.ts'
 const DEFAULT_CREATE_RULE = "{ name: 'creates', max: 60, window: '10m' }"
 
 /** Binds the repository in `folder` behind the proxies. */
-export function bind(plan: Plan, { Name, NAME, plural, file }: Names, folder: string): void {
+export function bind(
+  blueprint: Blueprint,
+  { Name, NAME, plural, file }: Names,
+  folder: string,
+): void {
   const contract = `~/${folder}/${file}-repository.ts`
   const implementation = `~/${folder}/stored-${file}-repository.ts`
 
-  plan.insert({
+  blueprint.insert({
     path: CONTAINER,
     marker: 'access lists',
     imports: [`import { ${NAME}_ACCESS, type ${Name}Repository } from '${contract}'`],
     code: `${plural}: ${NAME}_ACCESS,`,
     present: new RegExp(`\\b${plural}: ${NAME}_ACCESS\\b`),
   })
-  plan.insert({
+  blueprint.insert({
     path: CONTAINER,
     marker: 'bindings',
     imports: [`import { Stored${Name}Repository } from '${implementation}'`],
@@ -29,8 +33,8 @@ export function bind(plan: Plan, { Name, NAME, plural, file }: Names, folder: st
   })
 }
 
-export function limitWrites(plan: Plan, { plural }: Names): void {
-  plan.insert({
+export function limitWrites(blueprint: Blueprint, { plural }: Names): void {
+  blueprint.insert({
     ...limitsOf(plural),
     marker: 'limits',
     code: `'${plural}.create': [${DEFAULT_CREATE_RULE}],
@@ -38,15 +42,15 @@ export function limitWrites(plan: Plan, { plural }: Names): void {
       '${plural}.delete': [WRITES],`,
   })
 
-  if (plan.edits.has(PLANS)) {
-    plan.notes.push(
+  if (blueprint.edits.has(PLANS)) {
+    blueprint.notes.push(
       `The limit on ${plural}.create is in the built-in plans. If you set PLANS, add it there too.`,
     )
   }
 }
 
 /** A plan that limits a method which does not exist keeps the Worker from starting. */
-export function checkWritesNotLimited({ checkout }: Plan, { plural }: Names): void {
+export function checkWritesNotLimited({ checkout }: Blueprint, { plural }: Names): void {
   const { path, present } = limitsOf(plural)
 
   if (present.test(checkout.read(path))) {
@@ -54,8 +58,8 @@ export function checkWritesNotLimited({ checkout }: Plan, { plural }: Names): vo
   }
 }
 
-export function mount(plan: Plan, { name, file }: Names, folder: string): void {
-  plan.insert({
+export function mount(blueprint: Blueprint, { name, file }: Names, folder: string): void {
+  blueprint.insert({
     path: APP,
     marker: 'routes',
     imports: [`import { ${name}Routes } from '~/${folder}/${file}-routes.ts'`],

@@ -4,7 +4,7 @@ import { open, readdir, realpath, stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import { SNIFF_LENGTH, sniff } from '../../media/image-type.ts'
 
-export interface Findings {
+export interface FileVisitor {
   image(path: string): void
   /** Hidden, or not an image of a type that the server takes. */
   other(path: string): void
@@ -12,7 +12,7 @@ export interface Findings {
 }
 
 /** Sorts out every file below a folder, by its bytes and not its name. Links are followed once. */
-export async function walk(root: string, found: Findings, signal: AbortSignal): Promise<void> {
+export async function walk(root: string, found: FileVisitor, signal: AbortSignal): Promise<void> {
   const visited = new Set<string>()
 
   async function visitFolder(folder: string): Promise<void> {

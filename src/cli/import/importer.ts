@@ -1,6 +1,6 @@
 import { describeError } from '../describe-error.ts'
 import { sha256Of, walk } from './files.ts'
-import { FileError, type Photo, type PhotoClient } from './photo-client.ts'
+import { FileError, type LocalPhoto, type PhotoClient } from './photo-client.ts'
 import type { Progress } from './progress.ts'
 
 /** Small enough that uploading starts soon, large enough that asking costs little. */
@@ -57,7 +57,7 @@ export class Importer {
   async #importBatch(paths: readonly string[]): Promise<void> {
     const photos = await this.#hash(paths)
     const statuses = await this.#client.check(photos)
-    const queue: Photo[] = []
+    const queue: LocalPhoto[] = []
 
     for (const [index, photo] of photos.entries()) {
       const status = statuses[index]
@@ -81,8 +81,8 @@ export class Importer {
     if (errors.length > 0) throw errors[0]
   }
 
-  async #hash(paths: readonly string[]): Promise<Photo[]> {
-    const photos: Photo[] = []
+  async #hash(paths: readonly string[]): Promise<LocalPhoto[]> {
+    const photos: LocalPhoto[] = []
 
     for (const path of paths) {
       this.#stop.signal.throwIfAborted()
@@ -95,7 +95,7 @@ export class Importer {
     return photos
   }
 
-  async #send(photo: Photo): Promise<void> {
+  async #send(photo: LocalPhoto): Promise<void> {
     try {
       this.#progress.count((await this.#client.upload(photo)) ? 'uploaded' : 'present')
     } catch (error) {

@@ -1,6 +1,7 @@
 import { openAsBlob } from 'node:fs'
 import { basename } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
+import type { ContentStatus } from '../../photos/photo-repository.ts'
 import { describeError } from '../describe-error.ts'
 import type { Progress } from './progress.ts'
 
@@ -9,12 +10,10 @@ export interface Server {
   readonly token: string
 }
 
-export interface Photo {
+export interface LocalPhoto {
   readonly path: string
   readonly sha256: string
 }
-
-export type ContentStatus = 'new' | 'present' | 'trashed' | 'deleted'
 
 /** The trouble is with this one file; the others may still arrive. */
 export class FileError extends Error {}
@@ -46,17 +45,17 @@ export class PhotoClient {
     this.#signal = signal
   }
 
-  async check(photos: readonly Photo[]): Promise<ContentStatus[]> {
+  async check(photos: readonly LocalPhoto[]): Promise<ContentStatus['status'][]> {
     const sha256 = photos.map((photo) => photo.sha256)
     const json = new Blob([JSON.stringify({ sha256 })], { type: 'application/json' })
 
     const answer = await this.#send('/api/photos/check', json)
     if (!Array.isArray(answer.body.data)) throw new Error(this.#explain(answer))
-    return answer.body.data.map(({ status }: { status: ContentStatus }) => status)
+    return answer.body.data.map(({ status }: ContentStatus) => status)
   }
 
   /** Returns whether the photo is new to the server. */
-  async upload({ path, sha256 }: Photo): Promise<boolean> {
+  async upload({ path, sha256 }: LocalPhoto): Promise<boolean> {
     const file = await openAsBlob(path).catch((cause: unknown) => {
       throw new FileError(describeError(cause), { cause })
     })

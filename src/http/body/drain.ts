@@ -5,9 +5,9 @@ import { readerOf } from './request-reader.ts'
 /** A little more than the largest upload that any plan allows. */
 const MAX_DRAINED_BYTES = 101_000_000
 
-/** An answer waits no longer than this for the next chunk of the body, */
+/** How long an answer waits for the next chunk of the body. */
 const MAX_PAUSE_MS = 500
-/** and no longer than this for all of it. */
+/** How long an answer waits for the whole body. */
 const MAX_HOLD_MS = 5000
 
 /**

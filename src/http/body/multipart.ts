@@ -131,8 +131,8 @@ class Splitter {
 }
 
 /**
- * Where `needle` starts, even if the haystack ends partway through it, or else the haystack's
- * length. Horspool's search: it looks at about one byte in every needle's length.
+ * Where `needle` starts. A match that is cut off by the end of the haystack counts too. With no
+ * match, it is the haystack's length. This is Horspool's search, which skips most of the bytes.
  */
 function indexOf(needle: Uint8Array, haystack: Uint8Array): number {
   const last = needle.length - 1

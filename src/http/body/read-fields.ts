@@ -72,7 +72,7 @@ function parseJson(text: string): Record<string, unknown> {
   return value as Record<string, unknown>
 }
 
-/** Unlike `URLSearchParams`, it reads escapes in the declared charset, and never guesses at them. */
+/** `URLSearchParams` assumes UTF-8. This reads `%E9` in the declared charset, or refuses it. */
 function parseForm(text: string, charset: string): Record<string, unknown> {
   function unescaped(part: string): string {
     return part.replaceAll('+', ' ').replaceAll(/(%[\da-f]{2})+/gi, (escapes) => {

@@ -8,7 +8,7 @@ const READ_BYTES = 256 * 1024
 
 const readers = new WeakMap<Request, RequestReader>()
 
-/** A request's one reader, so that whatever drains the body goes on from where the upload stopped. */
+/** Each request has one reader, so draining a body goes on from where the upload stopped. */
 export function readerOf(request: Request): RequestReader {
   const reader = readers.get(request) ?? new RequestReader(request)
   readers.set(request, reader)
@@ -34,7 +34,7 @@ export class RequestReader {
     return this.#received
   }
 
-  /** The next chunk, or null at the end of a whole body. A body that breaks off is `bad_request`. */
+  /** The next chunk, or null at the end. Throws `bad_request` if the body breaks off early. */
   async read(): Promise<Uint8Array | null> {
     const { body } = this.#request
     if (body === null) return null

@@ -72,8 +72,9 @@ function describe(app: Routes): object {
 }
 
 /**
- * An OpenAPI discriminator must be a string. For a union on a boolean, such as a change's `deleted`,
- * the library writes one with no mapping, and client generators then get the types wrong.
+ * An OpenAPI discriminator must be a string. For a union on a boolean, such as a change's
+ * `deleted`, the library writes one with no mapping, and client generators then get the types
+ * wrong.
  */
 function dropEmptyDiscriminator(schema: { discriminator?: { mapping?: object } } & object): void {
   const mapping = schema.discriminator?.mapping

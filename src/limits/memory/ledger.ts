@@ -10,13 +10,13 @@ import {
 
 type Entry = WindowState | BucketState | { readonly expiresAt: number }
 
-/** All that is kept for one user and method, the state of other plans' rules included. */
+/** What is stored for one user and one method, including the rules of plans that they have left. */
 export interface LedgerState {
   readonly time: number
   readonly entries: ReadonlyMap<string, Entry>
 }
 
-/** A working copy of a `LedgerState` at one moment: the in-memory twin of the ledger in Lua. */
+/** A `LedgerState` opened at one moment, to read and change. The Lua script has the same logic. */
 export class Ledger {
   /** The caller's time, or that of the last write if it is later. */
   readonly now: number
@@ -38,7 +38,9 @@ export class Ledger {
     return this.#tally(rule).used() + cost <= rule.max
   }
 
-  /** Counts a charge whether or not it fits, and returns its ticket. */
+  /**
+   * Counts a charge even if it does not fit. Returns a ticket, which `remove` needs to refund it.
+   */
   add(rule: Rule, cost: number): number {
     const tally = this.#tally(rule)
     const ticket = tally.add(cost)
@@ -54,7 +56,9 @@ export class Ledger {
     this.#entries.set(tallyId(rule), tally.state())
   }
 
-  /** Zero unless a ban is running. A ban binds only while the user's plan gives the rule one. */
+  /**
+   * When the ban ends, or zero. It is ignored if the user's present plan gives the rule no `ban`.
+   */
   bannedUntil(rule: Rule): number {
     if (rule.banMs === 0) return 0
     return this.#entries.get(`ban:${rule.name}`)?.expiresAt ?? 0
@@ -79,7 +83,7 @@ export class Ledger {
   }
 
   #tally(rule: Rule): Tally<Entry> {
-    // The id names the algorithm, so the entry is of that algorithm's kind.
+    // The id includes the algorithm, so the casts below are safe.
     const stored = this.#entries.get(tallyId(rule))
 
     return rule.algorithm === 'window'

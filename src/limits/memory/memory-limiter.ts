@@ -19,7 +19,12 @@ export interface MemoryLimiterOptions {
   readonly maxBytes?: number
 }
 
-/** Counts in this process alone, with the same answers as `UpstashLimiter`. */
+/**
+ * A limiter that needs no Redis, for tests or a single process. It decides as the Redis one does.
+ *
+ * @example
+ * const limiter = new MemoryLimiter({ clock: () => fakeTime })
+ */
 export class MemoryLimiter implements RateLimiter {
   /** In order of last use, as a Map keeps the order of insertion. */
   readonly #states = new Map<string, LedgerState>()
@@ -94,7 +99,8 @@ export class MemoryLimiter implements RateLimiter {
   #open(id: string): Ledger {
     const state = this.#states.get(id)
 
-    // Any use counts as recent, or a user who is being refused would soon be forgotten.
+    // Move it to the end even for a refusal, or a user who is over their limit would be forgotten
+    // first.
     if (state) {
       this.#states.delete(id)
       this.#states.set(id, state)

@@ -1,7 +1,7 @@
 import type { Rule } from '../rate-limit-rules.ts'
 import { REFUNDS_KEPT } from '../rate-limiter.ts'
 
-/** What one rule has counted, seen at one moment. script.ts holds the same arithmetic in Lua. */
+/** What one rule has counted, at one moment. upstash/script-tallies.ts does the same in Lua. */
 export interface Tally<State> {
   /** Whole units in use, rounded up. After a move to a smaller plan it may exceed `max`. */
   used(): number
@@ -10,7 +10,7 @@ export interface Tally<State> {
   /** Counts a charge, and returns the ticket by which a refund finds it. */
   add(cost: number): number
   remove(cost: number, ticket: number, chargedAt: number): void
-  /** What to store. It counts for nothing from `expiresAt` on, whatever the rule has become. */
+  /** What to store. From `expiresAt` on it is ignored, even if the rule's window has grown. */
   state(): State
 }
 
@@ -54,7 +54,10 @@ export function windowTally(rule: Rule, now: number, stored?: WindowState): Tall
 
 export interface BucketState {
   readonly expiresAt: number
-  /** The content at `measuredAt`, in units times `windowMs`, so that draining never rounds. */
+  /**
+   * How full the bucket was at `measuredAt`. It is multiplied by `windowMs`, so that each
+   * millisecond drains exactly `max` and nothing is rounded.
+   */
   readonly level: bigint
   readonly measuredAt: number
   readonly windowMs: number
@@ -92,7 +95,7 @@ export function bucketTally(rule: Rule, now: number, stored?: BucketState): Tall
       return total
     },
 
-    // Charges drain in the order they came, so a refund leaves whatever came after it.
+    // The oldest charge drains first. Only the part of this one that has not drained is refunded.
     remove(cost, ticket, chargedAt) {
       if (chargedAt < startedAt || ticket > total) return
 
@@ -113,7 +116,7 @@ export function bucketTally(rule: Rule, now: number, stored?: BucketState): Tall
 }
 
 function levelAt(now: number, rule: Rule, stored: BucketState): bigint {
-  // A part of a unit has no exact value under another window, so it is rounded up.
+  // If the plan's window has changed, round up to whole units and scale to the new window.
   const level =
     stored.windowMs === rule.windowMs
       ? stored.level

@@ -3,10 +3,12 @@ import { log } from '../../lib/log.ts'
 import type { Clock } from '../rate-limiter.ts'
 import { describeRedisError } from './redis-client.ts'
 
-/** Shorter than the Retry-After of a 503, so that a client who obeys it finds Redis tried anew. */
+/** Shorter than a 503's Retry-After, so that Redis is tried again when the client comes back. */
 const PAUSE_MS = 3000
 
-/** Leaves Redis alone for a while after a failure, so that calls do not each wait for a deadline. */
+/**
+ * Stops calling Redis for a while after a failure, so that calls do not each wait for a timeout.
+ */
 export class Breaker {
   readonly #clock: Clock
   /** Set from the first failure until a later try succeeds. */
@@ -24,7 +26,7 @@ export class Breaker {
     try {
       const result = await work()
 
-      // A reply to a call made before the outage began says nothing about its end.
+      // Only a call that began during the outage shows that it is over.
       if (outage && outage === this.#outage) {
         this.#outage = undefined
         log('info', 'redis_recovered', { outageMs: this.#clock() - outage.startedAt })

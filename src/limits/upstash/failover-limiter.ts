@@ -20,7 +20,7 @@ interface Parts {
   readonly outage: OutageMode
 }
 
-/** The shared limiter while it answers, and the outage mode while it does not. */
+/** Uses the limiter in Redis while that answers. During an outage, it follows the `OutageMode`. */
 export class FailoverLimiter implements RateLimiter {
   readonly #parts: Parts
 
@@ -31,7 +31,7 @@ export class FailoverLimiter implements RateLimiter {
   async charge(call: Call): Promise<Decision> {
     const { shared, local, breaker, outage } = this.#parts
 
-    // Outside the breaker, which would take the caller's mistake for an outage.
+    // Check this first: inside the breaker, a call that is too large would look like an outage.
     assertCanFit(call)
 
     let decision: Decision
@@ -45,7 +45,7 @@ export class FailoverLimiter implements RateLimiter {
     return decision.admitted ? this.#mirror(call, decision) : decision
   }
 
-  /** Looking is not a limited call, so in both modes an outage gets this isolate's own count. */
+  /** During an outage this gives the isolate's own count, even in `deny` mode. */
   inspect(user: string, methods: readonly MethodRules[]): Promise<RuleStatus[][]> {
     const { shared, local, breaker } = this.#parts
 
@@ -71,7 +71,7 @@ export class FailoverLimiter implements RateLimiter {
       async refund(units) {
         await copy.refund(units)
 
-        // A refund that cannot reach Redis is dropped: the charge stands there until it lapses.
+        // If Redis is down, the refund is lost, and the charge counts until its window has passed.
         return breaker.run(() => admission.refund(units)).catch(() => admission.statuses)
       },
     }

@@ -14,9 +14,10 @@ export function createRedis({ url, token, timeoutMs }: RedisSettings): Redis {
     token,
     // Resending after a lost reply would charge twice.
     retry: false,
-    // A function, since the client turns the abort of a plain signal into an empty success.
+    // It must be a function. When a plain signal aborts, the client reports an empty success.
     signal: () => AbortSignal.timeout(timeoutMs),
-    // Pipelining would put the commands of two requests into a fetch that one of them owns.
+    // Pipelining would send the commands of two requests in one fetch, which ends if the first
+    // request is cancelled.
     enableAutoPipelining: false,
     automaticDeserialization: false,
     enableTelemetry: false,

@@ -6,7 +6,7 @@ import { SCRIPT } from './script.ts'
 
 export type ScriptRedis = Pick<Redis, 'eval' | 'evalsha'>
 
-/** What is asked of one rule: nothing but its status, unless it has a cost. */
+/** One rule in a request to the script. Without a `cost`, only its status is read. */
 interface Item {
   readonly rule: Rule
   readonly cost?: number
@@ -28,7 +28,7 @@ export interface Outcome {
   readonly time: number
 }
 
-// The text is kept, not its promise: a Worker may not await a promise of another request.
+// Keep the hash, not a promise of it: a Worker may not await a promise from another request.
 let scriptSha: string | undefined
 
 /** Runs script.ts in one round trip, or two if Redis has lost it. Outcomes follow the items. */
@@ -40,7 +40,8 @@ export async function runScript(redis: ScriptRedis, request: ScriptRequest): Pro
 
   scriptSha ??= await hexDigest('SHA-1', SCRIPT)
   const reply = await redis.evalsha<string[], string[][]>(scriptSha, keys, args).catch((error) => {
-    // The message goes on to quote the command, and so the user's id: only its start is Redis's.
+    // Look only before the first comma. The rest quotes the command, where a user's id could
+    // contain NOSCRIPT.
     if (!/^[^,]*NOSCRIPT/.test(error?.message)) throw error
     return redis.eval<string[], string[][]>(SCRIPT, keys, args)
   })

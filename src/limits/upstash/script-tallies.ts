@@ -2,7 +2,7 @@ import { REFUNDS_KEPT } from '../rate-limiter.ts'
 
 /**
  * The two algorithms in Lua. Each takes a rule, the time and its stored entry, and returns the
- * functions of `Tally` in tallies.ts.
+ * functions of `Tally` in ../memory/tallies.ts, which explains them.
  */
 export const LUA_TALLIES = `
 -- Lua's own conversion to text keeps only 14 digits.

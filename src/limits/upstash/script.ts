@@ -4,7 +4,7 @@ import { LUA_TALLIES } from './script-tallies.ts'
 const KEY_GRACE_MS = 60_000
 
 /**
- * The limiter's one script. ledger.ts and memory-limiter.ts are its twin in TypeScript.
+ * The limiter's one script. ../memory/ has the same logic in TypeScript, and the two must agree.
  *
  *   KEYS      one for each method; only `inspect` takes more than one
  *   ARGV[1]   `charge`, `refund` or `inspect`

@@ -38,13 +38,14 @@ export class UpstashLimiter implements RateLimiter {
       redis: this.#redis,
       limiter: this.#algorithm(call),
       prefix: PREFIX,
-      // The cache ignores cost, refunds and upgrades, and the timeout lets a call through.
+      // Both are off. Ratelimit's cache knows nothing of costs, refunds or a change of plan, and
+      // its timeout would admit the call.
       ephemeralCache: false,
       timeout: 0,
       enableTelemetry: false,
     })
 
-    // Ratelimit hands back the algorithm's result whole, though its type omits our field.
+    // Ratelimit returns our algorithm's result as it is, though its type lacks `decision`.
     const response = await ratelimit.limit(stateId(call.user, call.method))
     return (response as typeof response & { decision: Decision }).decision
   }
@@ -125,7 +126,7 @@ function statusesOf(outcomes: readonly Outcome[]): RuleStatus[] {
   return outcomes.map(({ status }) => status)
 }
 
-/** Ratelimit's own result has room for one rule. */
+/** Ratelimit's result describes a single rule, so it gets the first. */
 function summarize([first]: readonly RuleStatus[]): Summary {
   const { rule, remaining = 0, resetAt = 0 } = first ?? {}
   return { limit: rule?.max ?? 0, remaining, reset: resetAt }

@@ -1,7 +1,14 @@
 import type { Facts } from './facts.ts'
 import { parseMoment } from './moment.ts'
 import { Directory } from './tiff.ts'
-import { cleanText, measure, type Position, toDegrees, toPosition, wholeNumber } from './values.ts'
+import {
+  measure,
+  type Position,
+  positiveInteger,
+  printableText,
+  toDegrees,
+  toPosition,
+} from './values.ts'
 
 const TAG = {
   make: 0x010f,
@@ -37,22 +44,22 @@ export function readExif(block: Uint8Array): Facts | null {
   const number = (tag: number): number | undefined =>
     details.numbers(tag)[0] ?? main.numbers(tag)[0]
 
-  const iso = wholeNumber(number(TAG.iso))
-  const highIso = wholeNumber(number(TAG.recommendedExposureIndex))
+  const iso = positiveInteger(number(TAG.iso))
+  const highIso = positiveInteger(number(TAG.recommendedExposureIndex))
 
   return {
     original: parseMoment(detail(TAG.dateTimeOriginal), detail(TAG.offsetTimeOriginal)),
     created: parseMoment(detail(TAG.createDate), detail(TAG.offsetTimeDigitized)),
     position: positionOf(main.child(TAG.gpsDirectory)),
-    make: cleanText(text(TAG.make)),
-    model: cleanText(text(TAG.model)),
-    lens: cleanText(detail(TAG.lensModel)),
+    make: printableText(text(TAG.make)),
+    model: printableText(text(TAG.model)),
+    lens: printableText(detail(TAG.lensModel)),
     iso: iso === ISO_OVERFLOW ? (highIso ?? iso) : (iso ?? highIso),
     fNumber: measure(number(TAG.fNumber)),
     exposureTime: measure(number(TAG.exposureTime)),
     focalLength: measure(number(TAG.focalLength)),
     // Decoders take this one only as a number in the main directory.
-    orientation: wholeNumber(main.strictNumber(TAG.orientation), 8),
+    orientation: positiveInteger(main.strictNumber(TAG.orientation), 8),
   }
 }
 

@@ -2,7 +2,7 @@ import { readExif } from './exif.ts'
 import type { Camera, Facts } from './facts.ts'
 import type { Moment } from './moment.ts'
 import { unpack } from './unpack.ts'
-import { wholeNumber } from './values.ts'
+import { positiveInteger } from './values.ts'
 import { type Block, type Findings, MAX_METADATA_BYTES, type Size } from './walk.ts'
 import { readXmp } from './xmp.ts'
 
@@ -76,8 +76,8 @@ function momentsOf(sources: readonly Facts[]): Moment[] {
 }
 
 function displayed(stored: Size | null, orientation: number | null): Size | null {
-  const width = wholeNumber(stored?.width)
-  const height = wholeNumber(stored?.height)
+  const width = positiveInteger(stored?.width)
+  const height = positiveInteger(stored?.height)
   if (width === null || height === null) return null
 
   const isSideways = orientation !== null && orientation >= FIRST_SIDEWAYS_ORIENTATION

@@ -7,7 +7,7 @@ export interface Position {
 }
 
 /** Trimmed, bounded and fit for Postgres: no control character and no lone surrogate. */
-export function cleanText(text: string | undefined): string | null {
+export function printableText(text: string | undefined): string | null {
   const printable = (text ?? '').replace(/\p{Cc}/gu, ' ').trim()
   return printable.slice(0, MAX_TEXT_LENGTH).trimEnd().toWellFormed() || null
 }
@@ -19,7 +19,7 @@ export function numbersIn(text: string | undefined): number[] {
 }
 
 /** A whole number from 1 to `max`, or null. */
-export function wholeNumber(value: number | undefined, max = MAX_INT4): number | null {
+export function positiveInteger(value: number | undefined, max = MAX_INT4): number | null {
   const rounded = Math.round(value ?? 0)
   return rounded >= 1 && rounded <= max ? rounded : null
 }

@@ -1,7 +1,14 @@
 import { decodeText } from '../../lib/text-decoding.ts'
 import type { Facts } from './facts.ts'
 import { type Moment, parseMoment } from './moment.ts'
-import { cleanText, measure, numbersIn, toDegrees, toPosition, wholeNumber } from './values.ts'
+import {
+  measure,
+  numbersIn,
+  positiveInteger,
+  printableText,
+  toDegrees,
+  toPosition,
+} from './values.ts'
 import { startTags } from './xml.ts'
 
 /** A file may bind any prefix to a namespace, so names are mapped to the usual ones. */
@@ -17,7 +24,7 @@ const USUAL_PREFIXES = new Map([
 
 export function readXmp(block: Uint8Array): Facts {
   const properties = propertiesOf(decodePacket(block))
-  const text = (name: string): string | null => cleanText(properties.get(name))
+  const text = (name: string): string | null => printableText(properties.get(name))
   const number = (name: string): number | undefined => numbersIn(properties.get(name))[0]
   const moment = (name: string): Moment | null => parseMoment(properties.get(name))
 
@@ -31,7 +38,9 @@ export function readXmp(block: Uint8Array): Facts {
     make: text('tiff:Make'),
     model: text('tiff:Model'),
     lens: text('exifEX:LensModel') ?? text('aux:Lens'),
-    iso: wholeNumber(number('exifEX:PhotographicSensitivity') ?? number('exif:ISOSpeedRatings')),
+    iso: positiveInteger(
+      number('exifEX:PhotographicSensitivity') ?? number('exif:ISOSpeedRatings'),
+    ),
     fNumber: measure(number('exif:FNumber')),
     exposureTime: measure(number('exif:ExposureTime')),
     focalLength: measure(number('exif:FocalLength')),

@@ -8,10 +8,10 @@ const LONGEST_SIDE: Record<Rendition, number> = { preview: 1600, thumbnail: 400 
 /** The most that the Images binding takes. */
 const MAX_SOURCE_BYTES = 20_000_000
 
-/** The service's codes for a file that is no image, has too many pixels, or is of another format. */
+/** The Images service's error codes for: not an image, too many pixels, an unsupported format. */
 const REFUSALS: readonly unknown[] = [9412, 9413, 9520]
 
-/** Its code for a file that it failed to decode, which the binding also gives to any HTTP error. */
+/** This code means either that the file cannot be decoded, or that the service itself failed. */
 const UNEXPLAINED = 9523
 
 /** A PNG of one pixel. */
@@ -52,7 +52,8 @@ export class Renderer {
     const first = await this.#attempt(await open(), rendition)
     if (first) return first
 
-    // The file is to blame only if it fails both before and after a sound image succeeds.
+    // Try an image that is known to be good. If that works and the photo fails again, the fault is
+    // in the photo.
     if (!(await this.#attempt(soundImage(), rendition))) {
       throw new UnavailableError('images', { cause: new Error('A sound image failed too') })
     }

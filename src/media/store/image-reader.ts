@@ -8,7 +8,7 @@ export interface ImageFile {
   readonly type: string
   /** Of the whole file, even when a range was read. */
   readonly size: number
-  /** Strong, and already quoted. */
+  /** A strong ETag, with its quotes. */
   readonly etag: string
   readonly modifiedAt: Date
 }
@@ -63,11 +63,12 @@ export class ImageReader {
       const httpMetadata = { contentType: type }
       await this.#storage((bucket) => bucket.put(path, bytes, { httpMetadata }))
     } catch (error) {
-      // R2 takes one write a second to a key, so losing to another request is no failure.
+      // R2 allows one write a second to a key. If another request has just stored the same
+      // rendition, this failure does not matter.
       if ((await this.#head(path)) === null) throw error
     }
 
-    // A removal that ran meanwhile found no rendition to delete.
+    // If the photo was deleted meanwhile, that deletion missed this rendition, so remove it now.
     if ((await this.#head(originalPath(id))) === null) {
       await this.#storage((bucket) => bucket.delete(path))
     }

@@ -61,7 +61,7 @@ export class ImageStore {
     }
   }
 
-  /** Up to `limit` ids, oldest first. While `more` is true, there is a last id to go on after. */
+  /** Up to `limit` ids, oldest first. If `more` is true, pass the last one as `after` to go on. */
   async listOriginals(page: {
     after: string | null
     limit: number

@@ -52,7 +52,10 @@ export class ObjectWriter {
   }
 }
 
-/** The runtime copies whatever it is handed, so a part handed over whole would be held twice. */
+/**
+ * Hands R2 the part in slices. The runtime copies what it gets, so a whole part would be in memory
+ * twice.
+ */
 function streamOf(bytes: Uint8Array): ReadableStream {
   const { readable, writable } = new FixedLengthStream(bytes.length)
   const writer = writable.getWriter()

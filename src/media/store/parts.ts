@@ -1,7 +1,7 @@
 import { DomainError } from '../../errors.ts'
 import { concat } from '../../lib/bytes.ts'
 
-/** The smallest part that R2 takes, and so the least that an upload of unknown length can hold. */
+/** The smallest part that R2 accepts. An upload holds one buffer of this size, at most. */
 const PART_BYTES = 5 * 1024 * 1024
 
 interface Part {
@@ -10,7 +10,7 @@ interface Part {
   readonly isLast: boolean
 }
 
-/** Regroups a stream into equal parts and a last one, which comes only once the stream has ended. */
+/** Regroups a stream into equal parts. The last may be shorter, and waits for the stream's end. */
 export async function* inParts(
   chunks: AsyncIterable<Uint8Array>,
   maxLength: number,

@@ -1,7 +1,7 @@
 import { UnavailableError } from '../../errors.ts'
 import { withDeadline } from '../deadline.ts'
 
-/** The only way to the bucket: one call, under a deadline, whose failure is UnavailableError. */
+/** Runs one call to R2 under a deadline. Any failure becomes an `UnavailableError`. */
 export type Storage = <T>(call: (bucket: R2Bucket) => Promise<T>) => Promise<T>
 
 export function storageOn(bucket: R2Bucket, timeoutMs: number): Storage {

@@ -148,7 +148,7 @@ export async function commitRow(
   return { photo: found?.photo ?? undefined, usage: found?.usage ?? NO_USAGE }
 }
 
-/** Undoes step 2. If R2 fails, the caller still gets their answer, and the sweep gets the object. */
+/** Undoes step 2. If R2 fails, the object is left to the sweep, and the answer is the same. */
 async function discardBytes(images: ImageStore, { id, path }: NewPhoto): Promise<void> {
   await images.remove([id]).catch((error: unknown) => {
     log('warn', 'object_left_to_sweep', { path, failure: describeFailure(error) })
@@ -187,7 +187,7 @@ function checkedDetails(upload: Upload, sha256: string): UploadDetails {
   return { ...fromForm, ...upload.details }
 }
 
-/** The sweep removes week-old objects that have no row, so an upload must get its row long before. */
+/** The sweep removes week-old objects that have no row, so a row must come long before that. */
 function isRecent({ id }: NewPhoto): SQL {
   return sql`uuid_extract_timestamp(${id}) > clock_timestamp() - interval '1 hour'`
 }

@@ -23,7 +23,7 @@ export class UploadForm {
     this.#contentType = contentType
   }
 
-  /** The file's bytes. They end only once the rest of the form has been read and found sound. */
+  /** The file's bytes. They end only after the rest of the form has been read and checked. */
   async *file(): AsyncGenerator<Uint8Array> {
     let hasFile = false
     let fileBytes = 0

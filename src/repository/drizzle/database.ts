@@ -12,7 +12,12 @@ export interface DatabaseSettings {
   readonly timeoutMs: number
 }
 
-/** The client holds no connection, so one serves every request of an isolate. */
+/**
+ * A Drizzle client for Neon over HTTP. It holds no connection, so all requests can share one.
+ *
+ * @example
+ * const db = connectDatabase({ url, timeoutMs: 10_000 })
+ */
 export function connectDatabase({ url, endpoint, timeoutMs }: DatabaseSettings): Database {
   if (endpoint) neonConfig.fetchEndpoint = endpoint
 

@@ -13,7 +13,12 @@ import { reachable, relatedCount, relatedRows } from './relations.ts'
 export type Statement = BatchItem<'pg'>
 type Query<Result> = Statement & PromiseLike<Result> & { _: { result: Result } }
 
-/** One owner's rows in Postgres. A feature's own SQL starts from `db`, `where` and `write`. */
+/**
+ * One owner's rows in Postgres. For SQL of your own, use its `db`, `where` and `write`.
+ *
+ * @example
+ * const notes = new CrudRepository(noteModel, new DrizzleStore(db, userTable, userId))
+ */
 export class DrizzleStore implements Store {
   readonly db: Database
   readonly ownerId: string

@@ -7,12 +7,20 @@ import { orderOf } from '../query.ts'
 import { type AnyRow, type Link, NOW, type Selection, type Store } from '../store.ts'
 import { compareInList, meets } from './comparisons.ts'
 
-/** The rows of every owner. Stores that share one see one database. */
+/**
+ * An in-memory database: the rows of every owner, by table. Several stores can share one.
+ *
+ * @example
+ * const tables: MemoryTables = new Map()
+ */
 export type MemoryTables = Map<PgTable, Set<AnyRow>>
 
 /**
  * One owner's rows in memory, for tests that need no database. It gives the same answers as
  * `DrizzleStore`, but knows nothing of constraints and triggers.
+ *
+ * @example
+ * const notes = new CrudRepository(noteModel, new MemoryStore(new Map(), 'ada'))
  */
 export class MemoryStore implements Store {
   readonly ownerId: string

@@ -119,8 +119,9 @@ test.each(['integer=0x10', 'number=1,5', 'number=+', 'boolean=perhaps', 'json=%7
 )
 
 test('OpenAPI gives each type, and that it may be null', () => {
-  const { paths } = app.getOpenAPI31Document({ openapi: '3.1.0', info: {} })
-  const { schema } = paths['/samples'].post.requestBody.content['application/json']
+  const { paths, components } = app.getOpenAPI31Document({ openapi: '3.1.0', info: {} })
+  const { $ref } = paths['/samples'].post.requestBody.content['application/json'].schema
+  const schema = components.schemas[$ref.split('/').at(-1)]
 
   expect(schema.properties).toMatchObject({
     integer: { type: ['integer', 'null'], format: 'int32', maximum: 2_147_483_647 },

@@ -3,18 +3,18 @@ import { execFileSync } from 'node:child_process'
 import { rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { Blueprint } from '../../../src/cli/generator/blueprint.ts'
 import { Checkout } from '../../../src/cli/generator/checkout.ts'
 import { MAKERS } from '../../../src/cli/generator/makers.ts'
-import { Plan } from '../../../src/cli/generator/plan.ts'
 import { make } from '../../../src/cli/generator/run.ts'
 import { PACKAGE_ROOT } from '../../../src/cli/paths.ts'
 import { tempFolder } from '../../support/shared.ts'
 import { type CheckoutCopy, copyCheckout } from './checkout-copy.ts'
 
-async function planOf({ root }, kind, order) {
-  const plan = new Plan(new Checkout(root))
-  await MAKERS[kind](plan, order)
-  return plan
+async function blueprintOf({ root }, kind, order) {
+  const blueprint = new Blueprint(new Checkout(root))
+  await MAKERS[kind](blueprint, order)
+  return blueprint
 }
 
 describe('without writing', () => {
@@ -49,8 +49,8 @@ This was a dry run: nothing was written.`,
   })
 
   test('a repository brings its model and migration only if the model is new', async () => {
-    const fresh = await planOf(copy, 'repository', { name: 'DemoRepository' })
-    const onAlbums = await planOf(copy, 'repository', { name: 'Demo', model: 'AlbumModel' })
+    const fresh = await blueprintOf(copy, 'repository', { name: 'DemoRepository' })
+    const onAlbums = await blueprintOf(copy, 'repository', { name: 'Demo', model: 'AlbumModel' })
 
     expect(fresh.migration.table).toBe('demos')
     expect(onAlbums.migration).toBeUndefined()
@@ -62,14 +62,23 @@ This was a dry run: nothing was written.`,
   })
 
   test.each(['Photo', 'User'])('a repository on %s only reads', async (model) => {
-    const { files, edits } = await planOf(copy, 'repository', { name: 'Demo', model })
+    const { files, edits } = await blueprintOf(copy, 'repository', { name: 'Demo', model })
 
     expect(files.get('src/demos/stored-demo-repository.ts')).toContain('extends BaseRepository')
     expect([...edits.keys()]).toEqual(['src/container.ts'])
   })
 
+  test.each(['PriceChange', 'PayEnvelope', 'Feed', 'Feature', 'Table', 'Usage'])(
+    'the name %s is free',
+    async (name) => {
+      const { migration } = await blueprintOf(copy, 'entity', { name })
+
+      expect(migration.name).toMatch(/^create_/)
+    },
+  )
+
   test("a presenter shows a model's fillable fields, and none of the hidden ones", async () => {
-    const { files } = await planOf(copy, 'presenter', { name: 'Demo', model: 'Photo' })
+    const { files } = await blueprintOf(copy, 'presenter', { name: 'Demo', model: 'Photo' })
     const shown = files.get('src/photos/demo-presenter.ts').match(/(?<=demo\.)\w+/g)
 
     expect(shown).toEqual(['id', 'caption', 'filename', 'createdAt', 'updatedAt'])
@@ -85,6 +94,11 @@ This was a dry run: nothing was written.`,
     ['repository', { name: 'Demo', model: 'Deletion' }, 'table deletions exists'],
     ['entity', { name: 'Me' }, 'operation getMe exists'],
     ['entity', { name: 'Problem' }, 'schema Problem exists'],
+    ['entity', { name: 'AlbumEnvelope' }, 'schema AlbumEnvelope exists'],
+    ['entity', { name: 'UpdatePhotoBody' }, 'schema UpdatePhotoBody exists'],
+    ['entity', { name: 'PageOfAlbums' }, 'schema PageOfAlbums exists'],
+    ['entity', { name: 'PhotoChange' }, 'schema PhotoChange exists'],
+    ['entity', { name: 'Health' }, 'built-in health'],
     ['entity', { name: 'Image' }, 'src/container.ts has another use for the name images'],
     ['entity', { name: 'Link' }, 'another use for the name links'],
     ['entity', { name: 'Cursor' }, 'another use for the name cursors'],
@@ -155,7 +169,7 @@ describe('in a checkout that was changed', () => {
 
     for (const encoding of ['utf8', 'utf16le']) {
       copy.write('tools/stubs/validator.stub', Buffer.from(`\ufeff${stub}`, encoding))
-      const { files } = await planOf(copy, 'validator', { name: 'Demo', fields: 'n:integer' })
+      const { files } = await blueprintOf(copy, 'validator', { name: 'Demo', fields: 'n:integer' })
 
       expect(files.get('src/features/demos/demo-validator.ts')).toMatch(
         /^\/\/ Ours\nimport .*'\.\.\/\.\.\/repository\/rules\.ts'.*\(\{\n {2}n: integer\(\),\n\}\)/s,

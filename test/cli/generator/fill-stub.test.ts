@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { render, withRelativeImports } from '../../../src/cli/generator/render.ts'
+import { fillStub, withRelativeImports } from '../../../src/cli/generator/fill-stub.ts'
 
 const view = { name: '$&{{on}}', on: true, none: [], list: [{ item: 'a' }, { item: 'b' }] }
 
@@ -9,7 +9,7 @@ test.each([
   ['{{#none}}some{{/none}}{{^none}}none{{/none}}{{^on}}off{{/on}}', 'none'],
   ['[\n  {{#list}}\n  {{item}},\n  {{/list}}\n]', '[\n  a,\n  b,\n]'],
 ])('%j is rendered', (stub, code) => {
-  expect(render(stub, view)).toBe(code)
+  expect(fillStub(stub, view)).toBe(code)
 })
 
 test.each([
@@ -18,7 +18,7 @@ test.each([
   ['{{#list}}{{item}}', '{{#list}} lacks its other half'],
   ['{{list}}', 'is a section'],
 ])('%j is refused', (stub, reason) => {
-  expect(() => render(stub, view)).toThrow(reason)
+  expect(() => fillStub(stub, view)).toThrow(reason)
 })
 
 test.each([

@@ -1,6 +1,6 @@
 import type { Checkout } from './checkout.ts'
 import { checkDeclarations } from './collisions.ts'
-import { type View, withRelativeImports } from './render.ts'
+import { type Placeholders, withRelativeImports } from './fill-stub.ts'
 import { renderStub } from './stubs.ts'
 
 /** Lines for one of the files that tie the features together. */
@@ -14,8 +14,8 @@ export interface Insertion {
   readonly present: RegExp
 }
 
-/** All that one command will do. Making a plan only reads, so a refusal leaves nothing behind. */
-export class Plan {
+/** Everything that one command will write. It is made in full before any file is touched. */
+export class Blueprint {
   readonly checkout: Checkout
   /** Whole files, by path. */
   readonly files = new Map<string, string>()
@@ -30,8 +30,8 @@ export class Plan {
     this.checkout = checkout
   }
 
-  write(path: string, stub: string, view: View): void {
-    const code = withRelativeImports(renderStub(this.checkout, stub, view), path)
+  write(path: string, stub: string, values: Placeholders): void {
+    const code = withRelativeImports(renderStub(this.checkout, stub, values), path)
 
     checkDeclarations(path, code)
     this.files.set(path, code)
@@ -62,7 +62,7 @@ export class Plan {
     this.edits.set(path, edited)
   }
 
-  /** The files that the plan would overwrite. */
+  /** The files that the blueprint would overwrite. */
   existingFiles(): string[] {
     return [...this.files.keys()].filter((path) => this.checkout.has(path))
   }

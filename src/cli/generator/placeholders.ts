@@ -1,17 +1,17 @@
 import { FIELD_TYPES, type FieldType } from './field-types.ts'
 import type { Field } from './fields.ts'
+import type { Placeholders } from './fill-stub.ts'
 import { isReserved, type Names } from './names.ts'
-import type { View } from './render.ts'
 
-/** What the presenter's file calls other things. */
+/** Names that the presenter's template uses already, so its variable cannot have them. */
 const PRESENTER_LOCALS = ['schema', 'z', 'json']
 
 /** The placeholders for a name and its fields. docs/generator.md lists them for stub writers. */
-export function viewOf(names: Names, fields: readonly Field[]): View {
+export function placeholdersOf(names: Names, fields: readonly Field[]): Placeholders {
   const isTaken = isReserved(names.name) || PRESENTER_LOCALS.includes(names.name)
   const variable = isTaken ? 'row' : names.name
-  const listOf = (wanted: (field: Field) => boolean): View[] =>
-    fields.filter(wanted).map((field) => fieldView(field, variable))
+  const listOf = (wanted: (field: Field) => boolean): Placeholders[] =>
+    fields.filter(wanted).map((field) => fieldPlaceholders(field, variable))
 
   return {
     ...names,
@@ -27,11 +27,11 @@ export function viewOf(names: Names, fields: readonly Field[]): View {
 }
 
 /** The placeholders for the model that a piece works on, which lies in the file at `path`. */
-export function modelView({ Name, name }: Names, path: string): View {
+export function modelPlaceholders({ Name, name }: Names, path: string): Placeholders {
   return { hasModel: true, Model: Name, model: name, modelPath: path }
 }
 
-function fieldView(field: Field, variable: string): View {
+function fieldPlaceholders(field: Field, variable: string): Placeholders {
   const type: FieldType = FIELD_TYPES[field.type]
   const { name, optional } = field
 

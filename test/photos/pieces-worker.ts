@@ -1,0 +1,24 @@
+// Runs the step `storeBytes` on an upload that is no request: the objects under `pieces/`, in order.
+import { ImageStore } from '../../src/media/store/image-store.ts'
+import { storeBytes } from '../../src/photos/upload/create-photo.ts'
+
+export default {
+  async fetch(_request, { PHOTOS: bucket, IMAGES }) {
+    const { objects } = await bucket.list({ prefix: 'pieces/' })
+    const body = {
+      length: objects.reduce((total, { size }) => total + size, 0),
+      overhead: 0,
+      fields: () => ({}),
+      async *chunks() {
+        for (const { key } of objects) yield await (await bucket.get(key)).bytes()
+      },
+    }
+    const destination = {
+      images: new ImageStore({ bucket, images: IMAGES, timeoutMs: 10_000 }),
+      plan: { maxPhotoBytes: body.length, quota: { photos: null, bytes: null } },
+    }
+
+    const upload = { body, details: { caption: 'In pieces' } }
+    return Response.json(await storeBytes(upload, { photos: 0, bytes: 0 }, destination))
+  },
+}
