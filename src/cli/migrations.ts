@@ -1,7 +1,6 @@
 import { join } from 'node:path'
 import { readMigrationFiles } from 'drizzle-orm/migrator'
 import pg from 'pg'
-import { FEED_SOURCES } from '../container.ts'
 import { addFeedTriggers } from './feed-triggers.ts'
 import { PACKAGE_ROOT } from './paths.ts'
 
@@ -22,6 +21,8 @@ export async function migrate(
   databaseUrl: string,
   migrationsFolder: string = join(PACKAGE_ROOT, 'drizzle'),
 ): Promise<number> {
+  // Loaded late, since it brings in most of the Worker's source.
+  const { FEED_SOURCES } = await import('../container.ts')
   const migrations = readMigrationFiles({ migrationsFolder })
   const client = new pg.Client({
     connectionString: databaseUrl,
