@@ -153,10 +153,12 @@ export function describeStoredData(release, entryOf?: () => string) {
       const unfinished = stored.rows.deletions.find((row) => row.revisit_at === null)
       expect(await objectKeys(worker)).toContain(`originals/${unfinished.photo_id}`)
 
-      await moveClocks(8 * DAY)
-      await worker.scheduled()
-
-      expect(await objectKeys(worker)).toEqual(photoRows.map(({ path }) => path).sort())
+      // First too early for the sweep, which would hide a deletion that had been forgotten.
+      for (const age of [0, 8 * DAY]) {
+        await moveClocks(age)
+        await worker.scheduled()
+        expect(await objectKeys(worker)).toEqual(photoRows.map(({ path }) => path).sort())
+      }
       await expectEveryOriginal(worker)
     })
   })
