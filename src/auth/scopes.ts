@@ -6,7 +6,7 @@ import type { JWTPayload } from 'jose'
  */
 export type Permission = 'photos:read' | 'photos:write' | 'account' | 'system'
 
-const EVERYTHING: ReadonlySet<Permission> = new Set(['photos:read', 'photos:write', 'account'])
+const UNCONFINED: ReadonlySet<Permission> = new Set(['photos:read', 'photos:write', 'account'])
 
 /** What a token may do. One with a `photos:` scope may do only what its scopes allow. */
 export function permissionsOf({ scope, scp }: JWTPayload): ReadonlySet<Permission> {
@@ -14,7 +14,7 @@ export function permissionsOf({ scope, scp }: JWTPayload): ReadonlySet<Permissio
     .flat()
     .flatMap((entry) => (typeof entry === 'string' ? entry.split(/[\s,]+/) : []))
 
-  if (!scopes.some((name) => name.startsWith('photos:'))) return EVERYTHING
+  if (!scopes.some((name) => name.startsWith('photos:'))) return UNCONFINED
   if (scopes.includes('photos:write')) return new Set(['photos:read', 'photos:write'])
   return new Set(scopes.includes('photos:read') ? ['photos:read'] : [])
 }

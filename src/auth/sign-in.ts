@@ -6,10 +6,12 @@ import type { FloodGuard } from './flood-guard.ts'
 import type { Caller, Trace } from './principal.ts'
 import { type AuthSettings, tokenVerifier } from './tokens.ts'
 
+type Variables = { trace: Trace; caller: Caller }
+
 /** The parts of Hono's context that signing in uses. */
 interface SignInContext {
   readonly req: { readonly raw: Request }
-  readonly var: { readonly trace: Trace; readonly caller: Caller }
+  get<Name extends keyof Variables>(name: Name): Variables[Name]
   set(name: 'caller', caller: Caller): void
 }
 
@@ -25,7 +27,7 @@ export function signInWith(settings: AuthSettings, plans: Plans, floodGuard: Flo
     }
 
     const claims = await verify(token)
-    c.set('caller', { user: userOf(claims, plans, settings.planClaim), trace: c.var.trace })
+    c.set('caller', { user: userOf(claims, plans, settings.planClaim), trace: c.get('trace') })
     return new Date(Number(claims.exp) * 1000)
   }
 
@@ -35,12 +37,12 @@ export function signInWith(settings: AuthSettings, plans: Plans, floodGuard: Flo
       throw error
     })
 
-    await floodGuard.checkUser(c.var.caller.user.id)
+    await floodGuard.checkUser(c.get('caller').user.id)
     return expiry
   }
 }
 
-export function bearerAuth(signIn: SignIn): MiddlewareHandler<{ Variables: SignInContext['var'] }> {
+export function bearerAuth(signIn: SignIn): MiddlewareHandler<{ Variables: Variables }> {
   return async (c, next) => {
     await signIn(c, c.req.header('Authorization')?.match(/^Bearer +(\S+)$/i)?.[1])
     await next()

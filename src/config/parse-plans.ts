@@ -1,9 +1,9 @@
 import { z } from 'zod'
+import { isObject } from '../lib/objects.ts'
 import type { Plan, Plans } from '../limits/plans.ts'
 import type { RuleSpec } from '../limits/rate-limit-rules.ts'
 import {
   expected,
-  isObject,
   type Mistake,
   mistakesError,
   mistakesInRules,

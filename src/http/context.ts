@@ -19,3 +19,9 @@ export function originOf(c: HttpContext): string {
 export function presenterContext(c: HttpContext): PresenterContext {
   return { origin: originOf(c) }
 }
+
+/** Lets `work` finish, such as an upload's refunds and clean-up, even if the client hangs up. */
+export function evenIfClientLeaves<Result>(c: HttpContext, work: Promise<Result>): Promise<Result> {
+  c.executionCtx.waitUntil(Promise.allSettled([work]))
+  return work
+}

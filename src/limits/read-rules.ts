@@ -1,5 +1,6 @@
 // Rules are checked by hand, not by zod, because `rateLimited` checks them too: a Worker that takes
 // only the limiter from fstop would otherwise have to bundle zod.
+import { isObject } from '../lib/objects.ts'
 import { MILLISECONDS, type Rule, type RuleSpec, type TimeUnit } from './rate-limit-rules.ts'
 
 const LONGEST_DAYS = 366
@@ -100,10 +101,6 @@ function millisecondsIn(value: unknown): number {
   const ms = parts ? Math.round(Number(parts[1]) * MILLISECONDS[parts[2] as TimeUnit]) : 0
 
   return ms <= LONGEST_DAYS * MILLISECONDS.d ? ms : 0
-}
-
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value)
 }
 
 export function expected(what: string, found: unknown): string {

@@ -27,8 +27,11 @@ export function changePresenter(
     schema: z.discriminatedUnion('type', kinds as [ChangeSchema]).meta({ id: 'Change' }),
 
     async present({ type, id, record }, context) {
-      const data = record && (await presenters.get(type)?.present(record, context))
-      return data ? { type, id, deleted: false, data } : { type, id, deleted: true, data: null }
+      if (record === null) return { type, id, deleted: true, data: null }
+
+      const presenter = presenters.get(type)
+      if (!presenter) throw new TypeError(`No feature syncs the type "${type}"`)
+      return { type, id, deleted: false, data: await presenter.present(record, context) }
     },
   }
 }

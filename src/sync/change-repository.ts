@@ -10,7 +10,7 @@ export interface Change {
 
 export interface ChangePage {
   readonly changes: Change[]
-  /** The `since` of the next call. It does not expire. */
+  /** The `since` of the next call, whether that is now or next week. */
   readonly cursor: string
   readonly hasMore: boolean
 }

@@ -1,4 +1,3 @@
-import { execFile } from 'node:child_process'
 import { cpSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
@@ -6,6 +5,7 @@ import { Blueprint } from '../../src/cli/generator/blueprint.ts'
 import { Checkout } from '../../src/cli/generator/checkout.ts'
 import { MAKERS } from '../../src/cli/generator/makers.ts'
 import { copyCheckout } from '../cli/generator/checkout-copy.ts'
+import { shell } from '../generated/commands.ts'
 import { RELEASES } from './releases.ts'
 
 const FIELDS = 'title:text,stars:integer?,price:number,draft:boolean?,dueAt:timestamp?,meta:json'
@@ -33,12 +33,7 @@ test.each(RELEASES)(
       for (const [path, text] of [...blueprint.files, ...blueprint.edits]) copy.write(path, text)
     }
 
-    const outcome = await new Promise((resolve) => {
-      execFile('node_modules/.bin/tsc', { cwd: copy.root }, (error, output) =>
-        resolve({ failed: error !== null, output }),
-      )
-    })
-    expect(outcome).toEqual({ failed: false, output: '' })
+    expect(await shell(copy, 'npx tsc')).toEqual({ status: 0, output: '' })
     expect(copy.read('src/released-posts/released-post-repository.ts')).toContain('../principal.ts')
   },
 )

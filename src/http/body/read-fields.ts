@@ -1,4 +1,5 @@
 import { DomainError, ValidationError } from '../../errors.ts'
+import { isObject } from '../../lib/objects.ts'
 import { markedEncoding } from '../../lib/text-decoding.ts'
 import type { HttpContext } from '../context.ts'
 
@@ -66,10 +67,8 @@ function parseJson(text: string): Record<string, unknown> {
     throw badBody(`is not valid JSON: ${(error as Error).message}`)
   }
 
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
-    throw badBody('must be a JSON object, with a member for each field.')
-  }
-  return value as Record<string, unknown>
+  if (!isObject(value)) throw badBody('must be a JSON object, with a member for each field.')
+  return value
 }
 
 /** `URLSearchParams` assumes UTF-8. This reads `%E9` in the declared charset, or refuses it. */

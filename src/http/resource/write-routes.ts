@@ -43,6 +43,8 @@ export function addUpdateRoutes<M extends Model>(routes: Routes, resource: Resou
   const { path, model, repository, validator, presenter } = resource
   const { one, tags } = namesOf(resource)
   const operationIds = { patch: `update${one}`, put: `put${one}` }
+  const changes = recordBody(`Update${one}Body`, resource, validator.update)
+  const changed = jsonAnswer(`The ${model.name} as changed`, envelope(one, presenter.schema))
 
   for (const method of ['patch', 'put'] as const) {
     const route = defineRoute({
@@ -52,11 +54,8 @@ export function addUpdateRoutes<M extends Model>(routes: Routes, resource: Resou
       operationId: operationIds[method],
       summary: `Change one ${model.name}`,
       description: 'Fields that are left out stay as they are. Read-only fields are ignored.',
-      body: recordBody(`Update${one}Body`, resource, validator.update),
-      responses: {
-        200: jsonAnswer(`The ${model.name} as changed`, envelope(one, presenter.schema)),
-        ...apiProblems(400, 404, 413, 415, 422),
-      },
+      body: changes,
+      responses: { 200: changed, ...apiProblems(400, 404, 413, 415, 422) },
     })
 
     addTypedRoute(routes, route, async (c, { params, body, reply }) => {

@@ -38,8 +38,8 @@ export class UpstashLimiter implements RateLimiter {
       redis: this.#redis,
       limiter: this.#algorithm(call),
       prefix: PREFIX,
-      // Both are off. Ratelimit's cache knows nothing of costs, refunds or a change of plan, and
-      // its timeout would admit the call.
+      // Ratelimit's cache and timeout are off. The cache knows nothing of costs, refunds or a
+      // change of plan, and a timeout would admit the call.
       ephemeralCache: false,
       timeout: 0,
       enableTelemetry: false,

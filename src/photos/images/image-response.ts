@@ -12,7 +12,7 @@ export async function imageResponse(
 ): Promise<Response> {
   const { id, variant } = link
 
-  // A plain GET needs one call to R2. Only a condition or a range needs the file's details first.
+  // A plain GET opens the file at once. Any other request needs its size and ETag first.
   if (request.method === 'GET' && !isConditional(request.headers)) {
     const file = await reader.open(id, variant)
     return new Response(file.body, { headers: fileHeaders(link, file) })

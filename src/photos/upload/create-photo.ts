@@ -62,7 +62,7 @@ export async function createPhoto(upload: Upload, destination: Destination): Pro
 }
 
 /**
- * Step 1, before any byte is read. Throws `quota_exceeded` if a photo of this size cannot fit,
+ * Runs before any byte is read. Throws `quota_exceeded` if a photo of this size cannot fit,
  * unless the user already has one with this SHA-256. It takes no lock, so it only saves work:
  * `commitRow` is what enforces the quota.
  */
@@ -87,7 +87,7 @@ export async function admit(
 }
 
 /**
- * Step 2. Streams the image to R2 under a new id, and returns the row that describes it. If the
+ * Streams the image to R2 under a new id, and returns the row that describes it. If the
  * body breaks off, is too large or has the wrong SHA-256, no object is left.
  */
 export async function storeBytes(
@@ -122,7 +122,7 @@ export async function storeBytes(
 }
 
 /**
- * Step 3, in one transaction. Inserts the row if all the conditions hold and the user has no photo
+ * In one transaction, inserts the row if all the conditions hold and the user has no photo
  * with the same SHA-256. If they have one in the trash, that one is restored instead. `photo` is
  * whichever row now has this SHA-256, if any does. It never touches the bucket.
  *
@@ -148,7 +148,7 @@ export async function commitRow(
   return { photo: found?.photo ?? undefined, usage: found?.usage ?? NO_USAGE }
 }
 
-/** Undoes step 2. If R2 fails, the object is left to the sweep, and the answer is the same. */
+/** Undoes `storeBytes`. If R2 fails, the object is left to the sweep, and the answer is the same. */
 async function discardBytes(images: ImageStore, { id, path }: NewPhoto): Promise<void> {
   await images.remove([id]).catch((error: unknown) => {
     log('warn', 'object_left_to_sweep', { path, failure: describeFailure(error) })
@@ -156,8 +156,8 @@ async function discardBytes(images: ImageStore, { id, path }: NewPhoto): Promise
 }
 
 /**
- * Replaces steps 2 and 3 when the sender named a SHA-256 that the user already has. The bytes are
- * hashed all the same: with a wrong `sha256`, a new photo would be acknowledged and never stored.
+ * Ends an upload whose sender named a SHA-256 that the user already has. The bytes are hashed all
+ * the same: with a wrong `sha256`, a new photo would be acknowledged and never stored.
  */
 async function confirmDuplicate(
   upload: Upload,

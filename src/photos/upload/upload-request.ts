@@ -8,12 +8,6 @@ export function uploadIn(c: HttpContext): Upload {
   return { details: uploadDetails(c.req.query()), body: uploadBody(c.req.raw) }
 }
 
-/** Keeps the Worker on `work` if the client hangs up, so that refunds and clean-up still happen. */
-export function evenIfClientLeaves<Result>(c: HttpContext, work: Promise<Result>): Promise<Result> {
-  c.executionCtx.waitUntil(Promise.allSettled([work]))
-  return work
-}
-
 /** The image in a request: the part named `file` of a multipart form, or else the whole body. */
 export function uploadBody(request: Request): UploadBody {
   const reader = readerOf(request)

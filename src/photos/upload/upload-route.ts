@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { type Binding, presenterContext } from '../../http/context.ts'
+import { type Binding, evenIfClientLeaves, presenterContext } from '../../http/context.ts'
 import { apiProblems, jsonAnswer } from '../../http/openapi/answers.ts'
 import { queryParameter } from '../../http/query/parameters.ts'
 import type { Routes } from '../../http/routes.ts'
@@ -7,7 +7,7 @@ import { addTypedRoute, defineRoute } from '../../http/typed-route.ts'
 import { imageBytes } from '../images/image-bytes.ts'
 import { type PhotoPresenter, photoEnvelope } from '../photo-presenter.ts'
 import type { PhotoRepository } from '../photo-repository.ts'
-import { evenIfClientLeaves, uploadIn } from './upload-request.ts'
+import { uploadIn } from './upload-request.ts'
 
 const text = z.string().optional()
 
