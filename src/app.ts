@@ -13,8 +13,8 @@ import { userRoutes } from './users/user-routes.ts'
 import { webRoutes } from './web/web-routes.tsx'
 
 export function createApp(container: Container): Routes {
-  const { config, signIn } = container
-  const app = baseApp()
+  const { config, memory, signIn } = container
+  const app = baseApp({ bodyTimeoutMs: config.bodyTimeoutMs, memory })
 
   // A preflight has no token, so CORS comes first.
   if (config.corsOrigins.length > 0) app.use('/api/*', allowOrigins(config.corsOrigins))

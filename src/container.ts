@@ -12,7 +12,10 @@ import { accessListsOf, type FeedSource, feedSourcesOf } from './config/feature.
 import { DrizzleHousekeeping } from './housekeeping/drizzle-housekeeping.ts'
 import { HOUSEKEEPING_ACCESS, type Housekeeping } from './housekeeping/housekeeping.ts'
 import { SealedCursors } from './http/query/sealed-cursors.ts'
+import type { WaitingLine } from './lib/waiting-line.ts'
 import { describeLimits, type LimitDescription } from './limits/describe-limits.ts'
+import { memoryBudget } from './limits/memory-budget.ts'
+import { Pacer } from './limits/pacer.ts'
 import { rulesFor } from './limits/plans.ts'
 import type { Rule } from './limits/rate-limit-rules.ts'
 import { ImageLinks } from './media/image-links.ts'
@@ -26,6 +29,7 @@ import { cached } from './proxies/cached.ts'
 import { createLimits, type Limits } from './proxies/create-limits.ts'
 import type { AsyncMethod, ByMethod } from './proxies/intercept.ts'
 import { logged } from './proxies/logged.ts'
+import { paced } from './proxies/paced.ts'
 import { type RateLimitedOptions, rateLimited } from './proxies/rate-limited.ts'
 import { connectDatabase, type Database, run } from './repository/drizzle/database.ts'
 import { DrizzleStore } from './repository/drizzle/drizzle-store.ts'
@@ -68,8 +72,20 @@ export const BUILT_IN_PLANS = builtInPlans(FEATURES)
 export const FEED_SOURCES: readonly FeedSource[] = feedSourcesOf(FEATURES)
 
 const STATS_TTL_MS = 60_000
+/** Each search has an entry of its own, so without this one user could fill Redis. */
+const MAX_CACHED_STATS_LENGTH = 32_000
 
-type Charging<Contract> = Pick<RateLimitedOptions<Contract>, 'bytes' | 'refundWhen'>
+/** The largest page of photos that needs no `with` is just under this. */
+const MAX_ANSWER_BYTES = 5_000_000
+
+/** The time limit of a search that could be slow: 200 ms for a quota of 1,000 photos, or fewer. */
+const SEARCH_MS_A_PHOTO = 0.2
+const LEAST_SEARCH_MS = 200
+
+type Charging<Contract> = Pick<RateLimitedOptions<Contract>, 'bytes' | 'refundWhen'> & {
+  /** Methods that wait for their client, whose slowness says nothing of their cost. */
+  readonly unpaced?: readonly AsyncMethod<Contract>[]
+}
 
 /**
  * The one place where each repository interface gets its implementation and its proxies. All the
@@ -78,6 +94,7 @@ type Charging<Contract> = Pick<RateLimitedOptions<Contract>, 'bytes' | 'refundWh
  */
 export class Container {
   readonly config: Config
+  readonly memory: WaitingLine
   readonly images: ImageStore
   readonly links: ImageLinks
   readonly cursors: SealedCursors
@@ -86,6 +103,7 @@ export class Container {
   readonly feedSources: readonly FeedSource[] = FEED_SOURCES
   readonly #db: Database
   readonly #limits: Limits
+  readonly #pacer: Pacer
 
   constructor(env: Env) {
     const config = parseConfig(env, {
@@ -94,15 +112,18 @@ export class Container {
       bindings: ['PHOTOS', 'IMAGES', 'FLOOD_GUARD'],
     })
     const timeoutMs = config.storageTimeoutMs
+    const memory = memoryBudget(timeoutMs)
 
     this.config = config
-    this.images = new ImageStore({ bucket: env.PHOTOS, images: env.IMAGES, timeoutMs })
+    this.memory = memory
+    this.images = new ImageStore({ bucket: env.PHOTOS, images: env.IMAGES, timeoutMs, memory })
     this.links = new ImageLinks(config.signingSecret)
     this.cursors = new SealedCursors(config.signingSecret)
     this.floodGuard = new FloodGuard(env.FLOOD_GUARD)
     this.signIn = signInWith(config.auth, config.plans, this.floodGuard)
-    this.#db = connectDatabase(config.database)
+    this.#db = connectDatabase({ ...config.database, maxAnswerBytes: MAX_ANSWER_BYTES })
     this.#limits = createLimits(config.limits)
+    this.#pacer = new Pacer(config.database.timeoutMs)
   }
 
   readonly photos = (caller: Caller): PhotoRepository => {
@@ -114,15 +135,19 @@ export class Container {
       cache: this.#limits.cache,
       methods: { stats: STATS_TTL_MS },
       key: (photos) => [id, photos.getCriteria()],
+      maxLength: MAX_CACHED_STATS_LENGTH,
     })
     return this.#guarded('photos', repository, caller, {
       bytes: { create: (upload) => declaredLength(upload, plan.maxPhotoBytes) },
       refundWhen: { create: ({ duplicate }) => duplicate },
+      unpaced: ['create'],
     })
   }
 
-  readonly albums = (caller: Caller): AlbumRepository =>
-    this.#guarded('albums', new StoredAlbumRepository(this.#store(caller)), caller)
+  readonly albums = (caller: Caller): AlbumRepository => {
+    const stored = new StoredAlbumRepository(this.#store(caller), caller.user.plan.quota.albums)
+    return this.#guarded('albums', stored, caller)
+  }
 
   readonly users = (caller: Caller): UserRepository =>
     this.#guarded('users', new DrizzleUserRepository(this.#store(caller), this.images), caller)
@@ -133,7 +158,7 @@ export class Container {
   // fstop make: new bindings go above this line.
 
   readonly housekeeping = (principal: Principal, trace: Trace): Housekeeping => {
-    const chores = new DrizzleHousekeeping(this.#db, this.images)
+    const chores = new DrizzleHousekeeping(this.#db, this.images, FEED_SOURCES)
     return supervised<Housekeeping>('housekeeping', chores, HOUSEKEEPING_ACCESS, principal, trace)
   }
 
@@ -146,15 +171,23 @@ export class Container {
   }
 
   #store({ user }: Caller): DrizzleStore {
-    return new DrizzleStore(this.#db, users, user.id)
+    const { photos } = user.plan.quota
+    const searchTimeMs =
+      photos === null ? undefined : Math.max(LEAST_SEARCH_MS, photos * SEARCH_MS_A_PHOTO)
+
+    const bounds = { maxAnswerBytes: MAX_ANSWER_BYTES, searchTimeMs }
+    return new DrizzleStore(this.#db, users, user.id, bounds)
   }
 
-  /** logged(authorized(rateLimited(repository))): a call that is forbidden is not charged. */
+  /**
+   * logged(authorized(rateLimited(paced(repository)))): a call that is forbidden is not charged, and
+   * one that is refused takes no turn.
+   */
   #guarded<Contract extends object>(
     name: keyof typeof ACCESS,
     repository: Contract,
     { user, trace }: Caller,
-    charging: Charging<Contract> = {},
+    { unpaced = [], ...charging }: Charging<Contract> = {},
   ): Contract {
     const limits: RateLimitedOptions<Contract> = {
       ...charging,
@@ -168,7 +201,11 @@ export class Container {
       },
     }
 
-    let proxied = repository
+    // A shorthand's turn is that of the calls which it makes.
+    const exempt: readonly string[] = [...SHORTHANDS, ...unpaced]
+    const methods = Object.keys(ACCESS[name]).filter((method) => !exempt.includes(method))
+
+    let proxied = paced(repository, { pacer: this.#pacer, user: user.id, methods })
     proxied = rateLimited(proxied, limits)
     return supervised(name, proxied, ACCESS[name] as Access<Contract, Permission>, user, trace)
   }
@@ -185,6 +222,7 @@ function supervised<Contract extends object>(
     requires,
     granted: permissions,
     explain: explainRefusal,
+    forbidUnlisted: true,
   })
   return logged(allowed, { name, onCall: (call) => trace.calls.push(call) })
 }

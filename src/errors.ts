@@ -13,6 +13,7 @@ export type ErrorCode =
   | 'not_found'
   | 'no_rendition'
   | 'method_not_allowed'
+  | 'request_timeout'
   | 'cursor_expired'
   | 'length_required'
   | 'too_large'
@@ -64,7 +65,18 @@ export class ValidationError extends DomainError {
   }
 }
 
-export type Service = 'database' | 'limiter' | 'storage' | 'images' | 'identity provider'
+/** A request's body broke off or fell silent. `rateLimited` charges only the bytes that arrived. */
+export class IncompleteBodyError extends DomainError {
+  override readonly name: string = 'IncompleteBodyError'
+  readonly bytesReceived: number
+
+  constructor(code: ErrorCode, message: string, bytesReceived: number) {
+    super(code, message)
+    this.bytesReceived = bytesReceived
+  }
+}
+
+export type Service = 'database' | 'limiter' | 'storage' | 'images' | 'identity provider' | 'worker'
 
 /**
  * A service failed or missed its deadline. A write may or may not have taken effect.
@@ -83,6 +95,16 @@ export class UnavailableError extends DomainError {
   constructor(service: Service, options?: ErrorOptions) {
     super('unavailable', `The ${service} service is not answering. Try again shortly.`, options)
     this.service = service
+  }
+}
+
+/** Work waited too long for its turn or for memory, and was not started. */
+export class BusyError extends UnavailableError {
+  override readonly name: string = 'BusyError'
+
+  constructor(reason: string) {
+    super('worker')
+    this.message = `${reason} Try again shortly.`
   }
 }
 

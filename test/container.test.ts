@@ -72,6 +72,41 @@ test('the photo repository inherits no generic way to create', () => {
   expect(container.photos(callerWith()).updateOrCreate).toBeUndefined()
 })
 
+test.each(['photos', 'albums', 'users', 'changes', 'housekeeping'])(
+  'no method of %s, inherited or private, does anything for a caller with no permission',
+  async (name) => {
+    const caller = callerWith()
+    const repository =
+      name === 'housekeeping' ? container[name](caller.user, caller.trace) : container[name](caller)
+    const methods = []
+    for (
+      let own = Object.getPrototypeOf(repository);
+      own !== Object.prototype;
+      own = Object.getPrototypeOf(own)
+    ) {
+      methods.push(...Object.getOwnPropertyNames(own).filter((one) => one !== 'constructor'))
+    }
+
+    for (const method of methods) {
+      const result = repository[method](method === 'withCriteria' ? [] : caller.user.id, [])
+      if (result instanceof Promise)
+        await expect(result, method).rejects.toMatchObject({ code: 'forbidden' })
+    }
+    expect(methods.length).toBeGreaterThan(0)
+    expect(database.neon.count()).toBe(0)
+  },
+)
+
+test('a method that no access list names is forbidden to everyone', async () => {
+  const caller = callerWith('photos:read', 'photos:write', 'account')
+  const albums = container.albums(caller).skipCriteria()
+  const { id } = await albums.create({ name: 'Kept' })
+
+  await expect(albums.forceDelete(id)).rejects.toMatchObject({ code: 'forbidden' })
+  expect(await albums.count()).toBe(1)
+  expect(container.users(caller).delete).toBeUndefined()
+})
+
 test('only the system principal may do the housekeeping', async () => {
   const { user, trace } = callerWith('photos:read', 'photos:write', 'account')
   const impostor = container.housekeeping({ ...user, id: SYSTEM.id }, trace)

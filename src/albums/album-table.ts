@@ -1,7 +1,13 @@
 import { index, pgTable, primaryKey, text, uuid } from 'drizzle-orm/pg-core'
-import { searchIndex } from '../repository/drizzle/search-index.ts'
+import { foldedText } from '../repository/drizzle/folded-text.ts'
 import { photos } from '../schema/photo-table.ts'
 import { ownerColumn, resourceColumns } from '../schema/user-table.ts'
+
+const folded = foldedText({
+  searched: ['name', 'description'],
+  sorted: ['name'],
+  isFilledByTrigger: true,
+})
 
 export const albums = pgTable(
   'albums',
@@ -9,10 +15,11 @@ export const albums = pgTable(
     ...resourceColumns,
     name: text('name').notNull(),
     description: text('description'),
+    ...folded.columns,
   },
   (table) => [
     index('albums_created_index').on(table.ownerId, table.createdAt, table.id),
-    searchIndex('albums_search_index', [table.name, table.description]),
+    ...folded.indexes('albums'),
   ],
 )
 

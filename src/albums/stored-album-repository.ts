@@ -1,16 +1,19 @@
 import { DomainError } from '../errors.ts'
 import { CrudRepository } from '../repository/crud-repository.ts'
-import type { Store } from '../repository/store.ts'
+import type { LinkQuota, Store } from '../repository/store.ts'
 import { type AlbumModel, albumModel } from './album-model.ts'
 import type { AlbumRepository } from './album-repository.ts'
 
+/** Without a bound on these, 1,000 photos in 10,000 albums would be ten million rows to count. */
+const MEMBERSHIPS: LinkQuota = { each: 20, total: 50_000 }
+
 export class StoredAlbumRepository extends CrudRepository<AlbumModel> implements AlbumRepository {
-  constructor(store: Store) {
-    super(albumModel, store)
+  constructor(store: Store, quota?: number) {
+    super(albumModel, store, { quota })
   }
 
   async addPhoto(id: string, photoId: string): Promise<void> {
-    if (!(await this.setLink(id, ['photos', photoId], true))) throw noSuchPair()
+    if (!(await this.setLink(id, ['photos', photoId], true, MEMBERSHIPS))) throw noSuchPair()
   }
 
   async removePhoto(id: string, photoId: string): Promise<void> {

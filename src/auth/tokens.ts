@@ -4,6 +4,7 @@ import { DomainError, UnavailableError } from '../errors.ts'
 interface ProviderSettings {
   readonly jwksUrl: string
   readonly issuer: string
+  /** One audience, or several with commas between them. */
   readonly audience: string
   readonly audienceClaim: string
 }
@@ -62,6 +63,9 @@ function secretVerifier(secret: string): VerifyToken {
 
 function providerVerifier(provider: ProviderSettings): VerifyToken {
   const { jwksUrl, issuer, audience, audienceClaim } = provider
+  // The whole text counts too, for an audience that has a comma in its name.
+  const listed = audience.split(',').map((name) => name.trim())
+  const audiences = new Set<unknown>([audience, ...listed.filter(Boolean)])
   const keys = createRemoteJWKSet(new URL(jwksUrl), { cooldownDuration: KEY_REFRESH_PAUSE_MS })
 
   // If the keys cannot be fetched, answer 503, not 401: the token may be fine, and a 401 would sign
@@ -81,7 +85,7 @@ function providerVerifier(provider: ProviderSettings): VerifyToken {
     const options = { ...CHECKS, issuer, algorithms: PUBLIC_KEY_ALGORITHMS }
     const { payload } = await jwtVerify(token, keyFor, options)
 
-    if (![payload[audienceClaim]].flat().includes(audience)) {
+    if (![payload[audienceClaim]].flat().some((name) => audiences.has(name))) {
       throw refusedToken(`is for another audience ("${audienceClaim}" claim)`)
     }
     return payload

@@ -1,7 +1,11 @@
+import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { readMigrationFiles } from 'drizzle-orm/migrator'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { type MigrationMeta, readMigrationFiles } from 'drizzle-orm/migrator'
 import pg from 'pg'
-import { addFeedTriggers } from './feed-triggers.ts'
+import { describeError } from './describe-error.ts'
+import { addFeedTriggers } from './migrations/feed-triggers.ts'
+import { inTransaction, runLive } from './migrations/live-table.ts'
 import { PACKAGE_ROOT } from './paths.ts'
 
 const OLDEST_POSTGRES = 18
@@ -9,53 +13,113 @@ const CONNECT_TIMEOUT_MS = 30_000
 
 /** "fstop" in ASCII. */
 const ADVISORY_LOCK = 0x6673746f70
+const LOCK_POLL_MS = 200
+
+/** The first line of a migration whose statements are each run by `runLive`. */
+const STEP_BY_STEP = '-- fstop: step by step'
+
+interface Migration extends MigrationMeta {
+  readonly name: string
+}
 
 /**
- * Applies the migrations that a database lacks, all or none, and returns how many those were.
+ * Applies the migrations that a database lacks, and returns how many those were. Ordinary ones that
+ * follow each other are applied all or none. One that goes step by step is recorded only after its
+ * last step, so if it is interrupted, the next run starts it again.
  *
- * It keeps its records in drizzle-kit's table, but does not use that migrator, which takes no lock.
- * Here the lock comes before the records are read and ends with the transaction, so two runs at
- * once are safe, also through a connection pooler.
+ * It keeps its records in drizzle-kit's table, but does not use that migrator, which takes no lock
+ * and blocks writes while it builds an index.
  */
 export async function migrate(
   databaseUrl: string,
   migrationsFolder: string = join(PACKAGE_ROOT, 'drizzle'),
+  onSlowStep?: (name: string) => void,
 ): Promise<number> {
   // Loaded late, since it brings in most of the Worker's source.
   const { FEED_SOURCES } = await import('../container.ts')
-  const migrations = readMigrationFiles({ migrationsFolder })
-  const client = new pg.Client({
-    connectionString: databaseUrl,
-    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-  })
-
-  // A lost connection also rejects the statement in flight.
-  client.on('error', () => {})
-  await client.connect()
+  const migrations = readMigrations(migrationsFolder)
+  const [client, lockHolder] = [newClient(databaseUrl), newClient(databaseUrl)]
 
   try {
+    await client.connect()
     const { rows } = await client.query('show server_version')
     checkServerVersion(rows[0].server_version)
-
-    await client.query('begin isolation level read committed')
-    await client.query('select pg_advisory_xact_lock($1)', [ADVISORY_LOCK])
+    await takeLock(lockHolder)
 
     const applied = await readApplied(client)
     const pending = migrations.filter(({ folderMillis }) => !applied.has(folderMillis))
-    for (const { sql, hash, folderMillis } of pending) {
-      for (const statement of sql) await client.query(statement)
-      await client.query(
-        'insert into drizzle.__drizzle_migrations (hash, created_at) values ($1, $2)',
-        [hash, folderMillis],
-      )
-    }
-    await addFeedTriggers(client, FEED_SOURCES)
 
-    await client.query('commit')
+    let ordinary: Migration[] = []
+    for (const migration of pending) {
+      if (migration.sql[0]?.trimStart().startsWith(STEP_BY_STEP)) {
+        await applyTogether(client, ordinary)
+        ordinary = []
+
+        onSlowStep?.(migration.name)
+        await apply(client, migration, (statement) => runLive(client, statement))
+      } else {
+        ordinary.push(migration)
+      }
+    }
+    await applyTogether(client, ordinary)
+
+    await addFeedTriggers(client, FEED_SOURCES)
     return pending.length
   } finally {
-    await client.end()
+    await Promise.all([client.end(), lockHolder.end()])
   }
+}
+
+function readMigrations(migrationsFolder: string): Migration[] {
+  const migrations = readMigrationFiles({ migrationsFolder })
+  const { entries } = JSON.parse(readFileSync(join(migrationsFolder, 'meta/_journal.json'), 'utf8'))
+
+  return migrations.map((migration, index) => ({ ...migration, name: entries[index].tag }))
+}
+
+function newClient(connectionString: string): pg.Client {
+  const client = new pg.Client({ connectionString, connectionTimeoutMillis: CONNECT_TIMEOUT_MS })
+
+  // A lost connection also rejects the statement in flight.
+  return client.on('error', () => {})
+}
+
+/**
+ * Makes two runs at once take turns. The lock belongs to a transaction that stays open, so it also
+ * works through a connection pooler. It is polled for, because building an index waits for every
+ * running statement, and so would wait for one that waits for this lock.
+ */
+async function takeLock(holder: pg.Client): Promise<void> {
+  await holder.connect()
+  await holder.query('begin isolation level read committed')
+  await holder.query('set local idle_in_transaction_session_timeout = 0')
+
+  const tryLock = `select pg_try_advisory_xact_lock(${ADVISORY_LOCK}) as "isOurs"`
+  while (!(await holder.query(tryLock)).rows[0].isOurs) await sleep(LOCK_POLL_MS)
+}
+
+function applyTogether(client: pg.Client, migrations: readonly Migration[]): Promise<void> {
+  return inTransaction(client, async () => {
+    for (const migration of migrations) {
+      await apply(client, migration, (statement) => client.query(statement))
+    }
+  })
+}
+
+async function apply(
+  client: pg.Client,
+  { name, sql, hash, folderMillis }: Migration,
+  runStatement: (statement: string) => Promise<unknown>,
+): Promise<void> {
+  try {
+    for (const statement of sql) await runStatement(statement)
+  } catch (cause) {
+    throw new Error(`${name}: ${describeError(cause)}`, { cause })
+  }
+  await client.query(
+    'insert into drizzle.__drizzle_migrations (hash, created_at) values ($1, $2)',
+    [hash, folderMillis],
+  )
 }
 
 export function checkServerVersion(version: string): void {

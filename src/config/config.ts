@@ -12,6 +12,7 @@ export interface Config {
   readonly plans: Plans
   readonly signingSecret: string
   readonly storageTimeoutMs: number
+  readonly bodyTimeoutMs: number
   readonly corsOrigins: readonly string[]
 }
 
@@ -82,6 +83,7 @@ function configOf(values: CheckedSettings, plans: Plans): Config {
     plans,
     signingSecret: values.SIGNING_SECRET,
     storageTimeoutMs: values.STORAGE_TIMEOUT_MS,
+    bodyTimeoutMs: values.BODY_TIMEOUT_MS,
     corsOrigins: values.CORS_ORIGINS,
   }
 }

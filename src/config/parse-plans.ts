@@ -14,6 +14,8 @@ import {
 /** The largest request body that every Cloudflare plan lets through. */
 const LARGEST_PHOTO_BYTES = 100_000_000
 
+const DEFAULT_ALBUM_QUOTA = 10_000
+
 const rules = z.unknown().transform((value, context) => {
   const mistakes = mistakesInRules(value)
   for (const { path, message } of mistakes) {
@@ -45,11 +47,15 @@ export function parsePlans(json: string | object, methods: readonly string[]): P
 function planSchema(methods: readonly string[]): z.ZodType<Omit<Plan, 'name'>> {
   return withFields({
     maxPhotoBytes: integer(1, LARGEST_PHOTO_BYTES).nullish(),
-    quota: withFields({ photos: quotaSize, bytes: quotaSize }).nullish(),
+    quota: withFields({ photos: quotaSize, bytes: quotaSize, albums: quotaSize }).nullish(),
     limits: byName(z.enum(methods, unknownName(methods)), rules).nullish(),
   }).transform(({ maxPhotoBytes, quota, limits }) => ({
     maxPhotoBytes: maxPhotoBytes ?? LARGEST_PHOTO_BYTES,
-    quota: { photos: quota?.photos ?? null, bytes: quota?.bytes ?? null },
+    quota: {
+      photos: quota?.photos ?? null,
+      bytes: quota?.bytes ?? null,
+      albums: quota?.albums ?? DEFAULT_ALBUM_QUOTA,
+    },
     limits: Object.fromEntries(limits ?? []),
   }))
 }

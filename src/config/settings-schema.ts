@@ -68,6 +68,7 @@ const withoutProvider = z.object({
   PLAN_CLAIM: z.string().default('plan'),
   SIGNING_SECRET: required,
   STORAGE_TIMEOUT_MS: milliseconds.default(10_000),
+  BODY_TIMEOUT_MS: milliseconds.default(60_000),
   CORS_ORIGINS: origins.default([]),
 } satisfies Record<Exclude<SettingName, 'PLANS'>, z.ZodType>)
 

@@ -1,6 +1,5 @@
 import { z } from 'zod'
 import type { FloodGuard } from '../auth/flood-guard.ts'
-import { evenIfClientLeaves } from '../http/context.ts'
 import { jsonAnswer, problemResponses } from '../http/openapi/answers.ts'
 import { newRoutes, type Routes } from '../http/routes.ts'
 import { addTypedRoute, defineRoute } from '../http/typed-route.ts'
@@ -48,8 +47,8 @@ export function healthRoutes({ floodGuard, checkServices }: Dependencies): Route
     await floodGuard.checkAddress(c.req.raw)
 
     if (!latest || Date.now() - latest.startedAt >= CHECK_EVERY_MS) {
-      // Other requests wait for this check too, so it must outlive a client that hangs up.
-      latest = { startedAt: Date.now(), outcome: evenIfClientLeaves(c, checkServices()) }
+      // Other requests wait for this check too. It outlives a client that hangs up: see `baseApp`.
+      latest = { startedAt: Date.now(), outcome: checkServices() }
     }
     await latest.outcome
     return reply(200, { status: 'ok' })

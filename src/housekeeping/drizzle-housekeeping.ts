@@ -1,4 +1,6 @@
 import { sql } from 'drizzle-orm'
+import type { FeedSource } from '../config/feature.ts'
+import { inBatches, type LoopBounds } from '../lib/batches.ts'
 import type { ImageStore } from '../media/store/image-store.ts'
 import { Deletions } from '../photos/deletions.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
@@ -6,12 +8,15 @@ import { photos } from '../schema/photo-table.ts'
 import { users } from '../schema/user-table.ts'
 import type { Housekeeping } from './housekeeping.ts'
 import { Sweeper } from './sweeper.ts'
+import { forgetTombstones } from './tombstones.ts'
 
-// Together these keep a run within 50 SQL round trips, the subrequests of a free Worker.
+/**
+ * Each chore's share of a run. The four together stay within a paid Worker's 10,000 subrequests, and
+ * within the 15 minutes that it has when its cron trigger is an hour apart or more.
+ */
+const CHORE: LoopBounds = { batches: 250, ms: 3 * 60_000 }
+
 const TRASH_BATCH_SIZE = 1000
-const TRASH_BATCHES = 4
-const DELETION_BATCHES = 8
-const SWEEP_PAGES = 10
 
 const isOldTrash = sql`${photos.deletedAt} < now() - interval '30 days'`
 
@@ -31,8 +36,10 @@ export class DrizzleHousekeeping implements Housekeeping {
   readonly #db: Database
   readonly #deletions: Deletions
   readonly #sweeper: Sweeper
+  readonly #feedSources: readonly FeedSource[]
 
-  constructor(db: Database, images: ImageStore) {
+  constructor(db: Database, images: ImageStore, feedSources: readonly FeedSource[]) {
+    this.#feedSources = feedSources
     this.#db = db
     this.#deletions = new Deletions(db, images)
     this.#sweeper = new Sweeper(db, images)
@@ -43,21 +50,24 @@ export class DrizzleHousekeeping implements Housekeeping {
   }
 
   async emptyTrash(): Promise<number> {
-    let deleted = 0
-
-    for (let batch = 0; batch < TRASH_BATCHES; batch++) {
+    const { count } = await inBatches(CHORE, async () => {
       const { rowCount } = await run(this.#db.execute(deleteOldTrash))
-      deleted += rowCount
-      if (rowCount < TRASH_BATCH_SIZE) break
-    }
-    return deleted
+
+      // A short batch may only mean that one of its owners was busy.
+      return { count: rowCount, isLast: rowCount === 0 }
+    })
+    return count
   }
 
-  finishDeletions(): Promise<number> {
-    return this.#deletions.finishDue(DELETION_BATCHES)
+  async finishDeletions(): Promise<number> {
+    return (await this.#deletions.finishDue(CHORE)).count
   }
 
-  sweep(): Promise<number> {
-    return this.#sweeper.sweep(SWEEP_PAGES)
+  async sweep(): Promise<number> {
+    return (await this.#sweeper.sweep(CHORE)).count
+  }
+
+  async forgetTombstones(): Promise<number> {
+    return (await inBatches(CHORE, () => forgetTombstones(this.#db, this.#feedSources))).count
   }
 }

@@ -14,6 +14,8 @@ export interface Housekeeping {
   finishDeletions(): Promise<number>
   /** Removes objects that never got a row. */
   sweep(): Promise<number>
+  /** Forgets the oldest deleted records of users who have too many. */
+  forgetTombstones(): Promise<number>
 }
 
 export const HOUSEKEEPING_ACCESS: Access<Housekeeping, Permission> = {
@@ -21,4 +23,5 @@ export const HOUSEKEEPING_ACCESS: Access<Housekeeping, Permission> = {
   emptyTrash: 'system',
   finishDeletions: 'system',
   sweep: 'system',
+  forgetTombstones: 'system',
 }

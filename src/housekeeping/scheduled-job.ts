@@ -13,11 +13,14 @@ export async function runHousekeeping(binding: HousekeepingBinding): Promise<voi
 
   try {
     await housekeeping.confirmInstallation()
-    const trashEmptied = await housekeeping.emptyTrash()
-    const deletionsVisited = await housekeeping.finishDeletions()
-    const orphansRemoved = await housekeeping.sweep()
+    const done = {
+      trashEmptied: await housekeeping.emptyTrash(),
+      deletionsVisited: await housekeeping.finishDeletions(),
+      orphansRemoved: await housekeeping.sweep(),
+      tombstonesForgotten: await housekeeping.forgetTombstones(),
+    }
 
-    log('info', 'housekeeping', { ...run, trashEmptied, deletionsVisited, orphansRemoved })
+    log('info', 'housekeeping', { ...run, ...done })
   } catch (error) {
     log('error', 'housekeeping', { ...run, failure: describeFailure(error) })
     throw error

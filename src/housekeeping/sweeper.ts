@@ -1,4 +1,5 @@
 import { sql } from 'drizzle-orm'
+import { type BatchResult, inBatches, type LoopBounds } from '../lib/batches.ts'
 import type { ImageStore } from '../media/store/image-store.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
 import { photos } from '../schema/photo-table.ts'
@@ -44,25 +45,22 @@ export class Sweeper {
     return own
   }
 
-  async sweep(maxPages: number): Promise<number> {
+  async sweep(bounds: LoopBounds): Promise<BatchResult> {
     let { sweptThrough } = await this.confirmInstallation()
-    let removed = 0
 
-    for (let page = 0; page < maxPages; page++) {
+    return inBatches(bounds, async () => {
       const listed = await this.#images.listOriginals({ after: sweptThrough, limit: PAGE_SIZE })
       const old = (await this.#judge(listed.ids)).filter(({ isOld }) => isOld)
       const last = old.at(-1)
-      if (!last) break
+      if (!last) return { count: 0, isLast: true }
 
       const orphans = old.filter(({ hasRow }) => !hasRow).map(({ id }) => id)
       await this.#images.remove(orphans)
-      removed += orphans.length
 
       sweptThrough = last.id
       await run(this.#db.update(installation).set({ sweptThrough }))
-      if (!listed.more || old.length < listed.ids.length) break
-    }
-    return removed
+      return { count: orphans.length, isLast: !listed.more || old.length < listed.ids.length }
+    })
   }
 
   /** An unmarked bucket is ours if it is empty, or holds the object of one of our rows. */

@@ -1,5 +1,8 @@
 import { DomainError } from '../errors.ts'
+import type { WaitingLine } from '../lib/waiting-line.ts'
+import { memoryBudget } from '../limits/memory-budget.ts'
 import { drainRefusedBody } from './body/drain.ts'
+import { RequestReader } from './body/request-reader.ts'
 import type { HttpContext } from './context.ts'
 import { observe } from './observe.ts'
 import { renderProblem } from './problems.ts'
@@ -7,10 +10,25 @@ import { newRoutes, type Routes } from './routes.ts'
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
 
+interface AppSettings {
+  readonly bodyTimeoutMs?: number
+  readonly memory?: WaitingLine
+}
+
 /** An app with no routes yet, on which every request is logged and every error is a problem. */
-export function baseApp(): Routes {
+export function baseApp(settings: AppSettings = {}): Routes {
+  const { bodyTimeoutMs: timeoutMs = 60_000, memory = memoryBudget(10_000) } = settings
   const app = newRoutes()
 
+  app.use((c, next) => {
+    c.set('memory', memory)
+    c.set('body', new RequestReader(c.req.raw, { timeoutMs, memory }))
+
+    // A request runs to its end even if its client hangs up, so that no refund or clean-up is missed.
+    const handled = next()
+    c.executionCtx.waitUntil(Promise.allSettled([handled]))
+    return handled
+  })
   app.use(observe, drainRefusedBody)
   app.onError(renderProblem)
   app.notFound((c) => {

@@ -1,10 +1,20 @@
 import type { Context } from 'hono'
 import type { Caller, Trace } from '../auth/principal.ts'
+import type { WaitingLine } from '../lib/waiting-line.ts'
 import type { PresenterContext } from '../repository/presenter.ts'
+import type { RequestReader } from './body/request-reader.ts'
 
 /** What the middleware gives every handler. `caller` is there once a token has been accepted. */
 export interface HttpEnv {
-  Variables: { requestId: string; trace: Trace; caller: Caller }
+  Variables: {
+    requestId: string
+    trace: Trace
+    caller: Caller
+    /** The one reader of the request's body, so that draining goes on where a handler stopped. */
+    body: RequestReader
+    /** The isolate's memory budget. */
+    memory: WaitingLine
+  }
 }
 
 export type HttpContext = Context<HttpEnv>
@@ -12,16 +22,15 @@ export type HttpContext = Context<HttpEnv>
 /** Builds a repository for whoever is calling. */
 export type Binding<Repository> = (caller: Caller) => Repository
 
+/** Undefined before a token has been accepted, and on routes that need none. */
+export function userIdOf(c: HttpContext): string | undefined {
+  return (c.get('caller') as Caller | undefined)?.user.id
+}
+
 export function originOf(c: HttpContext): string {
   return new URL(c.req.url).origin
 }
 
 export function presenterContext(c: HttpContext): PresenterContext {
   return { origin: originOf(c) }
-}
-
-/** Lets `work` finish, such as an upload's refunds and clean-up, even if the client hangs up. */
-export function evenIfClientLeaves<Result>(c: HttpContext, work: Promise<Result>): Promise<Result> {
-  c.executionCtx.waitUntil(Promise.allSettled([work]))
-  return work
 }

@@ -1,10 +1,10 @@
 import type { MiddlewareHandler } from 'hono'
-import { type Caller, newTrace } from '../auth/principal.ts'
+import { newTrace } from '../auth/principal.ts'
 import { codeOf, describeFailure, isOurFault } from '../errors.ts'
 import { log } from '../lib/log.ts'
 import { limitHeaders } from '../limits/rate-limit-headers.ts'
 import type { CallRecord } from '../proxies/logged.ts'
-import type { HttpEnv } from './context.ts'
+import { type HttpEnv, userIdOf } from './context.ts'
 
 /**
  * Gives each request an id and a trace, and turns what the proxies reported into headers and one
@@ -30,7 +30,7 @@ export const observe: MiddlewareHandler<HttpEnv> = async (c, next) => {
     requestId,
     request: `${c.req.method} ${c.req.path}`,
     status,
-    user: (c.get('caller') as Caller | undefined)?.user.id,
+    user: userIdOf(c),
     method: trace.calls.at(-1)?.method,
     durationMs: Math.round(durationMs),
     outcome: c.error ? codeOf(c.error) : 'ok',

@@ -4,6 +4,7 @@ import type { RouteConfig } from '@hono/zod-openapi'
 import type { ContentfulStatusCode, StatusCode } from 'hono/utils/http-status'
 import type { z } from 'zod'
 import type { HttpContext } from './context.ts'
+import { jsonResponse } from './json-response.ts'
 import type { UsualHeader } from './openapi/headers.ts'
 import type { ErrorStatus } from './problems.ts'
 import { type Parameter, type QueryValues, readQuery } from './query/parameters.ts'
@@ -41,7 +42,7 @@ type OwnHeader<Answer> = Answer extends { headers: infer Headers }
 declare const checked: unique symbol
 
 /** Only `reply` makes one, so a handler cannot answer with an unchecked `c.json(…)`. */
-type Reply = Response & { readonly [checked]: true }
+type Reply = Promise<Response & { readonly [checked]: true }>
 
 /** What a handler gets besides Hono's context. All of it is inferred from the route. */
 interface Exchange<Route extends TypedRoute> {
@@ -66,7 +67,7 @@ export function defineRoute<const Route extends TypedRoute>(route: Route): Route
 export function addTypedRoute<const Route extends TypedRoute>(
   routes: Routes,
   route: Route,
-  handler: (c: HttpContext, exchange: Exchange<Route>) => Reply | Promise<Reply>,
+  handler: (c: HttpContext, exchange: Exchange<Route>) => Reply,
 ): void {
   const { query, body, parameters = [], ...description } = route
   const spec: RouteSpec = {
@@ -80,10 +81,10 @@ export function addTypedRoute<const Route extends TypedRoute>(
       params: c.req.param(),
       query: query && readQuery(c, query),
       body: body && (await body.read(c)),
-      reply: (status: StatusCode, json: object | null, headers?: Record<string, string>) =>
+      reply: async (status: StatusCode, json: object | null, headers?: Record<string, string>) =>
         json === null
           ? c.body(null, status, headers)
-          : c.json(json, status as ContentfulStatusCode, headers),
+          : jsonResponse(c, json, status as ContentfulStatusCode, headers),
     }
     return handler(c, exchange as unknown as Exchange<Route>)
   })

@@ -17,6 +17,33 @@ export function concat(chunks: readonly Uint8Array[]): Uint8Array {
   return joined
 }
 
+/** All of a stream, or null as soon as it proves longer than `maxBytes`. */
+export async function collect(
+  chunks: AsyncIterable<Uint8Array>,
+  maxBytes: number,
+): Promise<Uint8Array | null> {
+  const pieces: Uint8Array[] = []
+  let length = 0
+
+  for await (const chunk of chunks) {
+    length += chunk.length
+    if (length > maxBytes) return null
+    pieces.push(chunk)
+  }
+  return concat(pieces)
+}
+
+/** Writes the bytes and closes. The runtime copies what it gets, so it gets a little at a time. */
+export async function writeInSlices(bytes: Uint8Array, writable: WritableStream): Promise<void> {
+  const sliceBytes = 256 * 1024
+  const writer = writable.getWriter()
+
+  for (let start = 0; start < bytes.length; start += sliceBytes) {
+    await writer.write(bytes.subarray(start, start + sliceBytes))
+  }
+  await writer.close()
+}
+
 /** A view of these bytes alone. Reading past them throws a RangeError, even in a larger buffer. */
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length)

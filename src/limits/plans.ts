@@ -4,7 +4,11 @@ export interface Plan {
   readonly name: string
   readonly maxPhotoBytes: number
   /** Null means no quota. */
-  readonly quota: { readonly photos: number | null; readonly bytes: number | null }
+  readonly quota: {
+    readonly photos: number | null
+    readonly bytes: number | null
+    readonly albums: number
+  }
   /** Rules by `repository.method`. */
   readonly limits: Readonly<Record<string, readonly Rule[]>>
 }

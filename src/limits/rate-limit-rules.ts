@@ -21,6 +21,8 @@ export interface RuleSpec {
   readonly algorithm?: 'window' | 'bucket'
   /** How long the method stays shut once the rule is broken. */
   readonly ban?: Duration
+  /** Default true. With false, a call that throws stays charged, unless a service was unavailable. */
+  readonly refund?: boolean
 }
 
 /** A rule that has been checked, with its defaults filled in. */
@@ -32,6 +34,8 @@ export interface Rule {
   readonly windowMs: number
   /** Zero for no ban. */
   readonly banMs: number
+  /** As in `RuleSpec`. */
+  readonly refund?: boolean
 }
 
 /** A rule in words, such as `10 calls per 10m`. */

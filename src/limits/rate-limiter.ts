@@ -50,9 +50,15 @@ export type Decision = Admission | Refusal
 export interface Admission {
   readonly admitted: true
   readonly statuses: readonly RuleStatus[]
-  /** Returns what still counts of this charge to the rules of these units. Call it only once. */
-  refund(units: readonly Unit[]): Promise<readonly RuleStatus[]>
+  /**
+   * Returns what still counts of this charge to the rules of these units, less what `kept` says
+   * that a rule keeps. Call it only once.
+   */
+  refund(units: readonly Unit[], kept?: Kept): Promise<readonly RuleStatus[]>
 }
+
+/** How much of a charge stays with a rule in spite of a refund, in that rule's unit. */
+export type Kept = (rule: Rule) => number
 
 export interface Refusal {
   readonly admitted: false
@@ -69,6 +75,11 @@ export const REFUNDS_KEPT = 100
 
 export function costOf(rule: Rule, call: Call): number {
   return rule.unit === 'bytes' ? call.bytes : 1
+}
+
+/** How much `Admission.refund(units, kept)` gives back to one rule. */
+export function refundOf(rule: Rule, call: Call, units: readonly Unit[], kept?: Kept): number {
+  return units.includes(rule.unit) ? Math.max(0, costOf(rule, call) - (kept?.(rule) ?? 0)) : 0
 }
 
 /** Throws for a call that no amount of waiting would let through. */

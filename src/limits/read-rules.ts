@@ -12,7 +12,7 @@ const LARGEST_MAX = 999_999_999_999_999
 
 /** Safe unescaped in a header, and in the stored state, where spaces separate the fields. */
 const NAME = /^[A-Za-z0-9][\w.-]{0,63}$/
-const FIELDS = ['name', 'unit', 'algorithm', 'max', 'window', 'ban']
+const FIELDS = ['name', 'unit', 'algorithm', 'max', 'window', 'ban', 'refund']
 
 const A_NAME = 'a letter or digit, then up to 63 letters, digits, "-", "_" or "."'
 const A_DURATION = `a duration in ms, s, m, h or d, such as "10m", from 1ms to ${LONGEST_DAYS}d`
@@ -51,7 +51,7 @@ function* faultyFields(
   rule: Record<string, unknown>,
   earlierNames: readonly unknown[],
 ): Generator<[field: string, message: string]> {
-  const { name, max, window, ban } = rule
+  const { name, max, window, ban, refund } = rule
   const unit = rule.unit ?? 'calls'
   const algorithms: unknown[] = unit === 'bytes' ? ['bucket'] : ['window', 'bucket']
   const algorithm = rule.algorithm ?? algorithms[0]
@@ -75,6 +75,7 @@ function* faultyFields(
 
   if (millisecondsIn(window) === 0) yield ['window', expected(A_DURATION, window)]
   if (ban != null && millisecondsIn(ban) === 0) yield ['ban', expected(A_DURATION, ban)]
+  if (typeof (refund ?? true) !== 'boolean') yield ['refund', expected('true or false', refund)]
 
   if (typeof name !== 'string' || !NAME.test(name)) {
     yield ['name', expected(A_NAME, name)]
@@ -84,7 +85,9 @@ function* faultyFields(
 }
 
 /** For a rule that has no mistakes. */
-export function withDefaults({ name, unit, algorithm, max, window, ban }: RuleSpec): Rule {
+export function withDefaults(spec: RuleSpec): Rule {
+  const { name, unit, algorithm, max, window, ban, refund } = spec
+
   return {
     name,
     unit: unit ?? 'calls',
@@ -92,6 +95,7 @@ export function withDefaults({ name, unit, algorithm, max, window, ban }: RuleSp
     max,
     windowMs: millisecondsIn(window),
     banMs: millisecondsIn(ban),
+    ...(refund === false && { refund }),
   }
 }
 

@@ -45,7 +45,7 @@ export class RefusalMemory implements RateLimiter {
 
     const forget = (): boolean => this.#notes.delete(id)
     forget()
-    return { ...decision, refund: (units) => decision.refund(units).finally(forget) }
+    return { ...decision, refund: (units, kept) => decision.refund(units, kept).finally(forget) }
   }
 
   inspect(user: string, methods: readonly MethodRules[]): Promise<RuleStatus[][]> {

@@ -18,6 +18,16 @@ export function renditionPath(id: string, rendition: Rendition): string {
   return `renditions/${id}/${rendition}`
 }
 
+/** A note that the photo's file can have no rendition, and why. */
+export function noRenditionPath(id: string): string {
+  return `renditions/${id}/none`
+}
+
+/** Every key of a photo but its original. */
+export function derivedPaths(id: string): string[] {
+  return [...RENDITIONS.map((rendition) => renditionPath(id, rendition)), noRenditionPath(id)]
+}
+
 /** The id in a key under `ORIGINALS_PREFIX`, or null if something else wrote that key. */
 export function idOfOriginal(path: string): string | null {
   const id = path.slice(ORIGINALS_PREFIX.length)

@@ -1,11 +1,13 @@
 import { and, eq, isNull, lte, or, type SQL, sql } from 'drizzle-orm'
+import { type BatchResult, inBatches, type LoopBounds } from '../lib/batches.ts'
 import { MAX_LINK_LIFETIME_MS } from '../media/image-links.ts'
 import type { ImageStore } from '../media/store/image-store.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
 import { isAnyOf } from '../repository/drizzle/expressions.ts'
 import { deletions } from './deletion-table.ts'
 
-const BATCH_SIZE = 1000
+/** Their renditions take six calls to R2, the most that a Worker can have open at once. */
+const BATCH_SIZE = 2000
 
 const isPending = isNull(deletions.revisitAt)
 const isDue = lte(deletions.revisitAt, sql`now()`)
@@ -26,32 +28,30 @@ export class Deletions {
 
   async finishPhoto(ownerId: string, photoId: string): Promise<void> {
     const own = and(eq(deletions.ownerId, ownerId), eq(deletions.photoId, photoId))
-    await this.#visit(and(own, isPending), 1)
+    await this.#visitBatch(and(own, isPending))
   }
 
-  async finishOwner(ownerId: string, maxBatches: number): Promise<void> {
-    await this.#visit(and(eq(deletions.ownerId, ownerId), isPending), maxBatches)
+  finishOwner(ownerId: string, bounds: LoopBounds): Promise<BatchResult> {
+    const own = eq(deletions.ownerId, ownerId)
+    return inBatches(bounds, () => this.#visitBatch(and(own, isPending)))
   }
 
-  /** Makes the first and second visits that are owed, and returns how many. */
-  finishDue(maxBatches: number): Promise<number> {
-    return this.#visit(or(isPending, isDue), maxBatches)
+  /** Makes the first and second visits that are owed. */
+  finishDue(bounds: LoopBounds): Promise<BatchResult> {
+    return inBatches(bounds, () => this.#visitBatch(or(isPending, isDue)))
   }
 
-  async #visit(which: SQL | undefined, maxBatches: number): Promise<number> {
-    let visited = 0
+  async #visitBatch(which: SQL | undefined): Promise<BatchResult> {
+    const found = await run(
+      this.#db.select({ id: deletions.photoId }).from(deletions).where(which).limit(BATCH_SIZE),
+    )
+    const ids = found.map(({ id }) => id)
 
-    for (let batch = 0; batch < maxBatches; batch++) {
-      const found = await run(this.#db.select().from(deletions).where(which).limit(BATCH_SIZE))
-      if (found.length === 0) break
-
-      await this.#images.remove(found.map(({ photoId }) => photoId))
-      await this.#recordVisits(found.map(({ photoId }) => photoId))
-
-      visited += found.length
-      if (found.length < BATCH_SIZE) break
+    if (ids.length > 0) {
+      await this.#images.remove(ids)
+      await this.#recordVisits(ids)
     }
-    return visited
+    return { count: ids.length, isLast: ids.length < BATCH_SIZE }
   }
 
   async #recordVisits(ids: readonly string[]): Promise<void> {

@@ -73,6 +73,6 @@ export class DrizzlePhotoRepository
   }
 
   stats(): Promise<PhotoStats> {
-    return readStats(this.store.db, this.store.where(this.model, this.where()))
+    return readStats(this.store, this.where())
   }
 }

@@ -34,7 +34,7 @@ export const checkPhotos = defineRoute({
       'One entry a hash, in the order asked',
       envelope('CheckedContents', z.array(contentStatus)),
     ),
-    ...apiProblems(400, 413, 415, 422),
+    ...apiProblems(400, 408, 413, 415, 422),
   },
 })
 

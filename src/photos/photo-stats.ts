@@ -1,31 +1,33 @@
-import { desc, type SQL, sql } from 'drizzle-orm'
-import { type Database, run } from '../repository/drizzle/database.ts'
+import { desc, sql } from 'drizzle-orm'
+import type { AnyCondition } from '../repository/criteria.ts'
+import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
 import { photos } from '../schema/photo-table.ts'
+import { photoModel } from './photo-model.ts'
 import type { PhotoStats } from './photo-repository.ts'
 
 const month = sql<string | null>`to_char(${photos.takenAt}, 'YYYY-MM')`
+const isMonth = sql<boolean>`grouping(${month}) = 0`
 const camera = { make: photos.make, model: photos.model }
 const totals = {
   photos: sql`count(*)`.mapWith(Number),
   bytes: sql`sum(${photos.size})`.mapWith(Number),
 }
 
-export async function readStats(db: Database, where: SQL): Promise<PhotoStats> {
-  const [byMonth, byCamera] = await run(
-    db.batch([
-      db
-        .select({ month, ...totals })
-        .from(photos)
-        .where(where)
-        .groupBy(month)
-        .orderBy(sql`${month} desc nulls last`),
-      db
-        .select({ ...camera, ...totals })
-        .from(photos)
-        .where(where)
-        .groupBy(camera.make, camera.model)
-        .orderBy(desc(totals.photos), camera.make, camera.model),
-    ]),
+export async function readStats(store: DrizzleStore, where: AnyCondition): Promise<PhotoStats> {
+  // One statement makes both groupings, so that a search runs once.
+  const [groups] = await store.read(photoModel, { where }, [
+    store.db
+      .select({ isMonth, month, ...camera, totals })
+      .from(photos)
+      .where(store.where(photoModel, where))
+      .groupBy(sql`grouping sets ((${month}), (${camera.make}, ${camera.model}))`)
+      .orderBy(sql`${month} desc nulls last`, desc(totals.photos), camera.make, camera.model),
+  ])
+  const byMonth = groups.flatMap(({ isMonth, month, totals }) =>
+    isMonth ? { month, ...totals } : [],
+  )
+  const byCamera = groups.flatMap(({ isMonth, make, model, totals }) =>
+    isMonth ? [] : { make, model, ...totals },
   )
 
   return {

@@ -1,5 +1,7 @@
 import type { Redis } from '@upstash/redis'
-import type { Breaker } from '../limits/upstash/breaker.ts'
+import { UnavailableError } from '../errors.ts'
+import { log } from '../lib/log.ts'
+import { Breaker } from '../limits/upstash/breaker.ts'
 
 const PREFIX = 'fstop:cache:v1'
 
@@ -15,13 +17,25 @@ export interface Cache {
   set(key: string, value: string, ttlMs: number): Promise<void>
 }
 
-/** It shares the limiter's breaker, so in an outage a request waits for one timeout, not two. */
-export function redisCache(redis: Pick<Redis, 'get' | 'set'>, breaker: Breaker): Cache {
+/**
+ * The cache has a breaker of its own, so that its failures never look like an outage of the limiter.
+ * It also rests while the limiter's breaker does, so a request waits for one timeout, not two.
+ */
+export function redisCache(redis: Pick<Redis, 'get' | 'set'>, limiterBreaker: Breaker): Cache {
+  const breaker = new Breaker({
+    report: (_level, event, fields) => log('warn', event.replace('redis', 'cache'), fields),
+  })
+
+  function send<Reply>(command: () => Promise<Reply>): Promise<Reply> {
+    if (limiterBreaker.isPaused) return Promise.reject(new UnavailableError('limiter'))
+    return breaker.run(command)
+  }
+
   return {
-    get: (key) => breaker.run(() => redis.get<string>(`${PREFIX}:${key}`)),
+    get: (key) => send(() => redis.get<string>(`${PREFIX}:${key}`)),
 
     async set(key, value, ttlMs) {
-      await breaker.run(() => redis.set(`${PREFIX}:${key}`, value, { px: ttlMs }))
+      await send(() => redis.set(`${PREFIX}:${key}`, value, { px: ttlMs }))
     },
   }
 }

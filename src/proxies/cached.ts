@@ -9,6 +9,8 @@ export interface CachedOptions<Subject> {
   readonly methods: ByMethod<Subject, number>
   /** All that a result depends on besides the arguments, such as the owner and the criteria. */
   key(subject: Subject): unknown
+  /** A result whose JSON has more characters than this is not kept. */
+  readonly maxLength?: number
 }
 
 /**
@@ -21,7 +23,7 @@ export interface CachedOptions<Subject> {
  */
 export function cached<Subject extends object>(
   subject: Subject,
-  { name, cache, methods, key }: NoInfer<CachedOptions<Subject>>,
+  { name, cache, methods, key, maxLength = Infinity }: NoInfer<CachedOptions<Subject>>,
 ): Subject {
   async function readThrough(invocation: Invocation<Subject>, ttlMs: number): Promise<unknown> {
     const identity = JSON.stringify([key(invocation.subject), invocation.args], keepTypes)
@@ -35,7 +37,10 @@ export function cached<Subject extends object>(
 
     // A result ages from when its read began.
     const lifetime = Math.floor(ttlMs - (Date.now() - startedAt))
-    if (lifetime > 0) await cache.set(id, JSON.stringify({ result }), lifetime).catch(() => {})
+    const entry = JSON.stringify({ result })
+    if (lifetime > 0 && entry.length <= maxLength) {
+      await cache.set(id, entry, lifetime).catch(() => {})
+    }
     return result
   }
 

@@ -1,5 +1,6 @@
 import { MemoryLimiter } from '../limits/memory/memory-limiter.ts'
-import type { RateLimiter } from '../limits/rate-limiter.ts'
+import type { Call, RateLimiter } from '../limits/rate-limiter.ts'
+import { withDefaults } from '../limits/read-rules.ts'
 import { RefusalMemory } from '../limits/refusal-memory.ts'
 import { Breaker } from '../limits/upstash/breaker.ts'
 import { FailoverLimiter, type OutageMode } from '../limits/upstash/failover-limiter.ts'
@@ -27,8 +28,16 @@ export interface LimitsSettings extends RedisSettings {
 export interface Limits {
   readonly limiter: RateLimiter
   readonly cache: Cache
-  /** Throws `UnavailableError` unless Redis answers, or if it failed a moment ago. */
+  /** Throws `UnavailableError` unless Redis runs the limiter's script, or if it failed a moment ago. */
   ping(): Promise<void>
+}
+
+/** A real charge, since a Redis that refuses scripts or writes would still answer a PING. */
+const PROBE: Call = {
+  user: '',
+  method: 'ping',
+  bytes: 0,
+  rules: [withDefaults({ name: 'ping', algorithm: 'bucket', max: 1_000_000, window: '1s' })],
 }
 
 /**
@@ -49,7 +58,7 @@ export function createLimits({ outage, ...settings }: LimitsSettings): Limits {
     cache: redisCache(redis, breaker),
 
     async ping() {
-      await breaker.run(() => redis.ping())
+      await breaker.run(() => shared.charge(PROBE))
     },
   }
 }

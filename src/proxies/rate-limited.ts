@@ -1,8 +1,8 @@
-import { isOurFault } from '../errors.ts'
 import { RateLimitError } from '../limits/rate-limit-error.ts'
-import type { Rule, RuleSpec, Unit } from '../limits/rate-limit-rules.ts'
-import type { Admission, RateLimiter, RuleStatus } from '../limits/rate-limiter.ts'
+import type { Rule, RuleSpec } from '../limits/rate-limit-rules.ts'
+import type { Kept, RateLimiter, RuleStatus } from '../limits/rate-limiter.ts'
 import { toRules } from '../limits/read-rules.ts'
+import { KEEP_ALL, KEEP_BYTES, keptAfter, settle } from '../limits/refunds.ts'
 import {
   type AsyncMethod,
   type ByMethod,
@@ -57,7 +57,8 @@ type Verdicts = Partial<Record<string, (result: unknown) => boolean>>
 /**
  * Limits the subject's methods for one user. A refused call throws `RateLimitError` and never
  * reaches the subject. A call that throws gets its `calls` charges back, and its `bytes` charges
- * too unless the error blames the caller.
+ * too unless the error blames the caller. So to count failed attempts, such as wrong passwords,
+ * give the rule `refund: false`.
  *
  * @example
  * const rules = { send: [{ name: 'sends', max: 10, window: '10m' }] } as const
@@ -84,23 +85,24 @@ export function rateLimited<Subject extends object>(
     if (rules.length === 0) return invocation.proceed()
 
     const method = `${name}.${invocation.method}`
-    const decision = await limiter.charge({ user, method, rules, bytes })
+    const call = { user, method, rules, bytes }
+    const decision = await limiter.charge(call)
     if (!decision.admitted) {
       onStatus?.(decision.statuses)
       throw new RateLimitError(method, decision)
     }
 
     const didNothing = settingFor(options.refundWhen as Verdicts | undefined, invocation.method)
-    let owed: readonly Unit[] = []
+    let kept: Kept = KEEP_ALL
     try {
       const result = await invocation.proceed()
-      if (didNothing?.(result)) owed = ['calls']
+      if (didNothing?.(result)) kept = KEEP_BYTES
       return result
     } catch (error) {
-      owed = isOurFault(error) ? ['calls', 'bytes'] : ['calls']
+      kept = keptAfter(error)
       throw error
     } finally {
-      const statuses = await settle(decision, owed)
+      const statuses = await settle(call, decision, kept)
       onStatus?.(statuses)
     }
   }
@@ -115,12 +117,4 @@ export function rateLimited<Subject extends object>(
     },
     options.shorthands,
   )
-}
-
-/** Makes any refund that is owed. Its failure must not replace the outcome of the call itself. */
-async function settle(admission: Admission, owed: readonly Unit[]): Promise<readonly RuleStatus[]> {
-  const { statuses } = admission
-  if (!statuses.some(({ rule }) => owed.includes(rule.unit))) return statuses
-
-  return admission.refund(owed).catch(() => statuses)
 }

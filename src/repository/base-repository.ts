@@ -21,7 +21,7 @@ import type {
   RecordRepository,
   SoftDeletes,
 } from './repository.ts'
-import { type AnyRow, NOW, type Selection, type Store } from './store.ts'
+import { type AnyRow, type LinkQuota, NOW, type Selection, type Store } from './store.ts'
 
 /**
  * A repository with every generic method but `create` and `updateOrCreate`. Extend it when making a
@@ -143,13 +143,14 @@ export class BaseRepository<M extends Model, S extends Store = Store>
     id: string,
     [relation, relatedId]: readonly [RelationName<M>, string],
     linked: boolean,
+    quota?: LinkQuota,
   ): Promise<boolean> {
     const link = {
       relation,
       where: this.whereId(id),
       relatedId: storable(this.model.table.id, relatedId) as string,
     }
-    return this.store.setLink(this.model, link, linked)
+    return this.store.setLink(this.model, link, linked, quota)
   }
 
   private withCriteria(criteria: readonly Criterion<M>[]): this {

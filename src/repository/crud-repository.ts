@@ -15,8 +15,16 @@ export class CrudRepository<M extends Model, S extends Store = Store>
   extends BaseRepository<M, S>
   implements Repository<M>
 {
+  private readonly recordQuota: number | undefined
+
+  /** With a `quota`, `create` throws `quota_exceeded` once the owner has that many records. */
+  constructor(model: M, store: S, { quota }: { quota?: number } = {}) {
+    super(model, store)
+    this.recordQuota = quota
+  }
+
   async create(values: NewValues<M>): Promise<Row<M>> {
-    return this.store.insert(this.model, this.fillable(values))
+    return this.store.insert(this.model, this.fillable(values), this.recordQuota)
   }
 
   async updateOrCreate<const Match extends Changes<M>>(

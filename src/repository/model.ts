@@ -1,5 +1,6 @@
 import { getTableColumns, getTableName } from 'drizzle-orm'
 import type { PgColumn, PgTable } from 'drizzle-orm/pg-core'
+import { FOLDED, SORTED } from './text.ts'
 
 /** The columns that the kit relies on. A table with `deletedAt` as well deletes softly. */
 export type ModelTable = PgTable & Record<'id' | 'createdAt' | 'updatedAt', PgColumn>
@@ -115,8 +116,19 @@ type Insert<M extends Model> = M['table']['$inferInsert']
 export type NewValues<M extends Model> = Pick<Insert<M>, M['fillable'][number] & keyof Insert<M>>
 export type Changes<M extends Model> = Partial<NewValues<M>>
 
-export function columnsOf(table: PgTable): Record<string, PgColumn> {
-  return getTableColumns(table)
+const shownColumns = new WeakMap<PgTable, Record<string, PgColumn>>()
+
+/** The columns that make a row: all but those that `foldedText` adds. */
+export function columnsOf<Table extends PgTable>(table: Table): Table['_']['columns'] {
+  let columns = shownColumns.get(table)
+  if (!columns) {
+    const isShown = (name: string): boolean => !name.endsWith(FOLDED) && !name.endsWith(SORTED)
+    const all = Object.entries<PgColumn>(getTableColumns(table))
+
+    columns = Object.fromEntries(all.filter(([name]) => isShown(name)))
+    shownColumns.set(table, columns)
+  }
+  return columns
 }
 
 export function columnOf(table: PgTable, name: string): PgColumn {

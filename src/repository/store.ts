@@ -1,3 +1,4 @@
+import { DomainError } from '../errors.ts'
 import type { AnyCondition, Sort } from './criteria.ts'
 import type { Model } from './model.ts'
 
@@ -27,6 +28,12 @@ export interface Link {
   readonly relatedId: string
 }
 
+/** Any related row may have `each` links. It may have more while the owner has under `total`. */
+export interface LinkQuota {
+  readonly each: number
+  readonly total: number
+}
+
 /**
  * Where a repository's rows live: `DrizzleStore` or `MemoryStore`. A store is built for one owner
  * and adds that owner to everything it does, so no criterion can reach another's rows. Each call
@@ -41,11 +48,22 @@ export interface Store {
   /** A page, and how many rows match in all. */
   selectAndCount(model: Model, selection: Selection): Promise<[AnyRow[], number]>
   count(model: Model, where: AnyCondition): Promise<number>
-  insert(model: Model, values: AnyRow): Promise<AnyRow>
+  /** Throws `quota_exceeded` if the owner has `quota` rows already, trashed ones included. */
+  insert(model: Model, values: AnyRow, quota?: number): Promise<AnyRow>
   /** Returns the rows as changed. */
   update(model: Model, where: AnyCondition, values: AnyRow): Promise<AnyRow[]>
   /** Returns how many rows went. */
   delete(model: Model, where: AnyCondition): Promise<number>
   /** Makes the pair linked or not. Returns false, changing nothing, if either row is not there. */
-  setLink(model: Model, link: Link, linked: boolean): Promise<boolean>
+  setLink(model: Model, link: Link, linked: boolean, quota?: LinkQuota): Promise<boolean>
+}
+
+export function tooManyRecords({ name }: Model, quota: number): DomainError {
+  const message = `You may have ${quota} ${name} records at most. Delete one to make room.`
+  return new DomainError('quota_exceeded', message)
+}
+
+export function tooManyLinks({ name }: Model, { each, total }: LinkQuota): DomainError {
+  const cause = `You have ${total} ${name} entries or more, and ${each} or more for this record.`
+  return new DomainError('quota_exceeded', `${cause} Remove some to make room.`)
 }

@@ -25,3 +25,7 @@ export const SORTED_CHARACTERS = 255
 export function sortedPart(text: string): string {
   return Array.from(text).slice(0, SORTED_CHARACTERS).join('')
 }
+
+/** The endings of the columns that hold another's text folded, for search and for sorting. */
+export const FOLDED = '__folded'
+export const SORTED = '__sorted'

@@ -1,8 +1,14 @@
 import { sql } from 'drizzle-orm'
 import { doublePrecision, index, integer, pgTable, text, unique } from 'drizzle-orm/pg-core'
 import { instant, wallClock } from '../repository/columns.ts'
-import { searchIndex } from '../repository/drizzle/search-index.ts'
+import { foldedText } from '../repository/drizzle/folded-text.ts'
 import { resourceColumns } from './user-table.ts'
+
+const folded = foldedText({
+  searched: ['caption', 'filename', 'make', 'model'],
+  sorted: ['caption', 'filename'],
+  isFilledByTrigger: true,
+})
 
 /** It is here, not in photos/, so that albums can point to it without importing that feature. */
 export const photos = pgTable(
@@ -30,12 +36,13 @@ export const photos = pgTable(
     exposureTime: doublePrecision('exposure_time'),
     focalLength: doublePrecision('focal_length'),
     orientation: integer('orientation'),
+    ...folded.columns,
   },
   (table) => [
     unique('photos_content_key').on(table.ownerId, table.sha256),
     index('photos_created_index').on(table.ownerId, table.createdAt, table.id),
     index('photos_taken_index').on(table.ownerId, table.takenAt, table.id),
     index('photos_trash_index').on(table.deletedAt).where(sql`${table.deletedAt} is not null`),
-    searchIndex('photos_search_index', [table.caption, table.filename, table.make, table.model]),
+    ...folded.indexes('photos'),
   ],
 )

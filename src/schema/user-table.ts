@@ -18,6 +18,8 @@ export const users = pgTable(
     /** Tells this account's change feed from that of an erased account with the same id. */
     feedId: uuid('feed_id').notNull().defaultRandom(),
     lastChange: bigint('last_change', { mode: 'number' }).notNull().default(0),
+    /** How many deleted records the feed remembers. See housekeeping/tombstones.ts. */
+    tombstones: integer('tombstones').notNull().default(0),
     ...timestamps,
   },
   (table) => [

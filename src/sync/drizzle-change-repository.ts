@@ -1,9 +1,11 @@
-import { and, eq, gt, type SQL, sql } from 'drizzle-orm'
+import { and, eq, gt, lt, type SQL, sql } from 'drizzle-orm'
 import type { SelectedFields } from 'drizzle-orm/pg-core'
 import type { FeedSource } from '../config/feature.ts'
+import { textBytesOf, totalBytes } from '../repository/drizzle/answer-size.ts'
 import { run } from '../repository/drizzle/database.ts'
 import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
-import { columnOf } from '../repository/model.ts'
+import { listOf } from '../repository/drizzle/expressions.ts'
+import { columnOf, columnsOf } from '../repository/model.ts'
 import type { AnyRow } from '../repository/store.ts'
 import { users } from '../schema/user-table.ts'
 import type { Change, ChangePage, ChangeRepository } from './change-repository.ts'
@@ -16,11 +18,19 @@ import {
   parseCursor,
 } from './feed-cursor.ts'
 
+/**
+ * A page ends early once its records hold this much text, so that a phone can sync any library.
+ * Even if JSON spends six bytes on each of them, the page is within the limit on an answer's size.
+ */
+const MAX_PAGE_TEXT_BYTES = 500_000
+
 /** One entry of the feed. Its record is under the entry's type, and the other types are null. */
 interface FeedRow {
   readonly end: FeedPosition
   /** Null in the one row that an empty page has. */
   readonly entry: { readonly type: string; readonly id: string; readonly number: number } | null
+  /** How many entries were looked at, whether or not they fit on the page. */
+  readonly looked: number | null
   readonly [record: `record of ${string}`]: AnyRow | null
   readonly [extras: `extras of ${string}`]: AnyRow
 }
@@ -47,39 +57,61 @@ export class DrizzleChangeRepository implements ChangeRepository {
     return {
       changes: page.flatMap((row) => changeIn(row) ?? []),
       cursor: formatCursor({ feedId: end.feedId, number: lastNumber }),
-      hasMore: rows.length > limit,
+      hasMore: (rows[0]?.looked ?? 0) > page.length,
     }
   }
 
   /** One statement, so that the feed's end, its entries and their records agree with each other. */
   #readRows(after: number, limit: number): Promise<FeedRow[]> {
     const { db, ownerId } = this.#store
-    const entries = db
+    const next = db
       .select({ type: changes.type, id: changes.recordId, number: changes.number })
       .from(changes)
       .where(and(eq(changes.ownerId, ownerId), gt(changes.number, after)))
       .orderBy(changes.number)
       .limit(limit)
+      .as('next')
+
+    const sizes = this.#sources.map((source) => textBytesOfRecord(source, sql`${next.id}`))
+    const textBefore = sql<number>`coalesce(sum(coalesce(${listOf(sizes)})) over (
+      order by ${next.number} rows between unbounded preceding and 1 preceding), 0)`
+    const entries = db
+      .select({
+        type: next.type,
+        id: next.id,
+        number: next.number,
+        textBefore: textBefore.as('text_before'),
+        looked: sql`count(*) over ()`.mapWith(Number).as('looked'),
+      })
+      .from(next)
       .as('entries')
 
     const fields: SelectedFields = {
       end: { feedId: users.feedId, number: users.lastChange },
       entry: { type: entries.type, id: entries.id, number: entries.number },
+      looked: entries.looked,
     }
     for (const { type, model, extraFields = {} } of this.#sources) {
-      fields[`record of ${type}`] = model.table
+      fields[`record of ${type}`] = columnsOf(model.table)
       fields[`extras of ${type}`] = extraFields
     }
 
     const isRecordOfEntry = ({ model: { table, owner } }: FeedSource): SQL | undefined =>
       and(eq(table.id, entries.id), eq(columnOf(table, owner), ownerId))
 
-    const query = db.select(fields).from(users).leftJoin(entries, sql`true`)
+    const fits = lt(entries.textBefore, MAX_PAGE_TEXT_BYTES)
+    const query = db.select(fields).from(users).leftJoin(entries, fits)
     for (const source of this.#sources) query.leftJoin(source.model.table, isRecordOfEntry(source))
 
     const rows = run(query.where(eq(users.id, ownerId)).orderBy(entries.number))
     return rows as Promise<unknown> as Promise<FeedRow[]>
   }
+}
+
+/** Null if the source has no record with this id. */
+function textBytesOfRecord({ model: { table }, extraFields = {} }: FeedSource, id: SQL): SQL {
+  const bytes = sql`${textBytesOf(table)} + ${totalBytes(Object.values(extraFields))}`
+  return sql`(select ${bytes} from ${table} where ${table.id} = ${id})`
 }
 
 /** Undefined if the row has no entry, or one of a type that no feature declares any longer. */

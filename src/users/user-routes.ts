@@ -20,7 +20,7 @@ const account = z
       .object({ photos: z.int(), bytes: z.int() })
       .meta({ id: 'AccountUsage', description: 'The trash included' }),
     quota: z
-      .object({ photos: z.int().nullable(), bytes: z.int().nullable() })
+      .object({ photos: z.int().nullable(), bytes: z.int().nullable(), albums: z.int() })
       .meta({ id: 'AccountQuota', description: 'Null means no quota' }),
     limits: z.array(
       z

@@ -1,5 +1,5 @@
 import type { User } from '../auth/principal.ts'
-import { type Binding, evenIfClientLeaves, originOf } from '../http/context.ts'
+import { type Binding, originOf } from '../http/context.ts'
 import type { LimitDescription } from '../limits/describe-limits.ts'
 import type { ImageLinks } from '../media/image-links.ts'
 import type { PhotoRepository } from '../photos/photo-repository.ts'
@@ -44,7 +44,7 @@ export function addUploadRoutes(pages: Pages, dependencies: UploadDependencies):
       <UploadPage user={caller.user} standings={caller.trace.limits} failure={failure} />
     ))
 
-    const { photo, duplicate } = await evenIfClientLeaves(c, photos(caller).create(uploadIn(c)))
+    const { photo, duplicate } = await photos(caller).create(uploadIn(c))
     const page = `/photos/${photo.id}`
     if (!wantsJson(c)) return redirectWithNotice(c, page, duplicate ? 'duplicate' : 'uploaded')
 

@@ -20,7 +20,7 @@ const worker = useWorker({
   vars: {
     JWKS_URL: `http://127.0.0.1:${server.address().port}/jwks.json`,
     JWT_ISSUER: ISSUER,
-    JWT_AUDIENCE: AUDIENCE,
+    JWT_AUDIENCE: `web-app, ${AUDIENCE},`,
   },
 })
 
@@ -60,6 +60,10 @@ test('both kinds of token name the same user, and the keys are fetched once', as
   expect(provider.fetches).toBe(fetches)
 })
 
+test('any of the listed audiences will do', async () => {
+  expect((await me(await sign(rsa, { aud: 'web-app' }))).status).toBe(200)
+})
+
 test('a little clock skew is allowed', async () => {
   expect((await me(await sign(rsa, { exp: inSeconds(-5), nbf: inSeconds(5) }))).status).toBe(200)
 })
@@ -80,6 +84,7 @@ test.each([
   ['an unknown key', () => sign({ ...rsa, kid: 'other' }), /unknown key/],
   ['a wrong issuer', () => sign(rsa, { iss: 'https://evil.example' }), /wrong "iss"/],
   ['a wrong audience', () => sign(rsa, { aud: 'other-app' }), /audience/],
+  ['an empty audience', () => sign(rsa, { aud: '' }), /audience/],
   ['no audience', () => sign(rsa, { aud: undefined }), /audience/],
   [
     'the public key as a secret',
@@ -120,6 +125,11 @@ test.each([
   [{ scope: 'openid profile' }, [200, 201, 204]],
   [{ scope: 'openid photos:write' }, [200, 201, 403]],
   [{ scp: ['photos:read'] }, [200, 403, 403]],
+  [{ scope: 'openid fstop/photos:read' }, [200, 403, 403]],
+  [{ scope: 'https://api.example/v1/photos:write' }, [200, 201, 403]],
+  [{ scp: ['api://app/photos:read'] }, [200, 403, 403]],
+  [{ scope: 'photos:read other/photos:write' }, [200, 403, 403]],
+  [{ scope: 'myphotos:read' }, [200, 201, 204]],
   [{ scope: 'openid', scp: 'photos:other' }, [403, 403, 403]],
 ])('with %j, a read, a write and erasing give %j', async (scopes, statuses) => {
   const user = await signUp(worker, scopes)

@@ -9,6 +9,7 @@ import { mapInTurn } from './harness/sampling.ts'
 import { withStack } from './harness/stack.ts'
 import { accuracy, limiter } from './measures/limiter.ts'
 import { lists } from './measures/lists.ts'
+import { neighbours } from './measures/neighbours.ts'
 import { refusals } from './measures/refusals.ts'
 import { roundTrips } from './measures/round-trips.ts'
 import { scale } from './measures/scale.ts'
@@ -16,7 +17,17 @@ import { startup } from './measures/startup.ts'
 import { uploads } from './measures/uploads.ts'
 
 /** In running order. `scale` is last, since it leaves a million rows in fstop's table alone. */
-const MEASURES = { trips: roundTrips, limiter, accuracy, refusals, lists, uploads, startup, scale }
+const MEASURES = {
+  trips: roundTrips,
+  limiter,
+  accuracy,
+  refusals,
+  lists,
+  uploads,
+  startup,
+  neighbours,
+  scale,
+}
 
 const names = Object.keys(MEASURES)
 program

@@ -1,6 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { deploy } from '../../src/cli/deploy/run.ts'
+import { PACKAGE_ROOT } from '../../src/cli/paths.ts'
+import { readWranglerConfig } from '../../src/cli/wrangler-config.ts'
+import { BUILT_IN_PLANS } from '../../src/container.ts'
 import { tempFile } from '../support/cli.ts'
 import { startDatabase } from '../support/database.ts'
 import { randomSecret } from '../support/shared.ts'
@@ -77,4 +81,34 @@ test.each([
 
   await expect(deploy(options, wrangler)).rejects.toThrow(named)
   expect(runs).toEqual([])
+})
+
+test('the built-in plans, pretty-printed, go up in a form that fits in a variable', async () => {
+  const PLANS = JSON.stringify(BUILT_IN_PLANS, null, 2)
+  const { options, runs, wrangler } = await prepare({ change: { PLANS } })
+
+  await deploy(options, wrangler)
+
+  expect([PLANS.length > 5120, runs[1].secrets.PLANS.length < 5000]).toEqual([true, true])
+  expect(JSON.parse(runs[1].secrets.PLANS)).toEqual(JSON.parse(PLANS))
+})
+
+const MANY_PLANS = JSON.stringify({ ...BUILT_IN_PLANS, ['long'.repeat(500)]: {} })
+
+test.each([
+  ['a secret', { change: { PLANS: MANY_PLANS } }],
+  ['under [vars]', { toml: `[vars]\nPLANS = '${MANY_PLANS}'` }],
+])('a setting of over 5 KB, as %s, is refused before anything changes', async (_, given) => {
+  const { options, isMigrated, runs, wrangler } = await prepare(given)
+
+  await expect(deploy(options, wrangler)).rejects.toThrow(/^PLANS is \d+ bytes.* 5000\./)
+  expect([runs, await isMigrated()]).toEqual([[], false])
+})
+
+test('wrangler.toml keeps queries out of the log, retires old versions and lets Neon sleep', () => {
+  expect(readWranglerConfig(join(PACKAGE_ROOT, 'wrangler.toml'))).toMatchObject({
+    observability: { redact_query_string: true },
+    preview_urls: false,
+    triggers: { crons: [expect.stringMatching(/^\d+ \* \* \* \*$/)] },
+  })
 })

@@ -1,9 +1,10 @@
 import { mkdir, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { expect, onTestFinished, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { checkServerVersion, migrate } from '../../src/cli/migrations.ts'
 import { fstop } from '../support/cli.ts'
 import { startDatabase } from '../support/database.ts'
+import { holdLocks } from '../support/locks.ts'
 import { tempFolder } from '../support/shared.ts'
 
 async function emptyDatabase() {
@@ -43,6 +44,64 @@ test('a failure undoes the migrations of the same run, and the mended run applie
   expect(await sql("select to_regclass('b') as b")).toEqual([{ b: null }])
 
   expect(await migrate(url, await migrationsOf(...steps, 'select 1'))).toBe(2)
+})
+
+describe('a migration that goes step by step', () => {
+  const TABLE = `create table t (id int primary key, n int, twice int);
+    insert into t select id, id from generate_series(1, 5000) id`
+  const stepByStep = (...steps) =>
+    `-- fstop: step by step\n${steps.join(';\n--> statement-breakpoint\n')};`
+
+  async function withTable() {
+    const database = await emptyDatabase()
+    await migrate(database.url, await migrationsOf(TABLE))
+    const apply = async (script) => migrate(database.url, await migrationsOf(TABLE, script))
+    return { database, sql: database.sql, apply }
+  }
+
+  test('fills a column in batches, and holds up no writer while it waits for one row', async () => {
+    const { apply, ...table } = await withTable()
+    const holder = await holdLocks(table, 'select from t where id = 4500 for update')
+
+    const migrating = apply(stepByStep('-- Why.\nUPDATE "t" SET twice = 2 * n'))
+    await holder.waitedOnFor(0)
+
+    expect(await table.sql('select count(twice)::int from t')).toEqual([{ count: 4000 }])
+    await table.sql('update t set n = 0 where id in (1, 4400)')
+    await holder.release()
+    await migrating
+    expect(await table.sql('select id from t where twice is distinct from 2 * n')).toEqual([
+      { id: 1 },
+    ])
+  })
+
+  test.each([
+    ['builds an index', stepByStep('CREATE INDEX "i" ON "t" USING btree ("n")')],
+    ['like an ordinary one, adds a column', 'ALTER TABLE t ADD COLUMN more text'],
+  ])('%s without blocking writes behind an open transaction', async (_, script) => {
+    const { apply, ...table } = await withTable()
+    const holder = await holdLocks(table, 'insert into t values (0)')
+
+    const migrating = apply(script)
+    await holder.waitedOnFor(0)
+
+    expect(await table.sql('insert into t values (-1) returning id')).toEqual([{ id: -1 }])
+    await holder.release()
+    expect(await migrating).toBe(1)
+  })
+
+  test('is named when it fails, and starts again with no invalid index left', async () => {
+    const { apply, sql } = await withTable()
+    const script = stepByStep('CREATE INDEX "a" ON t (id)', 'CREATE UNIQUE INDEX "b" ON t (n)')
+    await sql('update t set n = 1 where id = 2')
+
+    await expect(apply(script)).rejects.toThrow(/^step_1: could not create unique index/)
+    await sql('update t set n = 2 where id = 2')
+
+    expect(await apply(script)).toBe(1)
+    const valid = "select indisvalid as is from pg_index where indrelid = 't'::regclass"
+    expect(await sql(valid)).toEqual([{ is: true }, { is: true }, { is: true }])
+  })
 })
 
 test('a server older than 18 is refused', () => {

@@ -17,7 +17,7 @@ describe('parsePlans', () => {
     expect(parse({ free: {} }).free).toEqual({
       name: 'free',
       maxPhotoBytes: 100_000_000,
-      quota: { photos: null, bytes: null },
+      quota: { photos: null, bytes: null, albums: 10_000 },
       limits: {},
     })
     expect(ruleOf({})).toMatchObject({ unit: 'calls', algorithm: 'window', banMs: 0 })
@@ -25,7 +25,11 @@ describe('parsePlans', () => {
   })
 
   test('keeps a quota of zero', () => {
-    expect(parse({ free: { quota: { photos: 0 } } }).free.quota).toEqual({ photos: 0, bytes: null })
+    expect(parse({ free: { quota: { photos: 0, albums: 0 } } }).free.quota).toEqual({
+      photos: 0,
+      bytes: null,
+      albums: 0,
+    })
   })
 
   test.each([
@@ -56,6 +60,7 @@ describe('parsePlans', () => {
     [{ window: '1M' }, 'window'],
     [{ window: '367d' }, 'window'],
     [{ ban: 'forever' }, 'ban'],
+    [{ refund: 'false' }, 'refund'],
     [{ unit: 'photos' }, 'unit'],
     [{ algorithm: 'sliding' }, 'algorithm'],
     [{ unit: 'bytes', algorithm: 'window' }, 'algorithm'],
@@ -128,8 +133,12 @@ test('the built-in plans are as documented', () => {
     { name: 'uploads', algorithm: 'window', max: 10, windowMs: 600_000 },
     { name: 'upload-bytes', unit: 'bytes', max: 524_288_000, windowMs: 3_600_000 },
   ])
-  expect(trial).toEqual({ ...free, name: 'trial', quota: { photos: 5, bytes: 2 * GiB } })
-  expect(pro.quota).toEqual({ photos: null, bytes: 100 * GiB })
+  expect(trial).toEqual({
+    ...free,
+    name: 'trial',
+    quota: { photos: 5, bytes: 2 * GiB, albums: 10_000 },
+  })
+  expect(pro.quota).toEqual({ photos: null, bytes: 100 * GiB, albums: 10_000 })
   expect(pro.limits['photos.create']).toMatchObject([
     { name: 'uploads', algorithm: 'bucket', max: 1000, windowMs: 600_000 },
     { name: 'upload-bytes', unit: 'bytes', max: 20 * GiB, windowMs: 3_600_000 },

@@ -1,6 +1,7 @@
 import { v7 as uuidv7 } from 'uuid'
 import { beforeAll, beforeEach, expect, test } from 'vitest'
-import { objectKeys, signUp } from '../support/api.ts'
+import { objectKeys, putEmptyObjects, signUp } from '../support/api.ts'
+import { holdLocks } from '../support/locks.ts'
 import { DAY, HOUR, movablePostgresClock } from '../support/time-travel.ts'
 import { useWorker } from '../support/worker.ts'
 
@@ -16,7 +17,8 @@ beforeEach(async () => {
   await worker.sql(
     'truncate users, deletions cascade; update installation set swept_through = null',
   )
-  await worker.bucket.delete(await objectKeys(worker, ''))
+  const keys = await objectKeys(worker, '')
+  while (keys.length > 0) await worker.bucket.delete(keys.splice(0, 1000))
 })
 
 const isStored = async (key) => (await worker.bucket.head(key)) !== null
@@ -88,17 +90,83 @@ test('a sweep that is cut short loses no ground and skips nothing', async () => 
   expect(await run()).toMatchObject({ orphansRemoved: 1 })
 })
 
-test('a run is bounded, and the next does the rest', async () => {
-  await worker.sql(`
-    insert into users (id) values ('ann');
-    insert into photos (id, owner_id, path, type, size, sha256, deleted_at)
-    select uuidv7(), 'ann', '', '', 1, n, now() - interval '31 days' from generate_series(1, 4001) n`)
-  worker.r2.fail('delete')
+/** Gives a user `count` photos in the trash since a month ago, and an object for a few of them. */
+async function plantOldTrash(count, owner = 'ann') {
+  await worker.sql('insert into users (id) values ($1)', [owner])
+  const rows = await worker.sql(
+    `insert into photos (id, owner_id, path, type, size, sha256, deleted_at)
+    select uuidv7(), $1, '', '', 1, n, now() - interval '31 days' from generate_series(1, $2::int) n
+    returning id`,
+    [owner, count],
+  )
+  for (const { id } of rows.filter((_, index) => index % 500 === 0)) {
+    await worker.bucket.put(`originals/${id}`, 'bytes')
+  }
+}
 
-  await expect(run()).rejects.toThrow()
-  expect(await worker.sql('select photo_count from users')).toEqual([{ photo_count: 1 }])
-  await expect(run()).rejects.toThrow()
-  expect(await worker.sql('select count(*)::int from deletions')).toEqual([{ count: 4001 }])
+test('one run empties several batches of trash, and removes all their objects', async () => {
+  await plantOldTrash(4001)
+
+  expect(await run()).toMatchObject({ trashEmptied: 4001, deletionsVisited: 4001 })
+  expect(await objectKeys(worker)).toEqual([])
+})
+
+test('one run sweeps several pages', async () => {
+  await run()
+  await Promise.all([plantOrphan(9 * DAY), plantOrphan(8 * DAY)])
+  // Keys that are not ours fill the first page. They sort between the two orphans.
+  const filler = `originals/${uuidv7({ msecs: Date.now() - 8.5 * DAY })}.`
+  await putEmptyObjects(
+    worker,
+    Array.from({ length: 1000 }, (_, n) => filler + n),
+  )
+
+  expect(await run()).toMatchObject({ orphansRemoved: 2 })
+  expect(worker.r2.count('delete')).toBe(2)
+})
+
+test('a run is bounded, and the next does the rest', async () => {
+  await plantOldTrash(4001)
+  const firstBatch = worker.r2.hold({ operation: 'delete', nth: 1 })
+
+  const running = run()
+  await firstBatch.reached
+  await worker.setClockOffset(HOUR)
+  firstBatch.release()
+
+  expect(await running).toMatchObject({ deletionsVisited: 2000 })
+  expect((await objectKeys(worker)).length).toBeGreaterThan(0)
+  expect(await run()).toMatchObject({ deletionsVisited: 2001 })
+  expect(await objectKeys(worker)).toEqual([])
+})
+
+test('the trash of a user who is writing is left for the next run, and holds up nobody', async () => {
+  await plantOldTrash(1, 'busy')
+  await plantOldTrash(1, 'idle')
+  const writer = await holdLocks(worker, "select from users where id = 'busy' for no key update")
+
+  expect(await run()).toMatchObject({ trashEmptied: 1 })
+  expect(await worker.sql('select owner_id from photos')).toEqual([{ owner_id: 'busy' }])
+
+  await writer.release()
+  expect(await run()).toMatchObject({ trashEmptied: 1 })
+})
+
+test('past 500,000 tombstones the oldest are forgotten, and a phone is told to start over', async () => {
+  const [user, other] = [await signUp(worker), await signUp(worker)]
+  const kept = await user.album()
+  for (const one of [user, other]) await one.delete(`/api/albums/${(await one.album()).id}`)
+  const { cursor } = (await user.get('/api/changes')).meta
+  await worker.sql('update users set tombstones = tombstones + 499999')
+  expect(await run()).toMatchObject({ tombstonesForgotten: 0 })
+
+  await user.delete(`/api/albums/${(await user.album()).id}`)
+  expect(await run()).toMatchObject({ tombstonesForgotten: 2 })
+
+  expect((await user.get('/api/changes', { since: cursor })).code).toBe('cursor_expired')
+  const afresh = await user.get('/api/changes')
+  expect([afresh.data, afresh.meta.hasMore]).toMatchObject([[{ id: kept.id }], false])
+  expect((await other.get('/api/changes')).data).toMatchObject([{ deleted: true }])
 })
 
 test('the object of an upload in flight is not swept', async () => {

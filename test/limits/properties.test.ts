@@ -28,7 +28,9 @@ async function play(subject, steps, charge = ({ rules, bytes }) => subject.charg
       const chosen = open.at(-1 - (step.pick % Math.min(open.length, 4)))
       chosen.refunded = step.units
       writtenAt = Math.max(writtenAt, step.now)
-      answers.push(await chosen.refund(step.units))
+      chosen.keptBytes = Math.floor(chosen.bytes * step.keptShare)
+      const kept = ({ unit }) => (unit === 'bytes' ? chosen.keptBytes : 0)
+      answers.push(await chosen.refund(step.units, kept))
     } else {
       const { refund, ...decision } = await charge(step)
       if (decision.admitted) {
@@ -44,7 +46,10 @@ async function play(subject, steps, charge = ({ rules, bytes }) => subject.charg
 
 /** The definition of each algorithm, applied to every run of charges that were not refunded. */
 function expectWithinRule(rule, charges) {
-  const kept = charges.filter(({ refunded }) => !refunded.includes(rule.unit))
+  const kept = charges.flatMap((charge) => {
+    if (!charge.refunded.includes(rule.unit)) return charge
+    return rule.unit === 'bytes' ? { ...charge, bytes: charge.keptBytes } : []
+  })
   const max = BigInt(rule.max)
   const windowMs = BigInt(rule.windowMs)
 

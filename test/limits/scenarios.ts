@@ -51,6 +51,8 @@ const step = fc.record({
   /** In thousandths of the largest size that can fit. */
   size: fc.oneof(fc.integer({ min: 0, max: 1000 }), fc.constantFrom(0, 500, 1000)),
   units: fc.constantFrom(['calls'], ['calls', 'bytes']),
+  /** The part of a call's bytes that a refund leaves charged. */
+  keptShare: fc.constantFrom(0, 0, 0.25, 0.999),
 })
 
 /** Random lists of timed charges and refunds by a user who moves between up to `plans` plans. */
@@ -63,13 +65,13 @@ export function scenarios({ plans }) {
     .map(([plans, steps]) => {
       let now = START
 
-      return steps.map(({ action, pick, wait, jitterMs, size, units }) => {
+      return steps.map(({ action, pick, wait, jitterMs, size, ...refund }) => {
         const rules = plans[pick % plans.length]
         const sizes = rules.filter(({ unit }) => unit === 'bytes').map(({ max }) => max)
         const largest = Math.min(...sizes, Number.MAX_SAFE_INTEGER)
 
         now += Math.round((rules[pick % rules.length].windowMs * wait) / 1000) + jitterMs
-        return { action, now, rules, bytes: Math.floor(largest * (size / 1000)), pick, units }
+        return { action, now, rules, bytes: Math.floor(largest * (size / 1000)), pick, ...refund }
       })
     })
 }

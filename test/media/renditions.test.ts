@@ -1,15 +1,18 @@
 import { deflateSync } from 'node:zlib'
 import sharp from 'sharp'
 import { describe, expect, test } from 'vitest'
-import { objectKeys, signUp } from '../support/api.ts'
+import { objectKeys, signUp, statusCounts } from '../support/api.ts'
 import { cornersOf, jpegWith, picture, UPRIGHT, uniqueJpeg } from '../support/images.ts'
 import { exifBlock, xmpPacket } from '../support/images-exif.ts'
 import { pngChunk, pngWith, rawProfile, uint } from '../support/images-formats.ts'
 import { heifWith } from '../support/images-heif.ts'
+import { stall } from '../support/stalled.ts'
+import { DAY } from '../support/time-travel.ts'
 import { useWorker } from '../support/worker.ts'
 import { bytesOf, problemOf, stored } from './photos.ts'
 
 const worker = useWorker()
+const secondIsolate = useWorker({ sharing: worker })
 const NO_RENDITION = { status: 404, code: 'no_rendition' }
 const UNAVAILABLE = { status: 503, code: 'unavailable' }
 const GONE = { status: 404, code: 'not_found' }
@@ -128,10 +131,77 @@ describe('cannot be made', () => {
     }
   })
 
-  test.each([9412, 9413, 9520])('of a file that the service refuses with %i', async (code) => {
+  test.each([9402, 9412, 9413, 9520])(
+    'of a file that the service refuses with %i',
+    async (code) => {
+      const { urls } = await stored(worker, uniqueJpeg())
+      worker.images.answer({ code })
+      expect(await problemOf(await fetch(urls.thumbnail))).toEqual(NO_RENDITION)
+    },
+  )
+
+  test('of a file that the live service cannot decode, while it decodes a sound one', async () => {
     const { urls } = await stored(worker, uniqueJpeg())
-    worker.images.answer({ code })
+    for (const nth of [1, 3]) worker.images.answer({ code: 9516 }, { nth })
+
     expect(await problemOf(await fetch(urls.thumbnail))).toEqual(NO_RENDITION)
+    expect(worker.images.count()).toBe(3)
+  })
+
+  test('which every isolate then knows for 30 days, and lets the client cache', async () => {
+    const user = await signUp(worker)
+    const { id, urls } = await user.photo(heifWith())
+    const elsewhere = urls.preview.replace(worker.url, secondIsolate.url)
+
+    const answers = await Promise.all(Array.from({ length: 10 }, () => fetch(urls.thumbnail)))
+    for (let asked = 0; asked < 5; asked++) answers.push(await fetch(elsewhere))
+
+    expect(statusCounts(answers)).toEqual({ 404: 15 })
+    expect(answers.at(-1).headers.get('Cache-Control')).toMatch(/^private, max-age=\d{4}$/)
+    expect([worker.images.count(), secondIsolate.images.count()]).toEqual([3, 0])
+    expect(worker.r2.count({ operation: 'get', text: 'originals/' })).toBe(2)
+
+    await worker.setClockOffset(31 * DAY)
+    const later = await signUp(worker, { sub: user.id })
+    await fetch((await later.get(`/api/photos/${id}`)).data.urls.thumbnail)
+    expect(worker.images.count()).toBe(6)
+
+    await later.delete(`/api/photos/${id}?force=true`)
+    expect(await objectKeys(worker, `renditions/${id}/`)).toEqual([])
+  })
+})
+
+describe('that many ask for at once', () => {
+  test('are made once, even if the first client hangs up', async () => {
+    const { urls } = await stored(worker, uniqueJpeg())
+    const resizing = worker.images.hold()
+    const first = stall(worker.url, urls.thumbnail.replace(worker.url, ''), { method: 'GET' })
+    await resizing.reached
+
+    const others = Promise.all(Array.from({ length: 10 }, () => fetchImage(urls.thumbnail)))
+    await expect.poll(() => worker.r2.count('get'), { timeout: 10_000 }).toBe(12)
+    first.hangUp()
+    resizing.release()
+
+    expect(await others).toHaveLength(10)
+    expect(worker.images.count()).toBe(1)
+  })
+
+  test('are all served, while Images holds only a share of the memory', async () => {
+    const user = await signUp(worker, { plan: 'pro' })
+    const photos = []
+    for (let n = 0; n < 7; n++) photos.push(await user.photo(uniqueJpeg({ bytes: 6_000_000 })))
+    const neighbour = await (await signUp(worker)).photo()
+    const resizing = worker.images.hold({ times: 4 })
+
+    const grid = Promise.all(photos.map(({ urls }) => fetchImage(urls.thumbnail)))
+    await expect.poll(() => worker.r2.count(/\/none$/), { timeout: 10_000 }).toBe(7)
+    await expect.poll(() => resizing.hits, { timeout: 10_000 }).toBe(4)
+    await fetchImage(neighbour.urls.thumbnail)
+    expect(worker.images.count()).toBe(5)
+
+    resizing.release()
+    expect(await grid).toHaveLength(7)
   })
 })
 
@@ -140,6 +210,7 @@ describe('a failure that may pass', () => {
     ['a lost connection', () => worker.images.fail()],
     ['the monthly limit', () => worker.images.answer({ code: 9422 })],
     ['an unexplained error', () => worker.images.answer({ code: 9523 })],
+    ['the live service failing on every image', () => worker.images.answer({ code: 9516 })],
     ['a failed write', () => worker.r2.fail('put')],
   ])('is 503 and is not remembered: %s', async (_, inject) => {
     const { urls } = await stored(worker, uniqueJpeg())
@@ -150,19 +221,39 @@ describe('a failure that may pass', () => {
     expect((await fetchImage(urls.thumbnail)).width).toBe(64)
   })
 
-  test('is not blamed on the file when it happens once', async () => {
+  test.each([9523, 9516, 9402])('is not blamed on the file when %i happens once', async (code) => {
     const { urls } = await stored(worker, uniqueJpeg())
-    worker.images.answer({ code: 9523 }, { times: 1 })
+    worker.images.answer({ code }, { times: 1 })
     expect((await fetchImage(urls.thumbnail)).width).toBe(64)
   })
 
-  test('is no failure when another request has written the rendition', async () => {
+  test('is tried three times a minute for one photo, and no more', async () => {
+    const { urls } = await stored(worker, uniqueJpeg())
+    const fault = worker.images.answer({ code: 9529 })
+
+    const answers = await Promise.all(Array.from({ length: 20 }, () => fetch(urls.thumbnail)))
+    expect([statusCounts(answers), fault.hits]).toEqual([{ 503: 20 }, 3])
+
+    fault.release()
+    await worker.setClockOffset(60_000)
+    expect((await fetchImage(urls.thumbnail)).width).toBe(64)
+  })
+
+  test.each([9422, 9432])('names the way out in the log, for %i', async (code) => {
+    const { urls } = await stored(worker, uniqueJpeg())
+    worker.images.answer({ code })
+
+    expect(await problemOf(await fetch(urls.thumbnail))).toEqual(UNAVAILABLE)
+    expect((await worker.flushLogs()).at(-1).failure).toContain('Images Paid plan')
+  })
+
+  test('is no failure when another isolate has written the rendition', async () => {
     const { urls } = await stored(worker, uniqueJpeg())
     const slowWrite = worker.r2.hang({ operation: 'put', times: 1 })
 
     const loser = fetchImage(urls.thumbnail)
     await slowWrite.reached
-    const winner = await fetchImage(urls.thumbnail)
+    const winner = await fetchImage(urls.thumbnail.replace(worker.url, secondIsolate.url))
     slowWrite.release()
 
     expect((await loser).bytes).toEqual(winner.bytes)

@@ -1,6 +1,7 @@
 // The image store on its own in workerd, with a deadline short enough for a test to wait out.
 
-import { readerOf } from '../../src/http/body/request-reader.ts'
+import { RequestReader } from '../../src/http/body/request-reader.ts'
+import { memoryBudget } from '../../src/limits/memory-budget.ts'
 import { ImageStore } from '../../src/media/store/image-store.ts'
 import { uploadBody } from '../../src/photos/upload/upload-request.ts'
 
@@ -21,6 +22,7 @@ function act(store, body, method, argument) {
   const { id, failAfter, refuse, maxLength = body.length } = argument
   return store.storeOriginal(id, failingAfter(body.chunks(), failAfter), {
     maxLength,
+    ownerId: 'ann',
     accept(image) {
       if (refuse) throw Object.assign(new Error(JSON.stringify(image)), { code: 'refused' })
     },
@@ -31,16 +33,18 @@ export default {
   async fetch(request, env) {
     const { pathname, searchParams } = new URL(request.url)
     const timeoutMs = Number(searchParams.get('timeoutMs'))
-    const store = new ImageStore({ bucket: env.PHOTOS, images: env.IMAGES, timeoutMs })
+    const memory = memoryBudget(timeoutMs)
+    const store = new ImageStore({ bucket: env.PHOTOS, images: env.IMAGES, timeoutMs, memory })
 
-    const body = uploadBody(request)
+    const reader = new RequestReader(request, { timeoutMs: 60_000 })
+    const body = uploadBody(request, reader)
     const hasImage = pathname === '/put' || pathname === '/digest'
     const argument = hasImage ? JSON.parse(searchParams.get('argument')) : await request.json()
 
     try {
       return Response.json({ value: await act(store, body, pathname.slice(1), argument) })
     } catch ({ code, service, message }) {
-      await readerOf(request).discard(Number.POSITIVE_INFINITY)
+      await reader.discard(Number.POSITIVE_INFINITY)
       return Response.json({ error: { code, service, message } })
     }
   },

@@ -17,12 +17,14 @@ const PLANS = {
   full: { quota: { photos: 1 }, limits: {} },
 }
 
-const worker = useWorker({ vars: { PLANS } })
+const worker = useWorker({ vars: { PLANS, BODY_TIMEOUT_MS: 2000 } })
 let contract: Contract
 
 beforeAll(async () => {
   contract = new Contract(await (await worker.fetch('/openapi.json')).json())
 })
+
+const unfinishedBody = () => new ReadableStream({ start: (body) => body.enqueue(Buffer.from('{')) })
 
 /** Calls operations by their id as one user. Each answer must have that status and fit the document. */
 async function caller(claims?) {
@@ -109,6 +111,7 @@ test('every error code is answered as described', async () => {
     await call(404, 'getPhoto'),
     await call(404, 'getImage', { url: heic.urls.thumbnail }),
     await call(405, 'getMe', { method: 'PUT' }),
+    await call(408, 'createAlbum', { body: unfinishedBody(), duplex: 'half' }),
     await upload(call, 411, { body: new Blob([uniqueJpeg()]).stream(), duplex: 'half' }),
     await upload(call, 413, { body: uniqueJpeg({ bytes: 10_001 }) }),
     await upload(call, 415, { body: 'plain words' }),

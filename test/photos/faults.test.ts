@@ -146,6 +146,33 @@ test.each([
   },
 )
 
+describe.each([
+  [10001, 'We encountered an internal error. Please try again.'],
+  [10043, 'Please look at https://www.cloudflarestatus.com for issues.'],
+])('when R2 answers %i', (code, text) => {
+  const failure = { message: `put: ${text} (${code})` }
+
+  test.each([
+    ['put', 2000],
+    ['uploadPart', IN_PARTS],
+    ['complete', IN_PARTS],
+  ])('once, %s is tried again and the phone sees nothing of it', async (operation, size) => {
+    const bytes = uniqueJpeg({ bytes: size })
+    const fault = worker.r2.answer(failure, { operation, times: 1 })
+
+    const { urls } = await (await signUp(worker)).photo(bytes)
+
+    expect(fault.hits).toBe(1)
+    expect(sha256Of(await (await fetch(urls.original)).bytes())).toBe(sha256Of(bytes))
+  })
+
+  test('three times, the answer is 503', async () => {
+    const fault = worker.r2.answer(failure, 'put')
+
+    expect([(await (await signUp(worker)).upload()).status, fault.hits]).toEqual([503, 3])
+  })
+})
+
 describe('with short deadlines', () => {
   const impatient = useWorker({ vars: { DATABASE_TIMEOUT_MS: 500, STORAGE_TIMEOUT_MS: 500 } })
 

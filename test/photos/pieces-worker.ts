@@ -1,4 +1,5 @@
 // Runs the step `storeBytes` on an upload that is no request: the objects under `pieces/`, in order.
+import { memoryBudget } from '../../src/limits/memory-budget.ts'
 import { ImageStore } from '../../src/media/store/image-store.ts'
 import { storeBytes } from '../../src/photos/upload/create-photo.ts'
 
@@ -14,7 +15,13 @@ export default {
       },
     }
     const destination = {
-      images: new ImageStore({ bucket, images: IMAGES, timeoutMs: 10_000 }),
+      store: { ownerId: 'ann' },
+      images: new ImageStore({
+        bucket,
+        images: IMAGES,
+        timeoutMs: 10_000,
+        memory: memoryBudget(10_000),
+      }),
       plan: { maxPhotoBytes: body.length, quota: { photos: null, bytes: null } },
     }
 

@@ -116,17 +116,37 @@ test('a call that was just refused is refused again without asking Redis', async
 })
 
 test('a slow reply from before an outage does not end it', async () => {
-  const { ping, cache } = limitsFor('deny')
-  const held = redis.upstash.holdReply('ping')
+  const { ping, limiter } = limitsFor('deny')
+  await ping()
+  const held = redis.upstash.holdReply(/"ping"/)
   const slow = ping()
   await held.reached
 
-  redis.upstash.fail('get')
-  await expect(cache.get('a')).rejects.toMatchObject({ code: 'unavailable' })
+  const fault = redis.upstash.fail()
+  await expect(limiter.charge(call)).rejects.toMatchObject({ code: 'unavailable' })
+  fault.release()
   held.release()
   await slow
 
   await expect(ping()).rejects.toMatchObject({ code: 'unavailable' })
+})
+
+test.each(['get', 'set'])("the cache's %s fails alone", async (command) => {
+  const { cache, limiter } = limitsFor('deny')
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {})
+  redis.upstash.fail(command)
+
+  await expect(cache[command]('a', 'b', 1000)).rejects.toMatchObject({ code: 'unavailable' })
+
+  expect(await limiter.charge(call)).toMatchObject({ admitted: true })
+  expect(lines).toEqual([])
+  expect(warn).toHaveBeenCalledExactlyOnceWith(expect.stringContaining('cache_unavailable'))
+})
+
+test('ping fails if Redis answers but refuses the script', async () => {
+  redis.upstash.answer({ status: 400, message: 'ERR unexpected flag in script' }, /^eval/)
+
+  await expect(limitsFor('fallback').ping()).rejects.toMatchObject({ service: 'limiter' })
 })
 
 test('the cache returns text unchanged, from a key that expires', async () => {

@@ -132,3 +132,34 @@ describe('refunds', () => {
     expect(reported.at(-1)).toEqual([0, 98])
   })
 })
+
+describe('a login that throws, limited to 3 in 10 minutes', () => {
+  async function attemptsThatRun(error, rules) {
+    const subject = { login: vi.fn(async () => Promise.reject(error)) }
+    const limited = rateLimited(subject, {
+      name: 'auth',
+      user: 'ada',
+      limiter,
+      rules: { login: rules },
+    })
+
+    for (let tried = 0; tried < 100; tried++) await limited.login().catch(() => {})
+    return subject.login.mock.calls.length
+  }
+  const attempts = { name: 'attempts', max: 3, window: '10m' }
+
+  test.each([
+    [undefined, new Error('Wrong password'), 100],
+    [false, new Error('Wrong password'), 3],
+    [false, new DomainError('unauthenticated', 'Wrong password'), 3],
+    [false, new UnavailableError('database'), 100],
+  ])('with refund %s and %s runs %i times', async (refund, error, times) => {
+    expect(await attemptsThatRun(error, [{ ...attempts, refund }])).toBe(times)
+  })
+
+  test('is refunded by each rule that allows it, and by no other', async () => {
+    const rules = [attempts, { name: 'failures', max: 7, window: '1h', refund: false }]
+
+    expect(await attemptsThatRun(new Error('Wrong password'), rules)).toBe(7)
+  })
+})

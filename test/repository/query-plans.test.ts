@@ -34,12 +34,21 @@ async function latestPlan() {
 }
 
 test('a text search uses the trigram index, in any script', async () => {
-  const where = boxCondition(photoModel, { q: 'пляж 3777' })
+  // In a small table, reading every row is the better plan.
+  await database.sql(`
+    insert into users (id) values ('bob');
+    insert into photos (id, owner_id, path, type, size, sha256, caption)
+    select uuidv7(), 'bob', '', 'image/jpeg', 1, n, 'Пляж ' || n from generate_series(10001, 50000) n`)
+  await database.sql('vacuum analyze photos')
+  const where = boxCondition(photoModel, { q: 'пляж 37777' })
+  const { photos } = repositoriesOn(drizzleStore(database, 'bob'))
 
-  const { rows } = await photos().pushCriteria({ name: 'q', where }).paginate()
+  const { rows } = await photos.pushCriteria({ name: 'q', where }).paginate()
 
-  expect(rows).toMatchObject([{ caption: 'Пляж 3777' }])
-  expect((await latestPlan()).indexes).toContain('photos_search_index')
+  expect(rows).toMatchObject([{ caption: 'Пляж 37777' }])
+  const { indexes, mostRead } = await latestPlan()
+  expect(indexes).toContain('photos_search_index')
+  expect(mostRead).toBeLessThan(100)
 })
 
 test.each([

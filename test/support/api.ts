@@ -100,6 +100,11 @@ export async function objectKeys(worker, prefix = 'originals/') {
   return keys
 }
 
+/** Fills the bucket from inside the runtime, which is far quicker than through `worker.bucket`. */
+export async function putEmptyObjects(worker, keys) {
+  await fetch(`${worker.url}/__harness`, { method: 'POST', body: JSON.stringify({ put: keys }) })
+}
+
 /** The storage paths in a user's rows, sorted as the bucket lists them. */
 export async function rowPaths(worker, user) {
   const rows = await worker.sql('select path from photos where owner_id = $1 order by id', [

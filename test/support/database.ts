@@ -55,11 +55,13 @@ export function useDatabase(options?: DatabaseOptions): TestDatabase {
   return useFixture(() => startDatabase(options))
 }
 
+/** Leaves out the statement that sets the deadline, which starts each of the Worker's round trips. */
 function describeRequest(body) {
-  const statements = body?.queries ?? [body]
+  const isDeadline = (statement) => statement?.query?.includes('transaction_timeout')
+  const statements = (body?.queries ?? [body]).filter((statement) => !isDeadline(statement))
 
   return {
-    operation: body?.queries ? 'batch' : 'query',
+    operation: statements.length > 1 ? 'batch' : 'query',
     text: statements.map((statement) => statement?.query).join(';\n'),
     statements,
   }

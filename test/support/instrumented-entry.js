@@ -94,17 +94,18 @@ function wrap({ HARNESS_URL, ...env }) {
   return wrappedEnv
 }
 
-async function obey(request) {
+async function obey(request, env) {
   const order = await request.json()
   clockOffset = order.clockOffset ?? clockOffset
   if (order.logMark) console.log(order.logMark)
+  for (const key of order.put ?? []) await env.PHOTOS.put(key, '')
 
   return new Response(null, { status: 204 })
 }
 
 export default {
   fetch(request, env, context) {
-    if (request.url.endsWith('/__harness')) return obey(request)
+    if (request.url.endsWith('/__harness')) return obey(request, env)
 
     return worker.fetch(request, wrap(env), context)
   },

@@ -11,6 +11,9 @@ import { onStopRequest } from '../stop-request.ts'
 import { OFFLINE_WRANGLER, wranglerScript } from '../wrangler.ts'
 import { readWranglerConfig } from '../wrangler-config.ts'
 
+/** Cloudflare's limit is 5 KB. This is the smaller reading of that. */
+const MAX_SETTING_BYTES = 5000
+
 export interface DeployOptions {
   readonly config: string
   readonly settings?: string
@@ -22,14 +25,17 @@ export interface DeployOptions {
  * and its secrets go up as one version, after the schema that they need.
  */
 export async function deploy(options: DeployOptions, wrangler = runWrangler): Promise<void> {
-  const secrets = readSettings(options.settings)
+  const given = readSettings(options.settings)
   const vars = readVars(options.config)
 
-  const repeated = Object.keys(secrets).filter((name) => name in vars)
+  const repeated = Object.keys(given).filter((name) => name in vars)
   if (repeated.length > 0) {
     throw new Error(`Set these once, not also under [vars]: ${repeated.join(', ')}`)
   }
-  checkSettings({ ...vars, ...secrets })
+  checkSettings({ ...vars, ...given })
+
+  const secrets = given.PLANS ? { ...given, PLANS: compactJson(given.PLANS) } : given
+  checkSizes({ ...vars, ...secrets })
 
   const deployArgs = ['deploy', '--config', options.config]
   await wrangler([...deployArgs, '--dry-run'])
@@ -45,6 +51,23 @@ export async function deploy(options: DeployOptions, wrangler = runWrangler): Pr
     await wrangler([...deployArgs, '--secrets-file', secretsFile])
   } finally {
     await rm(folder, { recursive: true })
+  }
+}
+
+function compactJson(text: string): string {
+  return JSON.stringify(JSON.parse(text.trim()))
+}
+
+/** Wrangler's dry run does not check this, so it would otherwise fail only after the migration. */
+function checkSizes(settings: Settings): void {
+  for (const [name, value] of Object.entries(settings)) {
+    const bytes = Buffer.byteLength(value)
+    if (bytes <= MAX_SETTING_BYTES) continue
+
+    const cause = `${name} is ${bytes} bytes, and Cloudflare allows a setting ${MAX_SETTING_BYTES}.`
+    const advice =
+      'Shorten it, or make your plans the built-in ones, in src/config/default-plans.ts.'
+    throw new Error(name === 'PLANS' ? `${cause} ${advice}` : cause)
   }
 }
 

@@ -38,6 +38,7 @@ function fieldPlaceholders(field: Field, variable: string): Placeholders {
   return {
     field: name,
     column: columnCode(field),
+    columnName: field.column,
     rule: ruleCode(field),
     schema: optional ? `${type.schema}.nullable()` : type.schema,
     type: optional ? `${type.typeScript} | null` : type.typeScript,

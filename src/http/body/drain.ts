@@ -1,6 +1,5 @@
 import type { MiddlewareHandler } from 'hono'
 import type { HttpEnv } from '../context.ts'
-import { readerOf } from './request-reader.ts'
 
 /** A little more than the largest upload that any plan allows. */
 const MAX_DRAINED_BYTES = 101_000_000
@@ -23,7 +22,7 @@ export const drainRefusedBody: MiddlewareHandler<HttpEnv> = async (c, next) => {
   const holdUntil = Date.now() + MAX_HOLD_MS
   let timer = setTimeout(release.resolve, MAX_PAUSE_MS)
 
-  const drained = readerOf(c.req.raw).discard(MAX_DRAINED_BYTES, () => {
+  const drained = c.get('body').discard(MAX_DRAINED_BYTES, () => {
     clearTimeout(timer)
     timer = setTimeout(release.resolve, Math.min(MAX_PAUSE_MS, holdUntil - Date.now()))
   })

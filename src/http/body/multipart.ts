@@ -1,6 +1,6 @@
 import { parse } from 'content-disposition'
 import { DomainError } from '../../errors.ts'
-import { concat } from '../../lib/bytes.ts'
+import { collect, concat } from '../../lib/bytes.ts'
 import { decodeText } from '../../lib/text-decoding.ts'
 
 const MAX_BOUNDARY_LENGTH = 200
@@ -54,22 +54,6 @@ export async function* formParts(
 
   const epilogue = await collect(body.rest(), MAX_MARGIN_BYTES)
   if (epilogue === null) throw malformed('it goes on after its closing boundary')
-}
-
-/** All of a stream, or null as soon as it proves longer than `maxBytes`. */
-export async function collect(
-  chunks: AsyncIterable<Uint8Array>,
-  maxBytes: number,
-): Promise<Uint8Array | null> {
-  const pieces: Uint8Array[] = []
-  let length = 0
-
-  for await (const chunk of chunks) {
-    length += chunk.length
-    if (length > maxBytes) return null
-    pieces.push(chunk)
-  }
-  return concat(pieces)
 }
 
 function dispositionOf(headers: string): Omit<FormPart, 'content'> {

@@ -1,7 +1,9 @@
 import { DomainError, ValidationError } from '../../errors.ts'
+import { collect } from '../../lib/bytes.ts'
 import { isObject } from '../../lib/objects.ts'
 import { markedEncoding } from '../../lib/text-decoding.ts'
-import type { HttpContext } from '../context.ts'
+import { type HttpContext, userIdOf } from '../context.ts'
+import { SMALL_READ_BYTES } from './request-reader.ts'
 
 const MAX_BODY_BYTES = 256 * 1024
 const FORM = 'application/x-www-form-urlencoded'
@@ -20,7 +22,7 @@ export async function readFields(c: HttpContext): Promise<Fields> {
     throw new DomainError('unsupported_type', `Send the body as application/json or ${FORM}.`)
   }
 
-  const bytes = await readBytes(c.req.raw)
+  const bytes = await readBytes(c)
   const charset = contentType.match(/;\s*charset\s*=\s*"?([^";\s]+)/i)?.[1] ?? 'utf-8'
   const text = decode(bytes, markedEncoding(bytes) ?? charset).trim()
   if (text === '') throw badBody('is empty. Send the fields as a JSON object or a form.')
@@ -30,25 +32,20 @@ export async function readFields(c: HttpContext): Promise<Fields> {
   return { values: isForm ? parseForm(text, charset) : parseJson(text), isForm }
 }
 
-async function readBytes({ body }: Request): Promise<Uint8Array> {
-  const chunks: Uint8Array[] = []
-  let size = 0
+async function readBytes(c: HttpContext): Promise<Uint8Array> {
+  const body = c.get('body')
+  const read = (): Promise<Uint8Array | null> =>
+    collect(body.chunks(SMALL_READ_BYTES), MAX_BODY_BYTES)
 
-  try {
-    // The rest of a body that is too large is drained later; cancelling would cut the client off.
-    for await (const chunk of body?.values({ preventCancel: true }) ?? []) {
-      chunks.push(chunk)
-      size += chunk.length
-      if (size > MAX_BODY_BYTES) break
-    }
-  } catch {
-    throw badBody('was cut off before its end. Send it again.')
-  }
+  // A sender can stall with a body nearly sent, so all but a small one draw on the memory budget.
+  const length = Math.min(body.length ?? MAX_BODY_BYTES, MAX_BODY_BYTES)
+  const isSmall = length <= SMALL_READ_BYTES
+  const bytes = await (isSmall ? read() : c.get('memory').run(userIdOf(c) ?? '', length, read))
 
-  if (size > MAX_BODY_BYTES) {
+  if (bytes === null) {
     throw new DomainError('too_large', `The body may be ${MAX_BODY_BYTES} bytes at most.`)
   }
-  return new Blob(chunks).bytes()
+  return bytes
 }
 
 function decode(bytes: Uint8Array, encoding: string): string {

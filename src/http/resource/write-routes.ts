@@ -27,7 +27,7 @@ export function addCreateRoute<M extends Model>(routes: Routes, resource: CrudRe
     body: recordBody(`Create${one}Body`, resource, validator.create),
     responses: {
       201: jsonAnswer(`The new ${model.name}`, envelope(one, presenter.schema), ['Location']),
-      ...apiProblems(400, 413, 415, 422),
+      ...apiProblems(400, 408, 413, 415, 422),
     },
   })
 
@@ -55,7 +55,7 @@ export function addUpdateRoutes<M extends Model>(routes: Routes, resource: Resou
       summary: `Change one ${model.name}`,
       description: 'Fields that are left out stay as they are. Read-only fields are ignored.',
       body: changes,
-      responses: { 200: changed, ...apiProblems(400, 404, 413, 415, 422) },
+      responses: { 200: changed, ...apiProblems(400, 404, 408, 413, 415, 422) },
     })
 
     addTypedRoute(routes, route, async (c, { params, body, reply }) => {

@@ -8,6 +8,7 @@ import {
   type MethodRules,
   type RateLimiter,
   type RuleStatus,
+  refundOf,
   refusal,
   stateId,
 } from '../rate-limiter.ts'
@@ -75,19 +76,20 @@ export class MemoryLimiter implements RateLimiter {
   }
 
   #admit(id: string, ledger: Ledger, call: Call): Admission {
-    const charges = call.rules.map((rule) => {
-      const cost = costOf(rule, call)
-      return { rule, cost, ticket: ledger.add(rule, cost) }
-    })
+    const charges = call.rules.map((rule) => ({
+      rule,
+      ticket: ledger.add(rule, costOf(rule, call)),
+    }))
     this.#save(id, ledger.state())
 
     return {
       admitted: true,
       statuses: ledger.statuses(call.rules),
-      refund: async (units) => {
+      refund: async (units, kept) => {
         const later = this.#open(id)
-        for (const { rule, cost, ticket } of charges) {
-          if (cost > 0 && units.includes(rule.unit)) later.remove(rule, cost, ticket, ledger.now)
+        for (const { rule, ticket } of charges) {
+          const amount = refundOf(rule, call, units, kept)
+          if (amount > 0) later.remove(rule, amount, ticket, ledger.now)
         }
 
         this.#save(id, later.state())

@@ -68,11 +68,11 @@ export class FailoverLimiter implements RateLimiter {
 
     return {
       ...admission,
-      async refund(units) {
-        await copy.refund(units)
+      async refund(units, kept) {
+        await copy.refund(units, kept)
 
         // If Redis is down, the refund is lost, and the charge counts until its window has passed.
-        return breaker.run(() => admission.refund(units)).catch(() => admission.statuses)
+        return breaker.run(() => admission.refund(units, kept)).catch(() => admission.statuses)
       },
     }
   }

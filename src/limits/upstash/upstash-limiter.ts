@@ -1,6 +1,6 @@
 import { Ratelimit, type RatelimitConfig } from '@upstash/ratelimit'
 import type { Redis } from '@upstash/redis'
-import type { Unit } from '../rate-limit-rules.ts'
+import type { Rule } from '../rate-limit-rules.ts'
 import {
   assertCanFit,
   type Call,
@@ -10,6 +10,7 @@ import {
   type MethodRules,
   type RateLimiter,
   type RuleStatus,
+  refundOf,
   refusal,
   stateId,
 } from '../rate-limiter.ts'
@@ -92,19 +93,23 @@ export class UpstashLimiter implements RateLimiter {
     const violated = statusesOf(outcomes.filter(({ violated }) => violated))
     if (violated.length > 0) return refusal(statuses, violated)
 
-    return { admitted: true, statuses, refund: (units) => this.#refund(key, call, outcomes, units) }
+    return {
+      admitted: true,
+      statuses,
+      refund: (units, kept) =>
+        this.#refund(key, outcomes, (rule) => refundOf(rule, call, units, kept)),
+    }
   }
 
   async #refund(
     key: string,
-    call: Call,
     charged: readonly Outcome[],
-    units: readonly Unit[],
+    amountFor: (rule: Rule) => number,
   ): Promise<RuleStatus[]> {
     const items = charged.map(({ status: { rule }, ticket }) => ({
       rule,
       ticket,
-      cost: units.includes(rule.unit) ? costOf(rule, call) : 0,
+      cost: amountFor(rule),
     }))
     const [outcomes = []] = await runScript(this.#redis, {
       operation: 'refund',

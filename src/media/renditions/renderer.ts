@@ -2,31 +2,54 @@ import { DomainError, UnavailableError } from '../../errors.ts'
 import { withDeadline } from '../deadline.ts'
 import type { Rendition } from '../object-paths.ts'
 import { withOrientationFirst } from './png-orientation.ts'
+import { soundImage } from './sound-image.ts'
 
 const LONGEST_SIDE: Record<Rendition, number> = { preview: 1600, thumbnail: 400 }
 
 /** The most that the Images binding takes. */
-const MAX_SOURCE_BYTES = 20_000_000
+export const MAX_SOURCE_BYTES = 20_000_000
 
 /** The Images service's error codes for: not an image, too many pixels, an unsupported format. */
 const REFUSALS: readonly unknown[] = [9412, 9413, 9520]
 
-/** This code means either that the file cannot be decoded, or that the service itself failed. */
-const UNEXPLAINED = 9523
+/**
+ * These mean that the file cannot be decoded, or that the service itself failed. The live service
+ * answers the first, and the local one the second.
+ */
+const UNEXPLAINED: readonly unknown[] = [9516, 9523]
 
-/** A PNG of one pixel. */
-const SOUND_IMAGE =
-  'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAAAAAA6fptVAAAACklEQVR4nGNgAAAAAgABSK+kcQAAAABJRU5ErkJggg=='
+/** The file is too large for the service, or its transfer broke off. */
+const TOO_LARGE = 9402
+
+/** The free plan's 5,000 a month are used up, or the account's billing does not allow the binding. */
+const NOT_PAID_FOR: readonly unknown[] = [9422, 9432]
 
 interface Source {
-  readonly type: string
-  readonly size: number
+  readonly type: string | undefined
   readonly open: () => Promise<ReadableStream<Uint8Array>>
 }
 
-interface Rendered {
+export interface Rendered {
   readonly type: string
   readonly bytes: Uint8Array
+}
+
+/** A failure that may be the file's fault, or may not happen again. */
+interface Doubt {
+  readonly code: unknown
+}
+
+/** The file is at fault, so another try would end the same way. */
+export class NoRenditionError extends DomainError {
+  override readonly name: string = 'NoRenditionError'
+  /** It follows the words "its file". */
+  readonly reason: string
+
+  constructor(reason: string) {
+    const cause = `This photo has no preview or thumbnail, because its file ${reason}.`
+    super('no_rendition', `${cause} Use the original.`)
+    this.reason = reason
+  }
 }
 
 /** Makes renditions, and tells a file that can have none from a service that is failing. */
@@ -40,42 +63,47 @@ export class Renderer {
   }
 
   async render(source: Source, rendition: Rendition): Promise<Rendered> {
-    if (source.size > MAX_SOURCE_BYTES) {
-      throw noRendition(rendition, `is larger than ${MAX_SOURCE_BYTES / 1e6} MB`)
-    }
-
     const open =
       source.type === 'image/png'
         ? await withDeadline('storage', this.#timeoutMs, withOrientationFirst(source.open))
         : source.open
 
     const first = await this.#attempt(await open(), rendition)
-    if (first) return first
+    if ('bytes' in first) return first
 
-    // Try an image that is known to be good. If that works and the photo fails again, the fault is
-    // in the photo.
-    if (!(await this.#attempt(soundImage(), rendition))) {
-      throw new UnavailableError('images', { cause: new Error('A sound image failed too') })
-    }
+    // The verdict is remembered, so make sure of it: the fault is in the photo only if an image that
+    // is known to be good works, and the photo then fails again.
+    if (first.code !== TOO_LARGE) await this.#checkService(rendition)
 
     const second = await this.#attempt(await open(), rendition)
-    if (second) return second
-    throw noRendition(rendition, 'cannot be decoded')
+    if ('bytes' in second) return second
+    throw new NoRenditionError(second.code === TOO_LARGE ? 'is too large' : 'cannot be decoded')
   }
 
-  /** Null when the attempt failed and the service did not say why. */
+  async #checkService(rendition: Rendition): Promise<void> {
+    await withDeadline('images', this.#timeoutMs, this.#resize(soundImage(), rendition)).catch(
+      (failure: unknown) => {
+        const cause = new Error('A sound image failed too', { cause: failure })
+        throw new UnavailableError('images', { cause })
+      },
+    )
+  }
+
   async #attempt(
     image: ReadableStream<Uint8Array>,
     rendition: Rendition,
-  ): Promise<Rendered | null> {
+  ): Promise<Rendered | Doubt> {
     try {
       return await withDeadline('images', this.#timeoutMs, this.#resize(image, rendition))
-    } catch (cause) {
-      if (cause instanceof UnavailableError) throw cause
+    } catch (error) {
+      if (error instanceof UnavailableError) throw error
 
-      const code = cause instanceof Error && 'code' in cause ? cause.code : undefined
-      if (code === UNEXPLAINED) return null
-      if (REFUSALS.includes(code)) throw noRendition(rendition, 'cannot be decoded')
+      const code = error instanceof Error && 'code' in error ? error.code : undefined
+      if (code === TOO_LARGE || UNEXPLAINED.includes(code)) return { code }
+      if (REFUSALS.includes(code)) throw new NoRenditionError('cannot be decoded')
+
+      const advice = `Images answered ${code}. This account needs the Images Paid plan.`
+      const cause = NOT_PAID_FOR.includes(code) ? new Error(advice, { cause: error }) : error
       throw new UnavailableError('images', { cause })
     }
   }
@@ -90,16 +118,4 @@ export class Renderer {
 
     return { type: result.contentType(), bytes: await result.response().bytes() }
   }
-}
-
-function soundImage(): ReadableStream<Uint8Array> {
-  const bytes = Uint8Array.from(atob(SOUND_IMAGE), (character) => character.charCodeAt(0))
-  return new Blob([bytes]).stream()
-}
-
-function noRendition(rendition: Rendition, reason: string): DomainError {
-  return new DomainError(
-    'no_rendition',
-    `This photo has no ${rendition}, because its file ${reason}. Use the original.`,
-  )
 }

@@ -1,8 +1,7 @@
-import { DomainError } from '../../errors.ts'
 import type { ByteRange } from '../../lib/bytes.ts'
-import { originalPath, type Rendition, renditionPath, type Variant } from '../object-paths.ts'
-import type { Renderer } from '../renditions/renderer.ts'
-import type { Storage } from './storage.ts'
+import { originalPath, renditionPath, type Variant } from '../object-paths.ts'
+import type { RenditionMaker } from '../renditions/rendition-maker.ts'
+import { present, type Storage } from './storage.ts'
 
 export interface ImageFile {
   readonly type: string
@@ -16,11 +15,11 @@ export interface ImageFile {
 /** Reads originals and renditions, making a rendition the first time that it is asked for. */
 export class ImageReader {
   readonly #storage: Storage
-  readonly #renderer: Renderer
+  readonly #maker: RenditionMaker
 
-  constructor(storage: Storage, renderer: Renderer) {
+  constructor(storage: Storage, maker: RenditionMaker) {
     this.#storage = storage
-    this.#renderer = renderer
+    this.#maker = maker
   }
 
   async describe(id: string, variant: Variant): Promise<ImageFile> {
@@ -46,32 +45,11 @@ export class ImageReader {
     // A rendition can outlive its photo for a while, so the original decides whether it is served.
     const path = renditionPath(id, variant)
     const [original, kept] = await Promise.all([this.#head(originalPath(id)), look(path)])
-    const source = fileOf(present(original))
+    const source = present(original)
     if (kept !== null) return kept
 
-    await this.#make(id, variant, source)
+    await this.#maker.make(id, variant, source)
     return present(await look(path))
-  }
-
-  async #make(id: string, rendition: Rendition, source: ImageFile): Promise<void> {
-    const open = async (): Promise<ReadableStream> =>
-      present(await this.#get(originalPath(id))).body
-    const { type, bytes } = await this.#renderer.render({ ...source, open }, rendition)
-
-    const path = renditionPath(id, rendition)
-    try {
-      const httpMetadata = { contentType: type }
-      await this.#storage((bucket) => bucket.put(path, bytes, { httpMetadata }))
-    } catch (error) {
-      // R2 allows one write a second to a key. If another request has just stored the same
-      // rendition, this failure does not matter.
-      if ((await this.#head(path)) === null) throw error
-    }
-
-    // If the photo was deleted meanwhile, that deletion missed this rendition, so remove it now.
-    if ((await this.#head(originalPath(id))) === null) {
-      await this.#storage((bucket) => bucket.delete(path))
-    }
   }
 
   #head(path: string): Promise<R2Object | null> {
@@ -81,11 +59,6 @@ export class ImageReader {
   #get(path: string, range?: ByteRange): Promise<R2ObjectBody | null> {
     return this.#storage((bucket) => bucket.get(path, { range }))
   }
-}
-
-function present<T>(object: T | null): T {
-  if (object === null) throw new DomainError('not_found', 'This photo has been deleted.')
-  return object
 }
 
 function fileOf(object: R2Object): ImageFile {

@@ -1,12 +1,13 @@
+import type { WaitingLine } from '../../lib/waiting-line.ts'
 import {
+  derivedPaths,
   INSTALLATION_PATH,
   idOfOriginal,
   ORIGINALS_PREFIX,
   originalPath,
-  RENDITIONS,
-  renditionPath,
 } from '../object-paths.ts'
 import { Renderer } from '../renditions/renderer.ts'
+import { RenditionMaker } from '../renditions/rendition-maker.ts'
 import { ImageReader } from './image-reader.ts'
 import { Sha256 } from './sha256.ts'
 import { type Storage, storageOn } from './storage.ts'
@@ -20,16 +21,23 @@ interface ImageStoreOptions {
   readonly images: ImagesBinding
   /** How long one call to either service may take. The largest carries 5 MiB or a resize. */
   readonly timeoutMs: number
+  /** The isolate's memory budget. */
+  readonly memory: WaitingLine
 }
 
 /** Everything that is kept in the bucket. Any failure of R2 is an UnavailableError. */
 export class ImageStore {
   readonly reader: ImageReader
   readonly #storage: Storage
+  readonly #memory: WaitingLine
 
-  constructor({ bucket, images, timeoutMs }: ImageStoreOptions) {
-    this.#storage = storageOn(bucket, timeoutMs)
-    this.reader = new ImageReader(this.#storage, new Renderer(images, timeoutMs))
+  constructor({ bucket, images, timeoutMs, memory }: ImageStoreOptions) {
+    const storage = storageOn(bucket, timeoutMs)
+    const renderer = new Renderer(images, timeoutMs)
+
+    this.#storage = storage
+    this.#memory = memory
+    this.reader = new ImageReader(storage, new RenditionMaker({ storage, renderer, memory }))
   }
 
   /**
@@ -41,7 +49,8 @@ export class ImageStore {
     chunks: AsyncIterable<Uint8Array>,
     options: StoreOptions,
   ): Promise<StoredImage> {
-    return storeOriginal(this.#storage, originalPath(id), chunks, options)
+    const services = { storage: this.#storage, memory: this.#memory }
+    return storeOriginal(services, originalPath(id), chunks, options)
   }
 
   /** The SHA-256 that `storeOriginal` would report, with nothing stored. */
@@ -53,12 +62,11 @@ export class ImageStore {
 
   /** Originals go first: that ends every link, and stops new renditions from being kept. */
   async remove(ids: readonly string[]): Promise<void> {
-    const renditions = ids.flatMap((id) => RENDITIONS.map((name) => renditionPath(id, name)))
-    const paths = [...ids.map(originalPath), ...renditions]
+    const paths = [...ids.map(originalPath), ...ids.flatMap(derivedPaths)]
+    const firstCallsEnd = Math.ceil(ids.length / KEYS_PER_CALL) * KEYS_PER_CALL
 
-    for (let start = 0; start < paths.length; start += KEYS_PER_CALL) {
-      await this.#storage((bucket) => bucket.delete(paths.slice(start, start + KEYS_PER_CALL)))
-    }
+    await this.#delete(paths.slice(0, firstCallsEnd))
+    await this.#delete(paths.slice(firstCallsEnd))
   }
 
   /** Up to `limit` ids, oldest first. If `more` is true, pass the last one as `after` to go on. */
@@ -99,5 +107,15 @@ export class ImageStore {
 
   async ping(): Promise<void> {
     await this.#storage((bucket) => bucket.head(INSTALLATION_PATH))
+  }
+
+  async #delete(paths: readonly string[]): Promise<void> {
+    const calls: Promise<void>[] = []
+    for (let start = 0; start < paths.length; start += KEYS_PER_CALL) {
+      calls.push(
+        this.#storage((bucket) => bucket.delete(paths.slice(start, start + KEYS_PER_CALL))),
+      )
+    }
+    await Promise.all(calls)
   }
 }

@@ -1,20 +1,19 @@
+import { writeInSlices } from '../../lib/bytes.ts'
 import { log } from '../../lib/log.ts'
 import type { Storage } from './storage.ts'
-
-const SLICE_BYTES = 256 * 1024
 
 /** Writes one object, in one call if it has a single part. It is invisible until `finish`. */
 export class ObjectWriter {
   readonly #storage: Storage
   readonly #path: string
-  readonly #options: { httpMetadata: R2HTTPMetadata }
+  readonly #options: R2MultipartOptions
   readonly #parts: R2UploadedPart[] = []
   #upload: R2MultipartUpload | null = null
 
-  constructor(storage: Storage, path: string, contentType: string) {
+  constructor(storage: Storage, path: string, options: R2MultipartOptions) {
     this.#storage = storage
     this.#path = path
-    this.#options = { httpMetadata: { contentType } }
+    this.#options = options
   }
 
   async append(part: Uint8Array): Promise<void> {
@@ -52,22 +51,10 @@ export class ObjectWriter {
   }
 }
 
-/**
- * Hands R2 the part in slices. The runtime copies what it gets, so a whole part would be in memory
- * twice.
- */
 function streamOf(bytes: Uint8Array): ReadableStream {
   const { readable, writable } = new FixedLengthStream(bytes.length)
-  const writer = writable.getWriter()
-
-  async function write(): Promise<void> {
-    for (let start = 0; start < bytes.length; start += SLICE_BYTES) {
-      await writer.write(bytes.subarray(start, start + SLICE_BYTES))
-    }
-    await writer.close()
-  }
 
   // Writing fails only when R2's call has failed, and that call reports it.
-  write().catch(() => {})
+  writeInSlices(bytes, writable).catch(() => {})
   return readable
 }

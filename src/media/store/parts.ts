@@ -2,7 +2,7 @@ import { DomainError } from '../../errors.ts'
 import { concat } from '../../lib/bytes.ts'
 
 /** The smallest part that R2 accepts. An upload holds one buffer of this size, at most. */
-const PART_BYTES = 5 * 1024 * 1024
+export const PART_BYTES = 5 * 1024 * 1024
 
 interface Part {
   /** Valid until the next part is asked for: all parts share one buffer. */

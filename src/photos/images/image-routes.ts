@@ -1,4 +1,5 @@
 import { createRoute, OpenAPIHono, z } from '@hono/zod-openapi'
+import { codeOf } from '../../errors.ts'
 import { problemResponses } from '../../http/openapi/answers.ts'
 import { always } from '../../http/openapi/headers.ts'
 import type { ImageLinks } from '../../media/image-links.ts'
@@ -66,7 +67,14 @@ export function imageRoutes({ images, links }: Dependencies): OpenAPIHono {
   app.openAPIRegistry.registerPath(getImage)
   app.get(getImage.getRoutingPath(), async (c) => {
     const link = await links.verify({ ...c.req.query(), ...c.req.param() })
-    return imageResponse(c.req.raw, link, images.reader)
+
+    return imageResponse(c.req.raw, link, images.reader).catch((error: unknown) => {
+      // Without this, a grid would ask again each time that it shows the photo.
+      if (codeOf(error) === 'no_rendition') {
+        c.header('Cache-Control', `private, max-age=${link.secondsLeft}`)
+      }
+      throw error
+    })
   })
 
   return app

@@ -3,7 +3,7 @@
 // The object is written before the row, so a row always has its object. An object is removed here
 // only when Postgres has said that it got no row. After any other failure it stays, and the
 // scheduled job sweeps it a week later if it has no row.
-import { and, eq, getTableColumns, isNotNull, type SQL, sql } from 'drizzle-orm'
+import { and, eq, isNotNull, type SQL, sql } from 'drizzle-orm'
 import { v7 as uuidv7 } from 'uuid'
 import { DomainError, describeFailure, UnavailableError } from '../../errors.ts'
 import { log } from '../../lib/log.ts'
@@ -12,6 +12,7 @@ import type { ImageStore } from '../../media/store/image-store.ts'
 import { run } from '../../repository/drizzle/database.ts'
 import type { DrizzleStore, Statement } from '../../repository/drizzle/drizzle-store.ts'
 import { allOf, listOf, nameOf } from '../../repository/drizzle/expressions.ts'
+import { columnsOf } from '../../repository/model.ts'
 import { photos } from '../../schema/photo-table.ts'
 import { NO_USAGE, type Usage, usageColumns, users } from '../../schema/user-table.ts'
 import type { Photo } from '../photo-model.ts'
@@ -93,7 +94,7 @@ export async function admit(
 export async function storeBytes(
   upload: Upload,
   usage: Usage,
-  { images, plan }: Pick<Destination, 'images' | 'plan'>,
+  { store, images, plan }: Destination,
 ): Promise<NewPhoto> {
   const { maxPhotoBytes, quota } = plan
 
@@ -111,6 +112,7 @@ export async function storeBytes(
   const id = uuidv7()
   let details: UploadDetails = {}
   const { metadata, ...image } = await images.storeOriginal(id, chunksWithinLimits(), {
+    ownerId: store.ownerId,
     maxLength: declaredLength(upload, maxPhotoBytes),
     accept: ({ sha256 }) => {
       details = checkedDetails(upload, sha256)
@@ -140,7 +142,7 @@ export async function commitRow(
     db.execute(insertWhere({ ...row, ownerId }, allOf([isOwner, ...conditions]))),
     restoreContent(store, row.sha256),
     db
-      .select({ usage: usageColumns, photo: photos })
+      .select({ usage: usageColumns, photo: columnsOf(photos) })
       .from(users)
       .leftJoin(photos, withContent(store, row.sha256))
       .where(isOwner),
@@ -168,7 +170,7 @@ async function confirmDuplicate(
 
   const [, [photo]] = await store.write([
     restoreContent(store, sha256),
-    store.db.select().from(photos).where(withContent(store, sha256)),
+    store.db.select(columnsOf(photos)).from(photos).where(withContent(store, sha256)),
   ])
   if (!photo) throw sendAgain('The stored photo was deleted while its duplicate was being read')
   return { photo, duplicate: true }
@@ -204,7 +206,7 @@ function restoreContent(store: DrizzleStore, sha256: string): Statement {
 }
 
 function insertWhere(row: NewPhoto & { ownerId: string }, condition: SQL): SQL {
-  const columns = getTableColumns(photos)
+  const columns = columnsOf(photos)
   const names = Object.keys(row) as (keyof typeof row)[]
 
   return sql`insert into ${photos} (${listOf(names.map((name) => nameOf(columns[name])))})

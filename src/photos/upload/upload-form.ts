@@ -1,5 +1,6 @@
 import { DomainError, ValidationError } from '../../errors.ts'
-import { type ChunkSource, collect, type FormPart, formParts } from '../../http/body/multipart.ts'
+import { type ChunkSource, type FormPart, formParts } from '../../http/body/multipart.ts'
+import { collect } from '../../lib/bytes.ts'
 import { decodeText } from '../../lib/text-decoding.ts'
 
 /** The most bytes that a form may spend on anything but its file: fields, headers, boundaries. */

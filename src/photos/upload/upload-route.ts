@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { type Binding, evenIfClientLeaves, presenterContext } from '../../http/context.ts'
+import { type Binding, presenterContext } from '../../http/context.ts'
 import { apiProblems, jsonAnswer } from '../../http/openapi/answers.ts'
 import { queryParameter } from '../../http/query/parameters.ts'
 import type { Routes } from '../../http/routes.ts'
@@ -50,7 +50,7 @@ const uploadPhoto = defineRoute({
       ['Location'],
     ),
     201: jsonAnswer('The new photo', photoEnvelope, ['Location']),
-    ...apiProblems(400, 411, 413, 415, 422),
+    ...apiProblems(400, 408, 411, 413, 415, 422),
   },
 })
 
@@ -60,7 +60,7 @@ export function addUploadRoute(
   presenter: PhotoPresenter,
 ): void {
   addTypedRoute(routes, uploadPhoto, async (c, { body: upload, reply }) => {
-    const { photo, duplicate } = await evenIfClientLeaves(c, photos(c.get('caller')).create(upload))
+    const { photo, duplicate } = await photos(c.get('caller')).create(upload)
 
     const data = await presenter.present(photo, presenterContext(c))
     return reply(duplicate ? 200 : 201, { data }, { Location: `${uploadPhoto.path}/${photo.id}` })

@@ -2,7 +2,8 @@ import { eq, type SQL, sql } from 'drizzle-orm'
 import type { PgColumn } from 'drizzle-orm/pg-core'
 import { type AnyComparison, type AnyCondition, isComparison, type Ordering } from '../criteria.ts'
 import { columnOf, type Model, relationOf } from '../model.ts'
-import { allOf, anyOf, folded, listOf, operand, sortKey } from './expressions.ts'
+import { allOf, anyOf, listOf, operand, sortKey } from './expressions.ts'
+import { fold, searchedForm } from './folded-text.ts'
 
 /** A condition as SQL. Every group is bracketed, and every value is a parameter. */
 export function conditionSql(model: Model, condition: AnyCondition): SQL {
@@ -10,12 +11,36 @@ export function conditionSql(model: Model, condition: AnyCondition): SQL {
 
   const convert = (part: AnyCondition): SQL => conditionSql(model, part)
   if ('and' in condition) return allOf(condition.and.map(convert))
-  if ('or' in condition) return anyOf(condition.or.map(convert))
+  if ('or' in condition) return alternativesSql(model, alternativesIn(condition))
 
   const [name, id] = condition.relatedTo
   const { pivot, from, to } = relationOf(model, name)
   const links = sql`select ${columnOf(pivot, from)} from ${pivot} where ${eq(columnOf(pivot, to), id)}`
   return sql`${model.table.id} in (${links})`
+}
+
+function alternativesIn(condition: AnyCondition): AnyCondition[] {
+  return 'or' in condition ? condition.or.flatMap(alternativesIn) : [condition]
+}
+
+/** All the terms for one column make a single test, so that its text is read only once. */
+function alternativesSql(model: Model, alternatives: readonly AnyCondition[]): SQL {
+  const termsByColumn = new Map<string, string[]>()
+  const others: SQL[] = []
+
+  for (const alternative of alternatives) {
+    if (isComparison(alternative) && alternative[1] === 'like') {
+      const [name, , term] = alternative
+      termsByColumn.set(name, [...(termsByColumn.get(name) ?? []), term])
+    } else {
+      others.push(conditionSql(model, alternative))
+    }
+  }
+
+  const likes = [...termsByColumn].map(([name, terms]) =>
+    contains(columnOf(model.table, name), terms),
+  )
+  return anyOf([...others, ...likes])
 }
 
 function comparisonSql(column: PgColumn, [, operator, value]: AnyComparison): SQL {
@@ -32,7 +57,7 @@ function comparisonSql(column: PgColumn, [, operator, value]: AnyComparison): SQ
     case 'between':
       return allOf([ordered(column, '>=', value[0]), ordered(column, '<=', value[1])])
     case 'like':
-      return sql`${folded(column)} like ${folded(sql`${containing(value)}`)}`
+      return contains(column, [value])
     default:
       return ordered(column, operator, value)
   }
@@ -45,6 +70,8 @@ export function ordered(column: PgColumn, operator: Ordering, value: unknown): S
   return sql`${sortKey(column)} ${ORDERINGS[operator]} ${sortKey(column, operand(column, value))}`
 }
 
-function containing(text: string): string {
-  return `%${text.replaceAll(/[\\%_]/g, '\\$&')}%`
+/** Whether the column contains any of the terms. */
+function contains(column: PgColumn, terms: readonly string[]): SQL {
+  const patterns = terms.map((term) => fold(sql`${`%${term.replaceAll(/[\\%_]/g, '\\$&')}%`}`))
+  return sql`${searchedForm(column)} like any (array[${listOf(patterns)}])`
 }

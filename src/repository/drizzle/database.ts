@@ -1,7 +1,14 @@
-import { neon, neonConfig } from '@neondatabase/serverless'
+import {
+  type NeonQueryFunction,
+  type NeonQueryPromise,
+  neon,
+  neonConfig,
+} from '@neondatabase/serverless'
 import { DrizzleQueryError } from 'drizzle-orm'
 import { drizzle, type NeonHttpDatabase } from 'drizzle-orm/neon-http'
-import { UnavailableError } from '../../errors.ts'
+import { DomainError, type ErrorCode, UnavailableError } from '../../errors.ts'
+import { withinSize } from './answer-size.ts'
+import { REFUSED } from './refusals.ts'
 
 export type Database = NeonHttpDatabase
 
@@ -9,7 +16,10 @@ export interface DatabaseSettings {
   readonly url: string
   /** Where the driver posts, when that is not Neon itself. */
   readonly endpoint?: string
+  /** The deadline of each round trip, for the caller and for Postgres alike. */
   readonly timeoutMs: number
+  /** A larger answer from Postgres is not read, and is `invalid_query`. By default any size is. */
+  readonly maxAnswerBytes?: number
 }
 
 /**
@@ -18,34 +28,96 @@ export interface DatabaseSettings {
  * @example
  * const db = connectDatabase({ url, timeoutMs: 10_000 })
  */
-export function connectDatabase({ url, endpoint, timeoutMs }: DatabaseSettings): Database {
-  if (endpoint) neonConfig.fetchEndpoint = endpoint
-
-  // The driver has no deadline of its own.
-  neonConfig.fetchFunction = (input: string, init: RequestInit): Promise<Response> =>
-    fetch(input, { ...init, signal: AbortSignal.timeout(timeoutMs) })
+export function connectDatabase(settings: DatabaseSettings): Database {
+  if (settings.endpoint) neonConfig.fetchEndpoint = settings.endpoint
+  neonConfig.fetchFunction = fetchWithinSize
 
   // Writes wait for the owner's lock, and must then see what its last holder committed.
-  return drizzle(neon(url, { isolationLevel: 'ReadCommitted' }))
+  const client = neon<boolean, boolean>(settings.url, { isolationLevel: 'ReadCommitted' })
+  return drizzle(withBounds(client, settings))
+}
+
+/** The driver's `fetch` is shared by all clients, so each request brings its own bounds. */
+type BoundedRequest = RequestInit & Pick<DatabaseSettings, 'maxAnswerBytes'>
+
+async function fetchWithinSize(url: string, request: BoundedRequest): Promise<Response> {
+  const { maxAnswerBytes, ...init } = request
+  const response = await fetch(url, init)
+  return maxAnswerBytes === undefined ? response : withinSize(response, maxAnswerBytes)
+}
+
+/**
+ * `statement_timeout` ends one slow statement. `transaction_timeout`, which PostgreSQL has from 17
+ * on, ends a batch of several. It comes a little later, because it also closes the connection.
+ */
+const SET_DEADLINE = `select set_config('statement_timeout', $1, true),
+  case when current_setting('transaction_timeout', true) is not null
+    then set_config('transaction_timeout', $2, true) end`
+
+/**
+ * The driver has no deadline, and Postgres would go on with a statement after its caller has given
+ * up. Neon's HTTP protocol takes no settings, so every round trip is sent as a batch whose first
+ * statement sets the deadline.
+ */
+function withBounds(
+  client: NeonQueryFunction<boolean, boolean>,
+  { timeoutMs, maxAnswerBytes }: DatabaseSettings,
+): NeonQueryFunction<boolean, boolean> {
+  const { query, transaction } = client
+  type Queries = NeonQueryPromise<boolean, boolean>[]
+
+  async function batch(queries: Queries, options?: object): Promise<unknown[]> {
+    const deadline = query(SET_DEADLINE, [timeoutMs, timeoutMs + 100])
+    const fetchOptions: BoundedRequest = { signal: AbortSignal.timeout(timeoutMs), maxAnswerBytes }
+
+    const [, ...results] = await transaction([deadline, ...queries], { ...options, fetchOptions })
+    return results
+  }
+
+  // A query is sent only when it is awaited, since Drizzle also builds its batches from these.
+  function single(...args: Parameters<typeof query>): Queries[number] {
+    const built = query(...args)
+    return Object.assign(built, { execute: async () => (await batch([built]))[0] })
+  }
+
+  return Object.assign(client, { query: single, transaction: batch })
 }
 
 /** SQLSTATEs that tell of the server's condition, not of the statement: a retry may pass. */
-const PASSING_STATE = /^(08|25006|28|3D|40|53|55P03|57|58)/
+const PASSING_STATE = /^(08|25006|25P04|28|3D|40|53|55P03|57|58)/
+const CANCELLED = '57014'
+
+interface DriverError {
+  readonly message: string
+  readonly code?: unknown
+  readonly constraint?: string
+  readonly hint?: string
+  /** What `fetch` threw. */
+  readonly sourceError?: unknown
+}
 
 /**
  * Awaits a query or batch. The drivers' errors quote SQL and parameters, so none is let through:
  * an outage becomes `UnavailableError`, and a refused statement an error with its SQLSTATE alone.
+ *
+ * `ifCancelled` is for a batch that has set itself a shorter time limit than the deadline.
  */
-export async function run<Result>(query: PromiseLike<Result>): Promise<Result> {
+export async function run<Result>(
+  query: PromiseLike<Result>,
+  ifCancelled?: () => Error,
+): Promise<Result> {
   try {
     return await query
-  } catch (error) {
-    throw withoutSql(error instanceof DrizzleQueryError ? error.cause : error)
+  } catch (thrown) {
+    const error = (thrown instanceof DrizzleQueryError ? thrown.cause : thrown) as DriverError
+    throw ifCancelled && error.code === CANCELLED ? ifCancelled() : withoutSql(error)
   }
 }
 
-function withoutSql(error: unknown): Error {
-  const { code, constraint } = error as { code?: unknown; constraint?: string }
+function withoutSql(error: DriverError): Error {
+  const { code, constraint, hint, message, sourceError } = error
+  if (sourceError instanceof DomainError) return sourceError
+  if (code === REFUSED) return new DomainError(hint as ErrorCode, message)
   if (typeof code !== 'string' || code === '') {
     return new UnavailableError('database', { cause: error })
   }

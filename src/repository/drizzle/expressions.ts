@@ -1,12 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm'
 import type { PgColumn } from 'drizzle-orm/pg-core'
 import { kindOf } from '../columns.ts'
-import { SORTED_CHARACTERS } from '../text.ts'
-
-/** What `like` searches. An index serves a search only if it is on this very expression. */
-export function folded(text: PgColumn | SQL): SQL {
-  return sql`fold_text(${text})`
-}
+import { foldStart, sortedForm } from './folded-text.ts'
 
 /** A parameter to compare with the column. */
 export function operand(column: PgColumn, value: unknown): SQL {
@@ -17,11 +12,9 @@ export function operand(column: PgColumn, value: unknown): SQL {
 }
 
 /** What a column, or an operand of it, sorts by. Text sorts alike whatever the server's locale. */
-export function sortKey(column: PgColumn, value: PgColumn | SQL = column): SQL {
-  if (kindOf(column) !== 'text') return sql`${value}`
-
-  const start = sql`left(${value}, ${sql.raw(String(SORTED_CHARACTERS))})`
-  return sql`${folded(start)} collate "C"`
+export function sortKey(column: PgColumn, value?: SQL): SQL {
+  if (kindOf(column) !== 'text') return value ?? sql`${column}`
+  return sql`${value ? foldStart(value) : sortedForm(column)} collate "C"`
 }
 
 export function allOf(parts: readonly SQL[]): SQL {

@@ -1,6 +1,8 @@
 import { eq, isNull, type SQL, sql } from 'drizzle-orm'
+import type { PgColumn } from 'drizzle-orm/pg-core'
 import { columnOf, columnsOf, deletesSoftly, type Model, type Relation } from '../model.ts'
 import type { AnyRow } from '../store.ts'
+import { textBytesOf } from './answer-size.ts'
 import { allOf, listOf } from './expressions.ts'
 
 // Drizzle drops the table name from columns that stand directly in a selected expression, which
@@ -21,13 +23,24 @@ export function relatedRows(model: Model, relation: Relation, ownerId: string): 
     return Object.fromEntries(entries)
   }
 
-  return sql`(select coalesce(${tuples}, '[]') ${related(model, relation, ownerId)})`.mapWith(
+  return sql`(select coalesce(${tuples}, '[]') ${related(relation, ownerId, model.table.id)})`.mapWith(
     (found: unknown[][]) => found.map(toRow),
   )
 }
 
 export function relatedCount(model: Model, relation: Relation, ownerId: string): SQL<number> {
-  return sql`(select count(*) ${related(model, relation, ownerId)})`.mapWith(Number)
+  return sql`(select count(*) ${related(relation, ownerId, model.table.id)})`.mapWith(Number)
+}
+
+/** About what a row adds to an answer besides its text: its id, its times and its fields' names. */
+const BYTES_A_ROW = 200
+
+/** About how large `relatedRows` would be for an array of ids. It stops counting past `maxBytes`. */
+export function relatedBytes(relation: Relation, ownerId: string, ids: SQL, maxBytes: number): SQL {
+  const sizes = sql`select ${BYTES_A_ROW} + ${textBytesOf(relation.table)} as size
+    ${related(relation, ownerId, sql`any(${ids})`)} limit ${Math.ceil(maxBytes / BYTES_A_ROW)}`
+
+  return sql`(select coalesce(sum(size), 0) from (${sizes}) as sizes)`
 }
 
 /** The owner's rows of the related table that are not in the trash. */
@@ -36,8 +49,8 @@ export function reachable({ table }: Relation, ownerId: string): SQL {
   return allOf([eq(columnOf(table, 'ownerId'), ownerId), ...live])
 }
 
-function related(model: Model, relation: Relation, ownerId: string): SQL {
+function related(relation: Relation, ownerId: string, id: PgColumn | SQL): SQL {
   const { table, pivot, from, to } = relation
   return sql`from ${pivot} join ${table} on ${table.id} = ${columnOf(pivot, to)}
-    where ${columnOf(pivot, from)} = ${model.table.id} and ${reachable(relation, ownerId)}`
+    where ${columnOf(pivot, from)} = ${id} and ${reachable(relation, ownerId)}`
 }

@@ -1,9 +1,7 @@
-import { type SQL, sql } from 'drizzle-orm'
-import { type IndexBuilder, index, type PgColumn } from 'drizzle-orm/pg-core'
-import { folded } from './expressions.ts'
+import type { IndexBuilder, PgColumn } from 'drizzle-orm/pg-core'
+import { fold, trigramIndex } from './folded-text.ts'
 
-/** A trigram index that serves `like` on each of the columns, within one owner's rows. */
+/** The search index of a table from the templates of version 1. New tables use `foldedText`. */
 export function searchIndex(name: string, columns: readonly PgColumn[]): IndexBuilder {
-  const trigrams = columns.map((column): SQL => sql`${folded(column)} gin_trgm_ops`)
-  return index(name).using('gin', sql`owner_id`, ...trigrams)
+  return trigramIndex(name, columns.map(fold))
 }

@@ -4,7 +4,16 @@ import { kindOf } from '../columns.ts'
 import { type AnyCondition, isComparison, type Sort } from '../criteria.ts'
 import { columnOf, columnsOf, type Model, type Relation, relationOf } from '../model.ts'
 import { orderOf } from '../query.ts'
-import { type AnyRow, type Link, NOW, type Selection, type Store } from '../store.ts'
+import {
+  type AnyRow,
+  type Link,
+  type LinkQuota,
+  NOW,
+  type Selection,
+  type Store,
+  tooManyLinks,
+  tooManyRecords,
+} from '../store.ts'
 import { compareInList, meets } from './comparisons.ts'
 
 /**
@@ -51,7 +60,9 @@ export class MemoryStore implements Store {
     return this.#matching(model, where).length
   }
 
-  async insert(model: Model, values: AnyRow): Promise<AnyRow> {
+  async insert(model: Model, values: AnyRow, quota = Infinity): Promise<AnyRow> {
+    if (this.#matching(model, { and: [] }).length >= quota) throw tooManyRecords(model, quota)
+
     const now = new Date()
     const defaults = Object.entries(columnsOf(model.table)).map(([name, column]) => [
       name,
@@ -87,7 +98,7 @@ export class MemoryStore implements Store {
     return rows.length
   }
 
-  async setLink(model: Model, link: Link, linked: boolean): Promise<boolean> {
+  async setLink(model: Model, link: Link, linked: boolean, quota?: LinkQuota): Promise<boolean> {
     const relation = relationOf(model, link.relation)
     const { pivot, from, to } = relation
     const [row] = this.#matching(model, link.where)
@@ -96,6 +107,11 @@ export class MemoryStore implements Store {
     const existing = this.#links(relation, row).find((pair) => pair[to] === link.relatedId)
     if (existing && !linked) this.#rows(pivot).delete(existing)
     if (!existing && linked) {
+      const own = [...this.#rows(pivot)].filter(({ ownerId }) => ownerId === this.ownerId)
+      const itsOwn = own.filter((pair) => pair[to] === link.relatedId)
+      if (quota && itsOwn.length >= quota.each && own.length >= quota.total) {
+        throw tooManyLinks(model, quota)
+      }
       this.#rows(pivot).add({ ownerId: this.ownerId, [from]: row.id, [to]: link.relatedId })
     }
     return true

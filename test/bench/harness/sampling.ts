@@ -1,5 +1,5 @@
 /** The median, and the values that a tenth of the samples lie below and above. */
-function spread(samples) {
+export function spread(samples) {
   const sorted = samples.toSorted((a, b) => a - b)
   const at = (share) => sorted[Math.round(share * (sorted.length - 1))]
 

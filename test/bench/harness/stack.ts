@@ -38,8 +38,8 @@ async function startStack(cleanups) {
   const redis = await startRedis({ folder: join(folder, 'redis'), password: secret })
   cleanups.defer(redis.stop)
 
-  /** The round trips so far, and the time that is added to each. */
-  const network = { trips: { sql: 0, redis: 0 }, delayMs: 0 }
+  /** The round trips so far, how long the services took for them, and the time added to each. */
+  const network = { trips: { sql: 0, redis: 0 }, busyMs: { sql: 0, redis: 0 }, delayMs: 0 }
   const neon = await serveGateway(metered(neonGateway(database.url), network, 'sql'))
   cleanups.defer(neon.close)
   const upstash = await serveGateway(metered(upstashGateway(redis.url, secret), network, 'redis'))
@@ -101,7 +101,11 @@ function metered(gateway, network, service) {
     async handle(request) {
       network.trips[service]++
       if (network.delayMs > 0) await sleep(network.delayMs)
-      return gateway.handle(request)
+
+      const startedAt = performance.now()
+      return gateway.handle(request).finally(() => {
+        network.busyMs[service] += performance.now() - startedAt
+      })
     },
   }
 }

@@ -19,13 +19,16 @@ const SEARCHES = {
 
 const ORDERS = { 'upload time': '', takenAt: '&orderBy=takenAt&sortedBy=desc' }
 
-export async function* scale({ stack, workers: { fstop } }) {
+export async function* scale({ stack, bundles, workers: { fstop } }) {
   await seedMillion(stack.sql)
   const tokens = await mapInTurn(LIBRARIES, (_, owner) => stack.tokenFor(owner, 'pro'))
 
   yield await spacePerPhoto(stack.sql)
   yield* deepPages(fstop.client, tokens.large)
-  yield* growth(fstop.client, tokens)
+
+  // An isolate each: in a shared one, the slower user would be made to pause for the other.
+  const workers = await mapInTurn(LIBRARIES, () => stack.startWorker(bundles.fstop))
+  yield* growth(workers, tokens)
 }
 
 /** Both libraries, among 890 others of 1,000 photos each. Half of those are from a Pixel. */
@@ -72,17 +75,17 @@ async function* deepPages(client, token) {
   }
 }
 
-async function* growth(client, tokens) {
+async function* growth(workers, tokens) {
   for (const [name, { call, status = 200, isRight }] of Object.entries(operations())) {
     const contenders = await mapInTurn(tokens, async (token, owner) => {
-      const send = () => client.expect(status, { ...call(owner), token })
+      const send = () => workers[owner].client.expect(status, { ...call(owner), token })
       assert.ok(isRight((await send()).json().data), `A wrong answer to ${name} for ${owner}`)
       return send
     })
 
     yield comparison(`100,000 photos against 10,000, ${name}`, {
       unit: 'ms',
-      figures: await race(contenders, { rounds: 25, warmUp: 5 }),
+      figures: await race(contenders, { rounds: 25, warmUp: 15 }),
       of: ['large', 'small'],
       target: within(2),
     })

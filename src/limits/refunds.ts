@@ -1,0 +1,33 @@
+// What a call keeps of its charge, once it is known how the call ended.
+import { IncompleteBodyError, isOurFault, UnavailableError } from '../errors.ts'
+import { type Admission, type Call, costOf, type Kept, type RuleStatus } from './rate-limiter.ts'
+
+const ALL = Number.POSITIVE_INFINITY
+
+export const KEEP_ALL: Kept = () => ALL
+
+export const KEEP_BYTES: Kept = ({ unit }) => (unit === 'bytes' ? ALL : 0)
+
+export function keptAfter(error: unknown): Kept {
+  return ({ unit, refund }) => {
+    if (error instanceof UnavailableError) return 0
+    if (unit === 'bytes' && error instanceof IncompleteBodyError) return error.bytesReceived
+    if (refund === false) return ALL
+
+    // The bytes of a caller's mistake were sent all the same.
+    return unit === 'bytes' && !isOurFault(error) ? ALL : 0
+  }
+}
+
+/** Makes any refund that is owed. Its failure must not replace the outcome of the call itself. */
+export async function settle(
+  call: Call,
+  admission: Admission,
+  kept: Kept,
+): Promise<readonly RuleStatus[]> {
+  const owed = call.rules.filter((rule) => kept(rule) < costOf(rule, call))
+  if (owed.length === 0) return admission.statuses
+
+  const units = [...new Set(owed.map(({ unit }) => unit))]
+  return admission.refund(units, kept).catch(() => admission.statuses)
+}

@@ -1,0 +1,160 @@
+// What the most costly reads of a full free account cost Postgres, and the other users.
+import assert from 'node:assert/strict'
+import { hash } from 'node:crypto'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { hoard, TEXTS, twentyTerms } from '../../support/hoards.ts'
+import { ownersNamed, seedPhotos } from '../harness/photos.ts'
+import { comparison, within } from '../harness/report.ts'
+import { millisecondsOf, rotation, spread } from '../harness/sampling.ts'
+
+const MAX_POSTGRES_MS = 250
+
+/** Every quota is full. 70 albums a photo is the 50,000 entries allowed, and 20 a photo more. */
+const FULL = { photos: 1000, albums: 10_000, albumsEach: 70 }
+
+/** No one text is the worst for every read, so there is an account for each. */
+const ACCOUNTS = ['notes', 'repeated', 'escaped', 'short']
+
+const SEARCHES = [
+  'q=z',
+  `q=${'a'.repeat(999)}b`,
+  `q=${'a'.repeat(7)}b`,
+  `search=${twentyTerms('z')}`,
+  `search=${twentyTerms('a')}`,
+  `search=${twentyTerms('a'.repeat(48))}`,
+  `search=${'a;'.repeat(19)}z&searchJoin=and`,
+]
+
+const READS = [
+  ...['/api/photos?', '/api/photos?page=1&', '/api/photos/stats?', '/api/albums?'].flatMap((list) =>
+    SEARCHES.map((search) => list + search),
+  ),
+  `/api/albums?searchFields=description:>&search=${twentyTerms('𝅘')}`,
+  '/api/photos?limit=200',
+  '/api/photos?limit=200&page=5&orderBy=caption;filename&withCount=albums',
+  '/api/photos?limit=200&with=albums',
+  '/api/photos?limit=200&with=albums&withCount=albums&orderBy=caption',
+  '/api/photos?limit=50&with=albums',
+  '/api/photos?limit=4&with=albums',
+  '/api/photos/stats',
+  '/api/albums?limit=200&withCount=photos',
+  '/api/albums?limit=200&page=50&orderBy=name&withCount=photos',
+  '/api/changes?limit=1000',
+  '/api/changes?limit=1000&since=PHOTOS',
+  '/api/me',
+].map((path) => ({ path }))
+
+const CHECK = {
+  method: 'POST',
+  path: '/api/photos/check',
+  json: { sha256: Array.from({ length: 1000 }, (_, n) => hash('sha256', String(n))) },
+}
+
+export async function* neighbours({ stack, workers }) {
+  const others = ownersNamed('neighbour', 100)
+  await seedPhotos(stack.sql, others, 200)
+  for (const name of ACCOUNTS) await hoard(stack.sql, name, TEXTS[name], FULL)
+  await stack.sql('vacuum analyze')
+
+  // Without the flood guard, which would soon refuse the loops below.
+  const { client } = workers.unguarded
+  const costs = []
+  for (const name of ACCOUNTS) {
+    for (const call of await callsOf(stack, name)) costs.push(await costOf(stack, client, call))
+  }
+
+  const byPostgres = costs.toSorted((a, b) => b.postgresMs - a.postgresMs)
+  yield {
+    measure: `Postgres's time for the slowest of ${costs.length} reads of a full free account`,
+    outcome: `${Math.round(byPostgres[0].postgresMs)} ms`,
+    target: `at most ${MAX_POSTGRES_MS} ms`,
+    met: byPostgres[0].postgresMs <= MAX_POSTGRES_MS,
+    details: [
+      ...byPostgres.slice(0, 3).map(describe),
+      `${costs.filter(({ status }) => status === 400).length} were refused as too large or too slow`,
+    ],
+    figures: costs.map(describe),
+  }
+
+  const nextToken = rotation(await Promise.all(others.map((owner) => stack.tokenFor(owner))))
+  const list = () => client.expect(200, { path: '/api/photos?limit=50', token: nextToken() })
+  const [byWorker] = costs.toSorted((a, b) => b.workerMs - a.workerMs)
+
+  for (const [name, worst] of Object.entries({ Postgres: byPostgres[0], 'the Worker': byWorker })) {
+    const result = comparison(`another user's list, beside a loop of the worst read for ${name}`, {
+      unit: 'ms',
+      figures: {
+        quiet: await timesBeside(list, 0),
+        'one at a time': await timesBeside(list, 1, () => client.send(worst.call)),
+        'eight at once': await timesBeside(list, 8, () => client.send(worst.call)),
+      },
+      of: ['eight at once', 'quiet'],
+      target: within(2),
+    })
+    const { quiet, 'one at a time': single } = result.figures
+
+    yield {
+      ...result,
+      met: result.met && single.median <= 2 * quiet.median,
+      details: [describe(worst), ...result.details],
+    }
+  }
+
+  await stack.sql('delete from users where id = any($1)', [ACCOUNTS])
+}
+
+/** `since=PHOTOS` becomes the place in the feed where the albums end and the photos begin. */
+async function callsOf({ sql, tokenFor }, owner) {
+  const token = await tokenFor(owner)
+  const [{ cursor }] = await sql(
+    `select feed_id || '.' || (last_change - ${FULL.photos}) as cursor from users where id = $1`,
+    [owner],
+  )
+  return [...READS, CHECK].map((call) => ({
+    ...call,
+    path: call.path.replace('PHOTOS', cursor),
+    token,
+    owner,
+  }))
+}
+
+/** The slower of two tries. Postgres's time is taken at the gateway, so it includes the transfer. */
+async function costOf({ network }, client, call) {
+  const tries = []
+
+  for (const _ of [1, 2]) {
+    const before = network.busyMs.sql
+    let status = 0
+    const ms = await millisecondsOf(async () => ({ status } = await client.send(call)))
+    assert.ok([200, 400].includes(status), `${call.path} gave ${status}`)
+
+    const postgresMs = network.busyMs.sql - before
+    tries.push({ call, status, postgresMs, workerMs: ms - postgresMs })
+  }
+  return {
+    ...tries[0],
+    postgresMs: Math.max(...tries.map(({ postgresMs }) => postgresMs)),
+    workerMs: Math.min(...tries.map(({ workerMs }) => workerMs)),
+  }
+}
+
+/** Times `measured` for five seconds, while `loops` clients repeat `worst`. */
+async function timesBeside(measured, loops, worst) {
+  const until = performance.now() + 5000
+  async function repeat(work) {
+    while (performance.now() < until) await work()
+  }
+
+  const samples = []
+  const sample = async () => {
+    samples.push(await millisecondsOf(measured))
+    await sleep(20)
+  }
+  await Promise.all([repeat(sample), ...Array.from({ length: loops }, () => repeat(worst))])
+  return spread(samples)
+}
+
+function describe({ call, status, postgresMs, workerMs }) {
+  const times = `${Math.round(postgresMs)} ms in Postgres, ${Math.round(workerMs)} ms besides`
+  return `${call.owner}: ${call.path.slice(0, 70)} gave ${status}; ${times}`
+}
