@@ -10,7 +10,10 @@ const DEAD_AFTER_MS = 5000
 /** However well the line moves, nobody waits longer than this many times `patienceMs`. */
 const MAX_PATIENCES = 6
 
-export interface Demand {
+/** A request that waits holds memory too, such as its parsed body. */
+const MAX_WAITING = 256
+
+interface Demand {
   /** What this work needs. */
   readonly size: number
   /** What its holder has already. */
@@ -67,6 +70,8 @@ export class WaitingLine {
     work: () => Promise<Result>,
     patienceMs: number = this.#options.patienceMs,
   ): Promise<Result> {
+    if (this.#holders.get(name)?.waiting.size === MAX_WAITING) throw this.#options.refusal()
+
     const turn = Promise.withResolvers<void>()
     const joinedAt = performance.now()
     const claim: Claim = { size, start: turn.resolve, tickedAt: joinedAt }

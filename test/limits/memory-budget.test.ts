@@ -90,6 +90,13 @@ describe('the memory budget', () => {
     expect(works.filter(({ state }) => state === 'unavailable')).toEqual([works[1], works[2]])
   })
 
+  test("lets 256 of a user's claims wait, and refuses more at once", async () => {
+    const works = claims('ann', 258, 30)
+    await pass(0)
+
+    expect(works.slice(-2).map(({ state }) => state)).toEqual(['waiting', 'unavailable'])
+  })
+
   test('takes back what a cancelled request held', async () => {
     claim('ann', 60)
     await pass(0)

@@ -1,12 +1,10 @@
 // Copies all that a Worker has stored, in Postgres, R2 and Redis, to plain data and back.
-import { cp, readFile, writeFile } from 'node:fs/promises'
-import { join } from 'node:path'
 import { drizzle } from 'drizzle-orm/node-postgres'
 import { migrate } from 'drizzle-orm/node-postgres/migrator'
 import pg from 'pg'
 import { expect } from 'vitest'
-import { PACKAGE_ROOT } from '../../src/cli/paths.ts'
 import { objectKeys } from '../support/api.ts'
+import { firstMigrations } from '../support/cluster.ts'
 import { tempFolder } from '../support/shared.ts'
 
 export async function takeSnapshot(worker) {
@@ -40,7 +38,8 @@ export async function restoreSnapshot(worker, { migrations, rows, objects, redis
   await client.connect()
 
   try {
-    await migrate(drizzle(client), { migrationsFolder: await firstMigrations(migrations.length) })
+    const migrationsFolder = await firstMigrations(migrations.length, await tempFolder())
+    await migrate(drizzle(client), { migrationsFolder })
     expect(await appliedMigrations(worker), 'A released migration was edited').toEqual(migrations)
 
     // This turns off triggers and foreign keys, so that each table holds just what was recorded.
@@ -67,16 +66,4 @@ export async function restoreSnapshot(worker, { migrations, rows, objects, redis
 /** `hash` is the SHA-256 of a migration's file. */
 function appliedMigrations(worker) {
   return worker.sql('select hash, created_at from drizzle.__drizzle_migrations order by id')
-}
-
-/** A copy of drizzle/ whose journal stops after `count` migrations. */
-async function firstMigrations(count: number) {
-  const folder = await tempFolder()
-  const journalFile = join(folder, 'meta/_journal.json')
-  await cp(join(PACKAGE_ROOT, 'drizzle'), folder, { recursive: true })
-
-  const journal = JSON.parse(await readFile(journalFile, 'utf8'))
-  const entries = journal.entries.slice(0, count)
-  await writeFile(journalFile, JSON.stringify({ ...journal, entries }))
-  return folder
 }
