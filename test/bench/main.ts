@@ -16,7 +16,7 @@ import { scale } from './measures/scale.ts'
 import { startup } from './measures/startup.ts'
 import { uploads } from './measures/uploads.ts'
 
-/** In running order. `scale` is last, since it leaves a million rows in fstop's table alone. */
+/** In running order. The last two leave a million rows in fstop's table, and none in the plain one. */
 const MEASURES = {
   trips: roundTrips,
   limiter,
@@ -25,8 +25,8 @@ const MEASURES = {
   lists,
   uploads,
   startup,
-  neighbours,
   scale,
+  neighbours,
 }
 
 const names = Object.keys(MEASURES)

@@ -41,12 +41,13 @@ export function limitSearchTime(
 
   const size = totalBytes(searched)
   const weight = statements * (LEAST_WEIGHT + lengthOf(terms))
-  const longTexts = sql`select ${size} as size from ${model.table}
-    where ${owned} and ${size} > ${Math.floor(FREE_COMPARISONS_A_ROW / weight)}
-    order by ${size} desc limit ${MAX_COMPARISONS / FREE_COMPARISONS_A_ROW}`
+
+  // Longest first, by an index, so that it stops as soon as the answer is known.
+  const totals = sql`select sum(${size}) over (order by ${size} desc rows unbounded preceding) as bytes
+    from ${model.table} where ${owned} and ${size} > ${Math.floor(FREE_COMPARISONS_A_ROW / weight)}`
 
   return sql`select set_config('statement_timeout', ${Math.ceil(limitMs / statements)}, true)
-    from (${longTexts}) as long having sum(size) * ${weight} >= ${MAX_COMPARISONS}`
+    from (${totals}) as totals where bytes * ${weight} >= ${MAX_COMPARISONS} limit 1`
 }
 
 export function searchTooSlow(limitMs: number): DomainError {

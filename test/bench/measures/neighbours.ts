@@ -99,8 +99,6 @@ export async function* neighbours({ stack, workers }) {
       details: [describe(worst), ...result.details],
     }
   }
-
-  await stack.sql('delete from users where id = any($1)', [ACCOUNTS])
 }
 
 /** `since=PHOTOS` becomes the place in the feed where the albums end and the photos begin. */
