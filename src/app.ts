@@ -1,3 +1,4 @@
+import { adminRoutes } from './admin/admin-routes.ts'
 import { albumRoutes } from './albums/album-routes.ts'
 import { bearerAuth } from './auth/sign-in.ts'
 import type { Container } from './container.ts'
@@ -28,6 +29,7 @@ export function createApp(container: Container): Routes {
 
   app.route('/', imageRoutes(container))
   app.route('/', healthRoutes(container))
+  app.route('/', adminRoutes(container))
   serveOpenApi(app)
   app.route('/', webRoutes(container))
   return app

@@ -1,4 +1,10 @@
 import { sql } from 'drizzle-orm'
+import { ACCOUNT_ACCESS, type AccountRepository } from './admin/account-repository.ts'
+import { DrizzleAccountRepository } from './admin/drizzle-account-repository.ts'
+import { OPERATIONS_ACCESS, type Operations } from './admin/operations.ts'
+import { OverrideCache } from './admin/override-cache.ts'
+import { recover } from './admin/recovery/recover.ts'
+import { readStatus } from './admin/status.ts'
 import { albumFeature } from './albums/album-feature.ts'
 import type { AlbumRepository } from './albums/album-repository.ts'
 import { StoredAlbumRepository } from './albums/stored-album-repository.ts'
@@ -6,6 +12,7 @@ import { FloodGuard } from './auth/flood-guard.ts'
 import type { Caller, Principal, Trace, User } from './auth/principal.ts'
 import { explainRefusal, type Permission } from './auth/scopes.ts'
 import { type SignIn, signInWith } from './auth/sign-in.ts'
+import { checkProvider } from './auth/tokens.ts'
 import { type Config, parseConfig } from './config/config.ts'
 import { builtInPlans } from './config/default-plans.ts'
 import { accessListsOf, type FeedSource, feedSourcesOf } from './config/feature.ts'
@@ -104,6 +111,7 @@ export class Container {
   readonly #db: Database
   readonly #limits: Limits
   readonly #pacer: Pacer
+  readonly #overrides: OverrideCache
 
   constructor(env: Env) {
     const config = parseConfig(env, {
@@ -117,10 +125,16 @@ export class Container {
     this.config = config
     this.memory = memory
     this.images = new ImageStore({ bucket: env.PHOTOS, images: env.IMAGES, timeoutMs, memory })
-    this.links = new ImageLinks(config.signingSecret)
-    this.cursors = new SealedCursors(config.signingSecret)
+    this.links = new ImageLinks(config.signingSecret, config.previousSigningSecret)
+    this.cursors = new SealedCursors(config.signingSecret, config.previousSigningSecret)
     this.floodGuard = new FloodGuard(env.FLOOD_GUARD)
-    this.signIn = signInWith(config.auth, config.plans, this.floodGuard)
+    // The list of overrides grows with the installation, so its client has no limit on an answer.
+    this.#overrides = new OverrideCache(connectDatabase(config.database), config.database.timeoutMs)
+    this.signIn = signInWith(config.auth, {
+      plans: config.plans,
+      floodGuard: this.floodGuard,
+      overrideOf: (userId) => this.#overrides.of(userId),
+    })
     this.#db = connectDatabase({ ...config.database, maxAnswerBytes: MAX_ANSWER_BYTES })
     this.#limits = createLimits(config.limits)
     this.#pacer = new Pacer(config.database.timeoutMs)
@@ -162,7 +176,30 @@ export class Container {
     return supervised<Housekeeping>('housekeeping', chores, HOUSEKEEPING_ACCESS, principal, trace)
   }
 
-  readonly limitsOf = (user: User): Promise<LimitDescription[]> =>
+  readonly adminAccounts = (principal: Principal, trace: Trace): AccountRepository => {
+    const accounts = new DrizzleAccountRepository(this.#db, this.images, this.#overrides)
+    return supervised<AccountRepository>('accounts', accounts, ACCOUNT_ACCESS, principal, trace)
+  }
+
+  readonly adminOperations = (principal: Principal, trace: Trace): Operations => {
+    const { auth, warnings } = this.config
+    const { provider } = auth
+    const pings = {
+      database: () => run(this.#db.execute(sql`select`)),
+      limiter: () => this.#limits.ping(),
+      storage: () => this.images.ping(),
+      images: () => this.images.pingImages(),
+      ...(provider && { identityProvider: () => checkProvider(provider) }),
+    }
+
+    const operations: Operations = {
+      status: () => readStatus({ db: this.#db, images: this.images, warnings, pings }),
+      recover: (request) => recover(this.#db, this.images, request),
+    }
+    return supervised('operations', operations, OPERATIONS_ACCESS, principal, trace)
+  }
+
+  readonly limitsOf = (user: Pick<User, 'id' | 'plan'>): Promise<LimitDescription[]> =>
     describeLimits(this.#limits.limiter, user.id, user.plan)
 
   readonly checkServices = async (): Promise<void> => {

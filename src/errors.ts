@@ -10,10 +10,12 @@ export type ErrorCode =
   | 'unauthenticated'
   | 'forbidden'
   | 'quota_exceeded'
+  | 'suspended'
   | 'not_found'
   | 'no_rendition'
   | 'method_not_allowed'
   | 'request_timeout'
+  | 'conflict'
   | 'cursor_expired'
   | 'length_required'
   | 'too_large'
@@ -123,4 +125,12 @@ export function describeFailure(error: unknown): string {
 
   const own = error instanceof DomainError ? error.message : (error.stack ?? error.message)
   return error.cause === undefined ? own : `${own}\nCaused by: ${describeFailure(error.cause)}`
+}
+
+/** The same on one line and without stacks, for an operator. */
+export function summarizeFailure(error: unknown): string {
+  if (!(error instanceof Error)) return String(error)
+  return error.cause === undefined
+    ? error.message
+    : `${error.message} (${summarizeFailure(error.cause)})`
 }

@@ -24,6 +24,9 @@ function instanceFor(env: Env): Instance {
 function start(env: Env): Instance {
   try {
     const container = new Container(env)
+    const { warnings } = container.config
+    if (warnings.length > 0) log('warn', 'doubtful_settings', { warnings })
+
     return { app: createApp(container), scheduled: () => runHousekeeping(container.housekeeping) }
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error

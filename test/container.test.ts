@@ -107,6 +107,17 @@ test('a method that no access list names is forbidden to everyone', async () => 
   expect(container.users(caller).delete).toBeUndefined()
 })
 
+test("only the operator may use the operator's repositories", async () => {
+  const { user, trace } = callerWith('photos:read', 'photos:write', 'account', 'system')
+
+  for (const call of [
+    container.adminAccounts(user, trace).erase('ann'),
+    container.adminOperations(user, trace).status(),
+  ]) {
+    await expect(call).rejects.toMatchObject({ code: 'forbidden' })
+  }
+})
+
 test('only the system principal may do the housekeeping', async () => {
   const { user, trace } = callerWith('photos:read', 'photos:write', 'account')
   const impostor = container.housekeeping({ ...user, id: SYSTEM.id }, trace)

@@ -23,6 +23,8 @@ const REFUSED = [
   ['sync', 'albums/album-model.ts'],
   ['photos/upload', 'users/user-repository.ts'],
   ['users', 'web/format.ts'],
+  ['housekeeping', 'admin/status.ts'],
+  ['admin/recovery', 'web/format.ts'],
   ['web/views', 'housekeeping/sweeper.ts'],
   ['comments', 'container.ts'],
   ['comments', 'cli/paths.ts'],

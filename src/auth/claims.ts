@@ -1,4 +1,5 @@
 import type { JWTPayload } from 'jose'
+import { log } from '../lib/log.ts'
 import { cleanText } from '../lib/strings.ts'
 import { type Plans, planFor } from '../limits/plans.ts'
 import type { User } from './principal.ts'
@@ -8,24 +9,37 @@ import { refusedToken } from './tokens.ts'
 /** At three bytes a character, an id of this length still fits in a Postgres index entry. */
 const MAX_USER_ID_LENGTH = 512
 
+export const A_USER_ID = `1 to ${MAX_USER_ID_LENGTH} characters of plain text`
+
+/** The unknown plans that this isolate has logged. Each is logged once, and only the first few. */
+const loggedPlans = new Set<string>()
+const MAX_LOGGED_PLANS = 20
+
+/** An id with a NUL is refused, not cleaned: without the NUL it could be another user's id. */
+export function isUserId(id: unknown): id is string {
+  return (
+    typeof id === 'string' && id !== '' && id.length <= MAX_USER_ID_LENGTH && id === cleanText(id)
+  )
+}
+
 /** The user that a verified token stands for. */
 export function userOf(claims: JWTPayload, plans: Plans, planClaim: string): User {
-  const id: unknown = claims.sub
+  if (!isUserId(claims.sub)) throw refusedToken(`needs a "sub" of ${A_USER_ID}`)
 
-  // An id with a NUL is refused, not cleaned: without the NUL it could be another user's id.
-  if (
-    typeof id !== 'string' ||
-    id === '' ||
-    id.length > MAX_USER_ID_LENGTH ||
-    id !== cleanText(id)
-  ) {
-    throw refusedToken(`needs a "sub" of 1 to ${MAX_USER_ID_LENGTH} characters of plain text`)
-  }
-  return {
-    id,
-    plan: planFor(plans, claimAt(claims, planClaim)),
-    permissions: permissionsOf(claims),
-  }
+  const named = claimAt(claims, planClaim)
+  const plan = planFor(plans, named)
+  if (named != null && named !== plan.name) warnOfPlan(named, plans)
+
+  return { id: claims.sub, plan, permissions: permissionsOf(claims) }
+}
+
+/** A misspelt plan would otherwise put a paying user on `free` without a word. */
+export function warnOfPlan(name: unknown, plans: Plans): void {
+  const plan = (typeof name === 'string' ? name : JSON.stringify(name)).slice(0, 100)
+  if (loggedPlans.has(plan) || loggedPlans.size === MAX_LOGGED_PLANS) return
+
+  loggedPlans.add(plan)
+  log('warn', 'unknown_plan', { plan, known: Object.keys(plans) })
 }
 
 /** A claim's own name may hold dots, as in `https://example.com/plan`, so that is tried first. */

@@ -16,6 +16,9 @@ export interface User extends Principal {
 /** The scheduled job. A user whose id is "system" gets none of its permissions. */
 export const SYSTEM: Principal = { id: 'system', permissions: new Set(['system']) }
 
+/** Whoever has the admin token. */
+export const OPERATOR: Principal = { id: 'operator', permissions: new Set(['operator']) }
+
 /** What the proxies report during one request or job. */
 export interface Trace {
   readonly calls: CallRecord[]

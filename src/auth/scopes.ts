@@ -2,9 +2,10 @@ import type { JWTPayload } from 'jose'
 
 /**
  * What a repository method can require of its caller. The first two are a token's scopes. `account`
- * is held by any token that has no `photos:` scope, and `system` only by the scheduled job.
+ * is held by any token that has no `photos:` scope, `system` only by the scheduled job, and `operator`
+ * only by the admin token.
  */
-export type Permission = 'photos:read' | 'photos:write' | 'account' | 'system'
+export type Permission = 'photos:read' | 'photos:write' | 'account' | 'system' | 'operator'
 
 const UNCONFINED: ReadonlySet<Permission> = new Set(['photos:read', 'photos:write', 'account'])
 

@@ -2,15 +2,17 @@ import type { MiddlewareHandler } from 'hono'
 import { DomainError, isOurFault } from '../errors.ts'
 import type { Plans } from '../limits/plans.ts'
 import { userOf } from './claims.ts'
+import { DOCTOR_PLAN } from './doctor.ts'
 import type { FloodGuard } from './flood-guard.ts'
-import type { Caller, Trace } from './principal.ts'
+import { type Override, planUnder } from './overrides.ts'
+import type { Caller, Trace, User } from './principal.ts'
 import { type AuthSettings, tokenVerifier } from './tokens.ts'
 
 type Variables = { trace: Trace; caller: Caller }
 
 /** The parts of Hono's context that signing in uses. */
 interface SignInContext {
-  readonly req: { readonly raw: Request }
+  readonly req: { readonly raw: Request; readonly path: string }
   get<Name extends keyof Variables>(name: Name): Variables[Name]
   set(name: 'caller', caller: Caller): void
 }
@@ -18,33 +20,60 @@ interface SignInContext {
 /** Makes the token's user the request's caller, and returns the time at which the token expires. */
 export type SignIn = (c: SignInContext, token: string | undefined) => Promise<Date>
 
-export function signInWith(settings: AuthSettings, plans: Plans, floodGuard: FloodGuard): SignIn {
+interface Dependencies {
+  readonly plans: Plans
+  readonly floodGuard: FloodGuard
+  overrideOf(userId: string): Promise<Override>
+}
+
+export function signInWith(settings: AuthSettings, dependencies: Dependencies): SignIn {
+  const { plans, floodGuard, overrideOf } = dependencies
   const verify = tokenVerifier(settings)
 
-  async function identify(c: SignInContext, token: string | undefined): Promise<Date> {
+  async function identify(token: string | undefined): Promise<{ user: User; expiry: Date }> {
     if (!token) {
       throw new DomainError('unauthenticated', 'Send a token as "Authorization: Bearer TOKEN".')
     }
 
-    const claims = await verify(token)
-    c.set('caller', { user: userOf(claims, plans, settings.planClaim), trace: c.get('trace') })
-    return new Date(Number(claims.exp) * 1000)
+    const { claims, isDoctor } = await verify(token)
+    const user = userOf(claims, plans, settings.planClaim)
+    const expiry = new Date(Number(claims.exp) * 1000)
+    return { user: isDoctor ? { ...user, plan: DOCTOR_PLAN } : user, expiry }
   }
 
   return async (c, token) => {
-    const expiry = await identify(c, token).catch(async (error: unknown) => {
+    const { user, expiry } = await identify(token).catch(async (error: unknown) => {
       if (!isOurFault(error)) await floodGuard.checkAddress(c.req.raw)
       throw error
     })
 
-    await floodGuard.checkUser(c.get('caller').user.id)
+    // The caller is set before anything can refuse them, so that the log names them.
+    const trace = c.get('trace')
+    c.set('caller', { user, trace })
+    await floodGuard.checkUser(user.id)
+
+    const override = await overrideOf(user.id)
+    if (override.suspended && !isOpenWhileSuspended(c.req)) {
+      throw new DomainError('suspended', "This account is suspended. Contact the app's support.")
+    }
+
+    c.set('caller', { user: { ...user, plan: planUnder(override, user.plan, plans) }, trace })
     return expiry
   }
 }
 
+/** A suspended user may still see their account, and erase it. */
+function isOpenWhileSuspended({ path }: SignInContext['req']): boolean {
+  return path === '/api/me'
+}
+
 export function bearerAuth(signIn: SignIn): MiddlewareHandler<{ Variables: Variables }> {
   return async (c, next) => {
-    await signIn(c, c.req.header('Authorization')?.match(/^Bearer +(\S+)$/i)?.[1])
+    await signIn(c, bearerToken(c.req.raw))
     await next()
   }
+}
+
+export function bearerToken({ headers }: Request): string | undefined {
+  return headers.get('Authorization')?.match(/^Bearer +(\S+)$/i)?.[1]
 }

@@ -1,5 +1,6 @@
 import { createRemoteJWKSet, decodeProtectedHeader, errors, type JWTPayload, jwtVerify } from 'jose'
 import { DomainError, UnavailableError } from '../errors.ts'
+import { DOCTOR } from './doctor.ts'
 
 interface ProviderSettings {
   readonly jwksUrl: string
@@ -11,12 +12,17 @@ interface ProviderSettings {
 
 export interface AuthSettings {
   readonly secret?: string
+  /** Still accepted, so that changing `secret` ends no token. */
+  readonly previousSecret?: string
+  readonly adminToken?: string
   readonly provider?: ProviderSettings
   readonly planClaim: string
 }
 
 /** Returns a token's claims if its signature is right and it has not expired. Else throws. */
-export type VerifyToken = (token: string) => Promise<JWTPayload>
+export type VerifyToken = (token: string) => Promise<{ claims: JWTPayload; isDoctor: boolean }>
+
+type Verify = (token: string) => Promise<JWTPayload>
 
 const CHECKS = { requiredClaims: ['sub', 'exp'], clockTolerance: 30 }
 
@@ -30,15 +36,22 @@ const PUBLIC_KEY_ALGORITHMS = [
 const KEY_REFRESH_PAUSE_MS = 5000
 
 /** Build it once per isolate: it keeps the keys. */
-export function tokenVerifier({ secret, provider }: AuthSettings): VerifyToken {
-  const withSecret = secret === undefined ? undefined : secretVerifier(secret)
-  const withProvider = provider && providerVerifier(provider)
+export function tokenVerifier(settings: AuthSettings): VerifyToken {
+  const withSecret = secretsVerifier([settings.secret, settings.previousSecret])
+  const withAdminToken = secretsVerifier([settings.adminToken])
+  const withProvider = settings.provider && providerVerifier(settings.provider)
 
   return async (token) => {
     try {
-      const verify = decodeProtectedHeader(token).alg === 'HS256' ? withSecret : withProvider
+      const { alg, kid } = decodeProtectedHeader(token)
+      const isDoctor = kid === DOCTOR
+      const verify = isDoctor ? withAdminToken : alg === 'HS256' ? withSecret : withProvider
       if (!verify) throw new errors.JOSEAlgNotAllowed()
-      return await verify(token)
+
+      const claims = await verify(token)
+      if (isDoctor && !String(claims.sub).startsWith(DOCTOR))
+        throw refusedToken('has a wrong "sub" claim')
+      return { claims, isDoctor }
     } catch (error) {
       throw error instanceof DomainError ? error : refusedToken(reasonFor(error))
     }
@@ -49,7 +62,19 @@ export function refusedToken(reason: string): DomainError {
   return new DomainError('unauthenticated', `The token ${reason}. Sign in again for a new one.`)
 }
 
-function secretVerifier(secret: string): VerifyToken {
+/** Tries the first secret and then the second. Undefined if neither is set. */
+function secretsVerifier(secrets: readonly (string | undefined)[]): Verify | undefined {
+  const [first, second] = secrets.filter((secret) => secret !== undefined).map(secretVerifier)
+  if (!first || !second) return first
+
+  return (token) =>
+    first(token).catch((error: unknown) => {
+      if (error instanceof errors.JWSSignatureVerificationFailed) return second(token)
+      throw error
+    })
+}
+
+function secretVerifier(secret: string): Verify {
   const algorithm = { name: 'HMAC', hash: 'SHA-256' }
   const bytes = new TextEncoder().encode(secret)
   let key: CryptoKey | undefined
@@ -61,7 +86,7 @@ function secretVerifier(secret: string): VerifyToken {
   }
 }
 
-function providerVerifier(provider: ProviderSettings): VerifyToken {
+function providerVerifier(provider: ProviderSettings): Verify {
   const { jwksUrl, issuer, audience, audienceClaim } = provider
   // The whole text counts too, for an audience that has a comma in its name.
   const listed = audience.split(',').map((name) => name.trim())
@@ -90,6 +115,13 @@ function providerVerifier(provider: ProviderSettings): VerifyToken {
     }
     return payload
   }
+}
+
+/** Throws unless the provider's address gives at least one key. */
+export async function checkProvider({ jwksUrl }: ProviderSettings): Promise<void> {
+  const keys = createRemoteJWKSet(new URL(jwksUrl))
+  await keys.reload()
+  if (!keys.jwks()?.keys.length) throw new Error('JWKS_URL lists no keys.')
 }
 
 function reasonFor(error: unknown): string {

@@ -3,6 +3,7 @@ import type { Settings } from '../config/settings.ts'
 import type { LimitDescription } from '../limits/describe-limits.ts'
 import type { RateLimiter } from '../limits/rate-limiter.ts'
 import { dataOption, readLocalStack } from './local-stack.ts'
+import { tabulate } from './terminal.ts'
 
 /** An operator may be much further from Redis than the Worker is. */
 const TIMEOUT_MS = 10_000
@@ -45,7 +46,7 @@ async function show(settings: Settings, user: string, planName: string): Promise
   }
 
   const limits = await withLimiter(settings, (limiter) => describeLimits(limiter, user, plan))
-  console.log(limits.length > 0 ? tabulate(limits) : `The plan "${planName}" has no rules.`)
+  console.log(limits.length > 0 ? limitsTable(limits) : `The plan "${planName}" has no rules.`)
 }
 
 async function reset(settings: Settings, user: string): Promise<void> {
@@ -78,8 +79,8 @@ async function withLimiter<T>(
   }
 }
 
-function tabulate(limits: readonly LimitDescription[]): string {
-  const rows = [
+export function limitsTable(limits: readonly LimitDescription[]): string {
+  return tabulate([
     ['METHOD', 'RULE', 'LEFT', 'RESETS'],
     ...limits.map(({ method, name, unit, max, remaining, resetAt }) => [
       method,
@@ -87,11 +88,5 @@ function tabulate(limits: readonly LimitDescription[]): string {
       `${remaining} of ${max} ${unit}`,
       remaining === max ? '-' : resetAt,
     ]),
-  ]
-  const width = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0))
-
-  return rows
-    .map((row) => row.map((cell, column) => cell.padEnd(width(column))).join('  '))
-    .map((line) => line.trimEnd())
-    .join('\n')
+  ])
 }

@@ -4,10 +4,14 @@ import { Command } from 'commander'
 import { registerDeploy } from './deploy/command.ts'
 import { describeError } from './describe-error.ts'
 import { registerDev } from './dev/command.ts'
+import { registerExport } from './export/command.ts'
 import { registerGenerator } from './generator/command.ts'
 import { registerImport } from './import/command.ts'
 import { registerLimits } from './limits.ts'
 import { registerMigrate } from './migrate.ts'
+import { registerDoctor } from './operator/doctor.ts'
+import { registerRecover } from './operator/recover.ts'
+import { registerUsers } from './operator/users.ts'
 import { PACKAGE_ROOT } from './paths.ts'
 import { registerToken } from './token.ts'
 
@@ -21,9 +25,13 @@ const program = new Command('fstop')
 registerDev(program)
 registerToken(program)
 registerImport(program)
+registerExport(program)
+registerUsers(program)
 registerLimits(program)
 registerMigrate(program)
 registerDeploy(program)
+registerDoctor(program)
+registerRecover(program)
 registerGenerator(program)
 
 try {

@@ -8,6 +8,7 @@ import { addFeedTriggers } from './migrations/feed-triggers.ts'
 import { inTransaction, runLive } from './migrations/live-table.ts'
 import { PACKAGE_ROOT } from './paths.ts'
 
+const OWN_MIGRATIONS = join(PACKAGE_ROOT, 'drizzle')
 const OLDEST_POSTGRES = 18
 const CONNECT_TIMEOUT_MS = 30_000
 
@@ -32,7 +33,7 @@ interface Migration extends MigrationMeta {
  */
 export async function migrate(
   databaseUrl: string,
-  migrationsFolder: string = join(PACKAGE_ROOT, 'drizzle'),
+  migrationsFolder: string = OWN_MIGRATIONS,
   onSlowStep?: (name: string) => void,
 ): Promise<number> {
   // Loaded late, since it brings in most of the Worker's source.
@@ -70,7 +71,7 @@ export async function migrate(
   }
 }
 
-function readMigrations(migrationsFolder: string): Migration[] {
+export function readMigrations(migrationsFolder: string = OWN_MIGRATIONS): Migration[] {
   const migrations = readMigrationFiles({ migrationsFolder })
   const { entries } = JSON.parse(readFileSync(join(migrationsFolder, 'meta/_journal.json'), 'utf8'))
 

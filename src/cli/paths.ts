@@ -8,3 +8,6 @@ export const WORKER_ENTRY: string = resolve(
   import.meta.dirname,
   `../worker${extname(import.meta.filename)}`,
 )
+
+/** A drawing with made-up camera data. */
+export const SAMPLE_PHOTO = resolve(PACKAGE_ROOT, 'src', 'cli', 'dev', 'sample.jpg')

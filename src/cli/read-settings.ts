@@ -1,6 +1,5 @@
-import { parseEnv } from 'node:util'
 import { SETTING_NAMES, type SettingName, type Settings } from '../config/settings.ts'
-import { readTextFile } from './text-file.ts'
+import { readSettingsFile } from './settings-file.ts'
 
 /** The settings among some variables. An empty one counts as unset. */
 export function pickSettings(
@@ -17,16 +16,5 @@ export function pickSettings(
  * never mixed, so a variable left in a shell cannot redirect a deployment.
  */
 export function readSettings(file: string | undefined): Settings {
-  if (file === undefined) return pickSettings(process.env)
-
-  const variables = parseEnv(readTextFile(file))
-  const known: readonly string[] = SETTING_NAMES
-  const unknown = Object.keys(variables).filter((name) => !known.includes(name))
-  if (unknown.length > 0) {
-    // Part of a secret that runs over several lines can look like a name, so do not print it.
-    const names = unknown.map((name) => (/^[A-Z_]+$/i.test(name) ? name : 'a malformed line'))
-    throw new Error(`${file} holds what is not a setting: ${names.join(', ')}`)
-  }
-
-  return pickSettings(variables)
+  return pickSettings(file === undefined ? process.env : readSettingsFile(file))
 }

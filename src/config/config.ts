@@ -3,7 +3,15 @@ import type { Plans } from '../limits/plans.ts'
 import type { LimitsSettings } from '../proxies/create-limits.ts'
 import type { DatabaseSettings } from '../repository/drizzle/database.ts'
 import { parsePlans } from './parse-plans.ts'
-import { type CheckedSettings, parseSettings, settingsIn } from './settings-schema.ts'
+import { repeatedKeys } from './repeated-keys.ts'
+import type { Settings } from './settings.ts'
+import {
+  type CheckedSettings,
+  isLongEnough,
+  MIN_SECRET_BYTES,
+  parseSettings,
+  settingsIn,
+} from './settings-schema.ts'
 
 export interface Config {
   readonly database: DatabaseSettings
@@ -11,9 +19,12 @@ export interface Config {
   readonly auth: AuthSettings
   readonly plans: Plans
   readonly signingSecret: string
+  readonly previousSigningSecret: string | undefined
   readonly storageTimeoutMs: number
   readonly bodyTimeoutMs: number
   readonly corsOrigins: readonly string[]
+  /** What is unwise or unclear, but no reason to stop a Worker that ran with it before. */
+  readonly warnings: readonly string[]
 }
 
 interface ConfigOptions {
@@ -53,10 +64,23 @@ export function parseConfig(env: object, options: ConfigOptions): Config {
   }
 
   if (!values || !plans || problems.length > 0) throw new ConfigError(problems)
-  return configOf(values, plans)
+
+  const warnings = [...weakSecrets(values), ...repeatsInPlans(settings)]
+  return { ...configOf(values, plans), warnings }
 }
 
-function configOf(values: CheckedSettings, plans: Plans): Config {
+function weakSecrets({ SIGNING_SECRET }: CheckedSettings): string[] {
+  if (isLongEnough(SIGNING_SECRET)) return []
+  return [`SIGNING_SECRET is under ${MIN_SECRET_BYTES} bytes, so links and sessions can be forged`]
+}
+
+export function repeatsInPlans({ PLANS = '' }: Settings): string[] {
+  return repeatedKeys(PLANS).map(
+    (path) => `PLANS: ${path} is given twice, and only the last counts`,
+  )
+}
+
+function configOf(values: CheckedSettings, plans: Plans): Omit<Config, 'warnings'> {
   const provider =
     values.JWKS_URL === undefined
       ? undefined
@@ -79,9 +103,16 @@ function configOf(values: CheckedSettings, plans: Plans): Config {
       timeoutMs: values.LIMITER_TIMEOUT_MS,
       outage: values.LIMITER_OUTAGE,
     },
-    auth: { secret: values.JWT_SECRET, provider, planClaim: values.PLAN_CLAIM },
+    auth: {
+      secret: values.JWT_SECRET,
+      previousSecret: values.JWT_SECRET_PREVIOUS,
+      adminToken: values.ADMIN_TOKEN,
+      provider,
+      planClaim: values.PLAN_CLAIM,
+    },
     plans,
     signingSecret: values.SIGNING_SECRET,
+    previousSigningSecret: values.SIGNING_SECRET_PREVIOUS,
     storageTimeoutMs: values.STORAGE_TIMEOUT_MS,
     bodyTimeoutMs: values.BODY_TIMEOUT_MS,
     corsOrigins: values.CORS_ORIGINS,

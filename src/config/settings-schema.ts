@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { SETTING_NAMES, type SettingName, type Settings } from './settings.ts'
 
-const MIN_SECRET_BYTES = 32
+export const MIN_SECRET_BYTES = 32
 const MAX_TIMEOUT_MS = 600_000
 
 /** `*`, or a scheme and a host. A web view's own scheme, such as `capacitor://`, is fine too. */
@@ -21,13 +21,18 @@ const databaseUrl = required.refine((text) => {
   return url && /^postgres(ql)?:$/.test(url.protocol) && url.username !== '' && url.pathname > '/'
 }, 'must be of the form postgresql://user:password@host/database')
 
+export function isLongEnough(secret: string): boolean {
+  return new TextEncoder().encode(secret).length >= MIN_SECRET_BYTES
+}
+
+const TOO_SHORT = `must be ${MIN_SECRET_BYTES} bytes or more`
+
 /** It is not trimmed, because whoever signs the tokens uses every byte of it. */
-const jwtSecret = z
-  .string('or JWKS_URL must be set')
-  .refine(
-    (text) => new TextEncoder().encode(text).length >= MIN_SECRET_BYTES,
-    `must be ${MIN_SECRET_BYTES} bytes or more`,
-  )
+const jwtSecret = z.string('or JWKS_URL must be set').refine(isLongEnough, TOO_SHORT)
+
+const adminToken = required
+  .refine(isLongEnough, TOO_SHORT)
+  .regex(/^[!-~]*$/, 'must be ASCII without spaces, since it is sent in a header')
 
 const milliseconds = z
   .string()
@@ -61,12 +66,15 @@ const withoutProvider = z.object({
     .pipe(z.enum(['fallback', 'deny'], 'must be fallback or deny'))
     .default('fallback'),
   JWT_SECRET: jwtSecret,
+  JWT_SECRET_PREVIOUS: jwtSecret.optional(),
   JWKS_URL: z.undefined().optional(),
   JWT_ISSUER: z.string().optional(),
   JWT_AUDIENCE: z.string().optional(),
   JWT_AUDIENCE_CLAIM: z.string().default('aud'),
   PLAN_CLAIM: z.string().default('plan'),
   SIGNING_SECRET: required,
+  SIGNING_SECRET_PREVIOUS: required.optional(),
+  ADMIN_TOKEN: adminToken.optional(),
   STORAGE_TIMEOUT_MS: milliseconds.default(10_000),
   BODY_TIMEOUT_MS: milliseconds.default(60_000),
   CORS_ORIGINS: origins.default([]),

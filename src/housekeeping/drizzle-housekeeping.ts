@@ -4,9 +4,11 @@ import { inBatches, type LoopBounds } from '../lib/batches.ts'
 import type { ImageStore } from '../media/store/image-store.ts'
 import { Deletions } from '../photos/deletions.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
+import { installation } from '../schema/installation-table.ts'
 import { photos } from '../schema/photo-table.ts'
 import { users } from '../schema/user-table.ts'
 import type { Housekeeping } from './housekeeping.ts'
+import { Installation } from './installation.ts'
 import { Sweeper } from './sweeper.ts'
 import { forgetTombstones } from './tombstones.ts'
 
@@ -18,7 +20,9 @@ const CHORE: LoopBounds = { batches: 250, ms: 3 * 60_000 }
 
 const TRASH_BATCH_SIZE = 1000
 
-const isOldTrash = sql`${photos.deletedAt} < now() - interval '30 days'`
+/** A restore can put a photo back in the trash, so a recovery gives the whole trash 30 days afresh. */
+export const isOldTrash = sql`${photos.deletedAt} < now() - interval '30 days' and not exists (
+  select from ${installation} where ${installation.recoveredAt} >= now() - interval '30 days')`
 
 /** Locks the owners first, as every writer does, and leaves a busy one for the next run. */
 const deleteOldTrash = sql`
@@ -35,6 +39,7 @@ const deleteOldTrash = sql`
 export class DrizzleHousekeeping implements Housekeeping {
   readonly #db: Database
   readonly #deletions: Deletions
+  readonly #installation: Installation
   readonly #sweeper: Sweeper
   readonly #feedSources: readonly FeedSource[]
 
@@ -42,11 +47,18 @@ export class DrizzleHousekeeping implements Housekeeping {
     this.#feedSources = feedSources
     this.#db = db
     this.#deletions = new Deletions(db, images)
-    this.#sweeper = new Sweeper(db, images)
+    this.#installation = new Installation(db, images)
+    this.#sweeper = new Sweeper(db, images, this.#installation)
   }
 
-  async confirmInstallation(): Promise<void> {
-    await this.#sweeper.confirmInstallation()
+  async start(): Promise<void> {
+    await this.#installation.recordStart()
+  }
+
+  async end(failure?: string): Promise<void> {
+    const now = sql`now()`
+    const outcome = failure ? { jobFailedAt: now, jobFailure: failure } : { jobSucceededAt: now }
+    await run(this.#db.update(installation).set(outcome))
   }
 
   async emptyTrash(): Promise<number> {

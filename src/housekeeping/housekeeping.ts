@@ -6,8 +6,10 @@ import type { Access } from '../proxies/authorized.ts'
  * its progress in Postgres, so the next run goes on from there.
  */
 export interface Housekeeping {
-  /** Throws unless the database and the bucket belong together. */
-  confirmInstallation(): Promise<void>
+  /** Throws unless the database and the bucket belong together, and no restore has parted them. */
+  start(): Promise<void>
+  /** Records how the run ended, for `/admin/status`. */
+  end(failure?: string): Promise<void>
   /** Deletes the photos that have been in the trash for 30 days. */
   emptyTrash(): Promise<number>
   /** Removes the objects of deleted photos. */
@@ -19,7 +21,8 @@ export interface Housekeeping {
 }
 
 export const HOUSEKEEPING_ACCESS: Access<Housekeeping, Permission> = {
-  confirmInstallation: 'system',
+  start: 'system',
+  end: 'system',
   emptyTrash: 'system',
   finishDeletions: 'system',
   sweep: 'system',

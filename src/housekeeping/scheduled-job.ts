@@ -1,5 +1,5 @@
 import { newTrace, type Principal, SYSTEM, type Trace } from '../auth/principal.ts'
-import { describeFailure } from '../errors.ts'
+import { describeFailure, summarizeFailure } from '../errors.ts'
 import { log } from '../lib/log.ts'
 import type { Housekeeping } from './housekeeping.ts'
 
@@ -12,17 +12,22 @@ export async function runHousekeeping(binding: HousekeepingBinding): Promise<voi
   const run = { user: SYSTEM.id, calls: trace.calls }
 
   try {
-    await housekeeping.confirmInstallation()
+    await housekeeping.start()
     const done = {
+      // The sweep is first, since it may be what finds that the database was restored.
+      orphansRemoved: await housekeeping.sweep(),
       trashEmptied: await housekeeping.emptyTrash(),
       deletionsVisited: await housekeeping.finishDeletions(),
-      orphansRemoved: await housekeeping.sweep(),
       tombstonesForgotten: await housekeeping.forgetTombstones(),
     }
+    await housekeeping.end()
 
     log('info', 'housekeeping', { ...run, ...done })
   } catch (error) {
     log('error', 'housekeeping', { ...run, failure: describeFailure(error) })
+
+    // If Postgres is what failed, the age of the last success tells of it.
+    await housekeeping.end(summarizeFailure(error)).catch(() => {})
     throw error
   }
 }

@@ -1,19 +1,22 @@
-import { sql } from 'drizzle-orm'
+import { and, eq, sql } from 'drizzle-orm'
 import { type BatchResult, inBatches, type LoopBounds } from '../lib/batches.ts'
-import type { ImageStore } from '../media/store/image-store.ts'
+import type { ImageStore, ListedOriginal } from '../media/store/image-store.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
+import { databaseIdentity, installation } from '../schema/installation-table.ts'
 import { photos } from '../schema/photo-table.ts'
-import { installation } from './installation-table.ts'
+import type { Installation, InstallationRow } from './installation.ts'
+import { asTable, isOrphan } from './orphans.ts'
 
 const PAGE_SIZE = 1000
 
-type Installation = typeof installation.$inferSelect
-
 interface Verdict extends Record<string, unknown> {
-  readonly id: string
   readonly isOld: boolean
-  readonly hasRow: boolean
+  readonly isOrphan: boolean
+  /** It was stored at a time for which the database cannot vouch. */
+  readonly isInGap: boolean
 }
+
+type Judged = ListedOriginal & Verdict
 
 /**
  * Removes objects that have no row. It is the one thing that could lose a photo, so it takes only
@@ -23,67 +26,82 @@ interface Verdict extends Record<string, unknown> {
 export class Sweeper {
   readonly #db: Database
   readonly #images: ImageStore
+  readonly #installation: Installation
 
-  constructor(db: Database, images: ImageStore) {
+  constructor(db: Database, images: ImageStore, ownInstallation: Installation) {
     this.#db = db
     this.#images = images
-  }
-
-  /** To a wrong or empty database, every object would look like an orphan. */
-  async confirmInstallation(): Promise<Installation> {
-    const [own] = await run(this.#db.select().from(installation))
-    if (!own) throw new Error('The table "installation" has lost its row, so nothing is removed.')
-
-    const marked = (await this.#images.installationId()) ?? (await this.#claimBucket(own.id))
-    if (marked !== own.id) {
-      const bucket = marked === null ? 'holds photos that it does not know' : `belongs to ${marked}`
-      throw new Error(
-        `The database is installation ${own.id}, but the bucket ${bucket}, so nothing is removed. ` +
-          'Check DATABASE_URL and the PHOTOS binding.',
-      )
-    }
-    return own
+    this.#installation = ownInstallation
   }
 
   async sweep(bounds: LoopBounds): Promise<BatchResult> {
-    let { sweptThrough } = await this.confirmInstallation()
+    const { row } = await this.#installation.confirm()
+    let after = row.sweptThrough
 
     return inBatches(bounds, async () => {
-      const listed = await this.#images.listOriginals({ after: sweptThrough, limit: PAGE_SIZE })
-      const old = (await this.#judge(listed.ids)).filter(({ isOld }) => isOld)
+      const { originals, more } = await this.#images.listOriginals({ after, limit: PAGE_SIZE })
+      const judged = await this.#judge(originals, row)
+      for (const orphan of judged.filter(({ isOrphan }) => isOrphan)) {
+        if (await this.#isSignOfRestore(orphan, row)) {
+          const reason = `The database may have lost the photo ${orphan.id} in a restore`
+          throw await this.#installation.demandRecovery(reason)
+        }
+      }
+
+      const old = judged.filter(({ isOld }) => isOld)
       const last = old.at(-1)
       if (!last) return { count: 0, isLast: true }
 
-      const orphans = old.filter(({ hasRow }) => !hasRow).map(({ id }) => id)
-      await this.#images.remove(orphans)
+      const strays = old.filter((one) => one.isOrphan && !isKeptByRecovery(one, row))
+      await this.#images.remove(strays.map(({ id }) => id))
 
-      sweptThrough = last.id
-      await run(this.#db.update(installation).set({ sweptThrough }))
-      return { count: orphans.length, isLast: !listed.more || old.length < listed.ids.length }
+      after = last.id
+      await run(this.#db.update(installation).set({ sweptThrough: after }))
+      return { count: strays.length, isLast: !more || old.length < originals.length }
     })
   }
 
-  /** An unmarked bucket is ours if it is empty, or holds the object of one of our rows. */
-  async #claimBucket(id: string): Promise<string | null> {
-    const { ids } = await this.#images.listOriginals({ after: null, limit: PAGE_SIZE })
-    const verdicts = await this.#judge(ids)
-    if (ids.length > 0 && !verdicts.some(({ hasRow }) => hasRow)) return null
+  async #judge(originals: readonly ListedOriginal[], row: InstallationRow): Promise<Judged[]> {
+    if (originals.length === 0) return []
 
-    await this.#images.claim(id)
-    return this.#images.installationId()
-  }
-
-  async #judge(ids: readonly string[]): Promise<Verdict[]> {
-    if (ids.length === 0) return []
-
+    // The identity is asked again, since a restore can come between two pages.
     const { rows } = await run(
       this.#db.execute<Verdict>(sql`
-        select listed.id,
-          uuid_extract_timestamp(listed.id) < now() - interval '7 days' as "isOld",
-          exists (select from ${photos} where ${photos.id} = listed.id) as "hasRow"
-        from unnest(${sql.param(ids)}::uuid[]) as listed (id)
+        select uuid_extract_timestamp(listed.id) < now() - interval '7 days' as "isOld",
+          ${isOrphan(sql`listed.id`)} as "isOrphan",
+          ${installation.gaps} @> listed.stored_at as "isInGap"
+        from ${asTable(originals)}, ${installation}
+        where ${installation.identity} = ${databaseIdentity} and ${installation.runs} >= ${row.runs}
         order by listed.id`),
     )
-    return rows
+    if (rows.length !== originals.length) throw new Error('The database changed during the sweep.')
+
+    return originals.map((original, index) => ({ ...original, ...(rows[index] as Verdict) }))
   }
+
+  /**
+   * An orphan is normally an upload that failed. It may instead be one that the database has forgotten
+   * if another copy of the database admitted it, or if Postgres restarted soon after.
+   */
+  async #isSignOfRestore(orphan: Judged, row: InstallationRow): Promise<boolean> {
+    const { provenance, isOld, isInGap } = orphan
+    if (!provenance || isBeforeRecovery(orphan, row)) return false
+    if (provenance.database !== row.identityNow) return true
+    if (!isOld || !isInGap) return false
+
+    // Most failed uploads were sent again, and then nothing would be lost.
+    const { sha256 } = await this.#images.reread(orphan)
+    const sameContent = and(eq(photos.ownerId, provenance.owner), eq(photos.sha256, sha256))
+    const [resent] = await run(this.#db.select({ id: photos.id }).from(photos).where(sameContent))
+    return !resent || !(await this.#images.hasOriginal(resent.id))
+  }
+}
+
+function isBeforeRecovery({ storedAt }: ListedOriginal, { recoveredAt }: InstallationRow): boolean {
+  return recoveredAt !== null && storedAt <= recoveredAt
+}
+
+/** A recovery cannot tell whose an object of version 1 is. It may be someone's photo, so it stays. */
+function isKeptByRecovery(orphan: ListedOriginal, row: InstallationRow): boolean {
+  return !orphan.provenance && isBeforeRecovery(orphan, row)
 }

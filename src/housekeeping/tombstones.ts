@@ -9,6 +9,7 @@ import { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
 import { allOf } from '../repository/drizzle/expressions.ts'
 import { users } from '../schema/user-table.ts'
 import { changes } from '../sync/change-table.ts'
+import { endCursors } from '../sync/end-cursors.ts'
 
 const MAX_TOMBSTONES = 500_000
 const BATCH_SIZE = 50_000
@@ -45,11 +46,12 @@ export async function forgetTombstones(
           sql`${deletedContents.sha256} = any(array(${excessHashes}))`,
         ]),
       ),
-    // A phone may not have seen these tombstones. A new feed id ends its cursor, so it starts over.
     db
       .update(users)
-      .set({ tombstones: sql`${users.tombstones} - ${BATCH_SIZE}`, feedId: sql`gen_random_uuid()` })
+      .set({ tombstones: sql`${users.tombstones} - ${BATCH_SIZE}` })
       .where(eq(users.id, user.id)),
+    // A phone may not have seen these tombstones, so it has to start over.
+    ...endCursors(db, [user.id]),
   ])
   return { count: rowCount, isLast: false }
 }

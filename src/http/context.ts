@@ -1,5 +1,5 @@
 import type { Context } from 'hono'
-import type { Caller, Trace } from '../auth/principal.ts'
+import type { Caller, Trace, User } from '../auth/principal.ts'
 import type { WaitingLine } from '../lib/waiting-line.ts'
 import type { PresenterContext } from '../repository/presenter.ts'
 import type { RequestReader } from './body/request-reader.ts'
@@ -23,8 +23,8 @@ export type HttpContext = Context<HttpEnv>
 export type Binding<Repository> = (caller: Caller) => Repository
 
 /** Undefined before a token has been accepted, and on routes that need none. */
-export function userIdOf(c: HttpContext): string | undefined {
-  return (c.get('caller') as Caller | undefined)?.user.id
+export function userIn(c: HttpContext): User | undefined {
+  return (c.get('caller') as Caller | undefined)?.user
 }
 
 export function originOf(c: HttpContext): string {

@@ -1,6 +1,6 @@
 import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import { writeInSlices } from '../lib/bytes.ts'
-import { type HttpContext, userIdOf } from './context.ts'
+import { type HttpContext, userIn } from './context.ts'
 
 /** A shorter answer fits in the connection's own buffers. */
 const LARGE_LENGTH = 256 * 1024
@@ -34,7 +34,7 @@ async function heldWhileSent(c: HttpContext, bytes: Uint8Array): Promise<Readabl
   }
 
   // Answers have a share of their own, so that a user's slow uploads do not stop their sync.
-  const sent = c.get('memory').run(`answers to ${userIdOf(c)}`, bytes.length, send, 0)
+  const sent = c.get('memory').run(`answers to ${userIn(c)?.id}`, bytes.length, send, 0)
   c.executionCtx.waitUntil(sent.catch(started.reject))
 
   await started.promise

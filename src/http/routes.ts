@@ -8,7 +8,14 @@ export type Routes = OpenAPIHono<HttpEnv>
 export type RouteSpec = Pick<
   RouteConfig,
   'method' | 'path' | 'description' | 'security' | 'request' | 'responses'
-> & { operationId: string; summary: string; tags: string[]; parameters?: readonly Parameter[] }
+> & {
+  operationId: string
+  summary: string
+  tags: string[]
+  parameters?: readonly Parameter[]
+  /** The path's parameters are any text, not UUIDs. */
+  hasTextIds?: boolean
+}
 
 type Handler = (c: HttpContext) => Promise<Response> | Response
 
@@ -22,25 +29,27 @@ export function newRoutes(): Routes {
 }
 
 /**
- * Adds a route to the router and to the OpenAPI document at once. Every path parameter is a UUID,
+ * Adds a route to the router and to the OpenAPI document at once. A path parameter is a UUID by default,
  * so `/photos/stats` is never taken for `/photos/{id}`.
  *
  * The handler is not checked against the description. Use `addTypedRoute`, which is built on this.
  */
-export function addRoute(routes: Routes, route: RouteSpec, handler: Handler): void {
-  const ids = [...route.path.matchAll(/\{(\w+)\}/g)].map(([, name = '']) => pathParameter(name))
+export function addRoute(routes: Routes, spec: RouteSpec, handler: Handler): void {
+  const { hasTextIds, ...route } = spec
+  const [format, pattern] = hasTextIds ? [undefined, ''] : ['uuid', ID_PATTERN]
+  const names = [...route.path.matchAll(/\{(\w+)\}/g)].map(([, name = '']) => name)
 
   routes.openAPIRegistry.registerPath({
     ...route,
-    parameters: [...ids, ...(route.parameters ?? [])],
+    parameters: [...names.map((name) => pathParameter(name, format)), ...(route.parameters ?? [])],
   })
-  routes.on(route.method, route.path.replaceAll(/\{(\w+)\}/g, `:$1${ID_PATTERN}`), handler)
+  routes.on(route.method, route.path.replaceAll(/\{(\w+)\}/g, `:$1${pattern}`), handler)
 }
 
 export function idParam(c: HttpContext, name = 'id'): string {
   return c.req.param(name) ?? ''
 }
 
-function pathParameter(name: string): Parameter {
-  return { name, in: 'path', required: true, schema: { type: 'string', format: 'uuid' } }
+function pathParameter(name: string, format?: string): Parameter {
+  return { name, in: 'path', required: true, schema: { type: 'string', format } }
 }

@@ -62,6 +62,14 @@ export function toHex(bytes: Uint8Array): string {
   return hex
 }
 
+export function fromBase64(text: string): Uint8Array {
+  const characters = atob(text)
+  const bytes = new Uint8Array(characters.length)
+
+  for (let index = 0; index < bytes.length; index++) bytes[index] = characters.charCodeAt(index)
+  return bytes
+}
+
 export async function hexDigest(algorithm: 'SHA-1' | 'SHA-256', text: string): Promise<string> {
   return toHex(
     new Uint8Array(await crypto.subtle.digest(algorithm, new TextEncoder().encode(text))),

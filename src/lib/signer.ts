@@ -33,3 +33,23 @@ export function equalInConstantTime(expected: string, given: string): boolean {
   }
   return difference === 0
 }
+
+/** One signer that signs, followed by any whose signatures are still accepted. */
+export type Signers = readonly [Signer, ...Signer[]]
+
+export function signersFor(purpose: string, secret: string, previousSecret?: string): Signers {
+  const previous = previousSecret === undefined ? [] : [new Signer(previousSecret, purpose)]
+  return [new Signer(secret, purpose), ...previous]
+}
+
+/** Whether `given` is what `make` gives with any of the signers. */
+export async function isSignedByAny(
+  signers: Signers,
+  given: string,
+  make: (signer: Signer) => Promise<string>,
+): Promise<boolean> {
+  for (const signer of signers) {
+    if (equalInConstantTime(await make(signer), given)) return true
+  }
+  return false
+}

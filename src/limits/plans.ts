@@ -15,10 +15,10 @@ export interface Plan {
 
 export type Plans = Readonly<Record<string, Plan>> & { readonly free: Plan }
 
-/** The plan that a token's claim names, or `free`. */
-export function planFor(plans: Plans, claim: unknown): Plan {
+/** The plan that a token's claim names, if there is one. */
+export function planFor(plans: Plans, claim: unknown, otherwise: Plan = plans.free): Plan {
   const named = typeof claim === 'string' && Object.hasOwn(plans, claim) ? plans[claim] : undefined
-  return named ?? plans.free
+  return named ?? otherwise
 }
 
 /** One repository's rules by method name, as `rateLimited` takes them. */

@@ -1,6 +1,6 @@
 import { DomainError } from '../errors.ts'
 import { toHex } from '../lib/bytes.ts'
-import { equalInConstantTime, Signer } from '../lib/signer.ts'
+import { isSignedByAny, type Signers, signersFor } from '../lib/signer.ts'
 import { VARIANTS, type Variant } from './object-paths.ts'
 
 /** Links made within one period are equal, so caches hit. They end when the next period does. */
@@ -24,19 +24,20 @@ export interface ImageLink {
 
 /** Signs and checks image links. Build it once per isolate: it keeps the imported key. */
 export class ImageLinks {
-  readonly #signer: Signer
+  readonly #signers: Signers
   #expiry = { at: 0, seconds: '', iso: '' }
 
-  constructor(secret: string) {
-    this.#signer = new Signer(secret, 'fstop.image-link.v1')
+  constructor(secret: string, previousSecret?: string) {
+    this.#signers = signersFor('fstop.image-link.v1', secret, previousSecret)
   }
 
   async urls(origin: string, photo: { id: string; filename: string | null }): Promise<ImageUrls> {
     const { seconds: expires, iso: expiresAt } = this.#currentExpiry()
     const name = photo.filename?.toWellFormed() ?? ''
 
-    const original = await this.#sign('original', photo.id, expires, name)
-    const renditions = await this.#sign('renditions', photo.id, expires, '')
+    const [signer] = this.#signers
+    const original = await signer.sign(signedText('original', photo.id, expires, name))
+    const renditions = await signer.sign(signedText('preview', photo.id, expires, ''))
 
     const link = (variant: Variant, mac: ArrayBuffer): string =>
       `${origin}/images/${photo.id}/${variant}?expires=${expires}&signature=${signatureOf(variant, mac)}`
@@ -57,22 +58,15 @@ export class ImageLinks {
     // Only the name, which is signed last, may hold the separator.
     if (variant === undefined || `${id}${expires}`.includes('\n')) throw refusal('is not valid')
 
-    const mac = await this.#sign(variant === 'original' ? variant : 'renditions', id, expires, name)
-    if (!equalInConstantTime(signatureOf(variant, mac), signature)) throw refusal('is not valid')
+    const isOurs = await isSignedByAny(this.#signers, signature, async (signer) =>
+      signatureOf(variant, await signer.sign(signedText(variant, id, expires, name))),
+    )
+    if (!isOurs) throw refusal('is not valid')
 
     const msLeft = Number(expires) * 1000 - Date.now()
     if (msLeft <= 0) throw refusal('has expired')
 
     return { id, variant, filename: name || null, secondsLeft: Math.floor(msLeft / 1000) }
-  }
-
-  #sign(
-    scope: 'original' | 'renditions',
-    id: string,
-    expires: string,
-    name: string,
-  ): Promise<ArrayBuffer> {
-    return this.#signer.sign(`${scope}\n${id}\n${expires}\n${name}`)
   }
 
   #currentExpiry(): { seconds: string; iso: string } {
@@ -82,6 +76,11 @@ export class ImageLinks {
     }
     return this.#expiry
   }
+}
+
+/** It is the same for both renditions. */
+function signedText(variant: Variant, id: string, expires: string, name: string): string {
+  return `${variant === 'original' ? variant : 'renditions'}\n${id}\n${expires}\n${name}`
 }
 
 /** 128 bits of an HMAC. The two renditions take a half each of one, which saves a third of the work. */

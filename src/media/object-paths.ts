@@ -1,10 +1,11 @@
-export const RENDITIONS = ['preview', 'thumbnail'] as const
+const RENDITIONS = ['preview', 'thumbnail'] as const
 export const VARIANTS = ['original', ...RENDITIONS] as const
 
 export type Rendition = (typeof RENDITIONS)[number]
 export type Variant = (typeof VARIANTS)[number]
 
 export const ORIGINALS_PREFIX = 'originals/'
+export const ERASED_PREFIX = 'erased/'
 export const INSTALLATION_PATH = 'installation'
 
 const UUID_V7 = /^[0-9a-f]{8}-[0-9a-f]{4}-7[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}$/
@@ -23,13 +24,24 @@ export function noRenditionPath(id: string): string {
   return `renditions/${id}/none`
 }
 
+/** An upload's details, if they are not in the original's own metadata. */
+export function detailsPath(id: string): string {
+  return `details/${id}`
+}
+
 /** Every key of a photo but its original. */
 export function derivedPaths(id: string): string[] {
-  return [...RENDITIONS.map((rendition) => renditionPath(id, rendition)), noRenditionPath(id)]
+  const renditions = RENDITIONS.map((rendition) => renditionPath(id, rendition))
+  return [...renditions, noRenditionPath(id), detailsPath(id)]
 }
 
 /** The id in a key under `ORIGINALS_PREFIX`, or null if something else wrote that key. */
 export function idOfOriginal(path: string): string | null {
   const id = path.slice(ORIGINALS_PREFIX.length)
   return UUID_V7.test(id) ? id : null
+}
+
+/** When an upload began, in epoch milliseconds: the first 48 bits of its id. */
+export function timeOfId(id: string): number {
+  return Number.parseInt(id.slice(0, 13).replace('-', ''), 16)
 }

@@ -6,11 +6,14 @@ import { type Database, run } from '../repository/drizzle/database.ts'
 import { isAnyOf } from '../repository/drizzle/expressions.ts'
 import { deletions } from './deletion-table.ts'
 
-/** Their renditions take six calls to R2, the most that a Worker can have open at once. */
+/** Their objects take ten calls to R2, which are made side by side. */
 const BATCH_SIZE = 2000
 
 const isPending = isNull(deletions.revisitAt)
 const isDue = lte(deletions.revisitAt, sql`now()`)
+
+/** The deletions that are waiting for a visit. */
+export const isOwed = or(isPending, isDue)
 
 /**
  * Removes the objects of photos whose rows are gone. Each is visited twice: at once, which ends
@@ -38,7 +41,7 @@ export class Deletions {
 
   /** Makes the first and second visits that are owed. */
   finishDue(bounds: LoopBounds): Promise<BatchResult> {
-    return inBatches(bounds, () => this.#visitBatch(or(isPending, isDue)))
+    return inBatches(bounds, () => this.#visitBatch(isOwed))
   }
 
   async #visitBatch(which: SQL | undefined): Promise<BatchResult> {

@@ -17,6 +17,9 @@ export const users = pgTable(
     photoBytes: bigint('photo_bytes', { mode: 'number' }).notNull().default(0),
     /** Tells this account's change feed from that of an erased account with the same id. */
     feedId: uuid('feed_id').notNull().defaultRandom(),
+    /** The part of the feed that is being written, and the database's life in which it began. */
+    feedPart: uuid('feed_part'),
+    feedLife: uuid('feed_life'),
     lastChange: bigint('last_change', { mode: 'number' }).notNull().default(0),
     /** How many deleted records the feed remembers. See housekeeping/tombstones.ts. */
     tombstones: integer('tombstones').notNull().default(0),

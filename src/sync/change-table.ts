@@ -1,4 +1,4 @@
-import { bigint, pgTable, primaryKey, text, unique, uuid } from 'drizzle-orm/pg-core'
+import { bigint, index, pgTable, primaryKey, text, unique, uuid } from 'drizzle-orm/pg-core'
 import { ownerColumn } from '../schema/user-table.ts'
 
 /**
@@ -17,4 +17,19 @@ export const changes = pgTable(
     primaryKey({ columns: [table.recordId, table.type] }),
     unique('changes_number_key').on(table.ownerId, table.number),
   ],
+)
+
+/**
+ * A restored database gives out numbers that phones have seen already, for other changes. So a feed
+ * gets a new part, with a random id, whenever the database may have been restored, and a cursor names
+ * its part. These are the parts that have ended.
+ */
+export const feedParts = pgTable(
+  'feed_parts',
+  {
+    id: uuid('id').primaryKey(),
+    ...ownerColumn,
+    lastChange: bigint('last_change', { mode: 'number' }).notNull(),
+  },
+  (table) => [index('feed_parts_owner_index').on(table.ownerId)],
 )

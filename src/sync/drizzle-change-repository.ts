@@ -9,7 +9,7 @@ import { columnOf, columnsOf } from '../repository/model.ts'
 import type { AnyRow } from '../repository/store.ts'
 import { users } from '../schema/user-table.ts'
 import type { Change, ChangePage, ChangeRepository } from './change-repository.ts'
-import { changes } from './change-table.ts'
+import { changes, feedParts } from './change-table.ts'
 import {
   assertWithin,
   BEGINNING,
@@ -26,7 +26,11 @@ const MAX_PAGE_TEXT_BYTES = 500_000
 
 /** One entry of the feed. Its record is under the entry's type, and the other types are null. */
 interface FeedRow {
-  readonly end: FeedPosition
+  readonly feed: {
+    readonly part: string
+    readonly end: number
+    readonly endOfAskedPart: number | null
+  }
   /** Null in the one row that an empty page has. */
   readonly entry: { readonly type: string; readonly id: string; readonly number: number } | null
   /** How many entries were looked at, whether or not they fit on the page. */
@@ -48,26 +52,26 @@ export class DrizzleChangeRepository implements ChangeRepository {
     const start = since === undefined ? BEGINNING : parseCursor(since)
 
     // The one row more tells whether a next page exists.
-    const rows = await this.#readRows(start.number, limit + 1)
-    const end = rows[0]?.end ?? BEGINNING
-    assertWithin(start, end)
+    const rows = await this.#readRows(start, limit + 1)
+    const { part, end, endOfAskedPart } = rows[0]?.feed ?? { ...BEGINNING, endOfAskedPart: null }
+    assertWithin(start, endOfAskedPart)
 
     const page = rows.slice(0, limit)
     const lastNumber = page.at(-1)?.entry?.number ?? start.number
     return {
       changes: page.flatMap((row) => changeIn(row) ?? []),
-      cursor: formatCursor({ feedId: end.feedId, number: lastNumber }),
+      cursor: formatCursor({ part, number: lastNumber, end }),
       hasMore: (rows[0]?.looked ?? 0) > page.length,
     }
   }
 
   /** One statement, so that the feed's end, its entries and their records agree with each other. */
-  #readRows(after: number, limit: number): Promise<FeedRow[]> {
+  #readRows(after: FeedPosition, limit: number): Promise<FeedRow[]> {
     const { db, ownerId } = this.#store
     const next = db
       .select({ type: changes.type, id: changes.recordId, number: changes.number })
       .from(changes)
-      .where(and(eq(changes.ownerId, ownerId), gt(changes.number, after)))
+      .where(and(eq(changes.ownerId, ownerId), gt(changes.number, after.number)))
       .orderBy(changes.number)
       .limit(limit)
       .as('next')
@@ -87,7 +91,11 @@ export class DrizzleChangeRepository implements ChangeRepository {
       .as('entries')
 
     const fields: SelectedFields = {
-      end: { feedId: users.feedId, number: users.lastChange },
+      feed: {
+        part: sql`coalesce(${users.feedPart}, ${users.feedId})`,
+        end: users.lastChange,
+        endOfAskedPart: endOfPart(after.part),
+      },
       entry: { type: entries.type, id: entries.id, number: entries.number },
       looked: entries.looked,
     }
@@ -106,6 +114,15 @@ export class DrizzleChangeRepository implements ChangeRepository {
     const rows = run(query.where(eq(users.id, ownerId)).orderBy(entries.number))
     return rows as Promise<unknown> as Promise<FeedRow[]>
   }
+}
+
+/** Version 1's cursors name the whole feed. */
+function endOfPart(part: string): SQL<number | null> {
+  const ended = sql`select ${feedParts.lastChange} from ${feedParts}
+    where ${feedParts.id} = ${part} and ${feedParts.ownerId} = ${users.id}`
+
+  return sql`case when ${part}::uuid in (${users.feedId}, ${users.feedPart})
+    then ${users.lastChange} else (${ended}) end`.mapWith(Number)
 }
 
 /** Null if the source has no record with this id. */

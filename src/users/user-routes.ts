@@ -12,28 +12,30 @@ interface Dependencies {
   limitsOf(user: User): Promise<LimitDescription[]>
 }
 
+export const accountUsage = z
+  .object({ photos: z.int(), bytes: z.int() })
+  .meta({ id: 'AccountUsage', description: 'The trash included' })
+
+export const accountLimit = z
+  .object({
+    method: z.string(),
+    name: z.string(),
+    unit: z.enum(['calls', 'bytes']),
+    max: z.int(),
+    remaining: z.int(),
+    resetAt: z.iso.datetime(),
+  })
+  .meta({ id: 'AccountLimit' })
+
 const account = z
   .object({
     id: z.string(),
     plan: z.string(),
-    usage: z
-      .object({ photos: z.int(), bytes: z.int() })
-      .meta({ id: 'AccountUsage', description: 'The trash included' }),
+    usage: accountUsage,
     quota: z
       .object({ photos: z.int().nullable(), bytes: z.int().nullable(), albums: z.int() })
       .meta({ id: 'AccountQuota', description: 'Null means no quota' }),
-    limits: z.array(
-      z
-        .object({
-          method: z.string(),
-          name: z.string(),
-          unit: z.enum(['calls', 'bytes']),
-          max: z.int(),
-          remaining: z.int(),
-          resetAt: z.iso.datetime(),
-        })
-        .meta({ id: 'AccountLimit' }),
-    ),
+    limits: z.array(accountLimit),
   })
   .meta({ id: 'Account' })
 

@@ -11,6 +11,7 @@ const HEADINGS: Partial<Record<Problem['code'], string>> = {
   unauthenticated: 'That token was not accepted',
   forbidden: 'That is not allowed',
   quota_exceeded: 'Your storage is full',
+  suspended: 'This account is suspended',
   not_found: 'Nothing here',
   too_large: 'That is too large',
   unsupported_type: 'That file cannot be used',

@@ -11,7 +11,7 @@ import { ErrorPage } from './views/error-page.tsx'
 import { Visit } from './views/layout.tsx'
 
 /** Paths for programs, whose errors stay JSON. */
-const NOT_A_PAGE = /^\/(api|health|images|openapi\.json)(\/|$)/
+const NOT_A_PAGE = /^\/(api|admin|health|images|openapi\.json)(\/|$)/
 
 export async function render(
   c: PageContext,

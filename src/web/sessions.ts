@@ -18,10 +18,12 @@ const MAX_COOKIE_SECONDS = 400 * 24 * 60 * 60
 export class Sessions {
   readonly #signIn: SignIn
   readonly #seal: TokenSeal
+  readonly #previousSeal: TokenSeal | undefined
 
-  constructor(signIn: SignIn, secret: string) {
+  constructor(signIn: SignIn, secret: string, previousSecret?: string) {
     this.#signIn = signIn
     this.#seal = new TokenSeal(secret)
+    this.#previousSeal = previousSecret === undefined ? undefined : new TokenSeal(previousSecret)
   }
 
   async start(c: PageContext, token: string): Promise<void> {
@@ -43,7 +45,8 @@ export class Sessions {
   /** Makes the cookie's user the request's caller, or throws `unauthenticated`. */
   async resume(c: PageContext): Promise<void> {
     const sealed = COOKIES.map((name) => readCookie(c, name) ?? '').join('')
-    await this.#enter(c, await this.#seal.open(sealed))
+    const token = (await this.#seal.open(sealed)) ?? (await this.#previousSeal?.open(sealed))
+    await this.#enter(c, token)
   }
 
   end(c: PageContext): void {

@@ -1,5 +1,6 @@
 import { Hono } from 'hono'
 import type { SignIn } from '../auth/sign-in.ts'
+import type { Config } from '../config/config.ts'
 import type { PageEnv, Pages } from './context.ts'
 import { addLibraryRoutes, type LibraryDependencies } from './library-routes.tsx'
 import { addLoginRoutes, requireSession } from './login-routes.tsx'
@@ -11,12 +12,13 @@ import { DocsPage } from './views/docs-page.tsx'
 
 interface Dependencies extends LibraryDependencies, UploadDependencies {
   readonly signIn: SignIn
-  readonly config: { readonly signingSecret: string }
+  readonly config: Pick<Config, 'signingSecret' | 'previousSigningSecret'>
 }
 
 /** The pages. Mount them last: they also answer for paths that no route takes. */
 export function webRoutes(dependencies: Dependencies): Pages {
-  const sessions = new Sessions(dependencies.signIn, dependencies.config.signingSecret)
+  const { signIn, config } = dependencies
+  const sessions = new Sessions(signIn, config.signingSecret, config.previousSigningSecret)
   const pages = new Hono<PageEnv>()
 
   pages.use(servePage)

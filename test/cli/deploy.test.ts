@@ -1,6 +1,7 @@
-import { existsSync, readFileSync } from 'node:fs'
+import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { expect, onTestFinished, test, vi } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { addressInReport } from '../../src/cli/deploy/prove.ts'
 import { deploy } from '../../src/cli/deploy/run.ts'
 import { PACKAGE_ROOT } from '../../src/cli/paths.ts'
 import { readWranglerConfig } from '../../src/cli/wrangler-config.ts'
@@ -8,6 +9,7 @@ import { BUILT_IN_PLANS } from '../../src/container.ts'
 import { tempFile } from '../support/cli.ts'
 import { startDatabase } from '../support/database.ts'
 import { randomSecret } from '../support/shared.ts'
+import { useWorker } from '../support/worker.ts'
 
 /** A real database and settings file, and a stand-in for wrangler that notes what it met. */
 async function prepare({ change = {}, toml = '' } = {}) {
@@ -110,5 +112,36 @@ test('wrangler.toml keeps queries out of the log, retires old versions and lets 
     observability: { redact_query_string: true },
     preview_urls: false,
     triggers: { crons: [expect.stringMatching(/^\d+ \* \* \* \*$/)] },
+  })
+})
+
+describe('with ADMIN_TOKEN set', () => {
+  const worker = useWorker()
+
+  /** Wrangler's stand-in reports the address of a Worker that is running already. */
+  async function deployToWorker() {
+    const { options } = await prepare({ change: { ADMIN_TOKEN: worker.vars.ADMIN_TOKEN } })
+    const report = { type: 'deploy', targets: ['schedule: 17 * * * *', worker.url] }
+
+    return deploy(options, async (_args, { WRANGLER_OUTPUT_FILE_PATH: file } = {}) => {
+      if (file) writeFileSync(file, `{"type":"wrangler-session"}\n${JSON.stringify(report)}\n`)
+    })
+  }
+
+  test('it ends with the doctor, and fails if that does', async () => {
+    await deployToWorker()
+    expect(console.log).toHaveBeenLastCalledWith('\nAll is well.')
+
+    worker.images.fail()
+    await expect(deployToWorker()).rejects.toThrow(
+      'The Worker is deployed, but 1 of the checks failed',
+    )
+  })
+
+  test.each([
+    [['photos.example.com (custom domain)'], 'https://photos.example.com'],
+    [['example.com/photos/*'], undefined],
+  ])("wrangler's targets %j give the address %s", (targets, address) => {
+    expect(addressInReport(JSON.stringify({ type: 'deploy', targets }))).toBe(address)
   })
 })

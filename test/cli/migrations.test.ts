@@ -40,7 +40,9 @@ test('a failure undoes the migrations of the same run, and the mended run applie
   const steps = ['create table a ()', 'create table b ()']
   await migrate(url, await migrationsOf(steps[0]))
 
-  await expect(migrate(url, await migrationsOf(...steps, 'select 1 / 0'))).rejects.toThrow('zero')
+  await expect(migrate(url, await migrationsOf(...steps, 'select 1 / 0'))).rejects.toThrow(
+    'step_2: division by zero',
+  )
   expect(await sql("select to_regclass('b') as b")).toEqual([{ b: null }])
 
   expect(await migrate(url, await migrationsOf(...steps, 'select 1'))).toBe(2)

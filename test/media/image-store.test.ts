@@ -142,7 +142,7 @@ test('remove deletes originals before renditions, 1,000 keys at a time', async (
   await call('remove', ids)
 
   const deleted = worker.r2.calls.map(({ text }) => text.split(' '))
-  expect(deleted.map(({ length }) => length)).toEqual([1000, 600])
+  expect(deleted.map(({ length }) => length)).toEqual([1000, 1000])
   expect(deleted[0].slice(0, 400)).toEqual(ids.map((id) => `originals/${id}`))
   expect(await keys()).toEqual([kept])
 })
@@ -156,24 +156,24 @@ test.each([1, 2, 100])('listOriginals pages by %i past keys that are not ours', 
   const listed = []
   for (let more = true; more; ) {
     const page = await call('listOriginals', { after: listed.at(-1) ?? null, limit })
-    expect(page.ids.length).toBeLessThanOrEqual(limit)
-    listed.push(...page.ids)
+    expect(page.originals.length).toBeLessThanOrEqual(limit)
+    listed.push(...page.originals.map(({ id }) => id))
     more = page.more
   }
   expect(listed).toEqual(ids)
 })
 
 test('only the first claim marks the bucket', async () => {
-  expect(await call('installationId')).toBeNull()
-  await call('claim', 'first')
-  await call('claim', 'second')
-  expect(await call('installationId')).toBe('first')
+  expect(await call('installation')).toBeNull()
+  await call('claim', { id: 'first', runs: 1 })
+  await call('claim', { id: 'second', runs: 2 })
+  expect(await call('installation')).toEqual({ id: 'first', runs: 1 })
 })
 
 test.each([
   ['ping', null],
-  ['installationId', null],
-  ['claim', 'id'],
+  ['installation', null],
+  ['claim', { id: 'id', runs: 1 }],
   ['remove', ['id']],
   ['listOriginals', { after: null, limit: 1 }],
 ])('%s reports a failure of R2 as an outage', async (method, argument) => {

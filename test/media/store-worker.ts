@@ -17,12 +17,14 @@ async function* failingAfter(chunks, limit) {
 function act(store, body, method, argument) {
   if (method === 'digest') return store.digest(body.chunks())
   if (method === 'describe') return store.reader.describe(argument, 'thumbnail')
+  if (method in store.marks) return store.marks[method](argument)
   if (method !== 'put') return store[method](argument)
 
   const { id, failAfter, refuse, maxLength = body.length } = argument
   return store.storeOriginal(id, failingAfter(body.chunks(), failAfter), {
     maxLength,
-    ownerId: 'ann',
+    provenance: { owner: 'ann' },
+    details: () => ({}),
     accept(image) {
       if (refuse) throw Object.assign(new Error(JSON.stringify(image)), { code: 'refused' })
     },

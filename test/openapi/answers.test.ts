@@ -8,7 +8,16 @@ import { useWorker } from '../support/worker.ts'
 import { Contract } from './contract.ts'
 
 /** A resource that is added later has a test of its own. */
-const BUILT_IN_TAGS = ['Photos', 'Albums', 'Account', 'Sync', 'Images', 'Health', 'Description']
+const BUILT_IN_TAGS = [
+  'Photos',
+  'Albums',
+  'Account',
+  'Sync',
+  'Images',
+  'Health',
+  'Operator',
+  'Description',
+]
 
 const rule = (max) => ({ 'photos.create': [{ name: 'uploads', max, window: '1h' }] })
 const PLANS = {
@@ -27,8 +36,8 @@ beforeAll(async () => {
 const unfinishedBody = () => new ReadableStream({ start: (body) => body.enqueue(Buffer.from('{')) })
 
 /** Calls operations by their id as one user. Each answer must have that status and fit the document. */
-async function caller(claims?) {
-  const authorization = `Bearer ${await worker.token(claims)}`
+async function caller(claims?, token?) {
+  const authorization = `Bearer ${token ?? (await worker.token(claims))}`
 
   return async (status, operationId, { params, query, json, url, headers, ...init } = {}) => {
     const { method, path } = contract.operation(operationId)
@@ -73,6 +82,19 @@ test('every operation succeeds as described', async () => {
   await call(200, 'listChanges')
   await call(200, 'restorePhoto', ofPhoto)
   for (const id of ['getMe', 'getHealth', 'getReadiness', 'getOpenApiDocument']) await call(200, id)
+
+  const operator = await caller({}, worker.vars.ADMIN_TOKEN)
+  const ofUser = { params: { id: 'ann' } }
+  await worker.scheduled()
+  await operator(200, 'adminUpdateUser', {
+    ...ofUser,
+    json: { plan: 'single', quota: { photos: 1 } },
+  })
+  await operator(200, 'adminGetUser', ofUser)
+  await operator(200, 'adminListUsers')
+  await operator(204, 'adminEraseUser', ofUser)
+  await operator(200, 'adminGetStatus')
+  await operator(200, 'adminRecover', { json: { dryRun: true } })
   await call(204, 'eraseMe')
 
   const builtIn = contract.operations.filter(({ tags }) => BUILT_IN_TAGS.includes(tags[0]))
@@ -81,13 +103,15 @@ test('every operation succeeds as described', async () => {
 
 test('every operation refuses a wrong method, token or id as described', async () => {
   const call = await caller()
+  const operator = await caller({}, worker.vars.ADMIN_TOKEN)
 
   for (const { operationId, path, security, requestBody } of contract.operations) {
-    await call(405, operationId, { method: 'OPTIONS' })
-    if (security) continue
+    await (security?.length ? operator : call)(405, operationId, { method: 'OPTIONS' })
+    if (security?.length === 0) continue
 
     await call(401, operationId, { headers: { authorization: 'Bearer nonsense' } })
-    if (path.includes('{id}')) await call(404, operationId, { json: requestBody && {} })
+    if (!security && path.includes('{id}'))
+      await call(404, operationId, { json: requestBody && {} })
   }
 })
 
@@ -119,6 +143,13 @@ test('every error code is answered as described', async () => {
     await upload(call, 422, { query: { sha256: sha256Of('other') } }),
     await upload(single, 429),
   ]
+
+  const operator = await caller({}, worker.vars.ADMIN_TOKEN)
+  await operator(200, 'adminUpdateUser', { params: { id: 'abuser' }, json: { suspended: true } })
+  problems.push(await (await caller({ sub: 'abuser' }))(403, 'listPhotos'))
+  await worker.bucket.put('installation', 'another')
+  problems.push(await operator(409, 'adminRecover', { json: {} }))
+  await worker.bucket.delete('installation')
 
   await call(204, 'eraseMe')
   problems.push(await call(410, 'listChanges', { query: { since: meta.cursor } }))

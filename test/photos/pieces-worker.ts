@@ -15,7 +15,6 @@ export default {
       },
     }
     const destination = {
-      store: { ownerId: 'ann' },
       images: new ImageStore({
         bucket,
         images: IMAGES,
@@ -26,6 +25,7 @@ export default {
     }
 
     const upload = { body, details: { caption: 'In pieces' } }
-    return Response.json(await storeBytes(upload, { photos: 0, bytes: 0 }, destination))
+    const admitted = { usage: { photos: 0, bytes: 0 }, provenance: { owner: 'ann' } }
+    return Response.json(await storeBytes(upload, admitted, destination))
   },
 }

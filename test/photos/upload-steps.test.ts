@@ -23,10 +23,15 @@ test('admit needs only a size, and lets a known photo past a full quota', async 
 
   expect(await admit(store, quota, { size: 40 })).toEqual({
     usage: { photos: 1, bytes: 60 },
-    isDuplicate: false,
+    existing: null,
+    provenance: {
+      owner: store.ownerId,
+      installation: expect.any(String),
+      database: expect.any(String),
+    },
   })
   await expect(admit(store, quota, { size: 41 })).rejects.toMatchObject({ code: 'quota_exceeded' })
-  expect(await admit(store, quota, photo)).toMatchObject({ isDuplicate: true })
+  expect(await admit(store, quota, photo)).toMatchObject({ existing: { id: photo.id } })
 })
 
 test('storeBytes takes bytes from any source, and gives a row that commitRow accepts', async () => {

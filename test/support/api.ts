@@ -18,8 +18,13 @@ export function formWith(bytes, { name = 'photo.jpg', ...fields } = {}) {
  */
 export async function signUp(worker, claims = {}) {
   const id = claims.sub ?? `user-${randomUUID()}`
-  const token = await worker.token({ ...claims, sub: id })
+  return { id, ...callerWith(worker, await worker.token({ ...claims, sub: id })) }
+}
 
+/** The same for whoever has the admin token. */
+export const operatorOf = (worker) => callerWith(worker, worker.vars.ADMIN_TOKEN)
+
+function callerWith(worker, token) {
   async function request(method, path, { headers, ...init } = {}) {
     const response = await worker.fetch(path, {
       method,
@@ -45,7 +50,6 @@ export async function signUp(worker, claims = {}) {
     request('POST', withQuery('/api/photos', query), { body })
 
   return {
-    id,
     token,
     request,
     upload,

@@ -20,7 +20,7 @@ export async function startCluster(folder: string) {
     return name
   }
 
-  return { ...postgres, createTemplate }
+  return { ...postgres, folder, createTemplate }
 }
 
 export async function createDatabase(serverUrl: string, template = 'template0') {

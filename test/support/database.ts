@@ -24,7 +24,13 @@ export async function startDatabase({ migrated = true, ownServer = false }: Data
   const { url } = await createDatabase(serverUrl, template)
 
   const neon = new Boundary()
-  const gateway = await serveGateway(behind(neon, neonGateway(url), describeRequest))
+  const overrideReads = new Boundary()
+  const boundaryOf = ({ text }) => (text.includes('int4send') ? overrideReads : neon)
+  const both = {
+    cross: (call, perform) => boundaryOf(call).cross(call, perform),
+    heal: () => [neon, overrideReads].map((one) => one.heal()),
+  }
+  const gateway = await serveGateway(behind(both, neonGateway(url), describeRequest))
   const endpoint = `${gateway.url}/sql`
   const pool = new pg.Pool({ connectionString: url, max: 4 }).on('error', () => {})
 
@@ -36,11 +42,13 @@ export async function startDatabase({ migrated = true, ownServer = false }: Data
     vars: { DATABASE_URL: url, NEON_HTTP_ENDPOINT: endpoint },
     /** Counts and faults of what goes through the gateway. */
     neon,
+    /** The same for an isolate's reading of who has an override, which comes once a minute. */
+    overrideReads,
     postgres,
     /** Runs SQL past the gateway, and returns the rows. As always with `pg`, a bigint is a string. */
     sql: async (text: string, params?: unknown[]) => (await pool.query(text, params)).rows,
-    forget: () => neon.forget(),
-    heal: () => neon.heal(),
+    forget: () => [neon, overrideReads].map((one) => one.forget()),
+    heal: both.heal,
     async stop() {
       await Promise.all([gateway.close(), pool.end()])
       await postgres?.stop()

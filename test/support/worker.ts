@@ -34,13 +34,20 @@ async function startWorker(options: WorkerOptions = {}) {
   const redis: TestRedis = sharing?.redis ?? (await startRedis(options.redis))
   const storage = sharing?.storage ?? (await createBucketStorage())
   const bindings = await startBindingBoundaries(storage)
-  const boundaries = [database.neon, redis.upstash, bindings.r2, bindings.images]
+  const boundaries = [
+    database.neon,
+    database.overrideReads,
+    redis.upstash,
+    bindings.r2,
+    bindings.images,
+  ]
 
   const vars = toVars({
     ...database.vars,
     ...redis.vars,
     JWT_SECRET: randomSecret(),
     SIGNING_SECRET: randomSecret(),
+    ADMIN_TOKEN: randomSecret(),
     LIMITER_TIMEOUT_MS: 10_000,
     ...sharing?.vars,
     ...options.vars,

@@ -1,15 +1,17 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdtemp, rm, writeFile } from 'node:fs/promises'
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import type { Settings } from '../../config/settings.ts'
 import { checkSettings } from '../check-settings.ts'
+import { addressOf } from '../client/server.ts'
 import { migrateAndReport } from '../migrate.ts'
 import { pickSettings, readSettings } from '../read-settings.ts'
 import { onStopRequest } from '../stop-request.ts'
 import { OFFLINE_WRANGLER, wranglerScript } from '../wrangler.ts'
 import { readWranglerConfig } from '../wrangler-config.ts'
+import { addressInReport, proveDeployment } from './prove.ts'
 
 /** Cloudflare's limit is 5 KB. This is the smaller reading of that. */
 const MAX_SETTING_BYTES = 5000
@@ -18,6 +20,8 @@ export interface DeployOptions {
   readonly config: string
   readonly settings?: string
   readonly dryRun?: boolean
+  /** Where `fstop doctor` finds the Worker. By default, where wrangler says that it is. */
+  readonly url?: string
 }
 
 /**
@@ -37,6 +41,8 @@ export async function deploy(options: DeployOptions, wrangler = runWrangler): Pr
   const secrets = given.PLANS ? { ...given, PLANS: compactJson(given.PLANS) } : given
   checkSizes({ ...vars, ...secrets })
 
+  const givenUrl = options.url && addressOf(options.url)
+
   const deployArgs = ['deploy', '--config', options.config]
   await wrangler([...deployArgs, '--dry-run'])
   if (options.dryRun)
@@ -44,11 +50,27 @@ export async function deploy(options: DeployOptions, wrangler = runWrangler): Pr
 
   await migrateAndReport({ ...vars, ...secrets })
 
+  const deployedUrl = await upload(deployArgs, secrets, wrangler)
+
+  const token = (secrets.ADMIN_TOKEN ?? vars.ADMIN_TOKEN)?.trim()
+  await proveDeployment(givenUrl ?? deployedUrl, token)
+}
+
+/** Returns the Worker's address, if wrangler tells one. */
+async function upload(
+  args: readonly string[],
+  secrets: Settings,
+  wrangler: typeof runWrangler,
+): Promise<string | undefined> {
   const folder = await mkdtemp(join(tmpdir(), 'fstop-deploy-'))
+  const [secretsFile, reportFile] = [join(folder, 'secrets.json'), join(folder, 'report.ndjson')]
+
   try {
-    const secretsFile = join(folder, 'secrets.json')
     await writeFile(secretsFile, JSON.stringify(secrets), { mode: 0o600 })
-    await wrangler([...deployArgs, '--secrets-file', secretsFile])
+    await wrangler([...args, '--secrets-file', secretsFile], {
+      WRANGLER_OUTPUT_FILE_PATH: reportFile,
+    })
+    return addressInReport(await readFile(reportFile, 'utf8').catch(() => ''))
   } finally {
     await rm(folder, { recursive: true })
   }
@@ -79,11 +101,14 @@ function readVars(configFile: string): Settings {
   return pickSettings(Object.fromEntries(vars.map(([name, value]) => [name, asText(value)])))
 }
 
-async function runWrangler(args: readonly string[]): Promise<void> {
+async function runWrangler(
+  args: readonly string[],
+  env: Record<string, string> = {},
+): Promise<void> {
   const isDryRun = args.includes('--dry-run')
   const child = spawn(process.execPath, [wranglerScript(), ...args], {
     stdio: 'inherit',
-    env: { ...process.env, ...(isDryRun && OFFLINE_WRANGLER) },
+    env: { ...process.env, ...env, ...(isDryRun && OFFLINE_WRANGLER) },
   })
 
   // Ctrl-C must not end us before the secrets file is removed.

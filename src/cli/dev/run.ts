@@ -74,6 +74,7 @@ async function supplySettings(context: StackContext, given: Settings): Promise<S
   return {
     JWT_SECRET: context.secrets.JWT_SECRET,
     SIGNING_SECRET: context.secrets.SIGNING_SECRET,
+    ADMIN_TOKEN: context.secrets.ADMIN_TOKEN,
     LIMITER_TIMEOUT_MS: LOCAL_LIMITER_TIMEOUT_MS,
     ...(!namesDatabase(given) && (await startLocalDatabase(context))),
     ...(!namesRedis(given) && (await startLocalRedis(context))),

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Settings } from '../../config/settings.ts'
 import { DEMO_USER } from '../local-stack.ts'
-import { PACKAGE_ROOT } from '../paths.ts'
+import { SAMPLE_PHOTO } from '../paths.ts'
 import { signToken } from '../token.ts'
 
 /** Puts a sample photo in the data folder, and returns the text that says how to upload it. */
@@ -12,7 +12,7 @@ export async function prepareWelcome(
   settings: Settings,
 ): Promise<string> {
   const sample = join(dataFolder, 'sample.jpg')
-  writeFileSync(sample, readFileSync(join(PACKAGE_ROOT, 'src', 'cli', 'dev', 'sample.jpg')))
+  writeFileSync(sample, readFileSync(SAMPLE_PHOTO))
 
   const token = await signToken(settings, DEMO_USER)
   const curl = [

@@ -7,6 +7,7 @@ const SECRETS_FILE = 'secrets-v1.json'
 export interface Secrets {
   readonly JWT_SECRET: string
   readonly SIGNING_SECRET: string
+  readonly ADMIN_TOKEN: string
   readonly postgresPassword: string
   readonly redisPassword: string
   readonly upstashToken: string
@@ -18,10 +19,8 @@ export function readSecrets(dataFolder: string): Secrets | undefined {
 
 /** Makes a stack's secrets once and keeps them, so tokens and links outlast a restart. */
 export function ensureSecrets(dataFolder: string): Secrets {
-  const kept = readSecrets(dataFolder)
-  if (kept) return kept
-
-  const secrets = generateSecrets()
+  // A folder from an earlier release lacks the newer ones.
+  const secrets = { ...generateSecrets(), ...readSecrets(dataFolder) }
   writeJsonFile(join(dataFolder, SECRETS_FILE), secrets)
 
   return secrets
@@ -33,6 +32,7 @@ export function generateSecrets(): Secrets {
   return {
     JWT_SECRET: random(),
     SIGNING_SECRET: random(),
+    ADMIN_TOKEN: random(),
     postgresPassword: random(),
     redisPassword: random(),
     upstashToken: random(),

@@ -2,7 +2,7 @@ import { DomainError, ValidationError } from '../../errors.ts'
 import { collect } from '../../lib/bytes.ts'
 import { isObject } from '../../lib/objects.ts'
 import { markedEncoding } from '../../lib/text-decoding.ts'
-import { type HttpContext, userIdOf } from '../context.ts'
+import { type HttpContext, userIn } from '../context.ts'
 import { SMALL_READ_BYTES } from './request-reader.ts'
 
 const MAX_BODY_BYTES = 256 * 1024
@@ -40,7 +40,7 @@ async function readBytes(c: HttpContext): Promise<Uint8Array> {
   // A sender can stall with a body nearly sent, so all but a small one draw on the memory budget.
   const length = Math.min(body.length ?? MAX_BODY_BYTES, MAX_BODY_BYTES)
   const isSmall = length <= SMALL_READ_BYTES
-  const bytes = await (isSmall ? read() : c.get('memory').run(userIdOf(c) ?? '', length, read))
+  const bytes = await (isSmall ? read() : c.get('memory').run(userIn(c)?.id ?? '', length, read))
 
   if (bytes === null) {
     throw new DomainError('too_large', `The body may be ${MAX_BODY_BYTES} bytes at most.`)

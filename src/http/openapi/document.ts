@@ -49,6 +49,11 @@ function describe(app: Routes): object {
     scheme: 'bearer',
     bearerFormat: 'JWT',
   })
+  registry.registerComponent('securitySchemes', 'admin', {
+    type: 'http',
+    scheme: 'bearer',
+    description: 'The `ADMIN_TOKEN` setting. Without it, these routes are 404',
+  })
   for (const [name, header] of Object.entries(HEADERS)) {
     registry.registerComponent('headers', name, header)
   }

@@ -1,25 +1,31 @@
 import { base64url } from 'jose'
-import { equalInConstantTime, Signer } from '../../lib/signer.ts'
+import { isSignedByAny, type Signer, type Signers, signersFor } from '../../lib/signer.ts'
 import { invalidCursor } from '../../repository/cursor.ts'
 
 /** Signs the cursors that leave the Worker, so that only a user's own come back. */
 export class SealedCursors {
-  readonly #signer: Signer
+  readonly #signers: Signers
 
-  constructor(secret: string) {
-    this.#signer = new Signer(secret, 'fstop.cursor.v1')
+  constructor(secret: string, previousSecret?: string) {
+    this.#signers = signersFor('fstop.cursor.v1', secret, previousSecret)
   }
 
-  async seal(userId: string, cursor: string): Promise<string> {
-    const signature = await this.#signer.sign(JSON.stringify([userId, cursor]))
-    return `${base64url.encode(cursor)}.${base64url.encode(new Uint8Array(signature, 0, 16))}`
+  seal(userId: string, cursor: string): Promise<string> {
+    return sealWith(this.#signers[0], userId, cursor)
   }
 
   async open(userId: string, sealed: string): Promise<string> {
     const cursor = contentOf(sealed)
-    if (!equalInConstantTime(await this.seal(userId, cursor), sealed)) throw invalidCursor()
+    const resealed = (signer: Signer): Promise<string> => sealWith(signer, userId, cursor)
+
+    if (!(await isSignedByAny(this.#signers, sealed, resealed))) throw invalidCursor()
     return cursor
   }
+}
+
+async function sealWith(signer: Signer, userId: string, cursor: string): Promise<string> {
+  const signature = await signer.sign(JSON.stringify([userId, cursor]))
+  return `${base64url.encode(cursor)}.${base64url.encode(new Uint8Array(signature, 0, 16))}`
 }
 
 function contentOf(sealed: string): string {

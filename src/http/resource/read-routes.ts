@@ -10,7 +10,7 @@ import type { Routes } from '../routes.ts'
 import { addTypedRoute, defineRoute } from '../typed-route.ts'
 import { namesOf, narrowed, type Resource } from './resource.ts'
 
-const pageMeta = z
+export const pageMeta = z
   .object({
     perPage: z.int(),
     nextCursor: z.string().nullable().describe('Null on the last page'),

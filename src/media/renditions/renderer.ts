@@ -80,6 +80,11 @@ export class Renderer {
     throw new NoRenditionError(second.code === TOO_LARGE ? 'is too large' : 'cannot be decoded')
   }
 
+  /** Throws unless the service answers. It makes no transformation, and so is free. */
+  async ping(): Promise<void> {
+    await withDeadline('images', this.#timeoutMs, this.#images.info(soundImage()))
+  }
+
   async #checkService(rendition: Rendition): Promise<void> {
     await withDeadline('images', this.#timeoutMs, this.#resize(soundImage(), rendition)).catch(
       (failure: unknown) => {

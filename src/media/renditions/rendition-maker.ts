@@ -1,6 +1,7 @@
 import { BusyError, UnavailableError } from '../../errors.ts'
 import { WaitingLine } from '../../lib/waiting-line.ts'
 import { noRenditionPath, originalPath, type Rendition, renditionPath } from '../object-paths.ts'
+import { provenanceOf } from '../store/provenance.ts'
 import { present, type Storage } from '../store/storage.ts'
 import { MAX_SOURCE_BYTES, NoRenditionError, type Rendered, type Renderer } from './renderer.ts'
 
@@ -87,7 +88,7 @@ export class RenditionMaker {
 
     // Renditions have a share of their own, so that a user's slow uploads do not blank their grid.
     // The originals that version 1 stored name no owner, and share one.
-    const holder = `renditions of ${original.customMetadata?.owner}`
+    const holder = `renditions of ${provenanceOf(original)?.owner}`
     return memory.run(holder, original.size + RESULT_BYTES, () =>
       renderer.render(source, rendition),
     )

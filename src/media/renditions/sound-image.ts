@@ -1,3 +1,5 @@
+import { fromBase64 } from '../../lib/bytes.ts'
+
 /** An ordinary JPEG of 64 × 48 pixels. The service has been seen to refuse a valid tiny PNG. */
 const SOUND_IMAGE =
   '/9j/2wBDABALDA4MChAODQ4SERATGCgaGBYWGDEjJR0oOjM9PDkzODdASFxOQERXRTc4UG1RV19iZ2hnPk1xeXBkeFxl' +
@@ -10,6 +12,5 @@ const SOUND_IMAGE =
 
 /** An image that any working decoder takes. */
 export function soundImage(): ReadableStream<Uint8Array> {
-  const bytes = Uint8Array.from(atob(SOUND_IMAGE), (character) => character.charCodeAt(0))
-  return new Blob([bytes]).stream()
+  return new Blob([fromBase64(SOUND_IMAGE)]).stream()
 }

@@ -8,10 +8,13 @@ import {
 } from '../object-paths.ts'
 import { Renderer } from '../renditions/renderer.ts'
 import { RenditionMaker } from '../renditions/rendition-maker.ts'
+import { BucketMarks } from './bucket-marks.ts'
 import { ImageReader } from './image-reader.ts'
+import { type RereadImage, rereadOriginal, type StoreOptions, storeOriginal } from './originals.ts'
+import { type Provenance, provenanceOf } from './provenance.ts'
+import type { StoredImage } from './scan-image.ts'
 import { Sha256 } from './sha256.ts'
 import { type Storage, storageOn } from './storage.ts'
-import { type StoredImage, type StoreOptions, storeOriginal } from './store-original.ts'
 
 /** The most keys that R2 deletes or lists in one call. */
 const KEYS_PER_CALL = 1000
@@ -25,9 +28,20 @@ interface ImageStoreOptions {
   readonly memory: WaitingLine
 }
 
+export interface ListedOriginal {
+  readonly id: string
+  readonly size: number
+  /** By R2's clock. */
+  readonly storedAt: Date
+  /** Undefined if version 1 stored it. */
+  readonly provenance: Provenance | undefined
+}
+
 /** Everything that is kept in the bucket. Any failure of R2 is an UnavailableError. */
 export class ImageStore {
   readonly reader: ImageReader
+  readonly marks: BucketMarks
+  readonly #renderer: Renderer
   readonly #storage: Storage
   readonly #memory: WaitingLine
 
@@ -37,6 +51,8 @@ export class ImageStore {
 
     this.#storage = storage
     this.#memory = memory
+    this.#renderer = renderer
+    this.marks = new BucketMarks(storage)
     this.reader = new ImageReader(storage, new RenditionMaker({ storage, renderer, memory }))
   }
 
@@ -49,8 +65,16 @@ export class ImageStore {
     chunks: AsyncIterable<Uint8Array>,
     options: StoreOptions,
   ): Promise<StoredImage> {
-    const services = { storage: this.#storage, memory: this.#memory }
-    return storeOriginal(services, originalPath(id), chunks, options)
+    return storeOriginal({ storage: this.#storage, memory: this.#memory }, id, chunks, options)
+  }
+
+  /** Throws `not_found` if the original is gone, and `unsupported_type` if it is no image. */
+  reread(original: ListedOriginal): Promise<RereadImage> {
+    return rereadOriginal({ storage: this.#storage, memory: this.#memory }, original)
+  }
+
+  async hasOriginal(id: string): Promise<boolean> {
+    return (await this.#storage((bucket) => bucket.head(originalPath(id)))) !== null
   }
 
   /** The SHA-256 that `storeOriginal` would report, with nothing stored. */
@@ -69,44 +93,39 @@ export class ImageStore {
     await this.#delete(paths.slice(firstCallsEnd))
   }
 
-  /** Up to `limit` ids, oldest first. If `more` is true, pass the last one as `after` to go on. */
+  /** Up to `limit`, oldest first. If `more` is true, pass the last id as `after` to go on. */
   async listOriginals(page: {
     after: string | null
     limit: number
-  }): Promise<{ ids: string[]; more: boolean }> {
+  }): Promise<{ originals: ListedOriginal[]; more: boolean }> {
     let position: R2ListOptions = {
       startAfter: page.after === null ? undefined : originalPath(page.after),
       limit: Math.min(page.limit, KEYS_PER_CALL),
     }
 
     while (true) {
-      const options = { prefix: ORIGINALS_PREFIX, ...position }
+      const options: R2ListOptions = {
+        prefix: ORIGINALS_PREFIX,
+        include: ['customMetadata'],
+        ...position,
+      }
       const listed = await this.#storage((bucket) => bucket.list(options))
-      const ids = listed.objects.flatMap(({ key }) => idOfOriginal(key) ?? [])
+      const ours = listed.objects.flatMap((object) => originalIn(object) ?? [])
 
-      if (ids.length > 0 || !listed.truncated) {
-        return { ids: ids.slice(0, page.limit), more: listed.truncated || ids.length > page.limit }
+      if (ours.length > 0 || !listed.truncated) {
+        const more = listed.truncated || ours.length > page.limit
+        return { originals: ours.slice(0, page.limit), more }
       }
       position = { cursor: listed.cursor, limit: KEYS_PER_CALL }
     }
   }
 
-  /** Which database this bucket belongs with, or null if none has claimed it. */
-  installationId(): Promise<string | null> {
-    return this.#storage(async (bucket) => {
-      const marker = await bucket.get(INSTALLATION_PATH)
-      return marker === null ? null : marker.text()
-    })
-  }
-
-  /** Marks the bucket as this installation's, unless it is marked already. */
-  async claim(installationId: string): Promise<void> {
-    const onlyIf = new Headers({ 'If-None-Match': '*' })
-    await this.#storage((bucket) => bucket.put(INSTALLATION_PATH, installationId, { onlyIf }))
-  }
-
   async ping(): Promise<void> {
     await this.#storage((bucket) => bucket.head(INSTALLATION_PATH))
+  }
+
+  pingImages(): Promise<void> {
+    return this.#renderer.ping()
   }
 
   async #delete(paths: readonly string[]): Promise<void> {
@@ -118,4 +137,11 @@ export class ImageStore {
     }
     await Promise.all(calls)
   }
+}
+
+function originalIn(object: R2Object): ListedOriginal | undefined {
+  const id = idOfOriginal(object.key)
+  if (id === null) return undefined
+
+  return { id, size: object.size, storedAt: object.uploaded, provenance: provenanceOf(object) }
 }

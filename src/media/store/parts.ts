@@ -2,12 +2,20 @@ import { DomainError } from '../../errors.ts'
 import { concat } from '../../lib/bytes.ts'
 
 /** The smallest part that R2 accepts. An upload holds one buffer of this size, at most. */
-export const PART_BYTES = 5 * 1024 * 1024
+const PART_BYTES = 5 * 1024 * 1024
 
-interface Part {
+export interface Part {
   /** Valid until the next part is asked for: all parts share one buffer. */
   readonly bytes: Uint8Array
   readonly isLast: boolean
+}
+
+/** What is held besides the part: the chunk being read, and the slice being written. */
+const IN_TRANSIT_BYTES = 700_000
+
+/** The memory that it takes to pass an image of this length along in parts. */
+export function memoryForParts(maxLength: number): number {
+  return Math.min(maxLength, PART_BYTES) + Math.min(maxLength, IN_TRANSIT_BYTES)
 }
 
 /** Regroups a stream into equal parts. The last may be shorter, and waits for the stream's end. */

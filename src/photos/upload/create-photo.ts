@@ -9,14 +9,16 @@ import { DomainError, describeFailure, UnavailableError } from '../../errors.ts'
 import { log } from '../../lib/log.ts'
 import type { Plan } from '../../limits/plans.ts'
 import type { ImageStore } from '../../media/store/image-store.ts'
+import type { Provenance } from '../../media/store/provenance.ts'
 import { run } from '../../repository/drizzle/database.ts'
 import type { DrizzleStore, Statement } from '../../repository/drizzle/drizzle-store.ts'
-import { allOf, listOf, nameOf } from '../../repository/drizzle/expressions.ts'
 import { columnsOf } from '../../repository/model.ts'
+import { databaseIdentity, installation } from '../../schema/installation-table.ts'
 import { photos } from '../../schema/photo-table.ts'
 import { NO_USAGE, type Usage, usageColumns, users } from '../../schema/user-table.ts'
 import type { Photo } from '../photo-model.ts'
 import type { StoredPhoto } from '../photo-repository.ts'
+import { dropRow, insertIf, type NewPhoto, newPhoto, withContent } from '../photo-rows.ts'
 import { fitsQuota, type Quota, quotaExceeded, roomLeft } from './quota.ts'
 import {
   declaredLength,
@@ -33,27 +35,41 @@ export interface Destination {
   readonly plan: Plan
 }
 
-/** A row before Postgres has added its owner and its times. */
-type NewPhoto = Omit<Photo, 'ownerId' | 'createdAt' | 'updatedAt' | 'deletedAt'>
+/** What `admit` has learnt. */
+interface Admitted {
+  readonly usage: Usage
+  readonly provenance: Provenance
+  /** The photo that the user has with the SHA-256 that was sent, if any. */
+  readonly existing: Pick<Photo, 'id' | 'sha256'> | null
+}
 
 /** The work of `photos.create`. The proxies have already checked the scope and the rate limits. */
 export async function createPhoto(upload: Upload, destination: Destination): Promise<StoredPhoto> {
-  const { store, images, plan } = destination
+  const { store, plan } = destination
   const leastSize = declaredLength(upload, plan.maxPhotoBytes) - upload.body.overhead
 
   const admission = await admit(store, plan.quota, {
     size: leastSize,
     sha256: upload.details.sha256,
   })
-  if (admission.isDuplicate) return confirmDuplicate(upload, destination)
+  if (admission.existing) {
+    const isWhole = await keepIfWhole(admission.existing, destination)
+    return isWhole ? confirmDuplicate(upload, destination) : createPhoto(upload, destination)
+  }
 
-  const row = await storeBytes(upload, admission.usage, destination)
+  const row = await storeBytes(upload, admission, destination)
+  return commitOrDiscard(row, destination)
+}
+
+async function commitOrDiscard(row: NewPhoto, destination: Destination): Promise<StoredPhoto> {
+  const { store, images, plan } = destination
 
   const { photo, usage } = await commitRow(store, row, [
     fitsQuota(plan.quota, row.size),
     isRecent(row),
   ])
   if (photo?.id === row.id) return { photo, duplicate: false }
+  if (photo && !(await keepIfWhole(photo, destination))) return commitOrDiscard(row, destination)
 
   // Postgres did not insert the row, for one of three reasons.
   await discardBytes(images, row)
@@ -71,20 +87,25 @@ export async function admit(
   store: DrizzleStore,
   quota: Quota,
   { size, sha256 }: { size: number; sha256?: string },
-): Promise<{ usage: Usage; isDuplicate: boolean }> {
+): Promise<Admitted> {
   const [found] = await run(
     store.db
-      .select({ usage: usageColumns, photoId: photos.id })
-      .from(users)
-      .leftJoin(photos, sha256 === undefined ? sql`false` : withContent(store, sha256))
-      .where(eq(users.id, store.ownerId)),
+      .select({
+        usage: usageColumns,
+        existing: { id: photos.id, sha256: photos.sha256 },
+        stamp: { installation: installation.id, database: databaseIdentity },
+      })
+      .from(installation)
+      .leftJoin(users, eq(users.id, store.ownerId))
+      .leftJoin(photos, sha256 === undefined ? sql`false` : withContent(store, sha256)),
   )
-  const usage = found?.usage ?? NO_USAGE
-  const isDuplicate = Boolean(found?.photoId)
+  if (!found) throw new Error('The table "installation" has lost its row.')
 
+  const usage = found.usage ?? NO_USAGE
   const room = roomLeft(quota, usage)
-  if (!isDuplicate && (room === 0 || size > room)) throw quotaExceeded(quota, usage)
-  return { usage, isDuplicate }
+  if (!found.existing && (room === 0 || size > room)) throw quotaExceeded(quota, usage)
+
+  return { usage, existing: found.existing, provenance: { owner: store.ownerId, ...found.stamp } }
 }
 
 /**
@@ -93,8 +114,8 @@ export async function admit(
  */
 export async function storeBytes(
   upload: Upload,
-  usage: Usage,
-  { store, images, plan }: Destination,
+  { usage, provenance }: Pick<Admitted, 'usage' | 'provenance'>,
+  { images, plan }: Pick<Destination, 'images' | 'plan'>,
 ): Promise<NewPhoto> {
   const { maxPhotoBytes, quota } = plan
 
@@ -110,17 +131,13 @@ export async function storeBytes(
   }
 
   const id = uuidv7()
-  let details: UploadDetails = {}
-  const { metadata, ...image } = await images.storeOriginal(id, chunksWithinLimits(), {
-    ownerId: store.ownerId,
+  const image = await images.storeOriginal(id, chunksWithinLimits(), {
+    provenance,
     maxLength: declaredLength(upload, maxPhotoBytes),
-    accept: ({ sha256 }) => {
-      details = checkedDetails(upload, sha256)
-    },
+    details: () => detailsOf(upload),
+    accept: ({ sha256 }) => checkClaims(upload, sha256),
   })
-
-  const { caption = null, filename = null } = details
-  return { id, caption, filename, ...image, ...metadata }
+  return newPhoto(id, image, detailsOf(upload))
 }
 
 /**
@@ -136,18 +153,30 @@ export async function commitRow(
   conditions: readonly SQL[],
 ): Promise<{ photo?: Photo; usage: Usage }> {
   const { db, ownerId } = store
-  const isOwner = eq(users.id, ownerId)
 
   const [, , [found]] = await store.write([
-    db.execute(insertWhere({ ...row, ownerId }, allOf([isOwner, ...conditions]))),
+    db.execute(insertIf(store, row, conditions)),
     restoreContent(store, row.sha256),
     db
       .select({ usage: usageColumns, photo: columnsOf(photos) })
       .from(users)
       .leftJoin(photos, withContent(store, row.sha256))
-      .where(isOwner),
+      .where(eq(users.id, ownerId)),
   ])
   return { photo: found?.photo ?? undefined, usage: found?.usage ?? NO_USAGE }
+}
+
+/**
+ * A restored database can have the row of a photo that was deleted since. Calling an upload a duplicate
+ * of that would lose it, so such a row is dropped. Returns whether the photo has its original.
+ */
+async function keepIfWhole(
+  photo: Pick<Photo, 'id' | 'sha256'>,
+  { store, images }: Destination,
+): Promise<boolean> {
+  const isWhole = await images.hasOriginal(photo.id)
+  if (!isWhole) await dropRow(store, photo)
+  return isWhole
 }
 
 /** Undoes `storeBytes`. If R2 fails, the object is left to the sweep, and the answer is the same. */
@@ -166,7 +195,7 @@ async function confirmDuplicate(
   { store, images }: Destination,
 ): Promise<StoredPhoto> {
   const sha256 = await images.digest(upload.body.chunks())
-  checkedDetails(upload, sha256)
+  checkClaims(upload, sha256)
 
   const [, [photo]] = await store.write([
     restoreContent(store, sha256),
@@ -176,8 +205,14 @@ async function confirmDuplicate(
   return { photo, duplicate: true }
 }
 
-/** The details from the query and from the form. Throws if either names another SHA-256. */
-function checkedDetails(upload: Upload, sha256: string): UploadDetails {
+/** The details from the query, and from as much of the form as has been read. */
+function detailsOf(upload: Upload): UploadDetails {
+  const { sha256: _, ...details } = { ...uploadDetails(upload.body.fields()), ...upload.details }
+  return details
+}
+
+/** Throws if the query or the form names another SHA-256. */
+function checkClaims(upload: Upload, sha256: string): void {
   const fromForm = uploadDetails(upload.body.fields())
 
   for (const claimed of [upload.details.sha256, fromForm.sha256]) {
@@ -186,7 +221,6 @@ function checkedDetails(upload: Upload, sha256: string): UploadDetails {
       throw new DomainError('checksum_mismatch', `${cause} Nothing was stored; send them again.`)
     }
   }
-  return { ...fromForm, ...upload.details }
 }
 
 /** The sweep removes week-old objects that have no row, so a row must come long before that. */
@@ -194,24 +228,11 @@ function isRecent({ id }: NewPhoto): SQL {
   return sql`uuid_extract_timestamp(${id}) > clock_timestamp() - interval '1 hour'`
 }
 
-function withContent({ ownerId }: DrizzleStore, sha256: string): SQL {
-  return allOf([eq(photos.ownerId, ownerId), eq(photos.sha256, sha256)])
-}
-
 function restoreContent(store: DrizzleStore, sha256: string): Statement {
   return store.db
     .update(photos)
     .set({ deletedAt: null, updatedAt: sql`now()` })
     .where(and(withContent(store, sha256), isNotNull(photos.deletedAt)))
-}
-
-function insertWhere(row: NewPhoto & { ownerId: string }, condition: SQL): SQL {
-  const columns = columnsOf(photos)
-  const names = Object.keys(row) as (keyof typeof row)[]
-
-  return sql`insert into ${photos} (${listOf(names.map((name) => nameOf(columns[name])))})
-    select ${listOf(names.map((name) => sql`${row[name]}`))} from ${users} where ${condition}
-    on conflict (${nameOf(photos.ownerId)}, ${nameOf(photos.sha256)}) do nothing`
 }
 
 /** A 503, after which the same upload will succeed. The reason goes to the log. */

@@ -1,0 +1,35 @@
+import { sql } from 'drizzle-orm'
+import { boolean, index, integer, jsonb, pgTable, text } from 'drizzle-orm/pg-core'
+import type { Override } from '../auth/overrides.ts'
+import { instant } from '../repository/columns.ts'
+
+/** What an operator has set for a user. It has no foreign key: it may come first, and stays after. */
+export const overrides = pgTable(
+  'user_overrides',
+  {
+    userId: text('user_id').primaryKey(),
+    /** `hashOfUser(userId)` */
+    userHash: integer('user_hash').notNull(),
+    plan: text('plan'),
+    quota: jsonb('quota').$type<Override['quota']>().notNull().default({}),
+    suspended: boolean('suspended').notNull().default(false),
+    createdAt: instant('created_at').notNull().default(sql`now()`),
+    updatedAt: instant('updated_at').notNull().default(sql`now()`),
+  },
+  (table) => [index('user_overrides_updated_index').on(table.updatedAt)],
+)
+
+export const overrideColumns = {
+  plan: overrides.plan,
+  quota: overrides.quota,
+  suspended: overrides.suspended,
+}
+
+/** 32 bits of FNV-1a. It is stored, so it can never change. */
+export function hashOfUser(id: string): number {
+  let hash = 0x811c9dc5
+  for (let index = 0; index < id.length; index++) {
+    hash = Math.imul(hash ^ id.charCodeAt(index), 0x01000193)
+  }
+  return hash
+}

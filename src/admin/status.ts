@@ -1,0 +1,145 @@
+import { count, type SQL, sql } from 'drizzle-orm'
+import { z } from 'zod'
+import { summarizeFailure } from '../errors.ts'
+import { isOldTrash } from '../housekeeping/drizzle-housekeeping.ts'
+import { Installation } from '../housekeeping/installation.ts'
+import { VERSION } from '../lib/version.ts'
+import type { ImageStore } from '../media/store/image-store.ts'
+import { deletions } from '../photos/deletion-table.ts'
+import { isOwed } from '../photos/deletions.ts'
+import { type Database, run } from '../repository/drizzle/database.ts'
+import { firstRow, installation } from '../schema/installation-table.ts'
+import { photos } from '../schema/photo-table.ts'
+
+const time = z.iso.datetime()
+
+const service = z
+  .object({ ok: z.boolean(), failure: z.string().nullable() })
+  .meta({ id: 'AdminServiceStatus' })
+
+const job = z
+  .object({
+    installedAt: time.describe('Since when the job has been expected to run'),
+    lastSuccessAt: time.nullable(),
+    lastFailureAt: time.nullable(),
+    lastFailure: z.string().nullable(),
+    backlog: z
+      .object({
+        trash: z.int().describe('Photos whose 30 days in the trash are over'),
+        deletions: z.int().describe('Deleted photos whose objects are due a visit'),
+        sweptThrough: time
+          .nullable()
+          .describe('The time of the last upload that the sweep has passed'),
+      })
+      .meta({ id: 'AdminJobBacklog' }),
+  })
+  .meta({ id: 'AdminJobStatus' })
+
+const pairing = z
+  .object({
+    id: z.uuid(),
+    bucket: z.enum(['ours', 'foreign', 'empty']).describe('`empty` while the database has photos'),
+    recoveryReason: z.string().nullable().describe('Why `fstop recover` has to run'),
+  })
+  .meta({ id: 'AdminInstallationStatus' })
+
+export const statusSchema = z
+  .object({
+    version: z.string(),
+    warnings: z.array(z.string()).describe('What is doubtful in the settings'),
+    services: z
+      .object({
+        database: service,
+        limiter: service,
+        storage: service,
+        images: service,
+        identityProvider: service.optional(),
+      })
+      .meta({ id: 'AdminServices' }),
+    migrations: z
+      .array(z.int())
+      .nullable()
+      .describe("The `when` of each one that has been applied, as in drizzle's journal"),
+    installation: pairing.nullable(),
+    job: job.nullable(),
+  })
+  .meta({ id: 'AdminStatus', description: 'A part that could not be read is null' })
+
+export type Status = z.output<typeof statusSchema>
+
+export interface StatusSources {
+  readonly db: Database
+  readonly images: ImageStore
+  readonly warnings: readonly string[]
+  /** Each throws unless its service works. */
+  readonly pings: { readonly [Name in keyof Status['services']]: () => Promise<unknown> }
+}
+
+/** It never throws, since it matters most when something is broken. */
+export async function readStatus(sources: StatusSources): Promise<Status> {
+  const { db, images, pings, warnings } = sources
+
+  const [services, migrations, standing, jobStatus] = await Promise.all([
+    checkServices(pings),
+    readMigrations(db).catch(() => null),
+    new Installation(db, images).standing().catch(() => null),
+    readJob(db).catch(() => null),
+  ])
+
+  return {
+    version: VERSION,
+    warnings: [...warnings],
+    services,
+    migrations,
+    installation: standing && {
+      id: standing.row.id,
+      bucket: standing.bucket,
+      recoveryReason: standing.recoveryReason,
+    },
+    job: jobStatus,
+  }
+}
+
+async function checkServices(pings: StatusSources['pings']): Promise<Status['services']> {
+  const outcomes = Object.entries(pings).map(async ([name, ping]) => {
+    const failure = await ping().then(() => null, summarizeFailure)
+    return [name, { ok: failure === null, failure }]
+  })
+  return Object.fromEntries(await Promise.all(outcomes))
+}
+
+async function readMigrations(db: Database): Promise<number[]> {
+  const applied = sql`select created_at as "when" from drizzle.__drizzle_migrations order by id`
+  const { rows } = await run(db.execute<{ when: string }>(applied))
+  return rows.map(({ when }) => Number(when))
+}
+
+async function readJob(db: Database): Promise<Status['job']> {
+  const counted = (table: typeof photos | typeof deletions, where: SQL | undefined): SQL<number> =>
+    sql`${db.select({ total: count() }).from(table).where(where)}`.mapWith(Number)
+
+  const [found] = await run(
+    db
+      .select({
+        row: installation,
+        installedAt: firstRow.createdAt,
+        trash: counted(photos, isOldTrash),
+        deletions: counted(deletions, isOwed),
+        sweptThrough: sql`uuid_extract_timestamp(${installation.sweptThrough})`.mapWith(
+          firstRow.createdAt,
+        ),
+      })
+      .from(installation)
+      .crossJoin(firstRow),
+  )
+  if (!found) return null
+
+  const { row, installedAt, sweptThrough, ...backlog } = found
+  return {
+    installedAt: installedAt.toISOString(),
+    lastSuccessAt: row.jobSucceededAt?.toISOString() ?? null,
+    lastFailureAt: row.jobFailedAt?.toISOString() ?? null,
+    lastFailure: row.jobFailure,
+    backlog: { ...backlog, sweptThrough: sweptThrough?.toISOString() ?? null },
+  }
+}

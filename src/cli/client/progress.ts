@@ -1,0 +1,97 @@
+import { printable } from '../terminal.ts'
+
+const BAR_WIDTH = 24
+
+/** Where a line cannot be redrawn, a countdown speaks once in this many seconds. */
+const LOGGED_SECONDS = 10
+
+/** And the bar is printed once for this many photos. */
+const LOGGED_PHOTOS = 100
+
+const CLEAR_LINE = '\r\x1b[K'
+
+/** Counts what becomes of each file, and shows it: a live bar on a terminal, else plain lines. */
+export class Progress<Outcome extends string = string> {
+  readonly #output: NodeJS.WriteStream
+  readonly #counts = new Map<Outcome | 'failed', number>()
+  #total = 0
+  #note = ''
+
+  constructor(output: NodeJS.WriteStream) {
+    this.#output = output
+  }
+
+  /** Whether every photo has been dealt with, and none has failed. */
+  get isComplete(): boolean {
+    return this.countOf('failed') === 0 && this.left === 0
+  }
+
+  get left(): number {
+    return this.#total - this.#done()
+  }
+
+  countOf(outcome: Outcome | 'failed'): number {
+    return this.#counts.get(outcome) ?? 0
+  }
+
+  /** More photos have been found. */
+  expect(count = 1): void {
+    this.#total += count
+    this.#redraw()
+  }
+
+  count(outcome: Outcome | 'failed'): void {
+    this.#counts.set(outcome, this.countOf(outcome) + 1)
+    this.#redraw()
+
+    if (!this.#output.isTTY && this.#done() % LOGGED_PHOTOS === 0) this.#say(this.#line())
+  }
+
+  fail(path: string, reason: string): void {
+    this.#say(`Failed: ${path}: ${reason}`)
+    this.count('failed')
+  }
+
+  countdown(reason: string, secondsLeft: number, isFirst: boolean): void {
+    this.#note = `${reason}; going on in ${secondsLeft} s`
+
+    if (this.#output.isTTY) this.#redraw()
+    else if (isFirst || secondsLeft % LOGGED_SECONDS === 0) this.#say(this.#line())
+  }
+
+  endCountdown(): void {
+    this.#note = ''
+    this.#redraw()
+  }
+
+  /** Takes the bar away. */
+  finish(): void {
+    if (this.#output.isTTY) this.#output.write(CLEAR_LINE)
+  }
+
+  #done(): number {
+    return [...this.#counts.values()].reduce((sum, count) => sum + count, 0)
+  }
+
+  #line(): string {
+    const filled = Math.floor((BAR_WIDTH * this.#done()) / Math.max(this.#total, 1))
+    const bar = '#'.repeat(filled).padEnd(BAR_WIDTH, '-')
+    return `[${bar}] ${this.#done()}/${this.#total}  ${this.#note}`.trimEnd()
+  }
+
+  #redraw(): void {
+    const { isTTY, columns } = this.#output
+    if (isTTY) this.#output.write(CLEAR_LINE + this.#line().slice(0, (columns || 80) - 1))
+  }
+
+  #say(text: string): void {
+    const start = this.#output.isTTY ? CLEAR_LINE : ''
+    this.#output.write(`${start}${printable(text)}\n`)
+  }
+}
+
+/** `3 uploaded, 1 failed`. The first two counts are always given, and the others unless they are 0. */
+export function summaryOf(counts: readonly (readonly [count: number, label: string])[]): string {
+  const shown = counts.filter(([count], index) => index < 2 || count > 0)
+  return shown.map((part) => part.join(' ')).join(', ')
+}

@@ -1,0 +1,144 @@
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { ApiClient } from '../client/api-client.ts'
+import { inParallel } from '../client/in-parallel.ts'
+import { type Progress, summaryOf } from '../client/progress.ts'
+import { describeError } from '../describe-error.ts'
+import { ExportFolder } from './export-folder.ts'
+import { ALBUMS_FILE, type ExportedAlbum, FORMAT, sidecarPath } from './sidecar.ts'
+
+const DOWNLOAD_TRIES = 3
+
+export type ExportProgress = Progress<'saved' | 'present' | 'deleted'>
+
+interface FeedPhoto {
+  readonly id: string
+  readonly filename: string | null
+  readonly type: string
+  readonly sha256: string
+  readonly createdAt: string
+  readonly albumIds: readonly string[]
+  readonly urls?: { readonly original: string }
+}
+
+interface Library {
+  readonly photo: Map<string, FeedPhoto>
+  readonly album: Map<string, ExportedAlbum>
+}
+
+interface FeedEntry {
+  readonly type: string
+  readonly id: string
+  readonly data: object | null
+}
+
+/** Saves a library. It keeps no state of its own: a file that has the right hash is not fetched again. */
+export class Exporter {
+  readonly #api: ApiClient
+  readonly #progress: ExportProgress
+  readonly #stop: AbortController
+
+  constructor(api: ApiClient, progress: ExportProgress, stop: AbortController) {
+    this.#api = api
+    this.#progress = progress
+    this.#stop = stop
+  }
+
+  /** Returns what it did, in words. */
+  async run(root: string): Promise<string> {
+    const progress = this.#progress
+    const library = await this.#readLibrary()
+    const folder = await ExportFolder.open(root)
+
+    const albums = [...library.album.values()].sort((a, b) => (a.id < b.id ? -1 : 1))
+    await folder.saveJson(join(root, ALBUMS_FILE), { ...FORMAT, albums })
+
+    progress.expect(library.photo.size)
+    await inParallel([...library.photo.values()], (photo) =>
+      this.#save(photo, library, folder),
+    ).catch((error: unknown) => this.#stop.abort(error))
+
+    return summaryOf([
+      [progress.countOf('saved'), 'saved'],
+      [progress.countOf('present'), 'already there'],
+      [progress.countOf('deleted'), 'deleted on the server meanwhile'],
+      [progress.countOf('failed'), 'failed'],
+      [progress.left, 'not saved'],
+      [albums.length, albums.length === 1 ? 'album' : 'albums'],
+    ])
+  }
+
+  /** By the feed, which gives the trash too, and each photo's albums. */
+  async #readLibrary(): Promise<Library> {
+    const library: Library = { photo: new Map(), album: new Map() }
+
+    for (let meta = { cursor: '', hasMore: true }; meta.hasMore; ) {
+      const path = `/api/changes?limit=1000&since=${meta.cursor}`
+      const page = await this.#api.call<FeedEntry[], typeof meta>({ method: 'GET', path })
+
+      for (const { type, id, data } of page.data) {
+        if (type !== 'photo' && type !== 'album') continue
+
+        const records: Map<string, object> = library[type]
+        if (data) records.set(id, data)
+        else records.delete(id)
+      }
+      meta = page.meta
+    }
+    return library
+  }
+
+  async #save(photo: FeedPhoto, library: Library, folder: ExportFolder): Promise<void> {
+    this.#stop.signal.throwIfAborted()
+    const path = folder.pathOf(photo)
+    const { urls: _, albumIds, ...record } = photo
+    const albums = albumIds.flatMap((id) => library.album.get(id) ?? [])
+
+    // The sidecar is first, so that no photo is ever imported without its details.
+    await folder.saveJson(sidecarPath(path), { ...FORMAT, ...record, albums })
+    if (await folder.has(path, photo.sha256)) return this.#progress.count('present')
+
+    try {
+      this.#progress.count(await this.#download(photo, path, folder))
+    } catch (error) {
+      this.#stop.signal.throwIfAborted()
+      this.#progress.fail(path, describeError(error))
+    }
+  }
+
+  async #download(
+    photo: FeedPhoto,
+    path: string,
+    folder: ExportFolder,
+  ): Promise<'saved' | 'deleted'> {
+    const { signal } = this.#stop
+    let link = photo.urls?.original
+
+    for (let tries = 1; link !== undefined; tries++) {
+      try {
+        const { ok, status, body } = await fetch(link, { signal, redirect: 'manual' })
+        if (!ok || !body) throw new Error(`Its original was answered with ${status}.`)
+
+        await folder.saveBytes(path, body, photo.sha256)
+        return 'saved'
+      } catch (error) {
+        if (tries === DOWNLOAD_TRIES) throw error
+
+        // A long export outlasts its links.
+        if (tries > 1) await sleep(2000, undefined, { signal })
+        link = await this.#freshLink(photo)
+      }
+    }
+    return 'deleted'
+  }
+
+  /** Undefined if the photo has been deleted for good. */
+  async #freshLink({ id }: FeedPhoto): Promise<string | undefined> {
+    const answer = await this.#api.send<FeedPhoto>({
+      method: 'GET',
+      path: `/api/photos/${id}?trashed=with`,
+    })
+    if (answer.status !== 200 && answer.status !== 404) throw new Error(this.#api.explain(answer))
+    return answer.body.data?.urls?.original
+  }
+}

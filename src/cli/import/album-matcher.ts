@@ -1,0 +1,55 @@
+import type { ApiClient } from '../client/api-client.ts'
+import type { ExportedAlbum } from '../export/sidecar.ts'
+
+/**
+ * Finds or makes the album on the server that stands for an exported one. An album that has the same
+ * name and description is taken for it, but only once, so two that look alike stay two.
+ */
+export class AlbumMatcher {
+  readonly #api: ApiClient
+  /** The server's ids by the exported ones. */
+  readonly #matched = new Map<string, Promise<string>>()
+  #unmatched: Promise<Map<string, ExportedAlbum[]>> | undefined
+  madeCount = 0
+
+  constructor(api: ApiClient) {
+    this.#api = api
+  }
+
+  idOf(album: ExportedAlbum): Promise<string> {
+    const id = this.#matched.get(album.id) ?? this.#findOrMake(album)
+    this.#matched.set(album.id, id)
+    return id
+  }
+
+  async #findOrMake(album: ExportedAlbum): Promise<string> {
+    this.#unmatched ??= this.#listAll().then((albums) => Map.groupBy(albums, looksOf))
+    const found = (await this.#unmatched).get(looksOf(album))?.shift()
+    if (found) return found.id
+
+    const json = { name: album.name, description: album.description }
+    const request = { method: 'POST', path: '/api/albums', json, isRepeatable: false }
+    const { data } = await this.#api.call<ExportedAlbum>(request)
+    this.madeCount++
+    return data.id
+  }
+
+  async #listAll(): Promise<ExportedAlbum[]> {
+    const albums: ExportedAlbum[] = []
+
+    for (let cursor: string | null = ''; cursor !== null; ) {
+      const path: string = `/api/albums?limit=200&sortedBy=asc&cursor=${cursor}`
+      const { data, meta } = await this.#api.call<ExportedAlbum[], { nextCursor: string | null }>({
+        method: 'GET',
+        path,
+      })
+      albums.push(...data)
+      cursor = meta.nextCursor
+    }
+    return albums
+  }
+}
+
+function looksOf({ name, description }: ExportedAlbum): string {
+  return JSON.stringify([name, description])
+}

@@ -1,0 +1,2 @@
+/** The same as in package.json, which a Worker cannot read. A test keeps the two equal. */
+export const VERSION = '0.1.0'

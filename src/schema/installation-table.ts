@@ -1,0 +1,44 @@
+import { type SQL, sql } from 'drizzle-orm'
+import { bigint, customType, pgTable, text, uuid } from 'drizzle-orm/pg-core'
+import { instant } from '../repository/columns.ts'
+
+const timeSpans = customType<{ data: string }>({ dataType: () => 'tstzmultirange' })
+
+/** One row, made by a migration. housekeeping/installation.ts says how it reveals a restore. */
+export const installation = pgTable('installation', {
+  /** The bucket carries the same id, which proves that the two belong together. */
+  id: uuid('id').primaryKey().defaultRandom(),
+  /** The last object that the sweep has dealt with. */
+  sweptThrough: uuid('swept_through'),
+
+  /** What `databaseIdentity` was at the first write, or at the last recovery. */
+  identity: text('identity'),
+  /** How many times the job has started. The bucket keeps the same count. */
+  runs: bigint('runs', { mode: 'number' }).notNull().default(0),
+  /** When the job last started, by R2's clock. */
+  seenAt: instant('seen_at'),
+  /** The times before each start of Postgres for which this database cannot vouch. */
+  gaps: timeSpans('gaps').notNull().default('{}'),
+
+  /** Why `fstop recover` has to run. While it is set, the job removes nothing. */
+  recoveryReason: text('recovery_reason'),
+  /** Where an unfinished recovery goes on. */
+  recoveryCursor: text('recovery_cursor'),
+  /** By R2's clock. */
+  recoveredAt: instant('recovered_at'),
+
+  jobSucceededAt: instant('job_succeeded_at'),
+  jobFailedAt: instant('job_failed_at'),
+  jobFailure: text('job_failure'),
+})
+
+/** One row that is never updated, so that only copying the database gives it a new `xmin`. */
+export const firstRow = pgTable('first_row', {
+  createdAt: instant('created_at').primaryKey().default(sql`now()`),
+})
+
+/** It changes when the database is loaded from a dump, cloned or branched. */
+export const databaseIdentity: SQL<string> = sql`database_identity()`
+
+/** It changes with the identity, and each time that Postgres starts. So every restore changes it. */
+export const databaseLife: SQL<string> = sql`database_life()`

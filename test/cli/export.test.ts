@@ -1,0 +1,162 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { readdir, readFile, writeFile } from 'node:fs/promises'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { everyPage, formWith, signUp } from '../support/api.ts'
+import { fstop } from '../support/cli.ts'
+import { jpegWith, picture, uniqueJpeg } from '../support/images.ts'
+import { tempFolder } from '../support/shared.ts'
+import { useWorker } from '../support/worker.ts'
+
+const worker = useWorker({ vars: { PLANS: { free: {} } } })
+
+const argumentsFor = (command, folder, user) => [
+  command,
+  folder,
+  '--url',
+  worker.url,
+  '--token',
+  user.token,
+]
+const run = (...args) => fstop(argumentsFor(...args))
+
+async function filesIn(folder) {
+  const entries = await readdir(folder, { recursive: true, withFileTypes: true })
+  return entries
+    .filter((entry) => entry.isFile())
+    .map(({ parentPath, name }) => join(parentPath, name))
+}
+const photosIn = async (folder) => (await filesIn(folder)).filter((path) => !path.endsWith('.json'))
+
+/** All of a library but its ids and times. */
+async function libraryOf(user) {
+  const albums = await everyPage(user, '/api/albums')
+  const photos = await everyPage(user, '/api/photos', { trashed: 'with', with: 'albums' })
+  const placeOf = ({ id }) => albums.findIndex((album) => album.id === id)
+
+  return {
+    albums: albums.map(({ name, description }) => ({ name, description })),
+    photos: photos
+      .map(({ id, urls, createdAt, updatedAt, ...photo }) => ({
+        ...photo,
+        deletedAt: photo.deletedAt !== null,
+        albums: photo.albums.map(placeOf),
+      }))
+      .sort((a, b) => a.sha256.localeCompare(b.sha256)),
+  }
+}
+
+test('a library comes back the same for another user, however often it is imported', async () => {
+  const [ann, bob] = [await signUp(worker), await signUp(worker)]
+  const photos = [
+    await ann.photo(jpegWith({ make: 'Acme', takenAt: '2024-04-13T20:35:31' }), {
+      filename: 'IMG_1.jpg',
+      caption: 'Two\nlines & 50% +',
+    }),
+    await ann.photo(uniqueJpeg(), { filename: 'IMG_1.jpg' }),
+    await ann.photo(await picture().png().toBuffer(), { filename: '../../.hidden/CON:.json' }),
+    await ann.photo(
+      formWith(uniqueJpeg(), { caption: '🌄'.repeat(2000), filename: '𝒜'.repeat(255) }),
+    ),
+    await ann.photo(),
+    await ann.photo(),
+  ]
+  const albums = [
+    await ann.album({ name: 'Twin' }),
+    await ann.album({ name: 'Twin' }),
+    await ann.album({ name: 'Empty', description: 'Ü' }),
+  ]
+  for (const [album, photo] of [
+    [0, 0],
+    [1, 0],
+    [1, 1],
+    [1, 4],
+  ]) {
+    await ann.put(`/api/albums/${albums[album].id}/photos/${photos[photo].id}`)
+  }
+  await ann.delete(`/api/photos/${photos[4].id}`)
+  await ann.patch(`/api/photos/${photos[5].id}`, { caption: '' })
+  const parent = await tempFolder()
+  const folder = join(parent, 'a/b/export')
+
+  expect(await run('export', folder, ann)).toMatchObject({
+    status: 0,
+    stdout: '6 saved, 0 already there, 3 albums\n',
+  })
+  expect(await run('import', folder, bob)).toMatchObject({
+    status: 0,
+    stdout: '6 uploaded, 0 already there, 3 albums made\n',
+  })
+  expect(await libraryOf(bob)).toEqual(await libraryOf(ann))
+  expect((await filesIn(parent)).filter((path) => path.startsWith(folder))).toHaveLength(13)
+
+  expect((await run('import', folder, bob)).stdout).toBe(
+    '0 uploaded, 5 already there, 1 deleted on the server before\n',
+  )
+  expect(await libraryOf(bob)).toEqual(await libraryOf(ann))
+})
+
+test('an export that is interrupted goes on, and mends a damaged or renamed photo in place', async () => {
+  const [ann, folder] = [await signUp(worker), await tempFolder()]
+  const [first, second] = [await ann.photo(), await ann.photo()]
+  const held = worker.r2.hold({ operation: 'get', text: second.id })
+
+  const child = spawn(process.execPath, ['src/cli/main.ts', ...argumentsFor('export', folder, ann)])
+  await held.reached
+  await expect
+    .poll(async () => (await photosIn(folder)).filter((path) => path.endsWith('.jpg')), {
+      timeout: 10_000,
+    })
+    .toHaveLength(1)
+  child.kill('SIGINT')
+  const [[status], output] = await Promise.all([once(child, 'exit'), child.stdout.toArray()])
+  held.release()
+
+  expect([status, output.join('')]).toEqual([1, '1 saved, 0 already there, 1 not saved\n'])
+  const [saved] = await photosIn(folder)
+  expect((await run('export', folder, ann)).stdout).toBe('1 saved, 1 already there\n')
+
+  await writeFile(saved, 'damaged')
+  await ann.patch(`/api/photos/${first.id}`, { filename: 'Renamed.jpg' })
+  expect((await run('export', folder, ann)).stdout).toBe('1 saved, 1 already there\n')
+  expect(await photosIn(folder)).toHaveLength(2)
+  expect(JSON.parse(await readFile(`${saved}.json`, 'utf8'))).toMatchObject({
+    filename: 'Renamed.jpg',
+  })
+})
+
+test('an original that is missing or has changed is named, and is not saved', async () => {
+  const [ann, folder] = [await signUp(worker), await tempFolder()]
+  const [lost, changed] = [await ann.photo(), await ann.photo()]
+  await worker.bucket.delete(`originals/${lost.id}`)
+  await worker.bucket.put(`originals/${changed.id}`, 'other bytes')
+
+  const { status, stdout, stderr } = await run('export', folder, ann)
+
+  expect([status, stdout]).toEqual([1, '0 saved, 0 already there, 2 failed\n'])
+  expect(stderr).toMatch(/answered with 404/)
+  expect(stderr).toMatch(/another SHA-256/)
+  expect(await photosIn(folder)).toEqual([])
+})
+
+test("import reads a sidecar however it was saved, names a damaged one, and ignores another program's", async () => {
+  const [bob, folder] = [await signUp(worker), await tempFolder()]
+  const sidecars = {
+    'utf16.jpg': Buffer.from('\ufeff{"fstop": 1,\r\n"caption": "Ünï"}', 'utf16le'),
+    'damaged.jpg': '{"fstop": 1, "caption": ',
+    'other.jpg': '{"caption": "Not ours"',
+  }
+  for (const [name, json] of Object.entries(sidecars)) {
+    await writeFile(join(folder, name), uniqueJpeg())
+    await writeFile(join(folder, `${name}.json`), json)
+  }
+
+  const { status, stderr } = await run('import', folder, bob)
+
+  expect([status, stderr]).toEqual([1, expect.stringContaining('damaged.jpg.json cannot be read')])
+  const captions = (await everyPage(bob, '/api/photos', { orderBy: 'caption' })).map(
+    ({ caption }) => caption,
+  )
+  expect(captions).toEqual(['Ünï', null])
+})
