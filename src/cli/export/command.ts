@@ -1,9 +1,7 @@
 import type { Command } from 'commander'
-import { ApiClient } from '../client/api-client.ts'
-import { Progress } from '../client/progress.ts'
 import { serverAsUser, type UserOptions, withUserOptions } from '../client/server.ts'
-import { stopController } from '../stop-request.ts'
-import type { ExportProgress } from './exporter.ts'
+import { runTransfer } from '../client/transfer.ts'
+import type { ExportOutcome } from './exporter.ts'
 
 export function registerExport(program: Command): void {
   withUserOptions(program.command('export'))
@@ -20,18 +18,10 @@ export function registerExport(program: Command): void {
 
 async function exportTo(folder: string, options: UserOptions): Promise<void> {
   const server = await serverAsUser(options, 'export from')
-  const stop = stopController()
-  const progress: ExportProgress = new Progress(process.stderr)
   const { Exporter } = await import('./exporter.ts')
 
-  const summary = await new Exporter(
-    new ApiClient(server, progress, stop.signal),
-    progress,
-    stop,
-  ).run(folder)
-
-  progress.finish()
-  console.log(summary)
-  stop.signal.throwIfAborted()
-  if (!progress.isComplete) throw new Error('Some photos were not saved; the lines above say why.')
+  const isComplete = await runTransfer<ExportOutcome>(server, (transfer) =>
+    new Exporter(transfer).run(folder),
+  )
+  if (!isComplete) throw new Error('Some photos were not saved; the lines above say why.')
 }

@@ -3,13 +3,14 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { ApiClient } from '../client/api-client.ts'
 import { inParallel } from '../client/in-parallel.ts'
 import { type Progress, summaryOf } from '../client/progress.ts'
+import type { Transfer } from '../client/transfer.ts'
 import { describeError } from '../describe-error.ts'
 import { ExportFolder } from './export-folder.ts'
 import { ALBUMS_FILE, type ExportedAlbum, FORMAT, sidecarPath } from './sidecar.ts'
 
 const DOWNLOAD_TRIES = 3
 
-export type ExportProgress = Progress<'saved' | 'present' | 'deleted'>
+export type ExportOutcome = 'saved' | 'present' | 'deleted'
 
 interface FeedPhoto {
   readonly id: string
@@ -35,10 +36,10 @@ interface FeedEntry {
 /** Saves a library. It keeps no state of its own: a file that has the right hash is not fetched again. */
 export class Exporter {
   readonly #api: ApiClient
-  readonly #progress: ExportProgress
+  readonly #progress: Progress<ExportOutcome>
   readonly #stop: AbortController
 
-  constructor(api: ApiClient, progress: ExportProgress, stop: AbortController) {
+  constructor({ api, progress, stop }: Transfer<ExportOutcome>) {
     this.#api = api
     this.#progress = progress
     this.#stop = stop

@@ -1,10 +1,8 @@
 import { statSync } from 'node:fs'
 import type { Command } from 'commander'
-import { ApiClient } from '../client/api-client.ts'
-import { Progress } from '../client/progress.ts'
 import { serverAsUser, type UserOptions, withUserOptions } from '../client/server.ts'
-import { stopController } from '../stop-request.ts'
-import type { ImportProgress } from './importer.ts'
+import { runTransfer } from '../client/transfer.ts'
+import type { ImportOutcome } from './importer.ts'
 
 export function registerImport(program: Command): void {
   withUserOptions(program.command('import'))
@@ -23,18 +21,10 @@ async function importFolder(folder: string, options: UserOptions): Promise<void>
   }
 
   const server = await serverAsUser(options, 'import to')
-  const stop = stopController()
-  const progress: ImportProgress = new Progress(process.stderr)
   const { Importer } = await import('./importer.ts')
 
-  const summary = await new Importer(
-    new ApiClient(server, progress, stop.signal),
-    progress,
-    stop,
-  ).run(folder)
-
-  progress.finish()
-  console.log(summary)
-  stop.signal.throwIfAborted()
-  if (!progress.isComplete) throw new Error('Some photos did not arrive; the lines above say why.')
+  const isComplete = await runTransfer<ImportOutcome>(server, (transfer) =>
+    new Importer(transfer).run(folder),
+  )
+  if (!isComplete) throw new Error('Some photos did not arrive; the lines above say why.')
 }

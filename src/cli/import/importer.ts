@@ -4,6 +4,7 @@ import type { ContentStatus } from '../../photos/photo-repository.ts'
 import { type ApiClient, FileError } from '../client/api-client.ts'
 import { inParallel } from '../client/in-parallel.ts'
 import { type Progress, summaryOf } from '../client/progress.ts'
+import type { Transfer } from '../client/transfer.ts'
 import { describeError } from '../describe-error.ts'
 import {
   ALBUMS_FILE,
@@ -23,7 +24,7 @@ const MAX_QUERY_LENGTH = 8000
 
 const STATUSES_ABOUT_THE_FILE = [400, 413, 415, 422]
 
-export type ImportProgress = Progress<'uploaded' | 'present' | 'deleted'>
+export type ImportOutcome = 'uploaded' | 'present' | 'deleted'
 
 interface LocalPhoto {
   readonly path: string
@@ -41,14 +42,14 @@ interface ServerPhoto {
 /** Backs up a folder. It keeps no state of its own: the server's `check` says what is left to do. */
 export class Importer {
   readonly #api: ApiClient
-  readonly #progress: ImportProgress
+  readonly #progress: Progress<ImportOutcome>
   readonly #stop: AbortController
   readonly #albums: AlbumMatcher
   /** Files that are no photos. One leaves this set when it proves to be a sidecar. */
   readonly #others = new Set<string>()
 
   /** An error that would befall every file, such as a full quota, ends the run through `stop`. */
-  constructor(api: ApiClient, progress: ImportProgress, stop: AbortController) {
+  constructor({ api, progress, stop }: Transfer<ImportOutcome>) {
     this.#api = api
     this.#progress = progress
     this.#stop = stop

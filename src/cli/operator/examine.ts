@@ -34,9 +34,10 @@ export async function examine(server: Server & { isLocal?: boolean }): Promise<v
 
   const failures = unwell.filter((outcome) => outcome === 'failed').length
   if (unwell.length === 0) return console.log('\nAll is well.')
-  throw new Error(
-    `${failures} of the checks failed, and ${unwell.length - failures} could not be made.`,
-  )
+
+  const skipped =
+    unwell.length > failures ? `, and ${unwell.length - failures} could not be made` : ''
+  throw new Error(`${failures} of the checks failed${skipped}.`)
 }
 
 async function* findingsAt(server: Server & { isLocal?: boolean }): AsyncGenerator<Finding> {
