@@ -4,6 +4,7 @@ import { join } from 'node:path'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { PACKAGE_ROOT } from '../../src/cli/paths.ts'
 import { signalProcess } from '../../src/cli/stack/child.ts'
+import { decodableHeic } from '../support/images-hevc.ts'
 import { freshClone, shell } from './machine.ts'
 import { expectPages, startStack } from './running-stack.ts'
 
@@ -54,9 +55,13 @@ test('from the tarball, on Node 20, `npx fstop dev` stores a photo and stops cle
   expect(stack.output).toMatch(/Node 20\.\S+ is too old; restarting on Node 24/)
   expect(await shell(stack.curl, app)).toMatch(/^HTTP\/1.1 201 /)
 
+  await stack.api('/photos', { method: 'POST', body: decodableHeic() })
+
   const { data } = await (await stack.api('/photos')).json()
-  const thumbnail = await fetch(data[0].urls.thumbnail)
-  expect(thumbnail.headers.get('content-type')).toBe('image/webp')
+  expect(data.map(({ type }) => type)).toEqual(['image/heic', 'image/jpeg'])
+  for (const { urls } of data) {
+    expect((await fetch(urls.thumbnail)).headers.get('content-type')).toBe('image/webp')
+  }
   await expectPages(stack.url)
 
   signalProcess(stack.pid, 'SIGTERM')
@@ -122,7 +127,9 @@ test('ten lines limit an object in another Worker, with types and none of the re
   expect(mail).toContain('node_modules/fstop/dist/proxies/rate-limited.js')
   expect(mail.filter((file) => photoCode.test(file) || file.includes('drizzle'))).toEqual([])
   expect(photos).toContainEqual(expect.stringMatching(photoCode))
-  expect([...mail, ...photos].filter((file) => file.includes('fstop/dist/cli/'))).toEqual([])
+  expect(
+    [...mail, ...photos].filter((file) => /fstop\/dist\/cli\/|heic-decode|libheif/.test(file)),
+  ).toEqual([])
 })
 
 test('from a git URL the package is built, and stores a photo', async () => {

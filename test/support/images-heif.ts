@@ -1,12 +1,12 @@
 // A writer of HEIF's boxes. Its files describe an image in full, but have no pixels to decode.
 import { uint } from './images-formats.ts'
 
-function box(type, ...contents) {
+export function box(type, ...contents) {
   const data = Buffer.concat(contents.map((content) => Buffer.from(content)))
   return Buffer.concat([uint(4, data.length + 8), Buffer.from(type), data])
 }
 
-const fullBox = (type, version, ...contents) => box(type, [version, 0, 0, 0], ...contents)
+export const fullBox = (type, version, ...contents) => box(type, [version, 0, 0, 0], ...contents)
 
 export const ftyp = (major, ...compatible) => box('ftyp', major, uint(4, 0), ...compatible)
 export const ispe = (width, height) => fullBox('ispe', 0, uint(4, width), uint(4, height))

@@ -19,6 +19,9 @@ export interface DevOptions {
 /** Longer than in production, so that a busy laptop does not look like a Redis outage. */
 const LOCAL_LIMITER_TIMEOUT_MS = '10000'
 
+/** HEICs are decoded one at a time, at a second or two each, and a page asks for 24 at once. */
+const LOCAL_STORAGE_TIMEOUT_MS = '60000'
+
 /** Runs the local stack until it is told to stop, or fails. Either way nothing is left running. */
 export async function runDev(options: DevOptions): Promise<void> {
   const given = readGivenSettings(options, process.env)
@@ -76,6 +79,7 @@ async function supplySettings(context: StackContext, given: Settings): Promise<S
     SIGNING_SECRET: context.secrets.SIGNING_SECRET,
     ADMIN_TOKEN: context.secrets.ADMIN_TOKEN,
     LIMITER_TIMEOUT_MS: LOCAL_LIMITER_TIMEOUT_MS,
+    STORAGE_TIMEOUT_MS: LOCAL_STORAGE_TIMEOUT_MS,
     ...(!namesDatabase(given) && (await startLocalDatabase(context))),
     ...(!namesRedis(given) && (await startLocalRedis(context))),
     ...given,

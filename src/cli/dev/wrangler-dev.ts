@@ -1,5 +1,5 @@
 import { mkdirSync } from 'node:fs'
-import { join, resolve } from 'node:path'
+import { extname, join, resolve } from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
 import { SETTING_NAMES, type Settings } from '../../config/settings.ts'
 import { PACKAGE_ROOT, WORKER_ENTRY } from '../paths.ts'
@@ -12,6 +12,9 @@ import type { StackContext } from './services.ts'
 
 const READY_LINE = /Ready on/
 const ERROR_LINE = /\[ERROR\]/
+
+/** wrangler's launcher passes Node's flags on to the process that runs Miniflare. */
+const HEIC_HOOK = new URL(`heic-hook${extname(import.meta.filename)}`, import.meta.url)
 
 /**
  * Starts `wrangler dev` from a configuration written into the data folder. There, it finds no
@@ -28,6 +31,7 @@ export async function startWranglerDev(
   writeJsonFile(join(folder, 'wrangler.json'), localConfig(settings))
 
   const args = [
+    ...[`--import=${HEIC_HOOK}`, wranglerScript()],
     ...['dev', '--config', 'wrangler.json', '--local', '--persist-to', join(dataFolder, 'storage')],
     ...['--ip', LOOPBACK, '--port', String(port), '--inspector-port', '0'],
   ]
@@ -43,7 +47,7 @@ export async function startWranglerDev(
     showing ||= isError || READY_LINE.test(line)
   }
 
-  const child = await startChild(process.execPath, [wranglerScript(), ...args], {
+  const child = await startChild(process.execPath, args, {
     name: 'wrangler dev',
     cwd: folder,
     env: environment(folder),
