@@ -1,6 +1,8 @@
 import { DomainError } from '../errors.ts'
 import { tagAt, viewOf } from '../lib/bytes.ts'
 import { decodeText } from '../lib/text-decoding.ts'
+import { bytesIn, Directory, readTiffHeader } from './metadata/tiff.ts'
+import { isDng, isOtherRaw } from './metadata/tiff-images.ts'
 
 export const EXTENSIONS = {
   'image/jpeg': 'jpg',
@@ -10,12 +12,22 @@ export const EXTENSIONS = {
   'image/heic': 'heic',
   'image/heif': 'heif',
   'image/avif': 'avif',
+  'image/tiff': 'tif',
+  'image/x-adobe-dng': 'dng',
+  'video/mp4': 'mp4',
+  'video/quicktime': 'mov',
 } as const
 
 export type ImageType = keyof typeof EXTENSIONS
 
-/** How much of a file `sniff` needs, unless the file is shorter. */
-export const SNIFF_LENGTH = 512
+export function isVideo(type: string): boolean {
+  return type.startsWith('video/')
+}
+
+/** How much of a file `sniff` needs, unless it is shorter. A TIFF's first directory fits in this. */
+export const SNIFF_LENGTH = 2048
+
+const TIFF_HEADER = /^(II[*+]\0|MM\0[*+])/
 
 /** Each pattern is tried on the file's first bytes, read as one character a byte. */
 const ACCEPTED: readonly [RegExp, ImageType][] = [
@@ -23,6 +35,8 @@ const ACCEPTED: readonly [RegExp, ImageType][] = [
   [/^\x89PNG\r\n\cZ\n/, 'image/png'],
   [/^RIFF.{4}WEBP/s, 'image/webp'],
   [/^GIF8[79]a/, 'image/gif'],
+  // A QuickTime file need not start with `ftyp`. The zero byte tells a box from words in a text.
+  [/^(.{4}(ftypqt {2}|moov|mdat)|\0.{3}(free|skip|wide|pnot))/s, 'video/quicktime'],
 ]
 
 /** In order: `mif1` and `msf1` are also listed by the more specific kinds. */
@@ -30,20 +44,24 @@ const ACCEPTED_BRANDS: readonly [RegExp, ImageType][] = [
   [/^avi[fs]$/, 'image/avif'],
   [/^he(i[cxms]|v[cxms])$/, 'image/heic'],
   [/^(mif[12]|msf1)$/, 'image/heif'],
+  [/^(iso[m\d]|mp4[12]|avc1|M4V.|3g[2a-z].|mmp4|dash|f4v |MSNV|XAVC)$/, 'video/mp4'],
+  [/^qt {2}$/, 'video/quicktime'],
 ]
 
+const CAMERA_RAW = 'a camera RAW file other than DNG'
+
+/** These come before the accepted types, since some are built like a TIFF or an MP4. */
 const REFUSED: readonly [RegExp, string][] = [
   [/^$/, 'an empty file'],
   [/^%PDF-/, 'a PDF document'],
   [/^BM.{4}\0{4}/s, 'a BMP image'],
-  [/^(II[*+]\0|MM\0[*+])/, 'a TIFF image or a camera RAW file'],
-  [/^(IIR[OS]|IIU\0|FUJIFILMCCD-RAW|.{4}ftypcrx )/s, 'a camera RAW file'],
+  [/^(IIR[OS]|IIU\0|FUJIFILMCCD-RAW|.{4}ftypcrx |II\*\0.{4}(CR\cB|IIII))/s, CAMERA_RAW],
   [/^(\xff\n|.{4}JXL )/s, 'a JPEG XL image'],
   [/^.{4}jP {2}/s, 'a JPEG 2000 image'],
   [/^8BPS/, 'a Photoshop document'],
-  [/^(ID3|OggS|fLaC|RIFF.{4}WAVE|.{4}ftypM4A )/s, 'a sound recording'],
-  [/^(.{4}(ftyp|moov|mdat)|RIFF.{4}AVI |\cZE\xdf\xa3)/s, 'a video'],
-  [/^(PK\cC\cD|.\x8b[\b])/s, 'a compressed archive'],
+  [/^(ID3|OggS|fLaC|RIFF.{4}WAVE|.{4}ftyp(M4[ABP]|F4[AB]) )/s, 'a sound recording'],
+  [/^(RIFF.{4}AVI |\cZE\xdf\xa3)/s, 'a video in AVI, WebM or Matroska'],
+  [/^(PK\cC\cD|.\x8b[\b](?!.(moov|mdat)))/s, 'a compressed archive'],
 ]
 
 const REFUSED_TEXT: readonly [RegExp, string][] = [
@@ -54,18 +72,34 @@ const REFUSED_TEXT: readonly [RegExp, string][] = [
   [/^[\P{Cc}\s]*$/u, 'text'],
 ]
 
-/** The type of the image that starts with `head`. Any other file is refused by name. */
+/** The type of the image or video that starts with `head`. Any other file is refused by name. */
 export function sniff(head: Uint8Array): ImageType {
   const start = tagAt(head, 0, 16)
+  const refused = firstMatch(REFUSED, [start])
+  if (refused) throw refusal(refused)
+  if (TIFF_HEADER.test(start)) return tiffType(head.subarray(0, SNIFF_LENGTH))
+
   const type = firstMatch(ACCEPTED, [start]) ?? firstMatch(ACCEPTED_BRANDS, brandsOf(head))
   if (type) return type
 
   const text = decodeText(head.subarray(0, SNIFF_LENGTH))
-  const kind = firstMatch(REFUSED, [start]) ?? firstMatch(REFUSED_TEXT, [text])
-  throw new DomainError(
+  throw refusal(firstMatch(REFUSED_TEXT, [text]) ?? 'a file of an unknown kind')
+}
+
+/** A DNG whose first directory lies further on passes as a TIFF, until its metadata is read. */
+function tiffType(head: Uint8Array): ImageType {
+  const { tiff, first } = readTiffHeader(bytesIn(head))
+  const directory = new Directory(tiff, first)
+
+  if (isOtherRaw(directory)) throw refusal(CAMERA_RAW)
+  return isDng(directory) ? 'image/x-adobe-dng' : 'image/tiff'
+}
+
+function refusal(kind: string): DomainError {
+  return new DomainError(
     'unsupported_type',
-    `The upload looks like ${kind ?? 'a file of an unknown kind'}. ` +
-      'Send a JPEG, PNG, WebP, GIF, HEIC, HEIF or AVIF image.',
+    `The upload looks like ${kind}. Send a JPEG, PNG, WebP, GIF, HEIC, HEIF, AVIF, TIFF or DNG ` +
+      'image, or an MP4 or QuickTime video.',
   )
 }
 

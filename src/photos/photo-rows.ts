@@ -14,10 +14,12 @@ import type { UploadDetails } from './upload/upload.ts'
 export type NewPhoto = Omit<Photo, 'ownerId' | 'createdAt' | 'updatedAt' | 'deletedAt'>
 
 export function newPhoto(id: string, image: StoredImage, details: UploadDetails): NewPhoto {
-  const { path, type, size, sha256, metadata } = image
+  const { path, size, sha256, metadata } = image
   const { caption = null, filename = null } = details
 
-  return { id, caption, filename, path, type, size, sha256, ...metadata }
+  const { duration, contentId, isUtcOnly, takenMillisecond, description, ...stored } = metadata
+
+  return { id, caption, filename, path, size, sha256, ...stored }
 }
 
 export function withContent({ ownerId }: DrizzleStore, sha256: string): SQL {

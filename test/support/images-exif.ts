@@ -12,6 +12,8 @@ const TYPES = {
 
 /** Each field's directory, tag and usual type. */
 const FIELDS = {
+  description: ['main', 0x010e, 'ascii'],
+  windowsTitle: ['main', 0x9c9b, 'undefined'],
   make: ['main', 0x010f, 'ascii'],
   model: ['main', 0x0110, 'ascii'],
   orientation: ['main', 0x0112, 'short'],
@@ -27,6 +29,10 @@ const FIELDS = {
   modifiedOffset: ['exif', 0x9010, 'ascii'],
   takenOffset: ['exif', 0x9011, 'ascii'],
   createdOffset: ['exif', 0x9012, 'ascii'],
+  aperture: ['exif', 0x9202, 'rational'],
+  userComment: ['exif', 0x9286, 'undefined'],
+  takenFraction: ['exif', 0x9291, 'ascii'],
+  createdFraction: ['exif', 0x9292, 'ascii'],
   focalLength: ['exif', 0x920a, 'rational'],
   makerNote: ['exif', 0x927c, 'undefined'],
   lens: ['exif', 0xa434, 'ascii'],
@@ -121,6 +127,18 @@ function directoryAt(offset, entries, order) {
     }
   }
   return Buffer.concat([...table, Buffer.alloc(4), ...values])
+}
+
+/** Apple's maker note, holding the id that pairs a Live Photo's still with its video. */
+export function appleMakerNote(contentId: string): Buffer {
+  const entries = [entry(0x0011, 'ascii', contentId, 'BE')]
+  return Buffer.concat([Buffer.from('Apple iOS\0\0\x01MM'), directoryAt(14, entries, 'BE')])
+}
+
+/** IPTC records: their version, then a caption. */
+export function iptcCaption(caption: string): Buffer {
+  const text = Buffer.from(caption)
+  return Buffer.from([0x1c, 2, 0, 0, 2, 0, 4, 0x1c, 2, 120, 0, text.length, ...text])
 }
 
 /** An XMP packet with `attributes` on its description and the XML `elements` inside it. */

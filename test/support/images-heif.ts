@@ -3,7 +3,7 @@ import { uint } from './images-formats.ts'
 
 export function box(type, ...contents) {
   const data = Buffer.concat(contents.map((content) => Buffer.from(content)))
-  return Buffer.concat([uint(4, data.length + 8), Buffer.from(type), data])
+  return Buffer.concat([uint(4, data.length + 8), Buffer.from(type, 'latin1'), data])
 }
 
 export const fullBox = (type, version, ...contents) => box(type, [version, 0, 0, 0], ...contents)

@@ -28,6 +28,16 @@ export class BoxReader {
     return value
   }
 
+  /** A signed number with 16 bits after the point. */
+  fixedPoint(): number {
+    return (this.uint(4) | 0) / 0x10000
+  }
+
+  skip(length: number): this {
+    this.#offset += length
+    return this
+  }
+
   /** The number of entries that follow, as far as they will be read. */
   count(length: number): number {
     return Math.min(this.uint(length), MAX_ENTRIES)

@@ -16,11 +16,17 @@ export interface Camera {
   readonly orientation: number | null
 }
 
-/** What one block of EXIF or XMP says about a photo. Every value has been checked. */
-export interface Facts extends Camera {
+interface AllFacts extends Camera {
   /** When the shutter fired. */
   readonly original: Moment | null
   /** When the file was made, which for a scan is later. */
   readonly created: Moment | null
   readonly position: Position | null
+  readonly contentId: string | null
+  readonly description: string | null
+  readonly title: string | null
+  readonly comment: string | null
 }
+
+/** What one block of metadata says about a photo. Every value has been checked. */
+export type Facts = Partial<AllFacts>

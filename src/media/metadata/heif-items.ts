@@ -1,9 +1,8 @@
 import type { ByteRange } from '../../lib/bytes.ts'
 import { tagAt } from '../../lib/bytes.ts'
 import { type Box, BoxReader, findBox } from './box-reader.ts'
-import type { Block } from './walk.ts'
+import { type Block, MAX_BLOCKS_OF_KIND } from './walk.ts'
 
-const MAX_ITEMS = 4
 const MAX_EXTENTS = 16
 
 type Content = Pick<Block, 'kind' | 'isDeflated'>
@@ -16,7 +15,10 @@ interface Location {
 
 export type MetadataItem = Content & Location
 
-/** The EXIF and XMP items, less those that describe only another image, such as a gain map. */
+/**
+ * The EXIF and XMP items in the order of their bytes, less those that describe only another image,
+ * such as a gain map. Some writers attach the photo's own to a tile, so those are the last resort.
+ */
 export function metadataItems(meta: readonly Box[], primaryId: number): MetadataItem[] {
   const contents = [...itemContents(meta)]
   const locations = itemLocations(meta)
@@ -25,13 +27,16 @@ export function metadataItems(meta: readonly Box[], primaryId: number): Metadata
   const isOwn = (id: number): boolean => subjects.get(id)?.includes(primaryId) ?? true
   const ownKinds = new Set(contents.filter(([id]) => isOwn(id)).map(([, { kind }]) => kind))
 
-  return contents
+  const items = contents
     .filter(([id, { kind }]) => isOwn(id) || !ownKinds.has(kind))
     .flatMap(([id, content]) => {
       const location = locations.get(id)
       return location ? [{ ...content, ...location }] : []
     })
-    .slice(0, MAX_ITEMS)
+
+  return (['exif', 'xmp'] as const)
+    .flatMap((wanted) => items.filter(({ kind }) => kind === wanted).slice(0, MAX_BLOCKS_OF_KIND))
+    .sort((a, b) => (a.extents[0]?.offset ?? 0) - (b.extents[0]?.offset ?? 0))
 }
 
 function itemContents(meta: readonly Box[]): Map<number, Content> {
@@ -74,7 +79,10 @@ function itemLocations(meta: readonly Box[]): Map<number, Location> {
     const base = iloc.uint(baseSize)
 
     const length = iloc.uint(2)
-    if (length > MAX_EXTENTS) break
+    if (length > MAX_EXTENTS) {
+      iloc.skip(length * ((version > 0 ? indexSize : 0) + offsetSize + lengthSize))
+      continue
+    }
 
     const extents = Array.from({ length }, () => {
       if (version > 0) iloc.uint(indexSize)
@@ -98,7 +106,7 @@ function itemSubjects(meta: readonly Box[]): Map<number, number[]> {
     const reference = new BoxReader(content)
     const id = reference.uint(idSize)
     const targets = Array.from({ length: reference.count(2) }, () => reference.uint(idSize))
-    subjects.set(id, targets)
+    subjects.set(id, subjects.get(id)?.concat(targets) ?? targets)
   }
   return subjects
 }

@@ -1,5 +1,5 @@
 import { type Box, BoxReader, findBox } from './box-reader.ts'
-import type { Size } from './walk.ts'
+import type { Size } from './values.ts'
 
 /** An item's size after its crop and turn, which apply in the order listed. A mirror keeps it. */
 export function displayedSize(meta: readonly Box[], itemId: number): Size | null {

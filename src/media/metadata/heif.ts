@@ -1,5 +1,6 @@
-import { concat, tagAt } from '../../lib/bytes.ts'
-import { type Box, BoxReader, findBox } from './box-reader.ts'
+import { concat } from '../../lib/bytes.ts'
+import { type Box, findBox } from './box-reader.ts'
+import { contentOf, firstBox, WHOLE_FILE } from './boxes.ts'
 import { type MetadataItem, metadataItems } from './heif-items.ts'
 import { displayedSize } from './heif-size.ts'
 import { type Findings, MAX_BLOCK_BYTES, range, type Walk } from './walk.ts'
@@ -21,24 +22,8 @@ export function* walkHeif(findings: Findings): Walk {
 }
 
 function* findMeta(): Walk<Box[] | null> {
-  let offset = 0
-
-  while (true) {
-    const header = yield range(offset, 8)
-    const shortSize = new BoxReader(header).uint(4)
-    const isLong = shortSize === 1
-    const size = isLong ? new BoxReader(yield range(offset + 8, 8)).uint(8) : shortSize
-    const headerLength = isLong ? 16 : 8
-
-    if (tagAt(header, 4, 4) === 'meta') {
-      const length = size === 0 ? MAX_BLOCK_BYTES : size - headerLength
-      const meta = new BoxReader(yield range(offset + headerLength, length))
-      meta.versionAndFlags()
-      return meta.boxes()
-    }
-    if (size < headerLength) return null
-    offset += size
-  }
+  const meta = yield* firstBox(WHOLE_FILE, 'meta')
+  return meta && (yield* contentOf(meta)).skip(4).boxes()
 }
 
 function primaryItemId(meta: readonly Box[]): number {

@@ -1,13 +1,19 @@
+import type { ImageType } from '../image-type.ts'
 import { readExif } from './exif.ts'
 import type { Camera, Facts } from './facts.ts'
+import { readIptc } from './iptc.ts'
 import type { Moment } from './moment.ts'
+import { readPngText } from './png.ts'
+import { Directory } from './tiff.ts'
 import { unpack } from './unpack.ts'
-import { positiveInteger } from './values.ts'
-import { type Block, type Findings, MAX_METADATA_BYTES, type Size } from './walk.ts'
+import { measure, positiveInteger, type Size } from './values.ts'
+import { type Block, type Findings, MAX_BYTES_OF_KIND } from './walk.ts'
 import { readXmp } from './xmp.ts'
 
 /** What is absent or impossible is null. Every other value fits its column in Postgres. */
 export interface ImageMetadata extends Camera {
+  /** The type that was given, unless the whole file shows a TIFF to be a DNG. */
+  readonly type: ImageType
   /** As displayed, after any turn. */
   readonly width: number | null
   readonly height: number | null
@@ -15,33 +21,68 @@ export interface ImageMetadata extends Camera {
   readonly takenAt: string | null
   /** The offset that was recorded with `takenAt`, as `+05:45`. */
   readonly takenOffset: string | null
+  /** Whether `takenAt` is known only as a UTC time. Its offset is then `+00:00`. */
+  readonly isUtcOnly: boolean
+  /** The fraction of the second of `takenAt`, from 0 to 999. */
+  readonly takenMillisecond: number | null
   readonly latitude: number | null
   readonly longitude: number | null
+  /** Of a video, in seconds. */
+  readonly duration: number | null
+  /** What Apple writes into both halves of a Live Photo. At most 64 characters. */
+  readonly contentId: string | null
+  /** The file's own description, title or comment. At most 500 characters. */
+  readonly description: string | null
 }
 
 /** EXIF orientations from this one up turn the image on its side. */
 const FIRST_SIDEWAYS_ORIENTATION = 5
 
-/** Each field comes from the first EXIF block that has it, else from the first XMP block. */
-export async function metadataOf(findings: Findings): Promise<ImageMetadata> {
-  const { exif, xmp } = await readBlocks(findings.blocks)
-  const sources = [...exif, ...xmp]
-  const first = <Field extends keyof Facts>(field: Field): Facts[Field] | null =>
-    sources.find((facts) => facts[field] !== null)?.[field] ?? null
+const READERS: Record<Block['kind'], (bytes: Uint8Array, keyword?: string) => Facts | null> = {
+  exif(bytes) {
+    const main = Directory.first(bytes)
+    return main && readExif(main)
+  },
+  xmp: readXmp,
+  iptc: readIptc,
+  text: readPngText,
+}
 
-  const moments = [...momentsOf(exif), ...momentsOf(xmp)]
-  const taken = moments.find(({ hasTime }) => hasTime) ?? moments[0]
+/** Each field comes from the first that has it: EXIF or a video's boxes, XMP, IPTC, PNG text. */
+export async function metadataOf(findings: Findings): Promise<ImageMetadata> {
+  const { mainDirectory, blocks } = findings
+  const movie = findings.movie ?? {}
+  const exif = mainDirectory ? [readExif(mainDirectory)] : await readBlocks(blocks, 'exif')
+  const xmp = await readBlocks(blocks, 'xmp')
+  const iptc = await readBlocks(blocks, 'iptc')
+  const text = await readBlocks(blocks, 'text')
+
+  const sources = [...exif, movie, ...xmp, ...iptc, ...text]
+  const all = <Field extends keyof Facts>(field: Field): NonNullable<Facts[Field]>[] =>
+    sources.map((facts) => facts[field]).filter((value) => value !== null && value !== undefined)
+  const first = <Field extends keyof Facts>(field: Field): NonNullable<Facts[Field]> | null =>
+    all(field)[0] ?? null
+
+  // A video's header has a time in any case, if only that of its export, so it comes last.
+  const moments = [movie.original, ...[exif, xmp, text].flatMap(momentsOf), movie.created]
+  const taken = moments.find((moment) => moment?.hasTime) ?? moments.find(Boolean)
   const position = first('position')
+
+  const cameraNames = [first('make'), first('model'), `${first('make')} ${first('model')}`]
+  const descriptions = [...all('description'), ...all('title'), ...all('comment')]
 
   // Decoders read the first EXIF block alone, and the size must agree with what they show.
   const orientation = exif[0]?.orientation ?? null
   const size = displayed(findings.size, findings.ignoresExifOrientation ? null : orientation)
 
   return {
+    type: findings.type,
     width: size?.width ?? null,
     height: size?.height ?? null,
     takenAt: taken?.wallClock ?? null,
     takenOffset: taken?.offset ?? null,
+    isUtcOnly: taken?.isUtc ?? false,
+    takenMillisecond: taken?.millisecond ?? null,
     latitude: position?.latitude ?? null,
     longitude: position?.longitude ?? null,
     make: first('make'),
@@ -52,20 +93,25 @@ export async function metadataOf(findings: Findings): Promise<ImageMetadata> {
     exposureTime: first('exposureTime'),
     focalLength: first('focalLength'),
     orientation,
+    duration: measure(findings.duration ?? undefined),
+    contentId: first('contentId'),
+    description: descriptions.find((words) => !cameraNames.includes(words)) ?? null,
   }
 }
 
-async function readBlocks(blocks: readonly Block[]): Promise<Record<Block['kind'], Facts[]>> {
-  const read: Record<Block['kind'], Facts[]> = { exif: [], xmp: [] }
-  let total = 0
+async function readBlocks(blocks: readonly Block[], kind: Block['kind']): Promise<Facts[]> {
+  const read: Facts[] = []
+  const totals = new Map<string | undefined, number>()
 
-  for (const block of blocks) {
+  for (const block of blocks.filter((candidate) => candidate.kind === kind)) {
+    const total = totals.get(block.keyword) ?? 0
+    if (total >= MAX_BYTES_OF_KIND[kind]) continue
+
     const bytes = await unpack(block)
-    const facts = block.kind === 'exif' ? readExif(bytes) : readXmp(bytes)
-    if (facts) read[block.kind].push(facts)
+    totals.set(block.keyword, total + bytes.length)
 
-    total += bytes.length
-    if (total >= MAX_METADATA_BYTES) break
+    const facts = READERS[kind](bytes, block.keyword)
+    if (facts) read.push(facts)
   }
   return read
 }

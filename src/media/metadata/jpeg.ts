@@ -1,7 +1,9 @@
 import { concat, tagAt, viewOf } from '../../lib/bytes.ts'
+import { iptcIn } from './iptc.ts'
 import { type Findings, MAX_BLOCK_BYTES, range, type Walk } from './walk.ts'
 
 const APP1 = 0xe1
+const APP13 = 0xed
 const START_OF_SCAN = 0xda
 const START_OF_FRAME = new Set([
   0xc0, 0xc1, 0xc2, 0xc3, 0xc5, 0xc6, 0xc7, 0xc9, 0xca, 0xcb, 0xcd, 0xce, 0xcf,
@@ -9,6 +11,7 @@ const START_OF_FRAME = new Set([
 
 const EXIF_HEADER_LENGTH = 'Exif\0\0'.length
 const XMP_HEADER = 'http://ns.adobe.com/xap/1.0/'
+const PHOTOSHOP_HEADER = 'Photoshop 3.0\0'
 
 /** Walks the segments before the pixels. Those of an embedded thumbnail are stepped over. */
 export function* walkJpeg(findings: Findings): Walk {
@@ -35,6 +38,9 @@ export function* walkJpeg(findings: Findings): Walk {
         if (header === XMP_HEADER) {
           findings.keep({ kind: 'xmp', bytes: bytes.subarray(XMP_HEADER.length + 1) })
         }
+      } else if (marker === APP13) {
+        const resources = (yield range(start, length)).subarray(PHOTOSHOP_HEADER.length)
+        findings.keep({ kind: 'iptc', bytes: iptcIn(resources) })
       }
     }
   } finally {

@@ -1,4 +1,8 @@
 import { tagAt, viewOf } from '../../lib/bytes.ts'
+import { commentText, descriptionText } from './description.ts'
+import type { Facts } from './facts.ts'
+import { parseMoment } from './moment.ts'
+import { textOf } from './values.ts'
 import { type Block, type Findings, range, type Walk } from './walk.ts'
 
 const SIGNATURE_LENGTH = 8
@@ -10,7 +14,22 @@ const TEXT_KEYWORDS = new Map<string, Pick<Block, 'kind' | 'isHex'>>([
   ['raw profile type xmp', { kind: 'xmp', isHex: true }],
   ['raw profile type exif', { kind: 'exif', isHex: true }],
   ['raw profile type app1', { kind: 'exif', isHex: true }],
+  ['raw profile type iptc', { kind: 'iptc', isHex: true }],
+  ['raw profile type 8bim', { kind: 'iptc', isHex: true }],
 ])
+
+/** ImageMagick's `date:create` is left out: it is only when the file was copied to a disk. */
+const PLAIN_TEXTS = new Map<string, (text: string) => Facts>([
+  ['create-date', (text) => ({ original: parseMoment(text) })],
+  ['creation time', (text) => ({ created: parseMoment(text) })],
+  ['description', (text) => ({ description: descriptionText(text) })],
+  ['title', (text) => ({ title: descriptionText(text) })],
+  ['comment', (text) => ({ comment: commentText(text) })],
+])
+
+export function readPngText(bytes: Uint8Array, keyword = ''): Facts {
+  return PLAIN_TEXTS.get(keyword)?.(textOf(bytes)) ?? {}
+}
 
 /** Walks every chunk, since metadata may follow the pixels. */
 export function* walkPng(findings: Findings): Walk {
@@ -51,8 +70,10 @@ export function* walkPng(findings: Findings): Walk {
 }
 
 function textBlock(type: 'tEXt' | 'zTXt' | 'iTXt', data: Uint8Array): Block | null {
-  const [keyword = ''] = tagAt(data, 0, MAX_KEYWORD_LENGTH).split('\0')
-  const content = TEXT_KEYWORDS.get(keyword.toLowerCase())
+  const [keyword = ''] = tagAt(data, 0, MAX_KEYWORD_LENGTH).toLowerCase().split('\0')
+  const content = PLAIN_TEXTS.has(keyword)
+    ? { kind: 'text' as const, keyword }
+    : TEXT_KEYWORDS.get(keyword)
   if (content === undefined) return null
 
   const rest = data.subarray(keyword.length + 1)

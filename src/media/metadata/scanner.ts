@@ -5,8 +5,11 @@ import { walkGif } from './gif.ts'
 import { walkHeif } from './heif.ts'
 import { type ImageMetadata, metadataOf } from './image-metadata.ts'
 import { walkJpeg } from './jpeg.ts'
+import { walkMovie } from './movie.ts'
 import { walkPng } from './png.ts'
+import { walkTiff } from './tiff-file.ts'
 import { Findings, type Walk } from './walk.ts'
+import { type ReadRange, StoredFile, Walker } from './walker.ts'
 import { walkWebp } from './webp.ts'
 
 const WALKS: Record<ImageType, (findings: Findings) => Walk> = {
@@ -17,27 +20,39 @@ const WALKS: Record<ImageType, (findings: Findings) => Walk> = {
   'image/heic': walkHeif,
   'image/heif': walkHeif,
   'image/avif': walkHeif,
+  'image/tiff': walkTiff,
+  'image/x-adobe-dng': walkTiff,
+  'video/mp4': walkMovie,
+  'video/quicktime': walkMovie,
 }
 
-/** Enough to pass every chunk of a 100 MB PNG, and few enough to end quickly. */
-const MAX_STEPS = 100_000
-const MAX_READS_BACK = 4
+/**
+ * What `MetadataScanner` finds, for a file that is already stored. It calls `read` at most 12 times,
+ * for at most 512 KiB each, and gives what it has found by then.
+ */
+export async function readMetadata(
+  { type, size }: { type: ImageType; size: number },
+  read: ReadRange,
+): Promise<ImageMetadata> {
+  const findings = new Findings(type)
+  const file = new StoredFile(size, read)
 
-/** Reads an image's metadata from its parts as they pass, without keeping them. */
+  await new Walker(WALKS[type](findings)).finish((range) => file.bytesAt(range))
+  return metadataOf(findings)
+}
+
+/** Reads a file's metadata from its parts as they pass, without keeping them. */
 export class MetadataScanner {
-  readonly #findings = new Findings()
-  readonly #walk: Walk
-  #steps = 0
-  /** What the walk is waiting for, or null once it has ended. */
-  #wanted: ByteRange | null = null
+  readonly #findings: Findings
+  readonly #walker: Walker
   /** The start of the wanted range, when it lay in an earlier part. */
   #gathered: Uint8Array = new Uint8Array()
   #part: Uint8Array = new Uint8Array()
   #partOffset = 0
 
   constructor(type: ImageType) {
-    this.#walk = WALKS[type](this.#findings)
-    this.#resume(new Uint8Array())
+    this.#findings = new Findings(type)
+    this.#walker = new Walker(WALKS[type](this.#findings))
   }
 
   get hasLeadingExif(): boolean {
@@ -49,30 +64,23 @@ export class MetadataScanner {
     this.#partOffset += this.#part.length
     this.#part = part
 
-    while (this.#wanted !== null) {
-      const bytes = this.#gather(this.#wanted)
+    while (this.#walker.wanted !== null) {
+      const bytes = this.#gather(this.#walker.wanted)
       if (bytes === null) return
 
-      if (bytes.length < this.#wanted.length) {
+      if (bytes.length < this.#walker.wanted.length) {
         this.#gathered = bytes
         return
       }
-      this.#resume(bytes)
+      this.#walker.resume(bytes)
     }
   }
 
   /** `readBack` is called, a few times at most, if the file points back into an earlier part. */
-  async finish(readBack: (range: ByteRange) => Promise<Uint8Array>): Promise<ImageMetadata> {
-    const size = this.#partOffset + this.#part.length
-    let readsBack = 0
+  async finish(readBack: ReadRange): Promise<ImageMetadata> {
+    const file = new StoredFile(this.#partOffset + this.#part.length, readBack)
 
-    while (this.#wanted !== null) {
-      const { offset, length } = this.#wanted
-      const bytes = this.#gather(this.#wanted)
-      if (bytes === null && ++readsBack > MAX_READS_BACK) break
-
-      this.#resume(bytes ?? (await readBack({ offset, length: Math.min(length, size - offset) })))
-    }
+    await this.#walker.finish(async (range) => this.#gather(range) ?? file.bytesAt(range))
     return metadataOf(this.#findings)
   }
 
@@ -80,22 +88,11 @@ export class MetadataScanner {
   #gather({ offset, length }: ByteRange): Uint8Array | null {
     if (length === 0) return new Uint8Array()
 
-    const start = offset + this.#gathered.length - this.#partOffset
+    const earlier = this.#gathered
+    const start = offset + earlier.length - this.#partOffset
     if (start < 0) return null
 
-    const fresh = this.#part.subarray(start, offset + length - this.#partOffset)
-    return concat([this.#gathered, fresh])
-  }
-
-  #resume(bytes: Uint8Array): void {
-    this.#wanted = null
-    if (this.#gathered.length > 0) this.#gathered = new Uint8Array()
-    if (++this.#steps > MAX_STEPS) return
-
-    try {
-      this.#wanted = this.#walk.next(bytes).value ?? null
-    } catch (error) {
-      if (!(error instanceof RangeError)) throw error
-    }
+    if (earlier.length > 0) this.#gathered = new Uint8Array()
+    return concat([earlier, this.#part.subarray(start, offset + length - this.#partOffset)])
   }
 }

@@ -4,7 +4,7 @@ import { type Block, MAX_BLOCK_BYTES } from './walk.ts'
 /** Deflate expands up to a thousandfold, so one step yields half a megabyte at most. */
 const INFLATE_STEP = 512
 
-/** The EXIF or XMP in a block, or as much of it as is sound and within the limit. */
+/** The metadata in a block, or as much of it as is sound and within the limit. */
 export async function unpack({ bytes, isDeflated, isHex }: Block): Promise<Uint8Array> {
   const plain = isDeflated ? await inflate(bytes) : bytes
   return isHex ? fromRawProfile(plain) : plain

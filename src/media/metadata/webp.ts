@@ -1,5 +1,6 @@
 import { tagAt, viewOf } from '../../lib/bytes.ts'
-import { type Findings, range, type Size, type Walk } from './walk.ts'
+import type { Size } from './values.ts'
+import { type Findings, range, type Walk } from './walk.ts'
 
 const RIFF_HEADER_LENGTH = 12
 

@@ -16,7 +16,7 @@ const NAMED_ENTITIES = new Map([
 ])
 
 /** Longer than any value that is kept, so that embedded pictures are never unescaped. */
-const MAX_VALUE_LENGTH = 2048
+const MAX_VALUE_LENGTH = 8192
 
 /**
  * The start tags of an XML text, in one pass that forgives a broken or cut-off document. It builds

@@ -1,7 +1,9 @@
 import { decodeText } from '../../lib/text-decoding.ts'
+import { commentText, descriptionText } from './description.ts'
 import type { Facts } from './facts.ts'
 import { type Moment, parseMoment } from './moment.ts'
 import {
+  fNumberOfAperture,
   measure,
   numbersIn,
   positiveInteger,
@@ -14,6 +16,7 @@ import { startTags } from './xml.ts'
 /** A file may bind any prefix to a namespace, so names are mapped to the usual ones. */
 const USUAL_PREFIXES = new Map([
   ['http://www.w3.org/1999/02/22-rdf-syntax-ns#', 'rdf'],
+  ['http://purl.org/dc/elements/1.1/', 'dc'],
   ['http://ns.adobe.com/xap/1.0/', 'xmp'],
   ['http://ns.adobe.com/exif/1.0/', 'exif'],
   ['http://ns.adobe.com/exif/1.0/aux/', 'aux'],
@@ -27,6 +30,7 @@ export function readXmp(block: Uint8Array): Facts {
   const text = (name: string): string | null => printableText(properties.get(name))
   const number = (name: string): number | undefined => numbersIn(properties.get(name))[0]
   const moment = (name: string): Moment | null => parseMoment(properties.get(name))
+  const words = (name: string): string | null => descriptionText(properties.get(name))
 
   return {
     original: moment('exif:DateTimeOriginal') ?? moment('photoshop:DateCreated'),
@@ -41,9 +45,12 @@ export function readXmp(block: Uint8Array): Facts {
     iso: positiveInteger(
       number('exifEX:PhotographicSensitivity') ?? number('exif:ISOSpeedRatings'),
     ),
-    fNumber: measure(number('exif:FNumber')),
+    fNumber: measure(number('exif:FNumber')) ?? fNumberOfAperture(number('exif:ApertureValue')),
     exposureTime: measure(number('exif:ExposureTime')),
     focalLength: measure(number('exif:FocalLength')),
+    description: words('dc:description') ?? words('tiff:ImageDescription'),
+    title: words('dc:title') ?? words('photoshop:Headline'),
+    comment: commentText(properties.get('exif:UserComment')),
     // No decoder turns an image by its XMP.
     orientation: null,
   }

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { jpegSegment, jpegWith, plainJpeg } from '../../support/images.ts'
-import { exifBlock, xmpPacket } from '../../support/images-exif.ts'
+import { appleMakerNote, exifBlock, xmpPacket } from '../../support/images-exif.ts'
 import { scan } from './scan.ts'
 
 const CAMERA = {
@@ -17,7 +17,17 @@ const CAMERA = {
   latitude: 27.7,
   longitude: -85.3,
 }
-const WHOLE = { ...CAMERA, width: 64, height: 48 }
+const PLAIN = {
+  type: 'image/jpeg',
+  width: 64,
+  height: 48,
+  isUtcOnly: false,
+  takenMillisecond: null,
+  duration: null,
+  contentId: null,
+  description: null,
+}
+const WHOLE = { ...CAMERA, ...PLAIN }
 
 test.each([false, true])('reads every field, big-endian: %s', async (bigEndian) => {
   const segments = [jpegSegment(0xe1, 'Exif\0\0', exifBlock(CAMERA, { bigEndian }))]
@@ -26,7 +36,7 @@ test.each([false, true])('reads every field, big-endian: %s', async (bigEndian) 
 
 test('gives null for everything but the size of a file without metadata', async () => {
   const nulls = Object.fromEntries(Object.keys(CAMERA).map((field) => [field, null]))
-  expect(await scan(plainJpeg())).toEqual({ ...nulls, width: 64, height: 48 })
+  expect(await scan(plainJpeg())).toEqual({ ...nulls, ...PLAIN })
 })
 
 test.each([1, 2, 3, 4, 5, 6, 7, 8])('reports the size as displayed for %i', async (orientation) => {
@@ -114,4 +124,27 @@ describe('the date and its offset', () => {
   ])('%s', async (_, fields, wallClock, offset) => {
     expect(await scan(jpegWith(fields))).toMatchObject({ takenAt: wallClock, takenOffset: offset })
   })
+})
+
+const takenAt = '2024-04-13T20:35:31'
+
+test.each([
+  [{ aperture: 4 }, { fNumber: 4 }],
+  [{ aperture: 2.970854 }, { fNumber: 2.8 }],
+  [{ aperture: 4, fNumber: 3.5 }, { fNumber: 3.5 }],
+  [{ aperture: 0 }, { fNumber: null }],
+  [{ xmp: xmpPacket({ 'exif:ApertureValue': '6/1' }) }, { fNumber: 8 }],
+  [{ takenAt, takenFraction: '5' }, { takenMillisecond: 500 }],
+  [{ takenAt, takenFraction: '054999' }, { takenMillisecond: 54 }],
+  [{ takenAt, createdFraction: '5' }, { takenMillisecond: null }],
+  [{ createdAt: takenAt, createdFraction: '00' }, { takenMillisecond: 0 }],
+  [
+    { takenAt, takenOffset: 'Z' },
+    { takenOffset: '+00:00', isUtcOnly: false },
+  ],
+  [{ makerNote: appleMakerNote('A668-4FA6') }, { contentId: 'A668-4FA6' }],
+  [{ makerNote: appleMakerNote('A'.repeat(65)) }, { contentId: null }],
+  [{ makerNote: Buffer.from('Nikon\0 and so on') }, { contentId: null }],
+])('reads the aperture, the fraction of a second and the content id (%#)', async (fields, read) => {
+  expect(await scan(jpegWith(fields))).toMatchObject(read)
 })

@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest'
+import { picture } from '../../support/images.ts'
 import { exifBlock, xmpPacket } from '../../support/images-exif.ts'
+import { pngChunk, pngWith } from '../../support/images-formats.ts'
 import {
   clap,
   exifItem,
@@ -11,7 +13,7 @@ import {
   xmpItem,
 } from '../../support/images-heif.ts'
 import { SAID, SAMPLES } from './samples.ts'
-import { scan, scanInParts } from './scan.ts'
+import { readStored, scan, scanInParts } from './scan.ts'
 
 test.each(Object.entries(SAMPLES))('reads %s, wherever its parts end', async (name, file) => {
   for (const partLength of [1, 7, 100, 1000, file.length]) {
@@ -19,8 +21,25 @@ test.each(Object.entries(SAMPLES))('reads %s, wherever its parts end', async (na
     const { metadata, readsBack } = await scanInParts(file, partLength)
 
     expect(metadata).toMatchObject(SAID)
-    if (!name.includes('meta box last')) expect(readsBack).toEqual([])
+    if (!/meta box last|pointing back/.test(name)) expect(readsBack).toEqual([])
   }
+})
+
+test.each(Object.entries(SAMPLES))('reads the same from %s once it is stored', async (_, file) => {
+  const { metadata, reads } = await readStored(file)
+
+  expect(metadata).toEqual(await scan(file))
+  expect(reads.length).toBeLessThanOrEqual(file.length < 500_000 ? 1 : 4)
+})
+
+test.each([
+  ['Creation Time\0Fri, 14 Dec 2018 00:42:19 +0100', '2018-12-14T00:42:19'],
+  ['Creation Time\x002018:12:14 00:42:19', '2018-12-14T00:42:19'],
+  ['create-date\x002020-09-13T14:40:07+05:00', '2020-09-13T14:40:07'],
+  ['date:create\x002020-05-20T19:37:26+00:00', null],
+])('dates a PNG by the text %j', async (text, takenAt) => {
+  const file = pngWith(await picture().png().toBuffer(), { after: [pngChunk('tEXt', text)] })
+  expect((await scan(file)).takenAt).toBe(takenAt)
 })
 
 describe('HEIF', () => {
@@ -48,12 +67,12 @@ describe('HEIF', () => {
     expect((await scan(heifWith({ items }))).model).toBe('Photo')
   })
 
-  test('reads back only the item that has gone by', async () => {
+  test('reads back once for an item that has gone by', async () => {
     const item = exifItem(exifBlock({ model: 'Galaxy' }))
-    const file = heifWith({ items: [item], metaLast: true, padding: 100_000 })
+    const file = heifWith({ items: [item], metaLast: true, padding: 1_000_000 })
     const { metadata, readsBack } = await scanInParts(file, 10_000)
 
     expect(metadata.model).toBe('Galaxy')
-    expect(readsBack.reduce((total, length) => total + length)).toBe(item.data.length)
+    expect(readsBack).toEqual([512 * 1024])
   })
 })

@@ -1,20 +1,22 @@
 import { deflateSync } from 'node:zlib'
 import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { sniff } from '../../../src/media/image-type.ts'
+import { EXTENSIONS, sniff } from '../../../src/media/image-type.ts'
 import { unpack } from '../../../src/media/metadata/unpack.ts'
 import { MAX_BLOCK_BYTES } from '../../../src/media/metadata/walk.ts'
 import { exifSegment, jpegWith, picture, plainJpeg } from '../../support/images.ts'
-import { exifBlock, xmpPacket } from '../../support/images-exif.ts'
+import { appleMakerNote, exifBlock, xmpPacket } from '../../support/images-exif.ts'
 import { pngChunk, pngWith, uint } from '../../support/images-formats.ts'
-import { exifItem, heifWith, ispe } from '../../support/images-heif.ts'
+import { heifWith, ispe } from '../../support/images-heif.ts'
+import { tiffWith } from '../../support/images-tiff.ts'
 import { SAMPLES } from './samples.ts'
-import { scan, scanInParts } from './scan.ts'
+import { readStored, scan, scanInParts } from './scan.ts'
 
 const png = await picture().png().toBuffer()
 
 function expectFitForPostgres({ takenAt, takenOffset, latitude, longitude, ...rest }) {
-  const { make, model, lens, width, height, iso, orientation, ...measures } = rest
+  const { type, isUtcOnly, takenMillisecond, contentId, description, ...camera } = rest
+  const { make, model, lens, width, height, iso, orientation, ...measures } = camera
   const isWhole = (value) => Number.isInteger(value) && value > 0 && value < 2 ** 31
   const isText = (text) => text.isWellFormed() && /^[^\0]{1,255}$/.test(text)
 
@@ -24,6 +26,11 @@ function expectFitForPostgres({ takenAt, takenOffset, latitude, longitude, ...re
     [Object.values(measures), (value) => value > 0 && Number.isFinite(Math.fround(value))],
     [[takenAt], (text) => new Date(`${text}Z`).toISOString() === `${text}.000Z` && text > '0001'],
     [[takenOffset], (text) => /^[+-](0\d|1[0-4]):[0-5]\d$/.test(text)],
+    [[type], (text) => text in EXTENSIONS],
+    [[isUtcOnly], (value) => value === false || takenOffset === '+00:00'],
+    [[takenMillisecond], (value) => Number.isInteger(value) && value >= 0 && value <= 999],
+    [[contentId], (text) => /^[ -~]{1,64}$/.test(text)],
+    [[description], (text) => text.isWellFormed() && /^[^\0]{1,500}$/.test(text)],
     [[latitude], (value) => Math.abs(value) <= 90],
     [[longitude], (value) => Math.abs(value) <= 180],
   ]
@@ -35,6 +42,10 @@ test('no damage to any format makes a reader throw, or yield what Postgres refus
   const everything = jpegWith({
     make: 'Make',
     lens: 'Lens',
+    description: 'Words',
+    userComment: 'UNICODE\0a\0b\0',
+    makerNote: appleMakerNote('A668-4FA6'),
+    takenFraction: '999',
     iso: 100,
     fNumber: 2,
     orientation: 6,
@@ -58,7 +69,8 @@ test('no damage to any format makes a reader throw, or yield what Postgres refus
 
       const { metadata, readsBack } = await scanInParts(file, partLength, sniff(sound))
       expectFitForPostgres(metadata)
-      expect(readsBack.length).toBeLessThanOrEqual(4)
+      expect(readsBack.length).toBeLessThanOrEqual(1)
+      expect((await readStored(file, sniff(sound))).metadata).toEqual(metadata)
     },
   )
   await fc.assert(damage, { seed: 1826, numRuns: Number(process.env.FUZZ_RUNS ?? 4000) })
@@ -105,13 +117,13 @@ test('the walk of endless tiny chunks is given up', async () => {
   })
 })
 
-test('a file cannot make the scanner read back more than four times', async () => {
-  const items = Array(4).fill(exifItem(exifBlock({ model: 'Many' })))
-  const file = heifWith({ items, metaLast: true, padding: 10_000 })
-  const { metadata, readsBack } = await scanInParts(file, 1000)
+test('a file cannot make the scanner read back more than twelve times', async () => {
+  const below = Array(15).fill({ subfileType: 1 })
+  const file = tiffWith({ model: 'Many', subfileType: 1, below }, { gap: 600_000 })
+  const { metadata, readsBack } = await scanInParts(file, 100_000)
 
   expect(metadata.model).toBe('Many')
-  expect(readsBack).toHaveLength(4)
+  expect(readsBack).toEqual(Array(12).fill(512 * 1024))
 })
 
 // A reader that backtracks would take minutes over any of these, and so time out.

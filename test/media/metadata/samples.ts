@@ -16,7 +16,27 @@ import {
   webpChunk,
   webpWith,
 } from '../../support/images-formats.ts'
-import { exifItem, heifWith, ispe, xmpItem } from '../../support/images-heif.ts'
+import {
+  box,
+  exifItem,
+  ftyp,
+  GAIN_MAP,
+  heifWith,
+  ispe,
+  xmpItem,
+} from '../../support/images-heif.ts'
+import { DNG_VERSION, rawImage, tiffWith } from '../../support/images-tiff.ts'
+import {
+  fragment,
+  itemMeta,
+  keyedMeta,
+  loci,
+  mvex,
+  mvhd,
+  trak,
+  userText,
+  videoWith,
+} from '../../support/images-video.ts'
 
 const SIZE = { width: 60, height: 40 }
 const FIELDS = { model: 'X100', takenAt: '2021-01-20T15:51:50' }
@@ -44,6 +64,15 @@ const pngEnding = (...chunk) => pngWith(png, { after: [pngChunk(...chunk)] })
 const webpEnding = (...chunk) => webpWith(webp, SIZE, [webpChunk('ODD ', 'x'), webpChunk(...chunk)])
 const heif = (item, options) => heifWith({ properties: [ispe(60, 40)], items: [item], ...options })
 const thumbnail = plainJpeg({ width: 8, height: 8, segments: [exifSegment({ model: 'Inner' })] })
+const emptyXmp = xmpPacket()
+const tiffFields = { model: FIELDS.model, exif: { takenAt: FIELDS.takenAt } }
+const header = mvhd({ createdAt: FIELDS.takenAt })
+const keys = keyedMeta({
+  'com.apple.quicktime.model': FIELDS.model,
+  'com.apple.quicktime.creationdate': `${FIELDS.takenAt}+0100`,
+  'com.apple.quicktime.content.identifier': 'A668-4FA6',
+  'com.apple.quicktime.location.ISO6709': '+49.1989+016.6071/',
+})
 
 export const SAMPLES = {
   'a progressive JPEG by sharp': await bySharp('jpeg'),
@@ -73,7 +102,12 @@ export const SAMPLES = {
   ),
   'JPEG, a second image after it': Buffer.concat([jpeg(exifSegment(FIELDS)), thumbnail]),
   'JPEG, after much other data': jpeg(jpegPadding(200_000), exifSegment(FIELDS)),
+  'JPEG, EXIF after much XMP': jpeg(...Array(70).fill(xmpSegment(emptyXmp)), exifSegment(FIELDS)),
 
+  'PNG, eXIf after a megabyte of XMP': pngWith(png, {
+    before: Array(4).fill(pngChunk('tEXt', 'XML:com.adobe.xmp\0', emptyXmp.padEnd(262_000))),
+    after: [pngChunk('eXIf', exif)],
+  }),
   'PNG, eXIf after the pixels': pngEnding('eXIf', exif),
   'PNG, eXIf with the prefix of JPEG': pngEnding('eXIf', prefixed),
   'PNG, a raw profile': pngEnding('tEXt', 'Raw profile type exif\0', rawProfile('exif', prefixed)),
@@ -99,4 +133,40 @@ export const SAMPLES = {
   'HEIC, XMP': heif(xmpItem(xmp)),
   'HEIC, deflated XMP': heif(xmpItem(deflateSync(xmp), { encoding: 'deflate' })),
   'HEIC, the meta box last': heif(exifItem(exif), { metaLast: true, padding: 2000 }),
+  'HEIC, EXIF after the XMP of its mattes': heif(null, {
+    items: [...Array(6).fill(xmpItem(emptyXmp, { describes: GAIN_MAP })), exifItem(exif)],
+  }),
+
+  'TIFF, pointing back': tiffWith({ ...SIZE, ...tiffFields }),
+  'TIFF, big-endian, XMP, pointing back': tiffWith(
+    { ...SIZE, xmp: Buffer.from(xmp) },
+    { bigEndian: true },
+  ),
+  'BigTIFF, pointing back': tiffWith({ ...SIZE, ...tiffFields }, { isBig: true }),
+  'DNG, pointing back': tiffWith(
+    { ...tiffFields, dngVersion: DNG_VERSION, below: rawImage({ width: 64, cropSize: [60, 40] }) },
+    { firstAtStart: true },
+  ),
+
+  'QuickTime, keys': videoWith({ start: ftyp('qt  '), boxes: [keys] }),
+  'QuickTime, starting with a free box': videoWith({ start: box('free'), boxes: [keys] }),
+  'QuickTime, starting with its frames': videoWith({
+    start: Buffer.alloc(0),
+    boxes: [keys],
+    hasLongSize: true,
+  }),
+  'MP4, user data': videoWith({
+    header,
+    tracks: [trak({ hasHeaderSize: false })],
+    boxes: [box('udta', loci('Brno', 49, 16), userText('©mod', FIELDS.model))],
+  }),
+  'MP4, fragmented': videoWith({
+    header,
+    boxes: [mvex(), box('udta', itemMeta({ '©mod': FIELDS.model, '©nam': 'Title' }))],
+    moovFirst: true,
+    after: [fragment([20, 20], { startsAt: 0 }), fragment(30)],
+  }),
+  'MP4, XMP': videoWith({
+    after: [box('uuid', Buffer.from('be7acfcb97a942e89c71999491e3afac', 'hex'), xmp)],
+  }),
 }

@@ -1,5 +1,5 @@
 import { sniff } from '../../../src/media/image-type.ts'
-import { MetadataScanner } from '../../../src/media/metadata/scanner.ts'
+import { MetadataScanner, readMetadata } from '../../../src/media/metadata/scanner.ts'
 
 /** Scans a file as an upload does: each part overwrites the one before it in a single buffer. */
 export async function scanInParts(file, partLength, type = sniff(file)) {
@@ -10,12 +10,24 @@ export async function scanInParts(file, partLength, type = sniff(file)) {
   }
 
   const readsBack = []
-  const metadata = await scanner.finish(async ({ offset, length }) => {
-    if (length < 1 || offset + length > file.length) throw new Error('R2 refuses such a range')
-    readsBack.push(length)
-    return file.subarray(offset, offset + length)
-  })
+  const metadata = await scanner.finish(rangesOf(file, readsBack))
   return { metadata, readsBack }
+}
+
+/** Reads a file as the scheduled job does, and gives the length of each read. */
+export async function readStored(file, type = sniff(file)) {
+  const reads = []
+  const metadata = await readMetadata({ type, size: file.length }, rangesOf(file, reads))
+  return { metadata, reads }
+}
+
+function rangesOf(file, lengths) {
+  return async ({ offset, length }) => {
+    const isInside = Number.isInteger(offset) && offset >= 0 && offset + length <= file.length
+    if (!(length >= 1 && isInside)) throw new Error('R2 refuses such a range')
+    lengths.push(length)
+    return file.subarray(offset, offset + length)
+  }
 }
 
 export async function scan(file) {
