@@ -111,7 +111,7 @@ test('give away no position, date or file name', async () => {
 })
 
 describe('cannot be made', () => {
-  test('of a file over 20 MB, which the service is not asked about', async () => {
+  test('of a file over 20 MB without a preview inside, which the service is not asked about', async () => {
     const { id, urls } = await stored(worker, uniqueJpeg())
     await worker.bucket.put(`originals/${id}`, uniqueJpeg({ bytes: 20_000_001 }))
 
@@ -159,7 +159,8 @@ describe('cannot be made', () => {
     expect(statusCounts(answers)).toEqual({ 404: 15 })
     expect(answers.at(-1).headers.get('Cache-Control')).toMatch(/^private, max-age=\d{4}$/)
     expect([worker.images.count(), secondIsolate.images.count()]).toEqual([3, 0])
-    expect(worker.r2.count({ operation: 'get', text: 'originals/' })).toBe(2)
+    // Two tries, and one search for a preview inside.
+    expect(worker.r2.count({ operation: 'get', text: 'originals/' })).toBe(3)
 
     await worker.setClockOffset(31 * DAY)
     const later = await signUp(worker, { sub: user.id })

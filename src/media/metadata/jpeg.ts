@@ -1,10 +1,19 @@
 import { concat, tagAt, viewOf } from '../../lib/bytes.ts'
 import { iptcIn } from './iptc.ts'
+import type { Size } from './values.ts'
 import { type Findings, MAX_BLOCK_BYTES, range, type Walk } from './walk.ts'
 
-const APP1 = 0xe1
-const APP13 = 0xed
-const START_OF_SCAN = 0xda
+export const MARKER = {
+  startOfScan: 0xda,
+  app0: 0xe0,
+  app1: 0xe1,
+  app2: 0xe2,
+  app13: 0xed,
+  app14: 0xee,
+  app15: 0xef,
+  comment: 0xfe,
+}
+
 const START_OF_FRAME = new Set([
   0xc0, 0xc1, 0xc2, 0xc3, 0xc5, 0xc6, 0xc7, 0xc9, 0xca, 0xcb, 0xcd, 0xce, 0xcf,
 ])
@@ -13,6 +22,13 @@ const EXIF_HEADER_LENGTH = 'Exif\0\0'.length
 const XMP_HEADER = 'http://ns.adobe.com/xap/1.0/'
 const PHOTOSHOP_HEADER = 'Photoshop 3.0\0'
 
+interface Segment {
+  readonly marker: number
+  /** Where its content lies. */
+  readonly start: number
+  readonly length: number
+}
+
 /** Walks the segments before the pixels. Those of an embedded thumbnail are stepped over. */
 export function* walkJpeg(findings: Findings): Walk {
   const exif = new ExifSegments(findings)
@@ -20,17 +36,14 @@ export function* walkJpeg(findings: Findings): Walk {
 
   try {
     while (true) {
-      const { marker, end } = yield* nextMarker(offset)
-      if (marker === START_OF_SCAN) return
-
-      const length = Math.max(viewOf(yield range(end, 2)).getUint16(0) - 2, 0)
-      const start = end + 2
+      const segment = yield* nextSegment(offset)
+      const { marker, start, length } = segment
+      if (marker === MARKER.startOfScan) return
       offset = start + length
 
       if (START_OF_FRAME.has(marker)) {
-        const frame = viewOf(yield range(start, Math.min(length, 5)))
-        findings.size ??= { width: frame.getUint16(3), height: frame.getUint16(1) }
-      } else if (marker === APP1) {
+        findings.size ??= yield* readFrameSize(segment)
+      } else if (marker === MARKER.app1) {
         const bytes = yield range(start, length)
         const header = tagAt(bytes, 0, XMP_HEADER.length)
 
@@ -38,7 +51,7 @@ export function* walkJpeg(findings: Findings): Walk {
         if (header === XMP_HEADER) {
           findings.keep({ kind: 'xmp', bytes: bytes.subarray(XMP_HEADER.length + 1) })
         }
-      } else if (marker === APP13) {
+      } else if (marker === MARKER.app13) {
         const resources = (yield range(start, length)).subarray(PHOTOSHOP_HEADER.length)
         findings.keep({ kind: 'iptc', bytes: iptcIn(resources) })
       }
@@ -46,6 +59,17 @@ export function* walkJpeg(findings: Findings): Walk {
   } finally {
     exif.flush()
   }
+}
+
+export function* nextSegment(from: number): Walk<Segment> {
+  const { marker, end } = yield* nextMarker(from)
+  const length = Math.max(viewOf(yield range(end, 2)).getUint16(0) - 2, 0)
+  return { marker, start: end + 2, length }
+}
+
+export function* readFrameSize({ start, length }: Segment): Walk<Size> {
+  const frame = viewOf(yield range(start, Math.min(length, 5)))
+  return { width: frame.getUint16(3), height: frame.getUint16(1) }
 }
 
 /** The next marker that has a length. Like a decoder, it passes over padding and stray bytes. */

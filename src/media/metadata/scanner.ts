@@ -31,14 +31,21 @@ const WALKS: Record<ImageType, (findings: Findings) => Walk> = {
  * for at most 512 KiB each, and gives what it has found by then.
  */
 export async function readMetadata(
-  { type, size }: { type: ImageType; size: number },
+  file: { type: ImageType; size: number },
   read: ReadRange,
 ): Promise<ImageMetadata> {
+  return metadataOf(await findInStored(file, read))
+}
+
+export async function findInStored(
+  { type, size }: { type: ImageType; size: number },
+  read: ReadRange,
+): Promise<Findings> {
   const findings = new Findings(type)
   const file = new StoredFile(size, read)
 
   await new Walker(WALKS[type](findings)).finish((range) => file.bytesAt(range))
-  return metadataOf(findings)
+  return findings
 }
 
 /** Reads a file's metadata from its parts as they pass, without keeping them. */

@@ -27,8 +27,8 @@ export function* walkTiff(findings: Findings): Walk {
   yield* file.directory(first.tiff, first.numbers(EXIF_TAG.exifDirectory)[0], exifTags)
   yield* file.directory(first.tiff, first.numbers(EXIF_TAG.gpsDirectory)[0], Object.values(GPS_TAG))
 
-  const images = yield* file.images(first, imageTags, isMainImage)
-  findings.size = croppedSize(images.find(isMainImage) ?? first)
+  const main = yield* file.find(first, imageTags, isMainImage)
+  findings.size = croppedSize(main ?? first)
 
   for (const [tag, kind] of BLOCK_TAGS) {
     const place = first.rangeOf(tag)
@@ -65,30 +65,23 @@ export class TiffFile {
     return directory
   }
 
-  /** `first` and the directories below and after it, up to one that `isEnough`. */
-  *images(
+  /** Looks at `first`, then at the directories below and after it, until one `matches`. */
+  *find(
     first: Directory,
     tags: readonly number[],
-    isEnough: (image: Directory) => boolean = () => false,
-  ): Walk<Directory[]> {
-    const images = [first]
-    const offsets = new Set<number>()
+    matches: (image: Directory) => boolean,
+  ): Walk<Directory | undefined> {
+    const offsets: number[] = []
+    let image = first
 
-    function noteLinks(image: Directory): void {
-      for (const offset of image.numbers(IMAGE_TAG.subDirectories, MAX_IMAGES)) offsets.add(offset)
-      if (image.nextOffset > 0) offsets.add(image.nextOffset)
+    for (let looked = 0; !matches(image); looked++) {
+      const links = [...image.numbers(IMAGE_TAG.subDirectories, MAX_IMAGES), image.nextOffset]
+      offsets.push(...links.filter((offset) => offset > 0 && !offsets.includes(offset)))
+      if (looked === Math.min(offsets.length, MAX_IMAGES)) return undefined
+
+      image = yield* this.directory(first.tiff, offsets[looked], tags)
     }
-
-    // A set's loop also reaches what is added meanwhile, and never the same offset twice.
-    noteLinks(first)
-    for (const offset of offsets) {
-      if (images.length === MAX_IMAGES || images.some(isEnough)) break
-
-      const image = yield* this.directory(first.tiff, offset, tags)
-      images.push(image)
-      noteLinks(image)
-    }
-    return images
+    return image
   }
 
   *#load(wanted: ByteRange): Walk {

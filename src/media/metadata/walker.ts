@@ -53,13 +53,14 @@ export class Walker {
 export class StoredFile {
   readonly #size: number
   readonly #read: ReadRange
-  #reads = 0
+  #readsLeft: number
   #window: Uint8Array = new Uint8Array()
   #windowOffset = 0
 
-  constructor(size: number, read: ReadRange) {
+  constructor(size: number, read: ReadRange, maxReads = MAX_READS) {
     this.#size = size
     this.#read = read
+    this.#readsLeft = maxReads
   }
 
   /** A copy of the bytes, fewer where the file ends. Null once too many reads have been made. */
@@ -68,7 +69,7 @@ export class StoredFile {
     if (!(end > offset)) return new Uint8Array()
 
     if (offset < this.#windowOffset || end > this.#windowOffset + this.#window.length) {
-      if (++this.#reads > MAX_READS) return null
+      if (--this.#readsLeft < 0) return null
 
       const start = Math.max(0, Math.min(offset - LOOK_BEHIND_BYTES, this.#size - WINDOW_BYTES))
       const length = Math.min(WINDOW_BYTES, this.#size - start)

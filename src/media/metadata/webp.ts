@@ -5,7 +5,7 @@ import { type Findings, range, type Walk } from './walk.ts'
 const RIFF_HEADER_LENGTH = 12
 
 /** The first chunk gives the size, in a layout of its own for each kind of file. */
-const SIZE_READERS = new Map<string, (data: DataView) => Size>([
+export const SIZE_READERS = new Map<string, (data: DataView) => Size>([
   [
     'VP8X',
     (data) => ({

@@ -4,7 +4,7 @@ import type { Rendition } from '../object-paths.ts'
 import { withOrientationFirst } from './png-orientation.ts'
 import { soundImage } from './sound-image.ts'
 
-const LONGEST_SIDE: Record<Rendition, number> = { preview: 1600, thumbnail: 400 }
+export const LONGEST_SIDE: Record<Rendition, number> = { preview: 1600, thumbnail: 400 }
 
 /** The most that the Images binding takes. */
 export const MAX_SOURCE_BYTES = 20_000_000
@@ -24,8 +24,10 @@ const TOO_LARGE = 9402
 /** The free plan's 5,000 a month are used up, or the account's billing does not allow the binding. */
 const NOT_PAID_FOR: readonly unknown[] = [9422, 9432]
 
-interface Source {
-  readonly type: string | undefined
+export interface Source {
+  readonly type?: string | undefined
+  /** What it takes to hold it: the Images binding reads its whole input into the isolate. */
+  readonly memoryBytes: number
   readonly open: () => Promise<ReadableStream<Uint8Array>>
 }
 
@@ -47,7 +49,7 @@ export class NoRenditionError extends DomainError {
 
   constructor(reason: string) {
     const cause = `This photo has no preview or thumbnail, because its file ${reason}.`
-    super('no_rendition', `${cause} Use the original.`)
+    super('no_rendition', `${cause} Use the original, or supply a preview.`)
     this.reason = reason
   }
 }

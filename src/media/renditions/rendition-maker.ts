@@ -1,27 +1,34 @@
-import { BusyError, UnavailableError } from '../../errors.ts'
+import { BusyError, DomainError } from '../../errors.ts'
 import { WaitingLine } from '../../lib/waiting-line.ts'
+import { isVideo } from '../image-type.ts'
 import { noRenditionPath, originalPath, type Rendition, renditionPath } from '../object-paths.ts'
-import { provenanceOf } from '../store/provenance.ts'
 import { present, type Storage } from '../store/storage.ts'
-import { MAX_SOURCE_BYTES, NoRenditionError, type Rendered, type Renderer } from './renderer.ts'
+import { type PhotoObjects, PhotoRenderer, type RenditionParts } from './photo-renderer.ts'
+import { NoRenditionError, type Rendered } from './renderer.ts'
+import { checkSupplied } from './supplied.ts'
+
+const DAY_MS = 24 * 60 * 60 * 1000
 
 /** After this, a file that had no rendition is tried again: the service may have learnt its format. */
-const REMEMBERED_MS = 30 * 24 * 60 * 60 * 1000
+const REMEMBERED_MS = 30 * DAY_MS
 
-/** While the service fails on a photo, an isolate tries it this often in a minute, and no more. */
-const TRIES_A_MINUTE = 3
-const MAX_FAILING_PHOTOS = 2000
+/** Raise this when more kinds of file get a rendition. Notes of another version are ignored. */
+const NOTE_VERSION = '2'
+
+/** A thumbnail follows this many previews of a photo at once, and after that one a day. */
+const PROMPT_TRIES = 5
 
 /** As long as the first request for a rendition can wait for memory. */
 const PATIENCE_MS = 60_000
 
-/** The rendition itself, and the copies that are made of it on its way to R2. */
-const RESULT_BYTES = 500_000
-
-interface Parts {
-  readonly storage: Storage
-  readonly renderer: Renderer
-  readonly memory: WaitingLine
+/** The custom metadata of a rendition or a note. */
+interface Origin {
+  readonly supplied?: 'true'
+  /** The ETag of the supplied preview that was tried, and how many have been tried so far. */
+  readonly preview?: string
+  readonly tries?: string
+  readonly version?: string
+  readonly reason?: string
 }
 
 /**
@@ -29,69 +36,99 @@ interface Parts {
  * requests for one rendition take turns, and the first leaves either it or a note in the bucket.
  */
 export class RenditionMaker {
-  readonly #parts: Parts
+  readonly #storage: Storage
+  readonly #renderer: PhotoRenderer
   readonly #turns = new WaitingLine({
     mayStart: ({ held }) => held === 0,
     patienceMs: PATIENCE_MS,
     refusal: () => new BusyError('This image is still being made.'),
   })
-  /** When each of a photo's latest tries failed, by its id. */
-  readonly #failures = new Map<string, number[]>()
 
-  constructor(parts: Parts) {
-    this.#parts = parts
+  constructor(parts: RenditionParts) {
+    this.#storage = parts.storage
+    this.#renderer = new PhotoRenderer(parts)
+  }
+
+  /** Keeps a rendition that the owner has made, in place of any other. */
+  async supply(id: string, rendition: Rendition, file: Uint8Array): Promise<void> {
+    const { type, bytes } = await checkSupplied(file, rendition)
+    const path = renditionPath(id, rendition)
+    const options = { httpMetadata: { contentType: type }, customMetadata: { supplied: 'true' } }
+
+    try {
+      await this.#storage((bucket) => bucket.put(path, bytes, options))
+    } finally {
+      // A write that failed may still have landed.
+      present(await this.#originalOrClear(id, path))
+    }
+  }
+
+  /** Whether this thumbnail was made from a supplied preview that has since been replaced. */
+  async isStale(id: string, made: R2Object): Promise<boolean> {
+    const { preview } = originOf(made)
+    if (preview === undefined) return false
+
+    const current = await this.#suppliedPreview(id)
+    return current !== null && current.etag !== preview
   }
 
   /** Returns once the rendition is in the bucket. Throws `no_rendition` if there can be none. */
   async make(id: string, rendition: Rendition, original: R2Object): Promise<void> {
-    if (original.size > MAX_SOURCE_BYTES) {
-      throw new NoRenditionError(`is larger than ${MAX_SOURCE_BYTES / 1e6} MB`)
-    }
-
     const path = renditionPath(id, rendition)
-    await this.#turns.run(path, 1, async () => {
-      const [made, note] = await Promise.all([this.#head(path), this.#head(noRenditionPath(id))])
-      if (made) return
-      if (note && Date.now() - note.uploaded.getTime() < REMEMBERED_MS) {
-        throw new NoRenditionError(note.customMetadata?.reason ?? 'cannot be decoded')
-      }
 
-      const { type, bytes } = await this.#renderOrRemember(id, rendition, original)
-      await this.#keep(id, path, bytes, { httpMetadata: { contentType: type } })
+    await this.#turns.run(path, 1, async () => {
+      const [made, note, preview] = await Promise.all([
+        this.#head(path),
+        this.#head(noRenditionPath(id)),
+        rendition === 'thumbnail' ? this.#suppliedPreview(id) : null,
+      ])
+      if (made && !(await this.isStale(id, made))) return
+      if (preview === null && isVideo(original.httpMetadata?.contentType ?? '')) throw noPoster(id)
+
+      try {
+        await this.#makeOrRemember(id, rendition, { original, preview }, { made, note })
+      } catch (error) {
+        // The thumbnail of an earlier preview is better than none.
+        if (!(made && error instanceof NoRenditionError)) throw error
+      }
     })
   }
 
-  async #renderOrRemember(id: string, rendition: Rendition, original: R2Object): Promise<Rendered> {
-    const recent = (this.#failures.get(id) ?? []).filter((at) => Date.now() - at < 60_000)
-    if (recent.length >= TRIES_A_MINUTE) throw new UnavailableError('images')
+  async #makeOrRemember(
+    id: string,
+    rendition: Rendition,
+    photo: PhotoObjects,
+    { made, note }: { made: R2Object | null; note: R2Object | null },
+  ): Promise<void> {
+    const { preview } = photo
+    const tries = Math.max(...[made, note].map((object) => Number(originOf(object).tries ?? 0)))
+    const mustWait = tries >= PROMPT_TRIES && Math.min(ageOf(made), ageOf(note)) < DAY_MS
 
+    const noted = originOf(note)
+    const isNoted =
+      noted.version === NOTE_VERSION &&
+      noted.preview === preview?.etag &&
+      ageOf(note) < REMEMBERED_MS
+    if (isNoted || mustWait) throw new NoRenditionError(noted.reason ?? 'cannot be decoded')
+
+    const origin: Origin = preview ? { preview: preview.etag, tries: String(tries + 1) } : {}
+    let rendered: Rendered
     try {
-      return await this.#render(id, rendition, original)
+      rendered = await this.#renderer.render(photo, rendition)
     } catch (error) {
       if (error instanceof NoRenditionError) {
-        await this.#keep(id, noRenditionPath(id), '', { customMetadata: { reason: error.reason } })
-      } else if (!(error instanceof BusyError)) {
-        if (this.#failures.size >= MAX_FAILING_PHOTOS) this.#failures.clear()
-        this.#failures.set(id, [...recent, Date.now()])
+        const customMetadata = { ...origin, version: NOTE_VERSION, reason: error.reason }
+        await this.#keep(id, noRenditionPath(id), '', { customMetadata })
       }
       throw error
     }
-  }
 
-  /** The Images binding reads its whole input into the isolate. */
-  #render(id: string, rendition: Rendition, original: R2Object): Promise<Rendered> {
-    const { storage, renderer, memory } = this.#parts
-    const source = {
-      type: original.httpMetadata?.contentType,
-      open: async () => present(await storage((bucket) => bucket.get(originalPath(id)))).body,
-    }
-
-    // Renditions have a share of their own, so that a user's slow uploads do not blank their grid.
-    // The originals that version 1 stored name no owner, and share one.
-    const holder = `renditions of ${provenanceOf(original)?.owner}`
-    return memory.run(holder, original.size + RESULT_BYTES, () =>
-      renderer.render(source, rendition),
-    )
+    await this.#keep(id, renditionPath(id, rendition), rendered.bytes, {
+      httpMetadata: { contentType: rendered.type },
+      customMetadata: { ...origin },
+      // One that has been supplied meanwhile must stay.
+      onlyIf: made ? { etagMatches: made.etag } : new Headers({ 'If-None-Match': '*' }),
+    })
   }
 
   async #keep(
@@ -100,22 +137,46 @@ export class RenditionMaker {
     content: Uint8Array | string,
     options: R2PutOptions,
   ): Promise<void> {
-    const { storage } = this.#parts
-
     try {
-      await storage((bucket) => bucket.put(path, content, options))
+      await this.#storage((bucket) => bucket.put(path, content, options))
     } catch (error) {
       // R2 allows one write a second to a key. If another isolate has just stored the same thing,
       // this failure does not matter.
       if ((await this.#head(path)) === null) throw error
     }
+    await this.#originalOrClear(id, path)
+  }
 
-    // If the photo was deleted meanwhile, that deletion missed this object, so remove it now.
-    if ((await this.#head(originalPath(id))) === null)
-      await storage((bucket) => bucket.delete(path))
+  /** If the photo was deleted meanwhile, that deletion missed the object at `path`, so it goes now. */
+  async #originalOrClear(id: string, path: string): Promise<R2Object | null> {
+    const original = await this.#head(originalPath(id))
+    if (original === null) await this.#storage((bucket) => bucket.delete(path))
+    return original
+  }
+
+  async #suppliedPreview(id: string): Promise<R2Object | null> {
+    const preview = await this.#head(renditionPath(id, 'preview'))
+    return originOf(preview).supplied ? preview : null
   }
 
   #head(path: string): Promise<R2Object | null> {
-    return this.#parts.storage((bucket) => bucket.head(path))
+    return this.#storage((bucket) => bucket.head(path))
   }
+}
+
+function originOf(object: R2Object | null): Origin {
+  return object?.customMetadata ?? {}
+}
+
+function ageOf(object: R2Object | null): number {
+  return object ? Date.now() - object.uploaded.getTime() : Number.POSITIVE_INFINITY
+}
+
+/** Not a NoRenditionError, which is remembered and cached: the poster may come at any moment. */
+function noPoster(id: string): DomainError {
+  return new DomainError(
+    'no_rendition',
+    'This video has no poster of this size. Supply a frame as a JPEG or WebP with ' +
+      `PUT /api/photos/${id}/preview, and its thumbnail is made from that.`,
+  )
 }

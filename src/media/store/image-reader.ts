@@ -35,7 +35,7 @@ export class ImageReader {
     return { ...fileOf(object), body: object.body }
   }
 
-  async #find<T>(
+  async #find<T extends R2Object | R2ObjectBody>(
     id: string,
     variant: Variant,
     look: (path: string) => Promise<T | null>,
@@ -46,7 +46,10 @@ export class ImageReader {
     const path = renditionPath(id, variant)
     const [original, kept] = await Promise.all([this.#head(originalPath(id)), look(path)])
     const source = present(original)
-    if (kept !== null) return kept
+    if (kept !== null) {
+      if (!(await this.#maker.isStale(id, kept))) return kept
+      if ('body' in kept) await kept.body.cancel()
+    }
 
     await this.#maker.make(id, variant, source)
     return present(await look(path))

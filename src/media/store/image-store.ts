@@ -5,6 +5,7 @@ import {
   idOfOriginal,
   ORIGINALS_PREFIX,
   originalPath,
+  type Rendition,
 } from '../object-paths.ts'
 import { Renderer } from '../renditions/renderer.ts'
 import { RenditionMaker } from '../renditions/rendition-maker.ts'
@@ -42,6 +43,7 @@ export class ImageStore {
   readonly reader: ImageReader
   readonly marks: BucketMarks
   readonly #renderer: Renderer
+  readonly #maker: RenditionMaker
   readonly #storage: Storage
   readonly #memory: WaitingLine
 
@@ -53,7 +55,8 @@ export class ImageStore {
     this.#memory = memory
     this.#renderer = renderer
     this.marks = new BucketMarks(storage)
-    this.reader = new ImageReader(storage, new RenditionMaker({ storage, renderer, memory }))
+    this.#maker = new RenditionMaker({ storage, renderer, memory })
+    this.reader = new ImageReader(storage, this.#maker)
   }
 
   /**
@@ -71,6 +74,14 @@ export class ImageStore {
   /** Throws `not_found` if the original is gone, and `unsupported_type` if it is no image. */
   reread(original: ListedOriginal): Promise<RereadImage> {
     return rereadOriginal({ storage: this.#storage, memory: this.#memory }, original)
+  }
+
+  /**
+   * Keeps a preview or thumbnail that the photo's owner has made. Throws `unsupported_type` or a
+   * ValidationError if it is unfit, and `not_found` if the photo has been deleted.
+   */
+  supplyRendition(id: string, rendition: Rendition, bytes: Uint8Array): Promise<void> {
+    return this.#maker.supply(id, rendition, bytes)
   }
 
   async hasOriginal(id: string): Promise<boolean> {

@@ -1,9 +1,9 @@
 import { createRoute, OpenAPIHono, z } from '@hono/zod-openapi'
-import { codeOf } from '../../errors.ts'
 import { problemResponses } from '../../http/openapi/answers.ts'
 import { always } from '../../http/openapi/headers.ts'
 import type { ImageLinks } from '../../media/image-links.ts'
 import { VARIANTS } from '../../media/object-paths.ts'
+import { NoRenditionError } from '../../media/renditions/renderer.ts'
 import type { ImageStore } from '../../media/store/image-store.ts'
 import { imageBytes } from './image-bytes.ts'
 import { imageResponse } from './image-response.ts'
@@ -69,8 +69,9 @@ export function imageRoutes({ images, links }: Dependencies): OpenAPIHono {
     const link = await links.verify({ ...c.req.query(), ...c.req.param() })
 
     return imageResponse(c.req.raw, link, images.reader).catch((error: unknown) => {
-      // Without this, a grid would ask again each time that it shows the photo.
-      if (codeOf(error) === 'no_rendition') {
+      // Without this, a grid would ask again each time that it shows the photo. A video's answer is
+      // not cached, since its poster is usually on its way.
+      if (error instanceof NoRenditionError) {
         c.header('Cache-Control', `private, max-age=${link.secondsLeft}`)
       }
       throw error

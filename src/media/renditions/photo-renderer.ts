@@ -1,0 +1,105 @@
+import { BusyError, UnavailableError } from '../../errors.ts'
+import type { WaitingLine } from '../../lib/waiting-line.ts'
+import { isVideo } from '../image-type.ts'
+import type { Rendition } from '../object-paths.ts'
+import { provenanceOf } from '../store/provenance.ts'
+import type { Storage } from '../store/storage.ts'
+import { objectSource } from './byte-source.ts'
+import { isSentWhole, sourcesInside, wholeSource } from './file-sources.ts'
+import {
+  MAX_SOURCE_BYTES,
+  NoRenditionError,
+  type Rendered,
+  type Renderer,
+  type Source,
+} from './renderer.ts'
+
+/** While the service fails on a photo, an isolate tries it this often in a minute, and no more. */
+const TRIES_A_MINUTE = 3
+const MAX_FAILING_PHOTOS = 2000
+
+/** The rendition itself, and the copies that are made of it on its way to R2. */
+const RESULT_BYTES = 500_000
+
+/** A few reads of a file, and the metadata that is found in them. */
+const SEARCH_BYTES = 3_000_000
+
+export interface RenditionParts {
+  readonly storage: Storage
+  readonly renderer: Renderer
+  readonly memory: WaitingLine
+}
+
+export interface PhotoObjects {
+  readonly original: R2Object
+  /** The preview that its owner has supplied, if it is a thumbnail that is wanted. */
+  readonly preview: R2Object | null
+}
+
+/** Renders a photo from the best of its sources that Images takes, within the memory budget. */
+export class PhotoRenderer {
+  readonly #parts: RenditionParts
+  /** When each of a photo's latest tries failed, by its original's key. */
+  readonly #failures = new Map<string, number[]>()
+
+  constructor(parts: RenditionParts) {
+    this.#parts = parts
+  }
+
+  async render(photo: PhotoObjects, rendition: Rendition): Promise<Rendered> {
+    const { key } = photo.original
+    const recent = (this.#failures.get(key) ?? []).filter((at) => Date.now() - at < 60_000)
+    if (recent.length >= TRIES_A_MINUTE) throw new UnavailableError('images')
+
+    try {
+      return await this.#renderFirst(photo, rendition)
+    } catch (error) {
+      if (!(error instanceof NoRenditionError || error instanceof BusyError)) {
+        if (this.#failures.size >= MAX_FAILING_PHOTOS) this.#failures.clear()
+        this.#failures.set(key, [...recent, Date.now()])
+      }
+      throw error
+    }
+  }
+
+  async #renderFirst(photo: PhotoObjects, rendition: Rendition): Promise<Rendered> {
+    const { renderer, memory } = this.#parts
+    let refusal: NoRenditionError | undefined
+
+    for await (const source of this.#sourcesOf(photo)) {
+      try {
+        return await memory.run(holderOf(photo.original), source.memoryBytes + RESULT_BYTES, () =>
+          renderer.render(source, rendition),
+        )
+      } catch (error) {
+        if (!(error instanceof NoRenditionError)) throw error
+        refusal ??= error
+      }
+    }
+
+    const isTooLarge = photo.original.size > MAX_SOURCE_BYTES
+    const reason = isTooLarge ? `is larger than ${MAX_SOURCE_BYTES / 1e6} MB and holds` : 'holds'
+    throw refusal ?? new NoRenditionError(`${reason} no preview that can be used`)
+  }
+
+  /** Best first. The file is searched only once the simpler sources have failed. */
+  async *#sourcesOf({ original, preview }: PhotoObjects): AsyncGenerator<Source> {
+    const { storage, memory } = this.#parts
+    const type = original.httpMetadata?.contentType
+    const file = objectSource(storage, original)
+
+    if (preview) yield wholeSource(objectSource(storage, preview))
+    if (isVideo(type ?? '')) return
+    if (isSentWhole(type, file.size)) yield wholeSource(file, type)
+
+    yield* await memory.run(holderOf(original), SEARCH_BYTES, () => sourcesInside(file, type))
+  }
+}
+
+/**
+ * Renditions have a share of memory of their own, so that a user's slow uploads do not blank their
+ * grid. The originals that version 1 stored name no owner, and share one.
+ */
+function holderOf(original: R2Object): string {
+  return `renditions of ${provenanceOf(original)?.owner}`
+}
