@@ -44,7 +44,7 @@ const ACCEPTED_BRANDS: readonly [RegExp, ImageType][] = [
   [/^avi[fs]$/, 'image/avif'],
   [/^he(i[cxms]|v[cxms])$/, 'image/heic'],
   [/^(mif[12]|msf1)$/, 'image/heif'],
-  [/^(iso[m\d]|mp4[12]|avc1|M4V.|3g[2a-z].|mmp4|dash|f4v |MSNV|XAVC)$/, 'video/mp4'],
+  [/^(iso[m\d]|mp4[12]|avc1|M4V.|3g[2a-z].|mmp4|dash|isml|f4v |MSNV|XAVC)$/, 'video/mp4'],
   [/^qt {2}$/, 'video/quicktime'],
 ]
 

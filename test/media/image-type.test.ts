@@ -24,6 +24,7 @@ test.each([
   [['mp42', 'isom'], 'video/mp4'],
   [['iso5', 'iso6'], 'video/mp4'],
   [['3gp4'], 'video/mp4'],
+  [['isml', 'piff'], 'video/mp4'],
   [['M4V ', 'M4A ', 'mp42'], 'video/mp4'],
   [['FACE', 'isom'], 'video/mp4'],
 ])('reads the brands %j as %s', (brands, type) => {
