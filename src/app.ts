@@ -9,6 +9,9 @@ import { serveOpenApi } from './http/openapi/document.ts'
 import type { Routes } from './http/routes.ts'
 import { imageRoutes } from './photos/images/image-routes.ts'
 import { photoRoutes } from './photos/photo-routes.ts'
+import { isDiscovery, tusProtocol } from './photos/upload/resumable/tus-protocol.ts'
+import { tusRoutes } from './photos/upload/resumable/tus-routes.ts'
+import { largestFile } from './photos/upload/sizes.ts'
 import { changeRoutes } from './sync/change-routes.ts'
 import { userRoutes } from './users/user-routes.ts'
 import { webRoutes } from './web/web-routes.tsx'
@@ -17,11 +20,16 @@ export function createApp(container: Container): Routes {
   const { config, memory, signIn } = container
   const app = baseApp({ bodyTimeoutMs: config.bodyTimeoutMs, memory })
 
+  app.use('/api/uploads/*', tusProtocol(Math.max(...Object.values(config.plans).map(largestFile))))
+  // iOS asks this way whether uploads can resume by the IETF's draft, which a Worker cannot speak.
+  app.use('/api/photos', async (c, next) => (isDiscovery(c) ? c.body(null, 501) : next()))
+
   // A preflight has no token, so CORS comes first.
   if (config.corsOrigins.length > 0) app.use('/api/*', allowOrigins(config.corsOrigins))
   app.use('/api/*', bearerAuth(signIn))
 
   app.route('/', photoRoutes(container))
+  app.route('/', tusRoutes(container))
   app.route('/', albumRoutes(container))
   app.route('/', userRoutes(container))
   app.route('/', changeRoutes(container))

@@ -30,7 +30,13 @@ import { ImageStore } from './media/store/image-store.ts'
 import { DrizzlePhotoRepository } from './photos/drizzle-photo-repository.ts'
 import { photoFeature } from './photos/photo-feature.ts'
 import type { PhotoRepository } from './photos/photo-repository.ts'
-import { declaredLength } from './photos/upload/upload.ts'
+import type { Destination } from './photos/upload/create-photo.ts'
+import {
+  RESUMABLE_ACCESS,
+  type ResumableUploads,
+} from './photos/upload/resumable/resumable-uploads.ts'
+import { StoredUploads } from './photos/upload/resumable/stored-uploads.ts'
+import { chargedSize, renditionSize } from './photos/upload/sizes.ts'
 import { type Access, authorized } from './proxies/authorized.ts'
 import { cached } from './proxies/cached.ts'
 import { createLimits, type Limits } from './proxies/create-limits.ts'
@@ -92,6 +98,8 @@ const LEAST_SEARCH_MS = 200
 type Charging<Contract> = Pick<RateLimitedOptions<Contract>, 'bytes' | 'refundWhen'> & {
   /** Methods that wait for their client, whose slowness says nothing of their cost. */
   readonly unpaced?: readonly AsyncMethod<Contract>[]
+  /** For a second contract under a feature's name. */
+  readonly access?: Access<Contract, Permission>
 }
 
 /**
@@ -142,7 +150,7 @@ export class Container {
 
   readonly photos = (caller: Caller): PhotoRepository => {
     const { id, plan } = caller.user
-    const stored = new DrizzlePhotoRepository(this.#store(caller), this.images, plan)
+    const stored = new DrizzlePhotoRepository(this.#destination(caller))
 
     const repository = cached<PhotoRepository>(stored, {
       name: 'photos',
@@ -152,11 +160,26 @@ export class Container {
       maxLength: MAX_CACHED_STATS_LENGTH,
     })
     return this.#guarded('photos', repository, caller, {
-      bytes: { create: (upload) => declaredLength(upload, plan.maxPhotoBytes) },
+      bytes: {
+        create: ({ body }) => chargedSize(body, plan),
+        setRendition: (_id, _rendition, body) => renditionSize(body),
+      },
       refundWhen: { create: ({ duplicate }) => duplicate },
-      unpaced: ['create'],
+      unpaced: ['create', 'setRendition'],
     })
   }
+
+  readonly uploads = (caller: Caller): ResumableUploads =>
+    this.#guarded<ResumableUploads>(
+      'photos',
+      new StoredUploads(this.#destination(caller)),
+      caller,
+      {
+        access: RESUMABLE_ACCESS,
+        bytes: { create: ({ length }) => chargedSize({ length, overhead: 0 }, caller.user.plan) },
+        unpaced: ['create', 'resumeUpload', 'appendToUpload'],
+      },
+    )
 
   readonly albums = (caller: Caller): AlbumRepository => {
     const stored = new StoredAlbumRepository(this.#store(caller), caller.user.plan.quota.albums)
@@ -207,6 +230,10 @@ export class Container {
     await Promise.all([database, this.#limits.ping(), this.images.ping()])
   }
 
+  #destination(caller: Caller): Destination {
+    return { store: this.#store(caller), images: this.images, plan: caller.user.plan }
+  }
+
   #store({ user }: Caller): DrizzleStore {
     const { photos } = user.plan.quota
     const searchTimeMs =
@@ -224,8 +251,9 @@ export class Container {
     name: keyof typeof ACCESS,
     repository: Contract,
     { user, trace }: Caller,
-    { unpaced = [], ...charging }: Charging<Contract> = {},
+    { unpaced = [], access, ...charging }: Charging<Contract> = {},
   ): Contract {
+    const requires = access ?? (ACCESS[name] as Access<Contract, Permission>)
     const limits: RateLimitedOptions<Contract> = {
       ...charging,
       name,
@@ -240,11 +268,11 @@ export class Container {
 
     // A shorthand's turn is that of the calls which it makes.
     const exempt: readonly string[] = [...SHORTHANDS, ...unpaced]
-    const methods = Object.keys(ACCESS[name]).filter((method) => !exempt.includes(method))
+    const methods = Object.keys(requires).filter((method) => !exempt.includes(method))
 
     let proxied = paced(repository, { pacer: this.#pacer, user: user.id, methods })
     proxied = rateLimited(proxied, limits)
-    return supervised(name, proxied, ACCESS[name] as Access<Contract, Permission>, user, trace)
+    return supervised(name, proxied, requires, user, trace)
   }
 }
 

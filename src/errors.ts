@@ -67,7 +67,7 @@ export class ValidationError extends DomainError {
   }
 }
 
-/** A request's body broke off or fell silent. `rateLimited` charges only the bytes that arrived. */
+/** A request's body was not read to its end. `rateLimited` charges only the bytes that arrived. */
 export class IncompleteBodyError extends DomainError {
   override readonly name: string = 'IncompleteBodyError'
   readonly bytesReceived: number

@@ -9,7 +9,7 @@ import { deletions } from '../photos/deletion-table.ts'
 import { isOwed } from '../photos/deletions.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
 import { firstRow, installation } from '../schema/installation-table.ts'
-import { photos } from '../schema/photo-table.ts'
+import { isUnread, photos } from '../schema/photo-table.ts'
 
 const time = z.iso.datetime()
 
@@ -27,6 +27,7 @@ const job = z
       .object({
         trash: z.int().describe('Photos whose 30 days in the trash are over'),
         deletions: z.int().describe('Deleted photos whose objects are due a visit'),
+        unread: z.int().describe('Photos whose files are to be read again by a better reader'),
         sweptThrough: time
           .nullable()
           .describe('The time of the last upload that the sweep has passed'),
@@ -125,6 +126,7 @@ async function readJob(db: Database): Promise<Status['job']> {
         installedAt: firstRow.createdAt,
         trash: counted(photos, isOldTrash),
         deletions: counted(deletions, isOwed),
+        unread: counted(photos, isUnread),
         sweptThrough: sql`uuid_extract_timestamp(${installation.sweptThrough})`.mapWith(
           firstRow.createdAt,
         ),

@@ -14,7 +14,8 @@ export function checkSettings(settings: Settings): void {
   })
 
   const faults = Object.entries(settings).flatMap(([name, value]) => {
-    const fault = faultInValue(name, value)
+    // A table in wrangler.toml is not text.
+    const fault = typeof value === 'string' && faultInValue(name, value)
     return fault ? `${name} has ${fault}` : []
   })
   const mistakes = [...faults, ...repeatsInPlans(settings)]

@@ -2,15 +2,24 @@ import { GiB, MiB } from '../lib/bytes.ts'
 import { generatedLimits } from '../limits/built-in-plans.ts'
 import type { RuleSpec } from '../limits/rate-limit-rules.ts'
 import type { BuiltInPlanName, Features } from './feature.ts'
+import { LARGEST_VIDEO_BYTES } from './parse-plans.ts'
 
 /** The plans in force when `PLANS` is not set, in the form that `parsePlans` reads. */
 export function builtInPlans(features: Features): Record<BuiltInPlanName, object> {
-  const small = { maxPhotoBytes: 50 * MiB, quota: { photos: 1000, bytes: 2 * GiB } }
+  const small = {
+    maxPhotoBytes: 50 * MiB,
+    maxVideoBytes: 200_000_000,
+    quota: { photos: 1000, bytes: 2 * GiB },
+  }
 
   return {
     free: { ...small, limits: limitsOn('free', features) },
     trial: { ...small, quota: { ...small.quota, photos: 5 }, limits: limitsOn('trial', features) },
-    pro: { quota: { bytes: 100 * GiB }, limits: limitsOn('pro', features) },
+    pro: {
+      maxVideoBytes: LARGEST_VIDEO_BYTES,
+      quota: { bytes: 100 * GiB },
+      limits: limitsOn('pro', features),
+    },
   }
 }
 

@@ -14,6 +14,9 @@ import {
 /** The largest request body that every Cloudflare plan lets through. */
 const LARGEST_PHOTO_BYTES = 100_000_000
 
+/** The last request of a resumable upload copies the whole file, which bounds its size. */
+export const LARGEST_VIDEO_BYTES = 500_000_000
+
 const DEFAULT_ALBUM_QUOTA = 10_000
 
 const rules = z.unknown().transform((value, context) => {
@@ -47,10 +50,12 @@ export function parsePlans(json: string | object, methods: readonly string[]): P
 function planSchema(methods: readonly string[]): z.ZodType<Omit<Plan, 'name'>> {
   return withFields({
     maxPhotoBytes: integer(1, LARGEST_PHOTO_BYTES).nullish(),
+    maxVideoBytes: integer(1, LARGEST_VIDEO_BYTES).nullish(),
     quota: withFields({ photos: quotaSize, bytes: quotaSize, albums: quotaSize }).nullish(),
     limits: byName(z.enum(methods, unknownName(methods)), rules).nullish(),
-  }).transform(({ maxPhotoBytes, quota, limits }) => ({
+  }).transform(({ maxPhotoBytes, maxVideoBytes, quota, limits }) => ({
     maxPhotoBytes: maxPhotoBytes ?? LARGEST_PHOTO_BYTES,
+    maxVideoBytes: maxVideoBytes ?? null,
     quota: {
       photos: quota?.photos ?? null,
       bytes: quota?.bytes ?? null,

@@ -7,16 +7,21 @@ import { type Database, run } from '../repository/drizzle/database.ts'
 import { installation } from '../schema/installation-table.ts'
 import { photos } from '../schema/photo-table.ts'
 import { users } from '../schema/user-table.ts'
+import { removeExpiredUploads } from './expired-uploads.ts'
 import type { Housekeeping } from './housekeeping.ts'
 import { Installation } from './installation.ts'
+import { rereadSome } from './reread.ts'
 import { Sweeper } from './sweeper.ts'
 import { forgetTombstones } from './tombstones.ts'
 
 /**
- * Each chore's share of a run. The four together stay within a paid Worker's 10,000 subrequests, and
+ * Each chore's share of a run. The six together stay within a paid Worker's 10,000 subrequests, and
  * within the 15 minutes that it has when its cron trigger is an hour apart or more.
  */
-const CHORE: LoopBounds = { batches: 250, ms: 3 * 60_000 }
+const CHORE: LoopBounds = { batches: 250, ms: 2 * 60_000 }
+
+/** What the other chores leave of the subrequests. Most photos take one read. */
+const MAX_REREAD_CALLS = 3000
 
 const TRASH_BATCH_SIZE = 1000
 
@@ -38,6 +43,7 @@ const deleteOldTrash = sql`
 
 export class DrizzleHousekeeping implements Housekeeping {
   readonly #db: Database
+  readonly #images: ImageStore
   readonly #deletions: Deletions
   readonly #installation: Installation
   readonly #sweeper: Sweeper
@@ -46,6 +52,7 @@ export class DrizzleHousekeeping implements Housekeeping {
   constructor(db: Database, images: ImageStore, feedSources: readonly FeedSource[]) {
     this.#feedSources = feedSources
     this.#db = db
+    this.#images = images
     this.#deletions = new Deletions(db, images)
     this.#installation = new Installation(db, images)
     this.#sweeper = new Sweeper(db, images, this.#installation)
@@ -81,5 +88,20 @@ export class DrizzleHousekeeping implements Housekeeping {
 
   async forgetTombstones(): Promise<number> {
     return (await inBatches(CHORE, () => forgetTombstones(this.#db, this.#feedSources))).count
+  }
+
+  async expireUploads(): Promise<number> {
+    return (await inBatches(CHORE, () => removeExpiredUploads(this.#db, this.#images))).count
+  }
+
+  async reread(): Promise<number> {
+    let callsLeft = MAX_REREAD_CALLS
+
+    const { count } = await inBatches(CHORE, async () => {
+      const { count, calls, isLast } = await rereadSome(this.#db, this.#images)
+      callsLeft -= calls
+      return { count, isLast: isLast || callsLeft <= 0 }
+    })
+    return count
   }
 }

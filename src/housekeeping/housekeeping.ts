@@ -18,6 +18,10 @@ export interface Housekeeping {
   sweep(): Promise<number>
   /** Forgets the oldest deleted records of users who have too many. */
   forgetTombstones(): Promise<number>
+  /** Removes resumable uploads that have expired, and their bytes. */
+  expireUploads(): Promise<number>
+  /** Reads again the files that an earlier metadata reader stored. */
+  reread(): Promise<number>
 }
 
 export const HOUSEKEEPING_ACCESS: Access<Housekeeping, Permission> = {
@@ -27,4 +31,6 @@ export const HOUSEKEEPING_ACCESS: Access<Housekeeping, Permission> = {
   finishDeletions: 'system',
   sweep: 'system',
   forgetTombstones: 'system',
+  expireUploads: 'system',
+  reread: 'system',
 }

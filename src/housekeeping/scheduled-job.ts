@@ -19,6 +19,8 @@ export async function runHousekeeping(binding: HousekeepingBinding): Promise<voi
       trashEmptied: await housekeeping.emptyTrash(),
       deletionsVisited: await housekeeping.finishDeletions(),
       tombstonesForgotten: await housekeeping.forgetTombstones(),
+      uploadsExpired: await housekeeping.expireUploads(),
+      photosReread: await housekeeping.reread(),
     }
     await housekeeping.end()
 

@@ -14,6 +14,7 @@ export const STATUS_TITLES = {
   409: 'Conflict',
   410: 'Gone',
   411: 'Length Required',
+  412: 'Precondition Failed',
   413: 'Content Too Large',
   415: 'Unsupported Media Type',
   422: 'Unprocessable Content',
@@ -65,9 +66,9 @@ export interface Problem {
 }
 
 /** What the caller may know of an error. One that is not a `DomainError` is masked. */
-export function problemOf(thrown: unknown, requestId: string): Problem {
+export function problemOf(thrown: unknown, requestId: string, ownStatus?: ErrorStatus): Problem {
   const error = thrown instanceof DomainError ? thrown : masked()
-  const status = STATUS_BY_CODE[error.code]
+  const status = ownStatus ?? STATUS_BY_CODE[error.code]
 
   return {
     type: status === 429 ? LIMIT_PROBLEM_TYPE : 'about:blank',
@@ -81,8 +82,8 @@ export function problemOf(thrown: unknown, requestId: string): Problem {
 }
 
 /** The error middleware: the one place where a thrown error becomes an API answer. */
-export function renderProblem(error: unknown, c: HttpContext): Response {
-  const problem = problemOf(error, c.get('requestId'))
+export function renderProblem(error: unknown, c: HttpContext, status?: ErrorStatus): Response {
+  const problem = problemOf(error, c.get('requestId'), status)
 
   if (problem.retryAfter !== undefined) c.header('Retry-After', String(problem.retryAfter))
   if (problem.status === 401) {

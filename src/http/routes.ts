@@ -24,8 +24,8 @@ export const ID_PATTERN = '{[0-9a-fA-F-]+}'
 
 export function newRoutes(): Routes {
   // Hono's default first tries to build a RegExp router, which cannot take our id patterns. That
-  // would waste time on each isolate's first request.
-  return new OpenAPIHono<HttpEnv>({ router: new TrieRouter() })
+  // would waste time on each isolate's first request. Without `strict`, a path may end in a slash.
+  return new OpenAPIHono<HttpEnv>({ router: new TrieRouter(), strict: false })
 }
 
 /**
@@ -35,15 +35,21 @@ export function newRoutes(): Routes {
  * The handler is not checked against the description. Use `addTypedRoute`, which is built on this.
  */
 export function addRoute(routes: Routes, spec: RouteSpec, handler: Handler): void {
-  const { hasTextIds, ...route } = spec
-  const [format, pattern] = hasTextIds ? [undefined, ''] : ['uuid', ID_PATTERN]
+  const pattern = spec.hasTextIds ? '' : ID_PATTERN
+
+  describeRoute(routes, spec)
+  routes.on(spec.method, spec.path.replaceAll(/\{(\w+)\}/g, `:$1${pattern}`), handler)
+}
+
+/** Adds a route to the OpenAPI document alone. */
+export function describeRoute(routes: Routes, { hasTextIds, ...route }: RouteSpec): void {
+  const format = hasTextIds ? undefined : 'uuid'
   const names = [...route.path.matchAll(/\{(\w+)\}/g)].map(([, name = '']) => name)
 
   routes.openAPIRegistry.registerPath({
     ...route,
     parameters: [...names.map((name) => pathParameter(name, format)), ...(route.parameters ?? [])],
   })
-  routes.on(route.method, route.path.replaceAll(/\{(\w+)\}/g, `:$1${pattern}`), handler)
 }
 
 export function idParam(c: HttpContext, name = 'id'): string {

@@ -33,6 +33,21 @@ export async function collect(
   return concat(pieces)
 }
 
+/** The same stream, which throws `error` as soon as it proves longer than `maxBytes`. */
+export async function* upTo(
+  maxBytes: number,
+  chunks: AsyncIterable<Uint8Array>,
+  error: Error,
+): AsyncGenerator<Uint8Array> {
+  let length = 0
+
+  for await (const chunk of chunks) {
+    length += chunk.length
+    if (length > maxBytes) throw error
+    yield chunk
+  }
+}
+
 /** Writes the bytes and closes. The runtime copies what it gets, so it gets a little at a time. */
 export async function writeInSlices(bytes: Uint8Array, writable: WritableStream): Promise<void> {
   const sliceBytes = 256 * 1024
@@ -62,8 +77,9 @@ export function toHex(bytes: Uint8Array): string {
   return hex
 }
 
+/** Takes the URL-safe alphabet too, and a space for the "+" that a query turns into one. */
 export function fromBase64(text: string): Uint8Array {
-  const characters = atob(text)
+  const characters = atob(text.replace(/[- ]/g, '+').replaceAll('_', '/'))
   const bytes = new Uint8Array(characters.length)
 
   for (let index = 0; index < bytes.length; index++) bytes[index] = characters.charCodeAt(index)

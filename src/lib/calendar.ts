@@ -6,3 +6,10 @@ export function isOnCalendar(wallClock: string): boolean {
   const date = new Date(`${wallClock}Z`)
   return date.getUTCFullYear() >= 1 && date.toISOString().startsWith(wallClock)
 }
+
+/** Gives the offset at the end of a time its colon: `+0200` and `+02` become `+02:00`. */
+export function withFullOffset(time: string): string {
+  return time.replace(/(:\d\d(?:\.\d+)?[-+ ]\d\d)(\d\d)?$/, (_, start, minutes = '00') => {
+    return `${start}:${minutes}`
+  })
+}

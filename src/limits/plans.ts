@@ -3,6 +3,8 @@ import type { Rule } from './rate-limit-rules.ts'
 export interface Plan {
   readonly name: string
   readonly maxPhotoBytes: number
+  /** Null if the plan takes no video. */
+  readonly maxVideoBytes: number | null
   /** Null means no quota. */
   readonly quota: {
     readonly photos: number | null

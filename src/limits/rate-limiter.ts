@@ -27,6 +27,8 @@ export interface Call extends MethodRules {
   readonly user: string
   /** What the call costs under a `bytes` rule. */
   readonly bytes: number
+  /** Whether a `bytes` rule lets the call pass as long as it has any room at all. */
+  readonly mayOverdraw?: boolean
 }
 
 /**
@@ -77,6 +79,11 @@ export function costOf(rule: Rule, call: Call): number {
   return rule.unit === 'bytes' ? call.bytes : 1
 }
 
+/** How much room a rule must have for the call to pass. */
+export function roomNeeded(rule: Rule, call: Call): number {
+  return call.mayOverdraw && rule.unit === 'bytes' ? 1 : costOf(rule, call)
+}
+
 /** How much `Admission.refund(units, kept)` gives back to one rule. */
 export function refundOf(rule: Rule, call: Call, units: readonly Unit[], kept?: Kept): number {
   return units.includes(rule.unit) ? Math.max(0, costOf(rule, call) - (kept?.(rule) ?? 0)) : 0
@@ -88,7 +95,7 @@ export function assertCanFit(call: Call): void {
     throw new RangeError(`The size of a call to ${call.method} must be a whole number of bytes.`)
   }
 
-  const rule = call.rules.find((rule) => costOf(rule, call) > rule.max)
+  const rule = call.rules.find((rule) => roomNeeded(rule, call) > rule.max)
   if (rule) {
     throw new DomainError(
       'too_large',

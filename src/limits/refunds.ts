@@ -1,6 +1,6 @@
 // What a call keeps of its charge, once it is known how the call ended.
 import { IncompleteBodyError, isOurFault, UnavailableError } from '../errors.ts'
-import { type Admission, type Call, costOf, type Kept, type RuleStatus } from './rate-limiter.ts'
+import type { Kept } from './rate-limiter.ts'
 
 const ALL = Number.POSITIVE_INFINITY
 
@@ -17,17 +17,4 @@ export function keptAfter(error: unknown): Kept {
     // The bytes of a caller's mistake were sent all the same.
     return unit === 'bytes' && !isOurFault(error) ? ALL : 0
   }
-}
-
-/** Makes any refund that is owed. Its failure must not replace the outcome of the call itself. */
-export async function settle(
-  call: Call,
-  admission: Admission,
-  kept: Kept,
-): Promise<readonly RuleStatus[]> {
-  const owed = call.rules.filter((rule) => kept(rule) < costOf(rule, call))
-  if (owed.length === 0) return admission.statuses
-
-  const units = [...new Set(owed.map(({ unit }) => unit))]
-  return admission.refund(units, kept).catch(() => admission.statuses)
 }

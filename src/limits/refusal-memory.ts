@@ -60,7 +60,10 @@ export class RefusalMemory implements RateLimiter {
   /** A plan hands out the same list of rules each time, so another list means another plan. */
   #noteFor(id: string, call: Call): Note {
     const known = this.#notes.get(id)
-    const isSameCall = known?.call.rules === call.rules && known.call.bytes === call.bytes
+    const isSameCall =
+      known?.call.rules === call.rules &&
+      known.call.bytes === call.bytes &&
+      known.call.mayOverdraw === call.mayOverdraw
     if (isSameCall && Date.now() < known.until) return known
 
     if (this.#notes.size >= MAX_NOTES) this.#notes.clear()

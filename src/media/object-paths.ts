@@ -1,10 +1,11 @@
-const RENDITIONS = ['preview', 'thumbnail'] as const
+export const RENDITIONS = ['preview', 'thumbnail'] as const
 export const VARIANTS = ['original', ...RENDITIONS] as const
 
 export type Rendition = (typeof RENDITIONS)[number]
 export type Variant = (typeof VARIANTS)[number]
 
 export const ORIGINALS_PREFIX = 'originals/'
+export const PIECES_PREFIX = 'uploads/'
 export const ERASED_PREFIX = 'erased/'
 export const INSTALLATION_PATH = 'installation'
 
@@ -27,6 +28,17 @@ export function noRenditionPath(id: string): string {
 /** An upload's details, if they are not in the original's own metadata. */
 export function detailsPath(id: string): string {
   return `details/${id}`
+}
+
+/** A piece of a resumable upload. Without a name, it is the prefix of all that upload's pieces. */
+export function piecePath(uploadId: string, name = ''): string {
+  return `${PIECES_PREFIX}${uploadId}/${name}`
+}
+
+/** The upload's id in a key under `PIECES_PREFIX`, or null if something else wrote that key. */
+export function idOfPiece(path: string): string | null {
+  const [, id = ''] = path.split('/')
+  return UUID_V7.test(id) ? id : null
 }
 
 /** Every key of a photo but its original. */

@@ -29,11 +29,6 @@ export class Deletions {
     this.#images = images
   }
 
-  async finishPhoto(ownerId: string, photoId: string): Promise<void> {
-    const own = and(eq(deletions.ownerId, ownerId), eq(deletions.photoId, photoId))
-    await this.#visitBatch(and(own, isPending))
-  }
-
   finishOwner(ownerId: string, bounds: LoopBounds): Promise<BatchResult> {
     const own = eq(deletions.ownerId, ownerId)
     return inBatches(bounds, () => this.#visitBatch(and(own, isPending)))

@@ -1,20 +1,23 @@
 import { and, eq, type SQL } from 'drizzle-orm'
-import { DomainError } from '../errors.ts'
-import type { Plan } from '../limits/plans.ts'
-import type { ImageStore } from '../media/store/image-store.ts'
+import { codeOf } from '../errors.ts'
+import { collect } from '../lib/bytes.ts'
+import type { Rendition } from '../media/object-paths.ts'
 import { BaseRepository } from '../repository/base-repository.ts'
-import { isUuid } from '../repository/columns.ts'
 import { run } from '../repository/drizzle/database.ts'
 import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
 import { isAnyOf } from '../repository/drizzle/expressions.ts'
+import type { AnyRow } from '../repository/store.ts'
 import { photos } from '../schema/photo-table.ts'
 import { deletedContents } from './deletion-table.ts'
 import { Deletions } from './deletions.ts'
 import { type PhotoModel, photoModel } from './photo-model.ts'
 import type { ContentStatus, PhotoRepository, PhotoStats, StoredPhoto } from './photo-repository.ts'
+import { dateColumns } from './photo-rows.ts'
 import { readStats } from './photo-stats.ts'
+import { momentIn } from './photo-validator.ts'
 import { createPhoto, type Destination } from './upload/create-photo.ts'
-import type { Upload } from './upload/upload.ts'
+import { MAX_RENDITION_BYTES, renditionTooLarge } from './upload/sizes.ts'
+import type { Upload, UploadBody } from './upload/upload.ts'
 
 export class DrizzlePhotoRepository
   extends BaseRepository<PhotoModel, DrizzleStore>
@@ -23,27 +26,39 @@ export class DrizzlePhotoRepository
   private readonly destination: Destination
   private readonly deletions: Deletions
 
-  constructor(store: DrizzleStore, images: ImageStore, plan: Plan) {
-    super(photoModel, store)
-    this.destination = { store, images, plan }
-    this.deletions = new Deletions(store.db, images)
+  constructor(destination: Destination) {
+    super(photoModel, destination.store)
+    this.destination = destination
+    this.deletions = new Deletions(destination.store.db, destination.images)
   }
 
   create(upload: Upload): Promise<StoredPhoto> {
     return createPhoto(upload, this.destination)
   }
 
-  /** The row goes first, so no row is ever without its object. */
+  async setRendition(id: string, rendition: Rendition, body: UploadBody): Promise<void> {
+    const { images } = this.destination
+    const photo = await this.find(id, { columns: ['id'] })
+    const size = typeof body.length === 'number' ? body.length : MAX_RENDITION_BYTES
+
+    // It is copied as it is joined, read and stripped of its metadata.
+    await images.memory.run(this.store.ownerId, 4 * size, async () => {
+      const bytes = await collect(body.chunks(), MAX_RENDITION_BYTES)
+      if (bytes === null) throw renditionTooLarge()
+      await images.supplyRendition(photo.id, rendition, bytes)
+    })
+  }
+
+  /** The row goes first, so no row is ever without its object. A trigger takes a still's motion. */
   override async forceDelete(id: string): Promise<void> {
     try {
       await super.forceDelete(id)
     } catch (error) {
       // An earlier try may have taken the row and then failed, leaving links that still work.
-      const isGone = error instanceof DomainError && error.code === 'not_found'
-      if (isGone && isUuid(id)) await this.deletions.finishPhoto(this.store.ownerId, id)
+      if (codeOf(error) === 'not_found') await this.removeObjects()
       throw error
     }
-    await this.deletions.finishPhoto(this.store.ownerId, id)
+    await this.removeObjects()
   }
 
   async check(sha256s: readonly string[]): Promise<ContentStatus[]> {
@@ -74,5 +89,26 @@ export class DrizzlePhotoRepository
 
   stats(): Promise<PhotoStats> {
     return readStats(this.store, this.where())
+  }
+
+  /** An edit of the date or the place is marked as one, so that reading the file again keeps it. */
+  protected override fillable(values: AnyRow): AnyRow {
+    const changes = super.fillable(values)
+    const { takenAt, takenOffset, latitude } = changes
+
+    if (takenAt !== undefined) {
+      const date = dateColumns(takenAt === null ? null : momentIn(String(takenAt)))
+
+      // A time without an offset leaves the offset as it is.
+      const keepsOffset = takenAt !== null && date.takenOffset === null
+      Object.assign(changes, date, keepsOffset && { takenOffset })
+    }
+    if (takenAt !== undefined || takenOffset !== undefined) changes.isDateEdited = true
+    if (latitude !== undefined) changes.isPlaceEdited = true
+    return changes
+  }
+
+  private async removeObjects(): Promise<void> {
+    await this.deletions.finishOwner(this.store.ownerId, { batches: 5, ms: 20_000 })
   }
 }

@@ -1,5 +1,5 @@
 import type { Criterion } from '../repository/criteria.ts'
-import type { PhotoModel } from './photo-model.ts'
+import type { Photo, PhotoModel } from './photo-model.ts'
 
 export function inAlbum(albumId: string): Criterion<PhotoModel> {
   return { name: 'inAlbum', where: { relatedTo: ['albums', albumId] } }
@@ -12,4 +12,14 @@ export function takenBetween(first: string, last: string): Criterion<PhotoModel>
 
 export function trashed(which: 'only' | 'with'): Criterion<PhotoModel> {
   return { name: 'trashed', trashed: which }
+}
+
+export function ofKind(kinds: readonly Photo['kind'][]): Criterion<PhotoModel> {
+  return { name: 'ofKind', where: ['kind', 'in', kinds] }
+}
+
+/** A list shows a Live Photo once, by its still. */
+export const withoutMotion: Criterion<PhotoModel> = {
+  name: 'withoutMotion',
+  where: ['kind', '!=', 'motion'],
 }

@@ -20,6 +20,17 @@ const PRO_UPLOADS: readonly RuleSpec[] = [
   { name: 'upload-bytes', unit: 'bytes', algorithm: 'bucket', max: 20 * GiB, window: '1h' },
 ]
 
+/** Enough for two with each upload. They count toward no quota, so their bytes have a rule. */
+const FREE_RENDITIONS: readonly RuleSpec[] = [
+  WRITES,
+  { name: 'rendition-bytes', unit: 'bytes', max: 500 * MiB, window: '1h' },
+]
+
+const PRO_RENDITIONS: readonly RuleSpec[] = [
+  { ...WRITES, max: 14_000 },
+  { name: 'rendition-bytes', unit: 'bytes', max: 4 * GiB, window: '1h' },
+]
+
 /** Triggers on `album_photos` count joining or leaving an album as a change to the photo. */
 const albumIds = sql`(
   select coalesce(json_agg(${albumPhotos.albumId} order by ${albumPhotos.albumId}), '[]')
@@ -31,12 +42,14 @@ export const photoFeature: Feature<PhotoRepository, PhotoModel> = {
     check: 'photos:read',
     stats: 'photos:read',
     create: 'photos:write',
+    setRendition: 'photos:write',
     restore: 'photos:write',
     forceDelete: 'photos:write',
   },
 
   limits: (plan) => ({
     create: plan === 'pro' ? PRO_UPLOADS : FREE_UPLOADS,
+    setRendition: plan === 'pro' ? PRO_RENDITIONS : FREE_RENDITIONS,
     update: [WRITES],
     delete: [WRITES],
     restore: [WRITES],

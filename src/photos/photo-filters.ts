@@ -1,7 +1,8 @@
 import { allowListed, invalidQuery, queryParameter, quoted } from '../http/query/parameters.ts'
 import type { Filters } from '../http/resource/resource.ts'
 import { isUuid } from '../repository/columns.ts'
-import { inAlbum, trashed } from './photo-criteria.ts'
+import { KINDS } from '../schema/photo-table.ts'
+import { inAlbum, ofKind, trashed, withoutMotion } from './photo-criteria.ts'
 import type { PhotoModel } from './photo-model.ts'
 
 const TRASHED = ['only', 'with'] as const
@@ -23,5 +24,16 @@ export const photoFilters = {
       ...(query.trashed ? [trashed(allowListed('trashed', query.trashed, TRASHED))] : []),
       ...(query.album ? [inAlbum(query.album)] : []),
     ]
+  },
+} satisfies Filters<PhotoModel>
+
+export const photoListFilters = {
+  parameters: [
+    queryParameter('kind', 'Any of `image,video,motion`. By default `motion` is left out'),
+  ],
+
+  criteria({ kind }) {
+    if (!kind) return [withoutMotion]
+    return [ofKind(kind.split(/[,;]/).map((one) => allowListed('kind', one.trim(), KINDS)))]
   },
 } satisfies Filters<PhotoModel>

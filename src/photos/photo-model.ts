@@ -5,7 +5,7 @@ import { photos } from '../schema/photo-table.ts'
 export const photoModel = defineModel({
   name: 'photo',
   table: photos,
-  fillable: ['caption', 'filename'],
+  fillable: ['caption', 'filename', 'takenAt', 'takenOffset', 'latitude', 'longitude'],
   searchable: {
     caption: 'like',
     filename: 'like',

@@ -4,6 +4,7 @@ import { albumPresenter } from '../albums/album-presenter.ts'
 import { envelope } from '../http/openapi/answers.ts'
 import type { ImageLinks } from '../media/image-links.ts'
 import type { Presenter } from '../repository/presenter.ts'
+import { KINDS } from '../schema/photo-table.ts'
 import type { Photo } from './photo-model.ts'
 
 const exif = z
@@ -16,6 +17,7 @@ const exif = z
     exposureTime: z.number().nullable().describe('Seconds'),
     focalLength: z.number().nullable().describe('Millimetres'),
     orientation: z.int().nullable(),
+    description: z.string().nullable().describe("The file's own description or title"),
   })
   .meta({ id: 'PhotoExif' })
 
@@ -34,10 +36,13 @@ const photoSchema = z
     caption: z.string().nullable(),
     filename: z.string().nullable(),
     type: z.string().describe('The media type, as read from the bytes'),
+    kind: z.enum(KINDS).describe('`motion` is the video half of a Live Photo'),
+    motionId: z.uuid().nullable().describe("On a Live Photo's still, the id of its `motion`"),
     size: z.int(),
     sha256: z.string(),
     width: z.int().nullable().describe('As displayed'),
     height: z.int().nullable().describe('As displayed'),
+    duration: z.number().nullable().describe('Seconds'),
     takenAt: z.string().nullable().describe("The camera's clock, like `2024-04-13T20:35:31`"),
     takenOffset: z.string().nullable().describe("That clock's offset from UTC, like `+05:45`"),
     latitude: z.number().nullable(),
@@ -68,10 +73,13 @@ export function photoPresenter(links: ImageLinks): PhotoPresenter {
       caption: photo.caption,
       filename: photo.filename,
       type: photo.type,
+      kind: photo.kind,
+      motionId: photo.motionId,
       size: photo.size,
       sha256: photo.sha256,
       width: photo.width,
       height: photo.height,
+      duration: photo.duration,
       takenAt: photo.takenAt,
       takenOffset: photo.takenOffset,
       latitude: photo.latitude,
@@ -85,6 +93,7 @@ export function photoPresenter(links: ImageLinks): PhotoPresenter {
         exposureTime: photo.exposureTime,
         focalLength: photo.focalLength,
         orientation: photo.orientation,
+        description: photo.description,
       },
       urls: await links.urls(origin, photo),
       createdAt: photo.createdAt.toISOString(),

@@ -1,6 +1,7 @@
+import type { Rendition } from '../media/object-paths.ts'
 import type { RecordRepository, SoftDeletes } from '../repository/repository.ts'
 import type { Photo, PhotoModel } from './photo-model.ts'
-import type { Upload } from './upload/upload.ts'
+import type { Upload, UploadBody } from './upload/upload.ts'
 
 export interface StoredPhoto {
   readonly photo: Photo
@@ -31,6 +32,8 @@ export interface PhotoStats extends Totals {
 export interface PhotoRepository extends RecordRepository<PhotoModel>, SoftDeletes<PhotoModel> {
   /** Takes the upload unread, so a proxy that refuses the call has cost no storage and no SQL. */
   create(upload: Upload): Promise<StoredPhoto>
+  /** Keeps a rendition that the phone has made, so that the Images service is not asked for it. */
+  setRendition(id: string, rendition: Rendition, body: UploadBody): Promise<void>
   /** What has become of each content, in the order asked. Criteria do not apply. */
   check(sha256s: readonly string[]): Promise<ContentStatus[]>
   stats(): Promise<PhotoStats>

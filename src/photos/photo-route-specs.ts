@@ -4,7 +4,7 @@ import { apiProblems, emptyAnswer, envelope, jsonAnswer } from '../http/openapi/
 import { searching } from '../http/query/grammar.ts'
 import { booleanParameter } from '../http/query/parameters.ts'
 import { defineRoute } from '../http/typed-route.ts'
-import { photoFilters } from './photo-filters.ts'
+import { photoFilters, photoListFilters } from './photo-filters.ts'
 import { photoModel } from './photo-model.ts'
 import { photoEnvelope } from './photo-presenter.ts'
 import { photoValidator } from './photo-validator.ts'
@@ -54,7 +54,7 @@ export const getStats = defineRoute({
   tags,
   operationId: 'getPhotoStats',
   summary: 'Counts and bytes by month taken and by camera',
-  query: [...searching(photoModel), ...photoFilters.parameters],
+  query: [...searching(photoModel), ...photoFilters.parameters, ...photoListFilters.parameters],
   responses: {
     200: jsonAnswer('Up to 60 seconds old', envelope('PhotoStats', stats)),
     ...apiProblems(400),

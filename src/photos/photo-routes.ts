@@ -7,12 +7,13 @@ import { addUpdateRoutes } from '../http/resource/write-routes.ts'
 import { newRoutes, type Routes } from '../http/routes.ts'
 import { addTypedRoute } from '../http/typed-route.ts'
 import type { ImageLinks } from '../media/image-links.ts'
-import { photoFilters } from './photo-filters.ts'
+import { photoFilters, photoListFilters } from './photo-filters.ts'
 import { photoModel } from './photo-model.ts'
 import { photoPresenter } from './photo-presenter.ts'
 import type { PhotoRepository } from './photo-repository.ts'
 import { checkPhotos, deletePhoto, getStats, restorePhoto } from './photo-route-specs.ts'
-import { photoValidator } from './photo-validator.ts'
+import { correctable, photoValidator } from './photo-validator.ts'
+import { addRenditionRoutes } from './upload/rendition-routes.ts'
 import { addUploadRoute } from './upload/upload-route.ts'
 
 interface Dependencies {
@@ -30,11 +31,14 @@ export function photoRoutes({ photos, links, cursors }: Dependencies): Routes {
     repository: photos,
     validator: photoValidator,
     filters: photoFilters,
+    listFilters: photoListFilters,
+    ignoredInWholeRecord: Object.keys(correctable),
     presenter,
     cursors,
   }
 
   addUploadRoute(routes, photos, presenter)
+  addRenditionRoutes(routes, photos)
   addListRoute(routes, resource)
   addShowRoute(routes, resource)
   addUpdateRoutes(routes, resource)
@@ -56,7 +60,11 @@ export function photoRoutes({ photos, links, cursors }: Dependencies): Routes {
   })
 
   addTypedRoute(routes, getStats, async (c, { query, reply }) => {
-    const criteria = [requestCriteria(photoModel, query), ...photoFilters.criteria(query)]
+    const criteria = [
+      requestCriteria(photoModel, query),
+      ...photoFilters.criteria(query),
+      ...photoListFilters.criteria(query),
+    ]
     return reply(200, { data: await narrowed(photos(c.get('caller')), criteria).stats() })
   })
 

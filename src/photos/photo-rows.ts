@@ -1,25 +1,54 @@
 // Statements on photo rows that an upload and a recovery share.
-import { and, eq, type SQL, sql } from 'drizzle-orm'
+import { and, eq, inArray, type SQL, sql } from 'drizzle-orm'
+import { isVideo } from '../media/image-type.ts'
+import type { Moment } from '../media/metadata/moment.ts'
 import type { StoredImage } from '../media/store/scan-image.ts'
 import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
 import { allOf, listOf, nameOf } from '../repository/drizzle/expressions.ts'
 import { columnsOf } from '../repository/model.ts'
-import { photos } from '../schema/photo-table.ts'
+import { photos, READER_VERSION } from '../schema/photo-table.ts'
 import { users } from '../schema/user-table.ts'
 import { deletedContents } from './deletion-table.ts'
 import type { Photo } from './photo-model.ts'
+import { momentIn } from './photo-validator.ts'
 import type { UploadDetails } from './upload/upload.ts'
 
-/** A row before Postgres has added its owner and its times. */
-export type NewPhoto = Omit<Photo, 'ownerId' | 'createdAt' | 'updatedAt' | 'deletedAt'>
+/** A row before Postgres has added its owner, its times and the other half of a Live Photo. */
+export type NewPhoto = Omit<
+  Photo,
+  | 'ownerId'
+  | 'createdAt'
+  | 'updatedAt'
+  | 'deletedAt'
+  | 'motionId'
+  | 'isDateEdited'
+  | 'isPlaceEdited'
+>
 
 export function newPhoto(id: string, image: StoredImage, details: UploadDetails): NewPhoto {
-  const { path, size, sha256, metadata } = image
+  const { path, size, sha256 } = image
+  const { isUtcOnly, ...metadata } = image.metadata
   const { caption = null, filename = null } = details
 
-  const { duration, contentId, isUtcOnly, takenMillisecond, description, ...stored } = metadata
+  // The file's own date wins, unless it is only a UTC time.
+  const told = metadata.takenAt === null || isUtcOnly ? momentIn(details.takenAt ?? '') : null
 
-  return { id, caption, filename, path, size, sha256, ...stored }
+  return {
+    ...{ id, caption, filename, path, size, sha256, ...metadata },
+    ...(told && dateColumns(told)),
+    kind: isVideo(metadata.type) ? 'video' : 'image',
+    readerVersion: READER_VERSION,
+  }
+}
+
+export function dateColumns(
+  moment: Moment | null,
+): Pick<Photo, 'takenAt' | 'takenOffset' | 'takenMillisecond'> {
+  return {
+    takenAt: moment?.wallClock ?? null,
+    takenOffset: moment?.offset ?? null,
+    takenMillisecond: moment?.millisecond ?? null,
+  }
 }
 
 export function withContent({ ownerId }: DrizzleStore, sha256: string): SQL {
@@ -54,9 +83,13 @@ export async function dropRow(
   { id, sha256 }: Pick<Photo, 'id' | 'sha256'>,
 ): Promise<void> {
   const { db, ownerId } = store
+  const isIt = and(eq(photos.ownerId, ownerId), eq(photos.id, id))
+  const itsMotion = db.select({ id: photos.motionId }).from(photos).where(isIt)
 
   await store.write([
-    db.delete(photos).where(and(eq(photos.ownerId, ownerId), eq(photos.id, id))),
+    // A motion has an original of its own, so it must not be deleted along with its still.
+    db.update(photos).set({ kind: 'video' }).where(inArray(photos.id, itsMotion)),
+    db.delete(photos).where(isIt),
     db
       .delete(deletedContents)
       .where(and(eq(deletedContents.ownerId, ownerId), eq(deletedContents.sha256, sha256))),

@@ -1,8 +1,8 @@
-import { RateLimitError } from '../limits/rate-limit-error.ts'
+import { type ArrivingBytes, Bill } from '../limits/bill.ts'
 import type { Rule, RuleSpec } from '../limits/rate-limit-rules.ts'
 import type { Kept, RateLimiter, RuleStatus } from '../limits/rate-limiter.ts'
 import { toRules } from '../limits/read-rules.ts'
-import { KEEP_ALL, KEEP_BYTES, keptAfter, settle } from '../limits/refunds.ts'
+import { KEEP_ALL, KEEP_BYTES, keptAfter } from '../limits/refunds.ts'
 import {
   type AsyncMethod,
   type ByMethod,
@@ -12,6 +12,7 @@ import {
 } from './intercept.ts'
 
 type Rules = readonly RuleSpec[] | readonly Rule[]
+type Size = number | ArrivingBytes
 type ArgumentsOf<Method> = Method extends (...args: infer Arguments) => unknown ? Arguments : never
 type ResultOf<Method> = Method extends (...args: never[]) => infer Result ? Awaited<Result> : never
 
@@ -36,10 +37,13 @@ export interface RateLimitedOptions<Subject> {
   readonly rules: ByMethod<Subject, Rules>
   /**
    * The size of a call, for `bytes` rules; without it a call has none. It runs before any charge,
-   * even when the method has no rules, and may throw to refuse the call.
+   * even when the method has no rules, and may throw to refuse the call. For a stream of unknown
+   * length, return `ArrivingBytes`.
    */
   readonly bytes?: {
-    readonly [Name in AsyncMethod<Subject>]?: (...args: ArgumentsOf<Subject[Name]>) => number
+    readonly [Name in AsyncMethod<Subject>]?: (
+      ...args: ArgumentsOf<Subject[Name]>
+    ) => Size | Promise<Size>
   }
   /** Whether a result shows that the call did nothing new, and gets its `calls` charges back. */
   readonly refundWhen?: {
@@ -51,7 +55,7 @@ export interface RateLimitedOptions<Subject> {
   onStatus?(statuses: readonly RuleStatus[]): void
 }
 
-type Measures = Partial<Record<string, (...args: unknown[]) => number>>
+type Measures = Partial<Record<string, (...args: unknown[]) => Size | Promise<Size>>>
 type Verdicts = Partial<Record<string, (result: unknown) => boolean>>
 
 /**
@@ -81,20 +85,14 @@ export function rateLimited<Subject extends object>(
     rules: readonly Rule[],
   ): Promise<unknown> {
     const measure = settingFor(options.bytes as Measures | undefined, invocation.method)
-    const bytes = measure?.(...invocation.args) ?? 0
+    const bytes = (await measure?.(...invocation.args)) ?? 0
     if (rules.length === 0) return invocation.proceed()
 
-    const method = `${name}.${invocation.method}`
-    const call = { user, method, rules, bytes }
-    const decision = await limiter.charge(call)
-    if (!decision.admitted) {
-      onStatus?.(decision.statuses)
-      throw new RateLimitError(method, decision)
-    }
-
     const didNothing = settingFor(options.refundWhen as Verdicts | undefined, invocation.method)
+    const bill = new Bill(limiter)
     let kept: Kept = KEEP_ALL
     try {
+      await bill.open({ user, method: `${name}.${invocation.method}`, rules }, bytes)
       const result = await invocation.proceed()
       if (didNothing?.(result)) kept = KEEP_BYTES
       return result
@@ -102,8 +100,8 @@ export function rateLimited<Subject extends object>(
       kept = keptAfter(error)
       throw error
     } finally {
-      const statuses = await settle(call, decision, kept)
-      onStatus?.(statuses)
+      await bill.settle(kept)
+      if (bill.statuses.length > 0) onStatus?.(bill.statuses)
     }
   }
 

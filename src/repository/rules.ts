@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { withFullOffset } from '../lib/calendar.ts'
 import { cleanText } from '../lib/strings.ts'
 
 const INT4 = { minimum: -(2 ** 31), maximum: 2 ** 31 - 1 }
@@ -51,8 +52,10 @@ export function timestamp(): z.ZodType<Date, string> {
   const isStorable = (date: Date): boolean =>
     date.getUTCFullYear() >= 1 && date.getUTCFullYear() <= 9999
 
-  return z.iso
-    .datetime({ offset: true, ...saying(advice) })
+  return z
+    .string(saying(advice))
+    .overwrite(withFullOffset)
+    .check(z.iso.datetime({ offset: true, ...saying(advice) }))
     .transform((value) => new Date(value))
     .refine(isStorable, 'must lie in the years 1 to 9999, in UTC')
 }

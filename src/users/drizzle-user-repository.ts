@@ -2,6 +2,7 @@ import { BusyError } from '../errors.ts'
 import { type BatchResult, inBatches, type LoopBounds } from '../lib/batches.ts'
 import type { ImageStore } from '../media/store/image-store.ts'
 import { Deletions } from '../photos/deletions.ts'
+import { UploadRows } from '../photos/upload/resumable/upload-rows.ts'
 import { BaseRepository } from '../repository/base-repository.ts'
 import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
 import type { Usage } from '../schema/user-table.ts'
@@ -31,6 +32,10 @@ export class DrizzleUserRepository implements UserRepository {
 
   /** It returns only when no image can be fetched any more. */
   async erase(): Promise<void> {
+    for (const id of await new UploadRows(this.#store).openIds()) {
+      await this.#images.pieces.removeAll(id)
+    }
+
     const rows = await inBatches(ERASE, () => this.#eraseRows())
     const objects = await this.#deletions.finishOwner(this.#store.ownerId, ERASE)
 

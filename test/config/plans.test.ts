@@ -17,6 +17,7 @@ describe('parsePlans', () => {
     expect(parse({ free: {} }).free).toEqual({
       name: 'free',
       maxPhotoBytes: 100_000_000,
+      maxVideoBytes: null,
       quota: { photos: null, bytes: null, albums: 10_000 },
       limits: {},
     })

@@ -1,6 +1,7 @@
 import { beforeAll, expect, test } from 'vitest'
 import { objectKeys, sha256Of, signUp } from '../support/api.ts'
 import { uniqueJpeg } from '../support/images.ts'
+import { CHUNK_TYPE, tusOf } from '../support/tus.ts'
 import { useWorker } from '../support/worker.ts'
 
 const worker = useWorker()
@@ -13,18 +14,19 @@ beforeAll(async () => {
   theirs.photo = (await victim.photo(bytes, { caption: 'cat' })).id
   theirs.trashed = (await victim.photo()).id
   theirs.album = (await victim.album({ name: 'cat' })).id
+  theirs.upload = (await tusOf(victim).create(9000, {}, uniqueJpeg())).url.split('/').at(-1)
   await victim.put(`/api/albums/${theirs.album}/photos/${theirs.photo}`)
   await victim.delete(`/api/photos/${theirs.trashed}`)
 })
 
 async function victimsState() {
-  const tables = ['photos', 'albums', 'album_photos', 'changes']
+  const tables = ['photos', 'albums', 'album_photos', 'changes', 'uploads']
   const rows = tables.map((table) =>
     worker.sql(`select * from ${table} t where owner_id = $1 order by t`, [victim.id]),
   )
   const links = worker.sql('select count(*) from album_photos')
-  const objects = (await objectKeys(worker)).filter(
-    (key) => key.endsWith(theirs.photo) || key.endsWith(theirs.trashed),
+  const objects = (await objectKeys(worker, '')).filter((key) =>
+    Object.values(theirs).some((id) => key.includes(id)),
   )
 
   return Promise.all([
@@ -37,10 +39,16 @@ async function victimsState() {
 
 const missing = { status: 404, code: 'not_found' }
 const empty = { status: 200, data: [] }
+const TUS = {
+  'tus-resumable': '1.0.0',
+  'content-type': CHUNK_TYPE,
+  'upload-length': 9,
+  'upload-offset': 0,
+}
 const caption = { caption: 'mine now' }
 const name = { name: 'mine now' }
 
-/** `:photo`, `:trashed` and `:album` are the victim's; `:myPhoto` and `:myAlbum`, the caller's own. */
+/** `:photo`, `:trashed`, `:upload` and `:album` are the victim's; `:myPhoto` and `:myAlbum`, the caller's own. */
 const ATTEMPTS = [
   ['GET', '/api/photos/:photo', missing],
   ['GET', '/api/photos/:trashed?trashed=with', missing],
@@ -60,6 +68,14 @@ const ATTEMPTS = [
     { sha256: [sha256Of(bytes)] },
   ],
   ['POST', `/api/photos?sha256=${sha256Of(bytes)}`, { status: 201 }, bytes],
+  ['PUT', '/api/photos/:photo/preview', missing, uniqueJpeg()],
+  ['PUT', '/api/photos/:photo/thumbnail', missing, uniqueJpeg()],
+  ['OPTIONS', '/api/uploads', { status: 200 }],
+  ['POST', '/api/uploads', { status: 201 }],
+  ['GET', '/api/uploads/:upload', missing],
+  ['HEAD', '/api/uploads/:upload', { status: 404 }],
+  ['PATCH', '/api/uploads/:upload', missing, bytes],
+  ['DELETE', '/api/uploads/:upload', missing],
   ['GET', '/api/albums?q=cat', empty],
   ['POST', '/api/albums', { status: 201 }, () => ({ ...name, id: theirs.album })],
   ['GET', '/api/albums/:album', missing],
@@ -89,6 +105,7 @@ test.each(ATTEMPTS)(
     const before = await victimsState()
 
     const answer = await intruder.request(method, path, {
+      headers: path.startsWith('/api/uploads') ? TUS : {},
       body: Buffer.isBuffer(body) ? body : JSON.stringify(fields),
     })
 
@@ -104,7 +121,7 @@ test('the table above covers every route of photos, albums, sync and the account
   const shape = (method, path) =>
     `${method.toUpperCase()} ${path.split('?')[0].replaceAll(/:\w+|\{\w+\}/g, '*')}`
   const described = Object.entries(paths)
-    .filter(([path]) => /^\/api\/(photos|albums|changes|me)\b/.test(path))
+    .filter(([path]) => /^\/api\/(photos|uploads|albums|changes|me)\b/.test(path))
     .flatMap(([path, operations]) => Object.keys(operations).map((method) => shape(method, path)))
 
   expect(new Set(ATTEMPTS.map(([method, path]) => shape(method, path)))).toEqual(new Set(described))

@@ -87,6 +87,25 @@ describe.each(KINDS)('the script on %s Redis', { timeout: TIMEOUT_MS }, (kind) =
       expect(script.answers).toEqual(model.answers)
     }))
 
+  test('agrees with it on calls that may overdraw, too', () =>
+    check(scenarios({ plans: 2 }), async (steps) => {
+      const overdrawing = (subject) =>
+        play(subject, steps, ({ rules, bytes, pick }) => {
+          const mayOverdraw = pick % 2 === 0
+          return subject.limiter.charge({
+            user: subject.user,
+            method: METHOD,
+            rules,
+            bytes,
+            mayOverdraw,
+          })
+        })
+
+      const script = await overdrawing(newUser())
+      const model = await overdrawing(userOf((options) => new MemoryLimiter(options)))
+      expect(script.answers).toEqual(model.answers)
+    }))
+
   test('never admits more than a rule allows, in any span', () =>
     check(scenarios({ plans: 1 }), async (steps) => {
       // A ban moves the key's time on unseen, and can only ever admit less.

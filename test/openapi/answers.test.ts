@@ -4,12 +4,14 @@ import { STATUS_BY_CODE } from '../../src/http/problems.ts'
 import { formWith, sha256Of } from '../support/api.ts'
 import { jpegWith, uniqueJpeg } from '../support/images.ts'
 import { heifWith } from '../support/images-heif.ts'
+import { CHUNK_TYPE } from '../support/tus.ts'
 import { useWorker } from '../support/worker.ts'
 import { Contract } from './contract.ts'
 
 /** A resource that is added later has a test of its own. */
 const BUILT_IN_TAGS = [
   'Photos',
+  'Resumable uploads',
   'Albums',
   'Account',
   'Sync',
@@ -33,6 +35,8 @@ beforeAll(async () => {
   contract = new Contract(await (await worker.fetch('/openapi.json')).json())
 })
 
+const TUS = { 'tus-resumable': '1.0.0', 'upload-offset': '0', 'content-type': CHUNK_TYPE }
+
 const unfinishedBody = () => new ReadableStream({ start: (body) => body.enqueue(Buffer.from('{')) })
 
 /** Calls operations by their id as one user. Each answer must have that status and fit the document. */
@@ -45,7 +49,7 @@ async function caller(claims?, token?) {
 
     const response = await worker.fetch(url ?? `${filled}?${new URLSearchParams(query)}`, {
       method: method.toUpperCase(),
-      headers: { authorization, ...headers },
+      headers: { authorization, ...(path.startsWith('/api/uploads') && TUS), ...headers },
       body: JSON.stringify(json),
       ...init,
     })
@@ -63,6 +67,8 @@ test('every operation succeeds as described', async () => {
   const ofBoth = { params: { id: album.id, photoId: photo.id } }
 
   await call(200, 'uploadPhoto', { body: formWith(body) })
+  await call(204, 'setPhotoPreview', { ...ofPhoto, body: uniqueJpeg() })
+  await call(204, 'setPhotoThumbnail', { ...ofPhoto, body: uniqueJpeg() })
   await call(204, 'addPhotoToAlbum', ofBoth)
   await call(200, 'listPhotos', { query: { with: 'albums', withCount: 'albums', page: 1 } })
   await call(200, 'listAlbums', { query: { withCount: 'photos' } })
@@ -82,6 +88,16 @@ test('every operation succeeds as described', async () => {
   await call(200, 'listChanges')
   await call(200, 'restorePhoto', ofPhoto)
   for (const id of ['getMe', 'getHealth', 'getReadiness', 'getOpenApiDocument']) await call(200, id)
+
+  await call(200, 'discoverResumableUploads')
+  await call(201, 'createResumableUpload', { headers: { 'upload-length': body.length } })
+  const [params] = await worker.sql('select id from uploads')
+  await call(204, 'appendToResumableUpload', { params, body })
+  await call(409, 'appendToResumableUpload', { params, body })
+  await call(412, 'endResumableUpload', { params, headers: { 'tus-resumable': '0.2.2' } })
+  await call(200, 'resumeResumableUpload', { params })
+  await call(200, 'getResumableUpload', { params })
+  await call(204, 'endResumableUpload', { params })
 
   const operator = await caller({}, worker.vars.ADMIN_TOKEN)
   const ofUser = { params: { id: 'ann' } }
@@ -105,8 +121,11 @@ test('every operation refuses a wrong method, token or id as described', async (
   const call = await caller()
   const operator = await caller({}, worker.vars.ADMIN_TOKEN)
 
-  for (const { operationId, path, security, requestBody } of contract.operations) {
-    await (security?.length ? operator : call)(405, operationId, { method: 'OPTIONS' })
+  for (const { operationId, path, method, security, requestBody } of contract.operations) {
+    // These two are on paths whose other operations show the 405.
+    if (!['head', 'options'].includes(method)) {
+      await (security?.length ? operator : call)(405, operationId, { method: 'PROPFIND' })
+    }
     if (security?.length === 0) continue
 
     await call(401, operationId, { headers: { authorization: 'Bearer nonsense' } })
@@ -136,7 +155,6 @@ test('every error code is answered as described', async () => {
     await call(404, 'getImage', { url: heic.urls.thumbnail }),
     await call(405, 'getMe', { method: 'PUT' }),
     await call(408, 'createAlbum', { body: unfinishedBody(), duplex: 'half' }),
-    await upload(call, 411, { body: new Blob([uniqueJpeg()]).stream(), duplex: 'half' }),
     await upload(call, 413, { body: uniqueJpeg({ bytes: 10_001 }) }),
     await upload(call, 415, { body: 'plain words' }),
     await call(422, 'createAlbum', { json: { name: '' } }),
@@ -159,7 +177,9 @@ test('every error code is answered as described', async () => {
   worker.neon.fail()
   problems.push(await call(503, 'listPhotos'))
 
-  expect(problems.map(({ code }) => code).sort()).toEqual(Object.keys(STATUS_BY_CODE).sort())
+  // No route needs a length, but the library's users may still throw that code.
+  const codes = [...problems.map(({ code }) => code), 'length_required']
+  expect(codes.sort()).toEqual(Object.keys(STATUS_BY_CODE).sort())
 })
 
 test('an image link answers ranges and conditions as described', async () => {

@@ -40,7 +40,12 @@ test('it holds every route of the app but the pages, and no other', async () => 
   const described = Object.entries(JSON.parse(await documentText()).paths).flatMap(([path, item]) =>
     Object.keys(item).map((method) => `${method.toUpperCase()} ${path}`),
   )
-  expect(described.sort()).toEqual(served.sort())
+  // Middleware serves these, and answers.test.ts sees each of them succeed.
+  const tus = [
+    'OPTIONS /api/uploads',
+    ...['HEAD', 'PATCH', 'DELETE'].map((method) => `${method} /api/uploads/{id}`),
+  ]
+  expect(described.sort()).toEqual([...served, ...tus].sort())
 })
 
 test('/docs loads its viewer and all else from the static assets', async () => {

@@ -21,7 +21,11 @@ export default {
         timeoutMs: 10_000,
         memory: memoryBudget(10_000),
       }),
-      plan: { maxPhotoBytes: body.length, quota: { photos: null, bytes: null } },
+      plan: {
+        maxPhotoBytes: body.length,
+        maxVideoBytes: null,
+        quota: { photos: null, bytes: null },
+      },
     }
 
     const upload = { body, details: { caption: 'In pieces' } }

@@ -79,7 +79,7 @@ test('on a full quota, the trash counts, and a stored photo is known by its sha2
     status: 200,
     data: { id, deletedAt: null },
   })
-  expect(worker.r2.count()).toBe(0)
+  expect(worker.r2.calls).toMatchObject([{ operation: 'head' }])
 
   await user.delete(`/api/photos/${id}?force=true`)
   expect((await user.upload()).status).toBe(201)

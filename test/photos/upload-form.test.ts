@@ -76,7 +76,7 @@ test.each([
   ['name="file"; filename="über 100%.jpg"', 'über 100%.jpg'],
   ['name="file"; filename="a%22b;c.jpg"', 'a"b;c.jpg'],
   ['name="file"; filename="a\\"b\\\\c.jpg"', 'a"b\\c.jpg'],
-  ['name="file"; filename="a%20b.jpg"', 'a%20b.jpg'],
+  ['name="file"; filename="a%20b.jpg"', 'a b.jpg'],
   [`name=file; filename="=?utf-8?B?54Gv?="; filename*=utf-8''%E7%81%AF.jpg`, '灯.jpg'],
   [`filename*=UTF-8''%ZZ; FILENAME=plain.jpg; name="file"`, 'plain.jpg'],
   ['name="file"; filename="a.jpg"\r\nContent-Type: text/plain\r\nContent-Length: 6', 'a.jpg'],
@@ -119,7 +119,12 @@ describe('refuses', () => {
     ['no parts', formOf(), 'file', 'is required'],
     ['no file', formOf(['name="caption"', 'hi']), 'file', 'is required'],
     ['two files', formOf(FILE, FILE), 'file', 'twice'],
-    ['a file of another name', formOf(['name="photo"; filename="a"', long]), 'file', '"photo"'],
+    [
+      'a second file of another name',
+      formOf(FILE, ['name="photo"; filename="a"', long]),
+      'file',
+      '"photo"',
+    ],
     ['a repeated field', formOf(FILE, ['name="a"', '1'], ['name="a"', '2']), 'a', 'twice'],
     ['a long field', formOf(FILE, ['name="caption"', long]), 'caption', 'longer than'],
   ])('%s', async (_, body, field, message) => {

@@ -34,6 +34,9 @@ test('a photo is stored in one Redis and two SQL round trips, and read back whol
     caption: 'Hi',
     filename: 'a.jpg',
     type: 'image/jpeg',
+    kind: 'image',
+    motionId: null,
+    duration: null,
     size: bytes.length,
     sha256: sha256Of(bytes),
     width: 48,
@@ -51,6 +54,7 @@ test('a photo is stored in one Redis and two SQL round trips, and read back whol
       exposureTime: null,
       focalLength: null,
       orientation: 6,
+      description: null,
     },
     urls: {
       original: expect.any(String),
@@ -129,7 +133,7 @@ test('a retry with its sha256 gets the first photo, and writes nothing to the bu
   const retry = await user.upload(bytes, { sha256: first.sha256.toUpperCase(), caption: 'second' })
 
   expect(retry).toMatchObject({ status: 200, data: { id: first.id, caption: 'first' } })
-  expect(worker.r2.count()).toBe(0)
+  expect(worker.r2.calls).toMatchObject([{ operation: 'head' }])
 })
 
 test('a sha256 that does not match is 422 and stores nothing, even one of a stored photo', async () => {
@@ -183,7 +187,7 @@ test('scope is checked before length, and length before the limits', async () =>
     })
 
   expect(await statusOf(reader, {})).toBe(403)
-  expect(await statusOf(writer, {})).toBe(411)
+  expect(await statusOf(writer, { 'content-length': 200_000_001 })).toBe(413)
   expect(await statusOf(writer, { 'content-length': 52_428_801 })).toBe(413)
   expect(worker.upstash.count() + worker.neon.count()).toBe(0)
 })

@@ -6,6 +6,9 @@ import { connect } from 'node:net'
  */
 export function stall(url, path, options) {
   const { method = 'POST', token, declared = 0, body = '', isReading = true } = options
+  const headers = Object.entries(options.headers ?? {}).map(
+    ([name, value]) => `${name}: ${value}\r\n`,
+  )
   const socket = connect(new URL(url).port, '127.0.0.1').on('error', () => {})
   const answer = Promise.withResolvers()
 
@@ -19,7 +22,7 @@ export function stall(url, path, options) {
 
   socket.write(
     `${method} ${path} HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Length: ${declared}\r\n` +
-      `Authorization: Bearer ${token}\r\n\r\n`,
+      `Authorization: Bearer ${token}\r\n${headers.join('')}\r\n`,
   )
   socket.write(body)
 

@@ -22,6 +22,7 @@ export interface ChunkSource {
 export interface FormPart {
   readonly name: string
   readonly filename: string | undefined
+  readonly isJson: boolean
   /** Must be read to its end before the next part is asked for. */
   readonly content: AsyncIterable<Uint8Array>
 }
@@ -49,14 +50,14 @@ export async function* formParts(
     const headers = await collect(body.until(BLANK_LINE), MAX_HEADER_BYTES)
     if (headers === null) throw malformed("a part's headers are too long")
 
-    yield { ...dispositionOf(decodeText(headers)), content: body.until(delimiter) }
+    yield { ...describePart(decodeText(headers)), content: body.until(delimiter) }
   }
 
   const epilogue = await collect(body.rest(), MAX_MARGIN_BYTES)
   if (epilogue === null) throw malformed('it goes on after its closing boundary')
 }
 
-function dispositionOf(headers: string): Omit<FormPart, 'content'> {
+function describePart(headers: string): Omit<FormPart, 'content'> {
   const header = /\r\ncontent-disposition:([^\r\n]*)/i.exec(headers)?.[1] ?? ''
 
   // Browsers write a quote as %22 and leave backslashes alone. Other clients write \" instead.
@@ -64,7 +65,22 @@ function dispositionOf(headers: string): Omit<FormPart, 'content'> {
   const { name, filename } = parse(header, { multipart: !hasEscapedQuote }).parameters
 
   if (name === undefined) throw malformed('a part has no name in its Content-Disposition')
-  return { name, filename }
+  const isJson = /\r\ncontent-type:\s*application\/json\b/i.test(headers)
+  return { name, filename: filename && withoutEscapes(filename), isJson }
+}
+
+/**
+ * React Native sends `Mi foto.jpg` as `Mi%20foto.jpg`. A name is decoded only if encoding it gives
+ * exactly what was sent, so `50% off.jpg` stays as it is.
+ */
+function withoutEscapes(filename: string): string {
+  try {
+    const decoded = decodeURIComponent(filename)
+    const isEncoded = [encodeURIComponent(decoded), encodeURI(decoded)].includes(filename)
+    return isEncoded ? decoded : filename
+  } catch {
+    return filename
+  }
 }
 
 function malformed(reason: string): DomainError {

@@ -1,5 +1,6 @@
 import { DomainError, ValidationError } from '../../errors.ts'
 import { collect } from '../../lib/bytes.ts'
+import { inflate } from '../../lib/inflate.ts'
 import { isObject } from '../../lib/objects.ts'
 import { markedEncoding } from '../../lib/text-decoding.ts'
 import { type HttpContext, userIn } from '../context.ts'
@@ -22,7 +23,7 @@ export async function readFields(c: HttpContext): Promise<Fields> {
     throw new DomainError('unsupported_type', `Send the body as application/json or ${FORM}.`)
   }
 
-  const bytes = await readBytes(c)
+  const bytes = await unpacked(await readBytes(c), c.req.header('Content-Encoding'))
   const charset = contentType.match(/;\s*charset\s*=\s*"?([^";\s]+)/i)?.[1] ?? 'utf-8'
   const text = decode(bytes, markedEncoding(bytes) ?? charset).trim()
   if (text === '') throw badBody('is empty. Send the fields as a JSON object or a form.')
@@ -42,10 +43,24 @@ async function readBytes(c: HttpContext): Promise<Uint8Array> {
   const isSmall = length <= SMALL_READ_BYTES
   const bytes = await (isSmall ? read() : c.get('memory').run(userIn(c)?.id ?? '', length, read))
 
-  if (bytes === null) {
-    throw new DomainError('too_large', `The body may be ${MAX_BODY_BYTES} bytes at most.`)
-  }
+  if (bytes === null) throw tooLarge()
   return bytes
+}
+
+/** gzip is known by its first bytes, since a proxy may unpack a body and leave its header. */
+async function unpacked(bytes: Uint8Array, encoding = ''): Promise<Uint8Array> {
+  const isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b
+  const isDeflate = /^deflate$/i.test(encoding) && bytes[0] === 0x78
+  if (!isGzip && !isDeflate) return bytes
+
+  const inflated = await inflate(bytes, isGzip ? 'gzip' : 'deflate', MAX_BODY_BYTES)
+  if (inflated.bytes.length > MAX_BODY_BYTES) throw tooLarge()
+  if (!inflated.isWhole) throw badBody('is compressed, but is damaged or cut short.')
+  return inflated.bytes
+}
+
+function tooLarge(): DomainError {
+  return new DomainError('too_large', `The body may be ${MAX_BODY_BYTES} bytes at most.`)
 }
 
 function decode(bytes: Uint8Array, encoding: string): string {

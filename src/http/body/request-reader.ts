@@ -1,4 +1,5 @@
 import { IncompleteBodyError } from '../../errors.ts'
+import type { ArrivingBytes } from '../../limits/bill.ts'
 
 /** The first read is small, so that a file of the wrong type is refused before more is awaited. */
 const FIRST_READ_BYTES = 4 * 1024
@@ -9,6 +10,8 @@ const READ_BYTES = 256 * 1024
 /** For a body that has no share of the memory budget. */
 export const SMALL_READ_BYTES = 16 * 1024
 
+/** After this much silence, what has arrived is handed on. */
+const PAUSE_MS = 1500
 /** While others wait for memory, a sender who has begun may stay silent only this long. */
 const CROWDED_SILENCE_MS = 2000
 const WATCH_EVERY_MS = 500
@@ -19,15 +22,24 @@ export interface BodySettings {
   readonly memory?: { readonly isCrowded: boolean }
 }
 
-/** Reads a request's body in large chunks. It never cancels it, which would cut the client off. */
-export class RequestReader {
+/**
+ * Reads a request's body in large chunks, and hands on every byte that came before a break. It never
+ * cancels the body, which would cut the client off.
+ */
+export class RequestReader implements ArrivingBytes {
   /** The declared Content-Length, if there is a usable one. */
   readonly length: number | null
   readonly #request: Request
   readonly #settings: BodySettings
   #reader: ReadableStreamBYOBReader | undefined
+  /** What has arrived and is not yet handed on. Each read of the runtime uses its buffer again. */
+  #unread = new Uint8Array()
+  /** The read that is under way. It outlasts a pause. */
+  #reading: Promise<void> | undefined
+  #readingSince = 0
   #received = 0
-  #heardAt = 0
+  #hasEnded = false
+  #onEnd: (() => Promise<void>) | undefined
   #failure: IncompleteBodyError | undefined
 
   constructor(request: Request, settings: BodySettings) {
@@ -37,20 +49,55 @@ export class RequestReader {
     this.#settings = settings
   }
 
-  /** How many bytes have been read so far. */
+  /** How many bytes have arrived so far. */
   get received(): number {
     return this.#received
   }
 
-  /** The next chunk, or null at the end. Throws if the body breaks off (400) or falls silent (408). */
-  async read(maxBytes: number = READ_BYTES): Promise<Uint8Array | null> {
-    const { body } = this.#request
-    if (body === null) return null
+  onEnd(listener: () => Promise<void>): void {
+    this.#onEnd = listener
+  }
+
+  /** Waits for a byte or for the end. Throws if the body breaks off (400) or falls silent (408). */
+  async hasMore(): Promise<boolean> {
+    if (this.#isWaiting) await this.#watched(this.#receive(), (ms) => this.#givesUpAfter(ms))
+    if (this.#unread.length > 0) return true
     if (this.#failure) throw this.#failure
 
-    this.#reader ??= body.getReader({ mode: 'byob' })
-    const chunk = await this.#unlessSilent(this.#fill(this.#reader, this.#nextSize(maxBytes)))
-    return chunk.length > 0 ? chunk : null
+    await this.#onEnd?.()
+    return false
+  }
+
+  /** Copies the body into `target` until that is full, or the sender pauses or stops. Returns how much. */
+  async fill(target: Uint8Array): Promise<number> {
+    let filled = 0
+    let isOver = false
+
+    const copy = async (): Promise<void> => {
+      while (filled < target.length) {
+        if (this.#isWaiting) await this.#receive()
+        if (isOver || this.#unread.length === 0) return
+
+        const bytes = this.#unread.subarray(0, target.length - filled)
+        target.set(bytes, filled)
+        filled += bytes.length
+        this.#unread = this.#unread.subarray(bytes.length)
+      }
+    }
+
+    await this.#watched(copy(), (ms) => ms >= Math.min(PAUSE_MS, this.#settings.timeoutMs))
+    isOver = true
+    return filled
+  }
+
+  /** The next chunk, or null at the end. It throws as `hasMore` does. */
+  async read(maxBytes: number = READ_BYTES): Promise<Uint8Array | null> {
+    const size = this.#received === 0 ? FIRST_READ_BYTES : maxBytes
+    if (!(await this.hasMore())) return null
+
+    const left = (this.length ?? Number.POSITIVE_INFINITY) - this.#received
+    const chunk = new Uint8Array(Math.min(size, this.#unread.length + Math.max(left, 0)))
+    return chunk.subarray(0, await this.fill(chunk))
   }
 
   async *chunks(maxBytes?: number): AsyncGenerator<Uint8Array> {
@@ -67,68 +114,65 @@ export class RequestReader {
     try {
       while (this.#received - start < maxBytes && (await this.read(size())) !== null) onChunk?.()
     } catch {
-      // The client has gone, or something else has the body. Either way there is nothing to drain.
+      // The client has gone. There is nothing to drain.
     }
   }
 
-  #nextSize(maxBytes: number): number {
-    if (this.#received === 0) return FIRST_READ_BYTES
-
-    // At the declared end, one more read shows that the stream ends there too.
-    const left = (this.length ?? Number.POSITIVE_INFINITY) - this.#received
-    return left < 0 ? maxBytes : Math.min(Math.max(left, 1), maxBytes)
+  get #isWaiting(): boolean {
+    return this.#unread.length === 0 && !this.#hasEnded && !this.#failure
   }
 
-  /** Not `readAtLeast`, which would hide a slow sender's progress, and how much came before a break. */
-  async #fill(reader: ReadableStreamBYOBReader, size: number): Promise<Uint8Array> {
-    let buffer = new ArrayBuffer(size)
-    let filled = 0
-
-    while (filled < size) {
-      const { value, done } = await reader.read(new Uint8Array(buffer, filled)).catch(() => {
-        throw this.#cutOff()
-      })
-      // Each read takes the buffer, and gives it back as a new object.
-      if (value) buffer = value.buffer
-      if (done) break
-
-      filled += value.length
-      this.#received += value.length
-      this.#heardAt = performance.now()
-    }
-
-    if (filled < size && this.#received < (this.length ?? 0)) throw this.#cutOff()
-    return new Uint8Array(buffer, 0, filled)
+  #receive(): Promise<void> {
+    this.#reading ??= this.#readOnce()
+    return this.#reading
   }
 
-  async #unlessSilent(reading: Promise<Uint8Array>): Promise<Uint8Array> {
-    const { timeoutMs, memory } = this.#settings
-    const silence = Promise.withResolvers<never>()
-    this.#heardAt = performance.now()
-
-    const watch = (): void => {
-      const silentMs = performance.now() - this.#heardAt
-      const isInTheWay = silentMs >= CROWDED_SILENCE_MS && this.#received > 0 && memory?.isCrowded
-      if (silentMs >= timeoutMs || isInTheWay) silence.reject(this.#fellSilent(silentMs))
-    }
-    const watcher = setInterval(watch, Math.min(WATCH_EVERY_MS, timeoutMs))
+  /** Not `readAtLeast`, which would hide a slow sender's progress, and lose bytes at a break. */
+  async #readOnce(): Promise<void> {
+    const { buffer } = this.#unread
+    const view = new Uint8Array(buffer.byteLength > 0 ? buffer : new ArrayBuffer(SMALL_READ_BYTES))
+    this.#unread = new Uint8Array()
+    this.#readingSince = performance.now()
 
     try {
-      return await Promise.race([reading, silence.promise])
-    } finally {
-      clearInterval(watcher)
+      this.#reader ??= this.#request.body?.getReader({ mode: 'byob' })
+      const next = await this.#reader?.read(view)
+
+      this.#hasEnded = !next || next.done
+      if (next && !next.done) this.#unread = next.value
+      this.#received += this.#unread.length
+      if (this.#hasEnded && this.#received < (this.length ?? 0)) this.#cutOff()
+    } catch {
+      this.#cutOff()
     }
+    this.#reading = undefined
   }
 
-  #cutOff(): IncompleteBodyError {
+  /** Waits for `work`, but only until `shouldStop` says that the sender has been silent too long. */
+  async #watched(work: Promise<void>, shouldStop: (silentMs: number) => boolean): Promise<void> {
+    const stopped = Promise.withResolvers<void>()
+    const watch = (): void => {
+      if (shouldStop(performance.now() - this.#readingSince)) stopped.resolve()
+    }
+    const watcher = setInterval(watch, Math.min(WATCH_EVERY_MS, this.#settings.timeoutMs))
+
+    await Promise.race([work, stopped.promise])
+    clearInterval(watcher)
+  }
+
+  #givesUpAfter(silentMs: number): boolean {
+    const { timeoutMs, memory } = this.#settings
+    const isInTheWay = silentMs >= CROWDED_SILENCE_MS && this.#received > 0 && memory?.isCrowded
+    if (silentMs < timeoutMs && !isInTheWay) return false
+
+    const seconds = Math.ceil(silentMs / 1000)
+    const message = `Nothing of the request body arrived for ${seconds} s. Send it again.`
+    this.#failure ??= new IncompleteBodyError('request_timeout', message, this.#received)
+    return true
+  }
+
+  #cutOff(): void {
     const message = 'The request body was cut off before its end. Send it again.'
     this.#failure ??= new IncompleteBodyError('bad_request', message, this.#received)
-    return this.#failure
-  }
-
-  #fellSilent(ms: number): IncompleteBodyError {
-    const message = `Nothing of the request body arrived for ${Math.ceil(ms / 1000)} s. Send it again.`
-    this.#failure ??= new IncompleteBodyError('request_timeout', message, this.#received)
-    return this.#failure
   }
 }

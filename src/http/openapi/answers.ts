@@ -59,8 +59,11 @@ export function jsonAnswer<Schema extends z.ZodType, Header extends HeaderName =
 }
 
 /** A successful answer with no body. */
-export function emptyAnswer(description: string): Answer {
-  return { description, headers: headerReferences([]) }
+export function emptyAnswer<Header extends HeaderName = never>(
+  description: string,
+  headers: readonly Header[] = [],
+): Answer<NoInfer<Header>> {
+  return { description, headers: headerReferences(headers) }
 }
 
 /** `{ data }`. For the name `Album`, OpenAPI calls it `AlbumEnvelope`. */
@@ -83,10 +86,12 @@ export function apiProblems(...statuses: ErrorStatus[]): ProblemAnswers {
 }
 
 function problemResponse(status: ErrorStatus): ProblemAnswer {
+  // tus asks for a 412 where any other route would answer 400.
   const codes = Object.entries(STATUS_BY_CODE).filter(([, own]) => own === status)
+  const names = status === 412 ? ['`bad_request`'] : codes.map(([code]) => `\`${code}\``)
 
   return {
-    description: `${STATUS_TITLES[status]}: ${codes.map(([code]) => `\`${code}\``).join(' or ')}`,
+    description: `${STATUS_TITLES[status]}: ${names.join(' or ')}`,
     content: { 'application/problem+json': { schema: problemSchema } },
     headers: headerReferences(ERROR_HEADERS[status] ?? []),
   }

@@ -15,7 +15,16 @@ export const HEADERS = {
   'Retry-After': always('Whole seconds to wait before the same call', 'integer'),
   'WWW-Authenticate': always('The Bearer challenge'),
   Allow: always('The methods that the path takes'),
-  Location: always('The path of the record'),
+  Location: always('The path of the record, or the URL of a resumable upload'),
+  'Tus-Resumable': always('The version of tus'),
+  'Tus-Version': always('The versions of tus that the server speaks'),
+  'Tus-Extension': always('The extensions of tus that it has'),
+  'Tus-Max-Size': always('The largest file on any plan', 'integer'),
+  'Upload-Offset': always('How many bytes of the upload are kept', 'integer'),
+  'Upload-Length': always('The size of the file', 'integer'),
+  'Upload-Expires': always('When the upload is forgotten, as an HTTP date'),
+  'Upload-Metadata': { ...always('As it was sent, if it was'), required: false },
+  'Photo-Id': { ...always("Once the upload is finished, its photo's id"), required: false },
 }
 
 export type HeaderName = keyof typeof HEADERS

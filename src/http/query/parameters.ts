@@ -4,7 +4,7 @@ import type { HttpContext } from '../context.ts'
 /** A parameter as OpenAPI describes it. */
 export type Parameter<Name extends string = string> = {
   name: Name
-  in: 'query' | 'path'
+  in: 'query' | 'path' | 'header'
   description?: string
   required?: boolean
   schema: {

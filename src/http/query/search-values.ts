@@ -1,4 +1,4 @@
-import { isOnCalendar } from '../../lib/calendar.ts'
+import { isOnCalendar, withFullOffset } from '../../lib/calendar.ts'
 import { type ColumnKind, isUuid } from '../../repository/columns.ts'
 
 /** What a value stands for: itself, or from a bare date, that day's first and last moment. */
@@ -17,7 +17,7 @@ export const EXPECTED: Record<ColumnKind, string> = {
 
 /** Reads a search value for a kind of column. Undefined if it is not one. */
 export function spanOf(kind: ColumnKind, text: string): Span | undefined {
-  if (kind === 'instant' || kind === 'wallClock') return timeSpan(kind, text)
+  if (kind === 'instant' || kind === 'wallClock') return timeSpan(kind, withFullOffset(text))
 
   const value = plainValue(kind, text)
   return value === undefined ? undefined : [value, value]

@@ -21,7 +21,8 @@ export const pageMeta = z
   .meta({ id: 'PageMeta' })
 
 export function addListRoute<M extends Model>(routes: Routes, resource: Resource<M>): void {
-  const { path, model, repository, presenter, cursors, filters } = resource
+  const { path, model, repository, presenter, cursors } = resource
+  const filters = [resource.filters ?? [], resource.listFilters ?? []].flat()
   const { many, tags } = namesOf(resource)
   const list = z
     .object({ data: z.array(presenter.schema), meta: pageMeta })
@@ -38,14 +39,17 @@ export function addListRoute<M extends Model>(routes: Routes, resource: Resource
       ...searching(model),
       ...sorting(model),
       ...shaping(model),
-      ...(filters?.parameters ?? []),
+      ...filters.flatMap(({ parameters }) => parameters),
     ],
     responses: { 200: jsonAnswer('A page, newest first by default', list), ...apiProblems(400) },
   })
 
   addTypedRoute(routes, route, async (c, { query: { limit, page, cursor, ...query }, reply }) => {
     const caller = c.get('caller')
-    const criteria = [requestCriteria(model, query), ...(filters?.criteria(query) ?? [])]
+    const criteria = [
+      requestCriteria(model, query),
+      ...filters.flatMap((one) => one.criteria(query)),
+    ]
     const { options, fields } = requestedView(model, presenter.schema, query)
 
     const found = await narrowed(repository(caller), criteria).paginate({

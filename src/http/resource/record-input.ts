@@ -1,5 +1,6 @@
 import type { PgColumn } from 'drizzle-orm/pg-core'
 import type { z } from 'zod'
+import { withFullOffset } from '../../lib/calendar.ts'
 import { kindOf } from '../../repository/columns.ts'
 import { columnOf, type Model } from '../../repository/model.ts'
 import { validate } from '../../repository/validator.ts'
@@ -17,6 +18,7 @@ const FORM_BOOLEANS = new Map(
 interface Shape {
   readonly model: Model
   readonly presenter: { readonly schema: z.ZodObject }
+  readonly ignoredInWholeRecord?: readonly string[]
 }
 
 /** A record's fields as JSON or as a form, checked by the rules. OpenAPI calls the body `name`. */
@@ -37,11 +39,13 @@ export function recordBody<Values>(
  * A client may send back a whole record, so its read-only fields are dropped here. A field that no
  * record has is kept, for the rules to refuse.
  */
-async function writableFields(c: HttpContext, { model, presenter }: Shape): Promise<object> {
+async function writableFields(c: HttpContext, shape: Shape): Promise<object> {
+  const { model, presenter, ignoredInWholeRecord = [] } = shape
   const { values, isForm } = await readFields(c)
+  const ignored = Object.hasOwn(values, 'id') ? ignoredInWholeRecord : []
 
   const entries = Object.entries(values).flatMap(([name, value]) => {
-    if (!model.fillable.includes(name)) {
+    if (!model.fillable.includes(name) || ignored.includes(name)) {
       return Object.hasOwn(presenter.schema.shape, name) ? [] : [[name, value]]
     }
     return [[name, isForm ? fromForm(columnOf(model.table, name), value) : value]]
@@ -61,7 +65,7 @@ function fromForm(column: PgColumn, value: unknown): unknown {
       return FORM_BOOLEANS.get(value.trim().toLowerCase()) ?? value
     case 'instant':
       // A "+" that was not escaped arrives as a space.
-      return value.trim().replace(/ (?=\d\d:\d\d$)/, '+')
+      return withFullOffset(value.trim()).replace(/ (?=\d\d:\d\d$)/, '+')
     case 'json':
       return parsedOrText(value)
     default:

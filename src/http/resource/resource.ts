@@ -19,6 +19,13 @@ export interface Resource<M extends Model> {
   readonly cursors: SealedCursors
   /** The feature's own query parameters, on the list and on one record. */
   readonly filters?: Filters<M>
+  /** The same, on the list alone. */
+  readonly listFilters?: Filters<M>
+  /**
+   * Fields that were once read-only. Apps from that time send them back in a whole record, with its
+   * `id`, and must not overwrite a newer value by that.
+   */
+  readonly ignoredInWholeRecord?: readonly string[]
 }
 
 export interface Filters<M extends Model> {

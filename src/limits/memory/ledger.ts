@@ -68,7 +68,7 @@ export class Ledger {
     this.#entries.set(`ban:${rule.name}`, { expiresAt: this.now + rule.banMs })
   }
 
-  /** `refused` holds the cost of the call for each rule that refused it. */
+  /** `refused` holds the room that the call needs under each rule that refused it. */
   statuses(rules: readonly Rule[], refused?: ReadonlyMap<Rule, number>): RuleStatus[] {
     const bannedUntil = Math.max(0, ...rules.map((rule) => this.bannedUntil(rule)))
 

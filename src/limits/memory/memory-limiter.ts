@@ -10,6 +10,7 @@ import {
   type RuleStatus,
   refundOf,
   refusal,
+  roomNeeded,
   stateId,
 } from '../rate-limiter.ts'
 import { Ledger, type LedgerState, sizeOf } from './ledger.ts'
@@ -45,7 +46,7 @@ export class MemoryLimiter implements RateLimiter {
     const id = stateId(call.user, call.method)
     const ledger = this.#open(id)
     const broken = rules.filter(
-      (rule) => ledger.bannedUntil(rule) > 0 || !ledger.fits(rule, costOf(rule, call)),
+      (rule) => ledger.bannedUntil(rule) > 0 || !ledger.fits(rule, roomNeeded(rule, call)),
     )
     if (broken.length === 0) return this.#admit(id, ledger, call)
 
@@ -55,7 +56,7 @@ export class MemoryLimiter implements RateLimiter {
       this.#save(id, ledger.state())
     }
 
-    const refused = new Map(broken.map((rule) => [rule, costOf(rule, call)]))
+    const refused = new Map(broken.map((rule) => [rule, roomNeeded(rule, call)]))
     const statuses = ledger.statuses(rules, refused)
     const violated = statuses.filter(({ rule }) => refused.has(rule))
     return refusal(statuses, violated)

@@ -10,6 +10,8 @@ export type ScriptRedis = Pick<Redis, 'eval' | 'evalsha'>
 interface Item {
   readonly rule: Rule
   readonly cost?: number
+  /** The room that a charge needs in order to pass. */
+  readonly needed?: number
   readonly ticket?: number
 }
 
@@ -52,9 +54,9 @@ export async function runScript(redis: ScriptRedis, request: ScriptRequest): Pro
   })
 }
 
-function encode({ rule, cost = 0, ticket = 0 }: Item): string {
+function encode({ rule, cost = 0, needed = 0, ticket = 0 }: Item): string {
   const { algorithm, unit, name, max, windowMs, banMs } = rule
-  return [algorithm, unit, name, max, windowMs, banMs, cost, ticket].join(' ')
+  return [algorithm, unit, name, max, windowMs, banMs, cost, needed, ticket].join(' ')
 }
 
 function decode(rule: Rule, time: number, line = ''): Outcome {

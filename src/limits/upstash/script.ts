@@ -10,7 +10,7 @@ const KEY_GRACE_MS = 60_000
  *   ARGV[1]   `charge`, `refund` or `inspect`
  *   ARGV[2]   the caller's time
  *   ARGV[3]   for a refund, the time of the charge
- *   ARGV[4…]  each key's rules, a line each: "algorithm unit name max window ban cost ticket"
+ *   ARGV[4…]  each key's rules, a line each: "algorithm unit name max window ban cost needed ticket"
  *   reply     for each key: its time, then "remaining resetAt violated ticket" for each rule
  *
  * A key holds one string, because Upstash bills every command in a script: a read and at most one
@@ -59,13 +59,13 @@ end
 
 local function readRules(ledger, text)
   local rules = {}
-  local line = '(%S+) (%S+) (%S+) (%d+) (%d+) (%d+) (%d+) (%d+)'
+  local line = '(%S+) (%S+) (%S+) (%d+) (%d+) (%d+) (%d+) (%d+) (%d+)'
 
-  for algorithm, unit, name, max, window, ban, cost, ticket in string.gmatch(text, line) do
+  for algorithm, unit, name, max, window, ban, cost, needed, ticket in string.gmatch(text, line) do
     local rule = {
       id = algorithm .. ':' .. unit .. ':' .. name, banId = 'ban:' .. name, unit = unit,
       max = tonumber(max), window = tonumber(window), ban = tonumber(ban),
-      cost = tonumber(cost), ticket = tonumber(ticket),
+      cost = tonumber(cost), needed = tonumber(needed), ticket = tonumber(ticket),
     }
     rule.tally = TALLIES[algorithm](rule, ledger.now, ledger.entries[rule.id])
     rules[#rules + 1] = rule
@@ -95,7 +95,7 @@ end
 local function charge(ledger, rules)
   local refused = false
   for _, rule in ipairs(rules) do
-    rule.violated = bannedUntil(ledger, { rule }) > 0 or rule.tally.used() + rule.cost > rule.max
+    rule.violated = bannedUntil(ledger, { rule }) > 0 or rule.tally.used() + rule.needed > rule.max
     refused = refused or rule.violated
   end
 
@@ -127,7 +127,7 @@ local function report(ledger, rules)
   for _, rule in ipairs(rules) do
     local remaining = banEnd > 0 and 0 or math.max(0, rule.max - rule.tally.used())
     local more = rule.unit == 'bytes' and rule.max or math.min(rule.max, remaining + 1)
-    local resetAt = math.max(banEnd, rule.tally.fitsAt(rule.violated and rule.cost or more))
+    local resetAt = math.max(banEnd, rule.tally.fitsAt(rule.violated and rule.needed or more))
 
     lines[#lines + 1] = string.format(
       '%.0f %.0f %.0f %.0f', remaining, resetAt, rule.violated and 1 or 0, rule.ticket)

@@ -12,6 +12,7 @@ import {
   type RuleStatus,
   refundOf,
   refusal,
+  roomNeeded,
   stateId,
 } from '../rate-limiter.ts'
 import { type Outcome, runScript, type ScriptRedis } from './script-client.ts'
@@ -82,7 +83,11 @@ export class UpstashLimiter implements RateLimiter {
   }
 
   async #decide(key: string, call: Call): Promise<Decision> {
-    const items = call.rules.map((rule) => ({ rule, cost: costOf(rule, call) }))
+    const items = call.rules.map((rule) => ({
+      rule,
+      cost: costOf(rule, call),
+      needed: roomNeeded(rule, call),
+    }))
     const [outcomes = []] = await runScript(this.#redis, {
       operation: 'charge',
       now: this.#clock(),

@@ -89,7 +89,7 @@ function clockOf({ groups = {} }: RegExpExecArray): string {
   return `${pad(String(hour))}:${pad(groups.m)}:${pad(groups.s)}`
 }
 
-function parseOffset(text: string): string | null {
+export function parseOffset(text: string): string | null {
   const trimmed = text.trim()
   if (UTC.test(trimmed)) return '+00:00'
 

@@ -62,6 +62,11 @@ export class MetadataScanner {
     this.#walker = new Walker(WALKS[type](this.#findings))
   }
 
+  /** The type as far as the parts so far show it. */
+  get type(): ImageType {
+    return this.#findings.type
+  }
+
   get hasLeadingExif(): boolean {
     return this.#findings.hasLeadingExif
   }

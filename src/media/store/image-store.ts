@@ -1,4 +1,7 @@
 import type { WaitingLine } from '../../lib/waiting-line.ts'
+import type { ImageType } from '../image-type.ts'
+import type { ImageMetadata } from '../metadata/image-metadata.ts'
+import { readMetadata } from '../metadata/scanner.ts'
 import {
   derivedPaths,
   INSTALLATION_PATH,
@@ -12,10 +15,11 @@ import { RenditionMaker } from '../renditions/rendition-maker.ts'
 import { BucketMarks } from './bucket-marks.ts'
 import { ImageReader } from './image-reader.ts'
 import { type RereadImage, rereadOriginal, type StoreOptions, storeOriginal } from './originals.ts'
+import { Pieces } from './pieces.ts'
 import { type Provenance, provenanceOf } from './provenance.ts'
 import type { StoredImage } from './scan-image.ts'
 import { Sha256 } from './sha256.ts'
-import { type Storage, storageOn } from './storage.ts'
+import { present, type Storage, storageOn } from './storage.ts'
 
 /** The most keys that R2 deletes or lists in one call. */
 const KEYS_PER_CALL = 1000
@@ -42,19 +46,21 @@ export interface ListedOriginal {
 export class ImageStore {
   readonly reader: ImageReader
   readonly marks: BucketMarks
+  readonly pieces: Pieces
+  readonly memory: WaitingLine
   readonly #renderer: Renderer
   readonly #maker: RenditionMaker
   readonly #storage: Storage
-  readonly #memory: WaitingLine
 
   constructor({ bucket, images, timeoutMs, memory }: ImageStoreOptions) {
     const storage = storageOn(bucket, timeoutMs)
     const renderer = new Renderer(images, timeoutMs)
 
     this.#storage = storage
-    this.#memory = memory
+    this.memory = memory
     this.#renderer = renderer
     this.marks = new BucketMarks(storage)
+    this.pieces = new Pieces(storage)
     this.#maker = new RenditionMaker({ storage, renderer, memory })
     this.reader = new ImageReader(storage, this.#maker)
   }
@@ -68,12 +74,26 @@ export class ImageStore {
     chunks: AsyncIterable<Uint8Array>,
     options: StoreOptions,
   ): Promise<StoredImage> {
-    return storeOriginal({ storage: this.#storage, memory: this.#memory }, id, chunks, options)
+    return storeOriginal({ storage: this.#storage, memory: this.memory }, id, chunks, options)
   }
 
   /** Throws `not_found` if the original is gone, and `unsupported_type` if it is no image. */
   reread(original: ListedOriginal): Promise<RereadImage> {
-    return rereadOriginal({ storage: this.#storage, memory: this.#memory }, original)
+    return rereadOriginal({ storage: this.#storage, memory: this.memory }, original)
+  }
+
+  /** The same for its metadata alone, in a few ranged reads. `onRead` is told of each. */
+  readMetadata(
+    { id, type, size }: { id: string; type: string; size: number },
+    onRead: () => void,
+  ): Promise<ImageMetadata> {
+    return readMetadata({ type: type as ImageType, size }, async (range) => {
+      onRead()
+      const bytes = await this.#storage(async (bucket) =>
+        (await bucket.get(originalPath(id), { range }))?.bytes(),
+      )
+      return present(bytes ?? null)
+    })
   }
 
   /**

@@ -51,7 +51,7 @@ export class ObjectWriter {
   }
 }
 
-function streamOf(bytes: Uint8Array): ReadableStream {
+export function streamOf(bytes: Uint8Array): ReadableStream {
   const { readable, writable } = new FixedLengthStream(bytes.length)
 
   // Writing fails only when R2's call has failed, and that call reports it.

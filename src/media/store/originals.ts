@@ -18,6 +18,10 @@ export interface StoreOptions {
   readonly provenance: Provenance
   /** The most bytes that the image can have. A small bound saves memory. */
   readonly maxLength: number
+  /** The image is one chunk of `maxLength`, for which the caller has claimed the memory. */
+  readonly isInMemory?: boolean
+  /** Called before anything is written. Throw to store nothing. */
+  acceptType?(type: ImageType): void
   /** What the sender has said of the image so far, such as its caption. It is kept as JSON. */
   details(): object
   /** Called when every byte is hashed and the object is not yet visible. Throw to store nothing. */
@@ -36,11 +40,13 @@ export async function storeOriginal(
 ): Promise<StoredImage> {
   const { head, whole } = await peek(chunks, SNIFF_LENGTH)
   const type = sniff(head)
+  options.acceptType?.(type)
+
+  const write = (): Promise<StoredImage> => writeImage(storage, { id, type }, whole, options)
+  if (options.isInMemory) return write()
 
   // Memory is taken only now, so a sender who has sent nothing holds none.
-  return memory.run(options.provenance.owner, memoryForParts(options.maxLength), () =>
-    writeImage(storage, { id, type }, whole, options),
-  )
+  return memory.run(options.provenance.owner, memoryForParts(options.maxLength), write)
 }
 
 async function writeImage(
@@ -54,14 +60,14 @@ async function writeImage(
   let writer: ObjectWriter | undefined
   let customMetadata: Record<string, string> = {}
 
-  function startWriting(): ObjectWriter {
+  function startWriting(contentType: ImageType): ObjectWriter {
     customMetadata = metadataFor(provenance, JSON.stringify(details()))
-    return new ObjectWriter(storage, path, { httpMetadata: { contentType: type }, customMetadata })
+    return new ObjectWriter(storage, path, { httpMetadata: { contentType }, customMetadata })
   }
 
-  const image = await scanImage(storage, { path, type }, parts, (bytes, whole) => {
+  const image = await scanImage(storage, { path, type }, parts, (bytes, typeSoFar, whole) => {
     if (whole) accept?.(whole)
-    writer ??= startWriting()
+    writer ??= startWriting(typeSoFar)
     return whole ? writer.finish(bytes) : writer.append(bytes)
   }).catch(async (error: unknown) => {
     await writer?.abort()

@@ -2,7 +2,7 @@ import { DomainError } from '../../errors.ts'
 import { concat } from '../../lib/bytes.ts'
 
 /** The smallest part that R2 accepts. An upload holds one buffer of this size, at most. */
-const PART_BYTES = 5 * 1024 * 1024
+export const PART_BYTES = 5 * 1024 * 1024
 
 export interface Part {
   /** Valid until the next part is asked for: all parts share one buffer. */
@@ -23,7 +23,7 @@ export async function* inParts(
   chunks: AsyncIterable<Uint8Array>,
   maxLength: number,
 ): AsyncGenerator<Part> {
-  const buffer = new Uint8Array(Math.min(maxLength, PART_BYTES))
+  let buffer: Uint8Array | undefined
   let filled = 0
   let total = 0
 
@@ -33,6 +33,14 @@ export async function* inParts(
       throw new DomainError('too_large', `The image is larger than ${maxLength} bytes.`)
     }
 
+    // A file that comes as one chunk needs no copy.
+    if (chunk.length === maxLength && maxLength <= PART_BYTES) {
+      buffer = chunk
+      filled = chunk.length
+      continue
+    }
+
+    buffer ??= new Uint8Array(Math.min(maxLength, PART_BYTES))
     while (filled + chunk.length > buffer.length) {
       const room = buffer.length - filled
       buffer.set(chunk.subarray(0, room), filled)
@@ -44,7 +52,7 @@ export async function* inParts(
     filled += chunk.length
   }
 
-  yield { bytes: buffer.subarray(0, filled), isLast: true }
+  yield { bytes: buffer?.subarray(0, filled) ?? new Uint8Array(), isLast: true }
 }
 
 /** Reads a stream's first `length` bytes or more, and gives back the stream from its start. */

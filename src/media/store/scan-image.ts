@@ -13,8 +13,12 @@ export interface StoredImage {
   readonly metadata: ImageMetadata
 }
 
-/** Gets each part once it has been read. With the last, it also gets the whole image's size and hash. */
-type OnPart = (bytes: Uint8Array, whole?: Pick<StoredImage, 'size' | 'sha256'>) => Promise<void>
+/** Gets each part once it has been read, and the type so far. With the last come the size and hash. */
+type OnPart = (
+  bytes: Uint8Array,
+  type: ImageType,
+  whole?: Pick<StoredImage, 'size' | 'sha256'>,
+) => Promise<void>
 
 /** Hashes an image and reads its metadata in one pass. After the last part, it must be at `path`. */
 export async function scanImage(
@@ -34,7 +38,7 @@ export async function scanImage(
     await hash.update(bytes)
 
     if (isLast) sha256 = await hash.hex()
-    await onPart?.(bytes, isLast ? { size, sha256 } : undefined)
+    await onPart?.(bytes, scanner.type, isLast ? { size, sha256 } : undefined)
   }
 
   const metadata = await scanner.finish((range) =>

@@ -6,6 +6,7 @@
 import { and, eq, isNotNull, type SQL, sql } from 'drizzle-orm'
 import { v7 as uuidv7 } from 'uuid'
 import { DomainError, describeFailure, UnavailableError } from '../../errors.ts'
+import { upTo } from '../../lib/bytes.ts'
 import { log } from '../../lib/log.ts'
 import type { Plan } from '../../limits/plans.ts'
 import type { ImageStore } from '../../media/store/image-store.ts'
@@ -20,19 +21,16 @@ import type { Photo } from '../photo-model.ts'
 import type { StoredPhoto } from '../photo-repository.ts'
 import { dropRow, insertIf, type NewPhoto, newPhoto, withContent } from '../photo-rows.ts'
 import { fitsQuota, type Quota, quotaExceeded, roomLeft } from './quota.ts'
-import {
-  declaredLength,
-  photoTooLarge,
-  type Upload,
-  type UploadDetails,
-  uploadDetails,
-} from './upload.ts'
+import { largestFile, leastSize, limitForType, tooLarge } from './sizes.ts'
+import { type Upload, type UploadDetails, uploadDetails } from './upload.ts'
 
 /** Where one user's photos go, and the plan that bounds them. */
 export interface Destination {
   readonly store: DrizzleStore
   readonly images: ImageStore
   readonly plan: Plan
+  /** A resumable upload makes one photo at most. It does so by joining the insert's transaction. */
+  readonly along?: { readonly condition: SQL; afterInsert(row: NewPhoto): Statement }
 }
 
 /** What `admit` has learnt. */
@@ -46,10 +44,9 @@ interface Admitted {
 /** The work of `photos.create`. The proxies have already checked the scope and the rate limits. */
 export async function createPhoto(upload: Upload, destination: Destination): Promise<StoredPhoto> {
   const { store, plan } = destination
-  const leastSize = declaredLength(upload, plan.maxPhotoBytes) - upload.body.overhead
 
   const admission = await admit(store, plan.quota, {
-    size: leastSize,
+    size: leastSize(upload.body),
     sha256: upload.details.sha256,
   })
   if (admission.existing) {
@@ -62,20 +59,18 @@ export async function createPhoto(upload: Upload, destination: Destination): Pro
 }
 
 async function commitOrDiscard(row: NewPhoto, destination: Destination): Promise<StoredPhoto> {
-  const { store, images, plan } = destination
+  const { store, images, plan, along } = destination
+  const conditions = [fitsQuota(plan.quota, row.size), isRecent(row), along?.condition ?? sql`true`]
 
-  const { photo, usage } = await commitRow(store, row, [
-    fitsQuota(plan.quota, row.size),
-    isRecent(row),
-  ])
+  const { photo, usage } = await commitRow(store, row, conditions, along?.afterInsert(row))
   if (photo?.id === row.id) return { photo, duplicate: false }
   if (photo && !(await keepIfWhole(photo, destination))) return commitOrDiscard(row, destination)
 
-  // Postgres did not insert the row, for one of three reasons.
+  // Postgres did not insert the row, for one of these reasons.
   await discardBytes(images, row)
   if (photo) return { photo, duplicate: true }
   if (row.size > roomLeft(plan.quota, usage)) throw quotaExceeded(plan.quota, usage)
-  throw sendAgain("An upload began over an hour ago by Postgres's clock")
+  throw sendAgain("An upload began over an hour ago by Postgres's clock, or ended meanwhile")
 }
 
 /**
@@ -117,15 +112,16 @@ export async function storeBytes(
   { usage, provenance }: Pick<Admitted, 'usage' | 'provenance'>,
   { images, plan }: Pick<Destination, 'images' | 'plan'>,
 ): Promise<NewPhoto> {
-  const { maxPhotoBytes, quota } = plan
+  const { body } = upload
+  let maxSize = largestFile(plan)
+  let size = 0
 
   // A form's length does not tell the exact size of its file, so that is checked as it arrives.
   async function* chunksWithinLimits(): AsyncGenerator<Uint8Array> {
-    let size = 0
-    for await (const chunk of upload.body.chunks()) {
+    for await (const chunk of body.chunks()) {
       size += chunk.length
-      if (size > maxPhotoBytes) throw photoTooLarge(maxPhotoBytes)
-      if (size > roomLeft(quota, usage)) throw quotaExceeded(quota, usage)
+      if (size > maxSize) throw tooLarge(plan)
+      if (size > roomLeft(plan.quota, usage)) throw quotaExceeded(plan.quota, usage)
       yield chunk
     }
   }
@@ -133,7 +129,11 @@ export async function storeBytes(
   const id = uuidv7()
   const image = await images.storeOriginal(id, chunksWithinLimits(), {
     provenance,
-    maxLength: declaredLength(upload, maxPhotoBytes),
+    maxLength: typeof body.length === 'number' ? body.length : maxSize,
+    isInMemory: body.isInMemory,
+    acceptType(type) {
+      maxSize = limitForType(type, Math.max(size, leastSize(body)), plan)
+    },
     details: () => detailsOf(upload),
     accept: ({ sha256 }) => checkClaims(upload, sha256),
   })
@@ -151,6 +151,7 @@ export async function commitRow(
   store: DrizzleStore,
   row: NewPhoto,
   conditions: readonly SQL[],
+  afterwards?: Statement,
 ): Promise<{ photo?: Photo; usage: Usage }> {
   const { db, ownerId } = store
 
@@ -162,6 +163,7 @@ export async function commitRow(
       .from(users)
       .leftJoin(photos, withContent(store, row.sha256))
       .where(eq(users.id, ownerId)),
+    ...(afterwards ? [afterwards] : []),
   ])
   return { photo: found?.photo ?? undefined, usage: found?.usage ?? NO_USAGE }
 }
@@ -192,9 +194,9 @@ async function discardBytes(images: ImageStore, { id, path }: NewPhoto): Promise
  */
 async function confirmDuplicate(
   upload: Upload,
-  { store, images }: Destination,
+  { store, images, plan }: Destination,
 ): Promise<StoredPhoto> {
-  const sha256 = await images.digest(upload.body.chunks())
+  const sha256 = await images.digest(upTo(largestFile(plan), upload.body.chunks(), tooLarge(plan)))
   checkClaims(upload, sha256)
 
   const [, [photo]] = await store.write([

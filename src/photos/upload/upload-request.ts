@@ -1,7 +1,11 @@
 import type { RequestReader } from '../../http/body/request-reader.ts'
 import type { HttpContext } from '../../http/context.ts'
+import { peek } from '../../media/store/parts.ts'
 import { type Upload, type UploadBody, uploadDetails } from './upload.ts'
 import { MAX_FORM_OVERHEAD, UploadForm } from './upload-form.ts'
+
+/** Enough to tell a video from an image. */
+const SIGNATURE_BYTES = 128
 
 /** The upload in a request to the API or to the pages. No byte of its body is read yet. */
 export function uploadIn(c: HttpContext): Upload {
@@ -13,11 +17,17 @@ export function uploadBody(request: Request, reader: RequestReader): UploadBody 
   const contentType = request.headers.get('Content-Type') ?? ''
   const isForm = /^multipart\/form-data\s*(;|$)/i.test(contentType)
   const form = isForm ? new UploadForm(reader, contentType) : null
+  let chunks: AsyncIterable<Uint8Array> = form?.file() ?? reader.chunks()
 
   return {
-    length: reader.length,
+    length: reader.length ?? reader,
     overhead: form ? MAX_FORM_OVERHEAD : 0,
-    chunks: () => form?.file() ?? reader.chunks(),
+    chunks: () => chunks,
+    async firstBytes() {
+      const { head, whole } = await peek(chunks, SIGNATURE_BYTES)
+      chunks = whole
+      return head
+    },
     fields: () => form?.fields() ?? {},
   }
 }

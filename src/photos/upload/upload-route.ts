@@ -17,6 +17,7 @@ const form = z
     caption: text,
     filename: text,
     sha256: text,
+    takenAt: text,
   })
   .meta({ id: 'UploadPhotoForm' })
 
@@ -25,15 +26,16 @@ const uploadPhoto = defineRoute({
   path: '/api/photos',
   tags: ['Photos'],
   operationId: 'uploadPhoto',
-  summary: 'Upload a photo',
+  summary: 'Upload a photo or a video',
   description:
-    'A JPEG, PNG, WebP, GIF, HEIC/HEIF or AVIF, as the raw body or as the `file` of a form. ' +
-    'It needs a Content-Length. Sending the same bytes again is safe.',
+    'A JPEG, PNG, WebP, GIF, HEIC/HEIF, AVIF, DNG, TIFF, MP4 or QuickTime file, as the raw body ' +
+    'or as the `file` of a form. Sending the same bytes again is safe.',
   // These are not a `query`, which would refuse an upload for a parameter that it does not know.
   parameters: [
     queryParameter('caption', 'Up to 2,000 characters'),
     queryParameter('filename', 'Up to 255 characters'),
-    queryParameter('sha256', 'The SHA-256 of the image, in hex. Other bytes are refused'),
+    queryParameter('sha256', 'The SHA-256 of the file, in hex or base64. Others are refused'),
+    queryParameter('takenAt', 'Like `2024-04-13T20:35:31+05:45`, for a file with no local time'),
   ],
   body: {
     // The form is first, because oazapfts sends a form but takes the body's type from the first.
@@ -50,6 +52,7 @@ const uploadPhoto = defineRoute({
       ['Location'],
     ),
     201: jsonAnswer('The new photo', photoEnvelope, ['Location']),
+    // 411 is never sent, but clients that were generated earlier name it.
     ...apiProblems(400, 408, 411, 413, 415, 422),
   },
 })

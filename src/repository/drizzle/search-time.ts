@@ -31,7 +31,11 @@ export function limitSearchTime(
   { where, order = [] }: Search,
   { owned, limitMs, statements }: { owned: SQL; limitMs: number; statements: number },
 ): SQL | undefined {
-  const isText = (name: string): boolean => kindOf(columnOf(model.table, name)) === 'text'
+  const isText = (name: string): boolean => {
+    const column = columnOf(model.table, name)
+    // A column with a fixed list of values holds no text of a user's.
+    return kindOf(column) === 'text' && !column.enumValues
+  }
   const terms = termsIn(where, isText)
   if (terms.length === 0 && !order.some(([name]) => isText(name))) return undefined
 

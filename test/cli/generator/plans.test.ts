@@ -81,7 +81,16 @@ This was a dry run: nothing was written.`,
     const { files } = await blueprintOf(copy, 'presenter', { name: 'Demo', model: 'Photo' })
     const shown = files.get('src/photos/demo-presenter.ts').match(/(?<=demo\.)\w+/g)
 
-    expect(shown).toEqual(['id', 'caption', 'filename', 'createdAt', 'updatedAt'])
+    expect(shown).toEqual([
+      'id',
+      'caption',
+      'filename',
+      'takenOffset',
+      'latitude',
+      'longitude',
+      'createdAt',
+      'updatedAt',
+    ])
   })
 
   test.each([

@@ -1,0 +1,96 @@
+import { DomainError } from '../../../errors.ts'
+import { admit, type Destination } from '../create-photo.ts'
+import { largestFile } from '../sizes.ts'
+import { leaveToTheJob, Receiver } from './receiver.ts'
+import {
+  type Announcement,
+  OffsetConflict,
+  type ResumableUploads,
+  type UploadChunk,
+} from './resumable-uploads.ts'
+import { detailsIn } from './upload-metadata.ts'
+import { UploadRows } from './upload-rows.ts'
+import type { ResumableUpload } from './upload-table.ts'
+
+/**
+ * A user may have this many open, and as many bytes as 20 of their largest files, since Uppy sends
+ * 20 at once. No quota is reserved, or a few abandoned uploads would shut a user out for a day.
+ */
+const MAX_OPEN = 100
+const MAX_OPEN_LARGEST = 20
+
+/** In all, a little longer than a silent request waits before it keeps its bytes. */
+const RESUME_PAUSES_MS = [50, 100, 200, 400, 800, 800, 800]
+
+export class StoredUploads implements ResumableUploads {
+  readonly #rows: UploadRows
+  readonly #destination: Destination
+
+  constructor(destination: Destination) {
+    this.#rows = new UploadRows(destination.store)
+    this.#destination = destination
+  }
+
+  async create({ length, metadata, chunk }: Announcement): Promise<ResumableUpload> {
+    const { store, plan } = this.#destination
+    if (length === 0) throw new DomainError('unsupported_type', 'The upload is an empty file.')
+    await admit(store, plan.quota, { size: length, sha256: detailsIn(metadata).sha256 })
+
+    const most = { uploads: MAX_OPEN, bytes: MAX_OPEN_LARGEST * largestFile(plan) }
+    const { upload, droppedIds } = await this.#rows.open({ length, metadata }, most)
+    await this.#removePieces(droppedIds).catch(leaveToTheJob)
+    if (!chunk) return upload
+
+    try {
+      return await new Receiver(upload, this.#rows, this.#destination).receive(chunk)
+    } catch (error) {
+      // The client never learns this upload's address, and its charge is refunded.
+      await this.#end(upload.id).catch(leaveToTheJob)
+      throw error
+    }
+  }
+
+  async findUpload(id: string): Promise<ResumableUpload> {
+    return this.#rows.find(id)
+  }
+
+  /**
+   * A phone often reconnects before the old request has kept its last bytes. Without this wait it
+   * would send those again, and then lose the compare-and-set.
+   */
+  async resumeUpload(id: string): Promise<ResumableUpload> {
+    let upload = await this.#rows.find(id)
+
+    for (const pauseMs of RESUME_PAUSES_MS) {
+      if (upload.receivingAt === null) break
+      await scheduler.wait(pauseMs)
+      upload = await this.#rows.find(id)
+    }
+    return upload
+  }
+
+  async appendToUpload(id: string, offset: number, chunk: UploadChunk): Promise<ResumableUpload> {
+    try {
+      const upload = await this.#rows.change({ id, offset }, { receivingAt: new Date() })
+      return await new Receiver(upload, this.#rows, this.#destination).receive(chunk)
+    } catch (error) {
+      // Adding nothing to a finished upload is no conflict.
+      const isAtEnd = error instanceof OffsetConflict && error.upload.length === offset
+      if (isAtEnd && error.upload.photoId && !(await chunk.hasMore())) return error.upload
+      throw error
+    }
+  }
+
+  async endUpload(id: string): Promise<void> {
+    await this.#end((await this.#rows.find(id)).id)
+  }
+
+  async #end(id: string): Promise<void> {
+    await this.#rows.delete(id)
+    await this.#removePieces([id]).catch(leaveToTheJob)
+  }
+
+  async #removePieces(ids: readonly string[]): Promise<void> {
+    await Promise.all(ids.map((id) => this.#destination.images.pieces.removeAll(id)))
+  }
+}

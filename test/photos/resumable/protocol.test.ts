@@ -1,0 +1,298 @@
+import { describe, expect, test } from 'vitest'
+import { objectKeys, sha256Of, signUp, statusCounts } from '../../support/api.ts'
+import { jpegWith, uniqueJpeg } from '../../support/images.ts'
+import { videoWith } from '../../support/images-video.ts'
+import { HOUR } from '../../support/time-travel.ts'
+import { metadataOf, tusOf, uploadByClient } from '../../support/tus.ts'
+import { useWorker } from '../../support/worker.ts'
+
+const worker = useWorker({ vars: { CORS_ORIGINS: 'https://app.example' } })
+
+async function newUser(claims = {}) {
+  const user = await signUp(worker, claims)
+  const left = async () =>
+    (await user.get('/api/me')).data.limits.slice(0, 2).map((one) => one.remaining)
+  return { ...user, ...tusOf(user), plain: user.upload, left }
+}
+
+const piecesOf = (url) => objectKeys(worker, `uploads/${url.split('/').at(-1)}/`)
+const originalOf = async (user, id) =>
+  Buffer.from(await (await fetch((await user.get(`/api/photos/${id}`)).data.urls.original)).bytes())
+
+describe('discovery', () => {
+  test('needs no token, and is told from a preflight', async () => {
+    const { status, headers } = await worker.fetch('/api/uploads', { method: 'OPTIONS' })
+    const preflight = await worker.fetch('/api/uploads', {
+      method: 'OPTIONS',
+      headers: { origin: 'https://app.example', 'access-control-request-method': 'PATCH' },
+    })
+
+    expect(status).toBe(200)
+    expect(Object.fromEntries(headers)).toMatchObject({
+      'tus-version': '1.0.0',
+      'tus-extension': 'creation,creation-with-upload,expiration,termination',
+      'tus-max-size': '500000000',
+    })
+    expect(preflight.headers.get('access-control-allow-methods')).toContain('PATCH')
+  })
+
+  test('a page may read every header of tus', async () => {
+    const { headers } = await (await newUser()).send('POST', '/api/uploads', {
+      origin: 'https://app.example',
+      'upload-length': 9,
+    })
+
+    expect(headers.get('access-control-expose-headers').split(',')).toEqual(
+      expect.arrayContaining([
+        'Location',
+        'Upload-Offset',
+        'Upload-Length',
+        'Tus-Resumable',
+        'Photo-Id',
+      ]),
+    )
+  })
+
+  test("iOS is told that the IETF's resumable uploads are not there", async () => {
+    expect((await worker.fetch('/api/photos', { method: 'OPTIONS' })).status).toBe(501)
+  })
+})
+
+describe('an upload', () => {
+  test('goes from POST through PATCH to a photo with its details', async () => {
+    const user = await newUser()
+    const bytes = jpegWith({ make: 'Acme', bytes: 600_000 })
+    const fields = { name: 'Café.jpg', caption: 'Dusk', takenAt: '2024-04-13T20:35:31', other: '' }
+
+    const { status, url, offset, headers } = await user.create(bytes.length, fields)
+    expect({ status, offset }).toEqual({ status: 201, offset: 0 })
+    expect(url).toMatch(`${worker.url}/api/uploads/`)
+    expect(Date.parse(headers.get('upload-expires')) - Date.now()).toBeCloseTo(24 * HOUR, -5)
+
+    const first = await user.patch(url, 0, bytes.subarray(0, 400_000))
+    expect(first).toMatchObject({ status: 204, offset: 400_000, photoId: null })
+    expect(Object.fromEntries((await user.head(url)).headers)).toMatchObject({
+      'upload-offset': '400000',
+      'upload-length': '600000',
+      'upload-metadata': metadataOf(fields).trim(),
+      'cache-control': 'no-store',
+      'tus-resumable': '1.0.0',
+    })
+
+    const { photoId, ...last } = await user.patch(url, 400_000, bytes.subarray(400_000))
+    expect(last).toMatchObject({ status: 204, offset: 600_000 })
+    expect((await user.get(`/api/photos/${photoId}`)).data).toMatchObject({
+      filename: 'Café.jpg',
+      caption: 'Dusk',
+      takenAt: '2024-04-13T20:35:31',
+      sha256: sha256Of(bytes),
+      exif: { make: 'Acme' },
+    })
+    expect(await user.head(url)).toMatchObject({ offset: 600_000, photoId })
+    expect((await user.get(url)).data).toMatchObject({ length: 600_000, offset: 600_000, photoId })
+    expect(await piecesOf(url)).toEqual([])
+  })
+
+  test('in tiny chunks it has one small piece at most, and no PATCH meets the limiter', async () => {
+    const user = await newUser()
+    const bytes = uniqueJpeg({ bytes: 700 })
+    const { url } = await user.create(700)
+    await worker.forget()
+
+    for (const at of [0, 1, 2]) await user.patch(url, at, bytes.subarray(at, at + 1))
+    await user.patch(url, 3, bytes.subarray(3, 699))
+    expect(await piecesOf(url)).toHaveLength(1)
+    const { photoId } = await user.patch(url, 699, bytes.subarray(699))
+
+    expect(worker.upstash.count()).toBe(0)
+    expect(await originalOf(user, photoId)).toEqual(bytes)
+  })
+
+  test('a small file that comes with the POST is written once', async () => {
+    const user = await newUser()
+    const bytes = uniqueJpeg()
+    await worker.forget()
+
+    const { status, offset, photoId } = await user.create(bytes.length, {}, bytes)
+
+    expect({ status, offset }).toEqual({ status: 201, offset: bytes.length })
+    expect(worker.r2.calls.map(({ text }) => text)).toEqual([`originals/${photoId}`])
+  })
+
+  test("Java's client sends chunks without a length, and PATCH as a POST", async () => {
+    const user = await newUser()
+    const bytes = uniqueJpeg({ bytes: 300_000 })
+    const { url } = await user.create(bytes.length)
+    const send = (offset, part) =>
+      user.send(
+        'POST',
+        url,
+        { 'x-http-method-override': 'PATCH', 'upload-offset': offset },
+        new Blob([part]).stream(),
+      )
+
+    expect(await send(0, bytes.subarray(0, 1000))).toMatchObject({ status: 204, offset: 1000 })
+    const { photoId } = await send(1000, bytes.subarray(1000))
+    expect(await originalOf(user, photoId)).toEqual(bytes)
+  })
+
+  test.each([
+    {},
+    { chunkSize: 2_000_000 },
+    { chunkSize: 2_000_000, uploadDataDuringCreation: true },
+  ])('tus-js-client stores a video with %o', async (options) => {
+    const user = await newUser()
+    const bytes = videoWith({ padding: 6_000_000 })
+
+    const id = await uploadByClient(worker.url, user.token, bytes, options)
+    expect((await user.get(`/api/photos/${id}`)).data).toMatchObject({
+      kind: 'video',
+      sha256: sha256Of(bytes),
+    })
+  })
+
+  test('DELETE takes the bytes of an open one, and leaves the photo of a finished one', async () => {
+    const user = await newUser()
+    const done = await user.upload(uniqueJpeg())
+    const open = await user.create(9000, {}, uniqueJpeg({ bytes: 1000 }))
+
+    for (const { url } of [done, open]) {
+      expect((await user.send('DELETE', url)).status).toBe(204)
+      expect((await user.head(url)).status).toBe(404)
+    }
+    expect(await piecesOf(open.url)).toEqual([])
+    expect((await user.get('/api/photos')).data).toHaveLength(1)
+  })
+})
+
+describe('a refusal', () => {
+  test.each([
+    [412, { 'tus-resumable': '0.2.2', 'upload-length': 9 }],
+    [400, {}],
+    [400, { 'upload-defer-length': 1 }],
+    [400, { 'upload-length': '-1' }],
+    [400, { 'upload-length': 9, 'upload-concat': 'partial' }],
+    [400, { 'upload-length': 9, 'upload-metadata': 'filename a.jpg!' }],
+    [400, { 'upload-length': 9, 'upload-metadata': 'name YQ==,name Yg==' }],
+    [422, { 'upload-length': 9, 'upload-metadata': metadataOf({ sha256: 'abc' }) }],
+    [413, { 'upload-length': 200_000_001 }],
+    [413, { 'upload-length': '9'.repeat(30) }],
+    [415, { 'upload-length': 0 }],
+  ])('of a POST is %i for %o, and costs no call', async (status, headers) => {
+    const user = await newUser()
+
+    expect(await user.send('POST', '/api/uploads', headers)).toMatchObject({ status, offset: null })
+    expect((await user.left())[0]).toBe(10)
+  })
+
+  test('of a PATCH changes nothing, and has an offset only if it is a 409', async () => {
+    const user = await newUser()
+    const bytes = uniqueJpeg({ bytes: 2000 })
+    const { url } = await user.create(2000, {}, bytes.subarray(0, 1000))
+    const rest = bytes.subarray(1000)
+    const tooMuch = Buffer.alloc(1001)
+
+    expect([
+      await user.patch(url, 999, rest),
+      await user.patch(url, 'x', rest),
+      await user.patch(url, 1000, tooMuch),
+      await user.patch(url, 1000, new Blob([tooMuch]).stream()),
+      await user.send('PATCH', url, { 'upload-offset': 1000, 'content-type': 'image/jpeg' }, rest),
+      await user.send('PATCH', url, { 'upload-offset': 1000, 'tus-resumable': '2' }, rest),
+      await user.send('PUT', url),
+    ]).toMatchObject([
+      { status: 409, code: 'conflict', offset: 1000 },
+      ...[400, 413, 413, 415, 412, 405].map((status) => ({ status, offset: null })),
+    ])
+    expect(await originalOf(user, (await user.patch(url, 1000, rest)).photoId)).toEqual(bytes)
+  })
+
+  test.each([
+    ['text', 415, 9000, Buffer.alloc(5000, 'words '), {}],
+    ["an image of a video's length", 413, 60_000_000, uniqueJpeg({ bytes: 5000 }), {}],
+    [
+      'other bytes than were named',
+      422,
+      5000,
+      uniqueJpeg({ bytes: 5000 }),
+      { sha256: sha256Of('') },
+    ],
+  ])('of %s ends the upload as soon as it shows', async (_, status, length, bytes, fields) => {
+    const user = await newUser()
+    const { url } = await user.create(length, fields)
+    await user.patch(url, 0, bytes.subarray(0, 100))
+
+    expect(await user.patch(url, 100, bytes.subarray(100))).toMatchObject({ status, offset: null })
+    expect((await user.head(url)).status).toBe(404)
+    expect(await piecesOf(url)).toEqual([])
+  })
+
+  test('a HEAD that fails for a passing reason is 423, so that the client keeps its upload', async () => {
+    const user = await newUser()
+    const { url } = await user.create(9)
+    worker.neon.fail()
+
+    expect(await user.head(url)).toMatchObject({ status: 423, offset: null })
+  })
+
+  test('a token that may only read cannot begin, add to or end an upload', async () => {
+    const user = await newUser()
+    const reader = await newUser({ sub: user.id, scope: 'photos:read' })
+    const { url } = await user.create(9)
+
+    const answers = [reader.create(9), reader.patch(url, 0, 'a'), reader.send('DELETE', url)]
+    expect(statusCounts(await Promise.all(answers))).toEqual({ 403: 3 })
+  })
+})
+
+describe('the limits', () => {
+  test('the POST is the one charge, which an abandoned upload and a duplicate keep', async () => {
+    const user = await newUser()
+    const bytes = uniqueJpeg()
+
+    const first = await user.upload(bytes, { chunkSize: 200 })
+    const again = await user.upload(bytes, { chunkSize: 200 })
+    await user.create(100_000_000)
+
+    expect(again).toMatchObject({ status: 204, photoId: first.photoId })
+    const [calls, bytesLeft] = await user.left()
+    expect(calls).toBe(7)
+    expect(bytesLeft).toBeCloseTo(500 * 2 ** 20 - 100_000_000, -7)
+  })
+
+  test('200 uploads at once, by tus and plain, give exactly 10 photos', async () => {
+    const user = await newUser()
+    const ways = [
+      (bytes) => user.plain(bytes),
+      (bytes) => user.upload(bytes, { chunkSize: 200 }),
+      (bytes) => user.create(bytes.length, {}, bytes),
+    ]
+
+    const answers = await Promise.all(
+      Array.from({ length: 200 }, (_, n) => ways[n % 3](uniqueJpeg())),
+    )
+
+    expect(statusCounts(answers)[429]).toBe(190)
+    expect((await user.get('/api/me')).data.usage.photos).toBe(10)
+  })
+
+  test('past 100 open uploads, or 20 of the largest size, the longest idle is dropped', async () => {
+    const user = await newUser({ plan: 'pro' })
+    const start = uniqueJpeg({ bytes: 1000 })
+    const [busy, idle] = [await user.create(9000), await user.create(9000, {}, start)]
+    await user.patch(busy.url, 0, start)
+    const count = async () =>
+      (await worker.sql('select from uploads where owner_id = $1', [user.id])).length
+
+    await Promise.all(Array.from({ length: 99 }, () => user.create(9000)))
+    expect([await user.head(busy.url), await user.head(idle.url)]).toMatchObject([
+      { status: 200 },
+      { status: 404 },
+    ])
+    expect(await piecesOf(idle.url)).toEqual([])
+    expect(await count()).toBe(100)
+
+    for (let n = 0; n < 22; n++) await user.create(500_000_000)
+    expect(await count()).toBe(20)
+  })
+})
