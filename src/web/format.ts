@@ -39,6 +39,15 @@ export function formatDuration(seconds: number): string {
   return parts.join(' ')
 }
 
+/** A video's length as players show it: `0:07`, `12:30`, `1:02:03`. */
+export function formatPlayTime(seconds: number): string {
+  const whole = Math.max(1, Math.round(seconds))
+  const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60]
+  const padded = (value: number): string => String(value).padStart(2, '0')
+
+  return `${hours > 0 ? `${hours}:${padded(minutes)}` : minutes}:${padded(whole % 60)}`
+}
+
 /** `10 per 10 minutes`, `500 MiB per hour`. */
 export function formatRule({ max, unit, windowMs }: Rule): string {
   const span = formatDuration(windowMs / 1000).replace(/^1 (\w+)$/, '$1')

@@ -7,7 +7,7 @@ import { spanOf } from '../http/query/search-values.ts'
 import { narrowed } from '../http/resource/resource.ts'
 import { ID_PATTERN, idParam } from '../http/routes.ts'
 import type { ImageLinks } from '../media/image-links.ts'
-import { takenBetween, trashed } from '../photos/photo-criteria.ts'
+import { takenBetween, trashed, withoutMotion } from '../photos/photo-criteria.ts'
 import { type PhotoModel, photoModel } from '../photos/photo-model.ts'
 import type { PhotoRepository } from '../photos/photo-repository.ts'
 import { photoValidator } from '../photos/photo-validator.ts'
@@ -39,7 +39,11 @@ export function addLibraryRoutes(pages: Pages, { photos, links }: LibraryDepende
     const day = c.req.query('day') ?? ''
     const page = wholeNumber('page', c.req.query('page') || '1', MAX_PAGE)
 
-    const criteria = [requestCriteria(photoModel, { q }), ...(day ? [takenOn(day)] : [])]
+    const criteria = [
+      requestCriteria(photoModel, { q }),
+      withoutMotion,
+      ...(day ? [takenOn(day)] : []),
+    ]
     const { rows, numbered } = await narrowed(repository, criteria).paginate({
       limit: PER_PAGE,
       page,

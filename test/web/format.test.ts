@@ -1,5 +1,11 @@
 import { expect, test } from 'vitest'
-import { formatBytes, formatDuration, formatExposure, formatRule } from '../../src/web/format.ts'
+import {
+  formatBytes,
+  formatDuration,
+  formatExposure,
+  formatPlayTime,
+  formatRule,
+} from '../../src/web/format.ts'
 
 test.each([
   [formatBytes, 0, '0 bytes'],
@@ -8,6 +14,9 @@ test.each([
   [formatDuration, 0.2, '1 second'],
   [formatDuration, 600, '10 minutes'],
   [formatDuration, 90_061, '1 day 1 hour 1 minute 1 second'],
+  [formatPlayTime, 0.2, '0:01'],
+  [formatPlayTime, 59.6, '1:00'],
+  [formatPlayTime, 3723, '1:02:03'],
   [formatExposure, 1 / 8000, '1/8000 s'],
   [formatExposure, 0.8, '0.8 s'],
   [formatRule, { max: 1000, unit: 'calls', windowMs: 600_000 }, '1,000 per 10 minutes'],

@@ -1,7 +1,8 @@
 import type { FC } from 'hono/jsx'
 import type { ImageUrls } from '../../media/image-links.ts'
+import { isVideo } from '../../media/image-type.ts'
 import type { Photo } from '../../photos/photo-model.ts'
-import { formatCount } from '../format.ts'
+import { formatCount, formatPlayTime } from '../format.ts'
 import { Layout, useMayWrite } from './layout.tsx'
 import { EmptyState } from './messages.tsx'
 import { titleOf } from './photo-page.tsx'
@@ -119,6 +120,11 @@ const Thumbnail: FC<Tile> = ({ photo, urls }) => (
   <>
     <span class="thumb">
       <img src={urls.thumbnail} alt="Thumbnail" loading="lazy" />
+      {isVideo(photo.type) && (
+        <span class="play-time">
+          Video {photo.duration !== null && formatPlayTime(photo.duration)}
+        </span>
+      )}
     </span>
     <bdi class="clipped">{titleOf(photo)}</bdi>
   </>

@@ -1,6 +1,12 @@
 import type { FC } from 'hono/jsx'
 import type { Photo } from '../../photos/photo-model.ts'
-import { formatBytes, formatClock, formatExposure, formatNumber } from '../format.ts'
+import {
+  formatBytes,
+  formatClock,
+  formatExposure,
+  formatNumber,
+  formatPlayTime,
+} from '../format.ts'
 
 /** What is known of a photo. A fact that its file does not hold is left out. */
 export const PhotoFacts: FC<{ photo: Photo }> = ({ photo }) => {
@@ -10,6 +16,8 @@ export const PhotoFacts: FC<{ photo: Photo }> = ({ photo }) => {
         {joined([formatClock(photo.takenAt), photo.takenOffset], ' ')}
       </a>
     ),
+    Duration: photo.duration !== null && formatPlayTime(photo.duration),
+    'Live Photo': photo.motionId && <a href={`/photos/${photo.motionId}`}>Play its video</a>,
     Camera: cameraOf(photo),
     Lens: photo.lens,
     Exposure: exposureOf(photo),

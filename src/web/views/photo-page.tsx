@@ -1,5 +1,6 @@
 import type { FC } from 'hono/jsx'
 import type { ImageUrls } from '../../media/image-links.ts'
+import { isVideo } from '../../media/image-type.ts'
 import type { Photo } from '../../photos/photo-model.ts'
 import type { Failure } from '../failure.ts'
 import { Layout, useMayWrite } from './layout.tsx'
@@ -17,7 +18,18 @@ export const PhotoPage: FC<{ photo: Photo; urls: ImageUrls }> = ({ photo, urls }
     </h1>
     <div class="columns">
       <div class="stage">
-        <img src={urls.preview} alt="Preview" />
+        {isVideo(photo.type) ? (
+          // biome-ignore lint/a11y/useMediaCaption: a camera's video comes with no subtitles
+          <video
+            src={urls.original}
+            poster={urls.preview}
+            preload="metadata"
+            controls
+            playsinline
+          />
+        ) : (
+          <img src={urls.preview} alt="Preview" />
+        )}
       </div>
       <div class="stack">
         <section class="card stack">

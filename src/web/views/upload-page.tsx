@@ -1,5 +1,7 @@
 import type { FC } from 'hono/jsx'
 import type { User } from '../../auth/principal.ts'
+import { MiB } from '../../lib/bytes.ts'
+import type { Plan } from '../../limits/plans.ts'
 import type { RuleStatus } from '../../limits/rate-limiter.ts'
 import type { Usage } from '../../schema/user-table.ts'
 import type { Failure } from '../failure.ts'
@@ -7,6 +9,14 @@ import { formatBytes } from '../format.ts'
 import { Allowance } from './allowance.tsx'
 import { Layout, useMayWrite } from './layout.tsx'
 import { FailureBanner } from './messages.tsx'
+
+/** Cloudflare refuses a request of over 100 MB before the Worker sees it. */
+const MAX_POSTED_BYTES = 95 * MiB
+
+const TOO_LARGE = `This page cannot send a file of over ${formatBytes(MAX_POSTED_BYTES)}. Use the app, or fstop import.`
+
+const IMAGES = 'image/*,.heic,.heif,.avif,.dng,.tif,.tiff'
+const VIDEOS = 'video/mp4,video/quicktime,.mp4,.m4v,.mov'
 
 interface Props {
   readonly user: User
@@ -21,7 +31,7 @@ export const UploadPage: FC<Props> = ({ user, standings, usage, failure }) => (
     <FailureBanner failure={failure} />
     <div class="columns">
       <div class="stack">
-        <UploadForm maxBytes={user.plan.maxPhotoBytes} />
+        <UploadForm plan={user.plan} />
         <ul class="card queue" id="queue" aria-label="Uploads" />
       </div>
       <Allowance plan={user.plan} standings={standings} usage={usage} />
@@ -30,22 +40,28 @@ export const UploadPage: FC<Props> = ({ user, standings, usage, failure }) => (
   </Layout>
 )
 
-const UploadForm: FC<{ maxBytes: number }> = ({ maxBytes }) => (
+const UploadForm: FC<{ plan: Plan }> = ({ plan }) => (
   <form
     class="card stack"
     id="upload"
     method="post"
     action="/photos/upload"
     enctype="multipart/form-data"
+    data-max-bytes={MAX_POSTED_BYTES}
+    data-too-large={TOO_LARGE}
   >
     {!useMayWrite() && <p class="banner">Your token may only read, so uploads will be refused.</p>}
     <label class="dropzone">
       <span class="glyph arrow" />
-      <strong id="prompt">Choose a photo</strong>
-      <span class="muted small">
-        JPEG, PNG, WebP, GIF, HEIC or AVIF, up to {formatBytes(maxBytes)}
-      </span>
-      <input id="file" name="file" type="file" accept="image/*,.heic,.heif,.avif" required />
+      <strong id="prompt">Choose a {plan.maxVideoBytes ? 'photo or video' : 'photo'}</strong>
+      <SizeHints {...plan} />
+      <input
+        id="file"
+        name="file"
+        type="file"
+        accept={plan.maxVideoBytes ? `${IMAGES},${VIDEOS}` : IMAGES}
+        required
+      />
     </label>
     <label>
       <span>
@@ -57,6 +73,18 @@ const UploadForm: FC<{ maxBytes: number }> = ({ maxBytes }) => (
       Upload
     </button>
   </form>
+)
+
+const SizeHints: FC<Plan> = ({ maxPhotoBytes, maxVideoBytes }) => (
+  <span class="muted small">
+    JPEG, PNG, WebP, GIF, HEIC, AVIF, DNG or TIFF, up to {formatBytes(maxPhotoBytes)}.
+    <br />
+    {maxVideoBytes
+      ? `MP4 or MOV, up to ${formatBytes(maxVideoBytes)}.`
+      : 'Your plan takes no video.'}
+    <br />
+    {Math.max(maxPhotoBytes, maxVideoBytes ?? 0) > MAX_POSTED_BYTES && TOO_LARGE}
+  </span>
 )
 
 /** What queue-row.js fills in for each file. */

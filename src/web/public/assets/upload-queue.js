@@ -38,6 +38,15 @@ export function enqueue(file, caption) {
 }
 
 /**
+ * Lists a file that is not sent, with the reason.
+ * @param {File} file
+ * @param {string} reason
+ */
+export function refuse(file, reason) {
+  new QueueRow(file.name, () => {}).show('refused', reason)
+}
+
+/**
  * @param {FormData} fields
  * @param {QueueRow} row
  * @returns {Promise<void>}

@@ -1,17 +1,25 @@
 // Adds drag and drop, and several files at once, to a form that works without it.
 import { find } from './dom.js'
-import { enqueue } from './upload-queue.js'
+import { enqueue, refuse } from './upload-queue.js'
 
 const form = find('#upload', HTMLFormElement)
 const picker = find('#file', HTMLInputElement)
 
 picker.multiple = true
-find('#prompt', HTMLElement).textContent = 'Drop photos here, or choose them'
+find('#prompt', HTMLElement).textContent = 'Drop files here, or choose them'
+
+/** @param {File} file */
+function isTooLarge(file) {
+  return file.size > Number(form.dataset.maxBytes)
+}
 
 /** @param {Iterable<File>} files */
 function uploadAll(files) {
   const caption = find('#caption', HTMLInputElement).value
-  for (const file of files) enqueue(file, caption)
+  for (const file of files) {
+    if (isTooLarge(file)) refuse(file, String(form.dataset.tooLarge))
+    else enqueue(file, caption)
+  }
 
   form.reset()
   find('#queue', HTMLElement).scrollIntoView({ block: 'nearest' })
@@ -21,7 +29,8 @@ form.addEventListener('submit', (event) => {
   const files = [...(picker.files ?? [])]
 
   // A file on its own is posted by the form, which leads to its page.
-  if (files.length === 1 && !document.querySelector('#queue li')) return
+  const isAlone = files.length === 1 && !document.querySelector('#queue li')
+  if (isAlone && !files.some(isTooLarge)) return
 
   event.preventDefault()
   uploadAll(files)

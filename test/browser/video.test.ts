@@ -1,0 +1,87 @@
+import { truncate } from 'node:fs/promises'
+import { expect, test } from 'vitest'
+import { signUp } from '../support/api.ts'
+import { tempFile } from '../support/cli.ts'
+import { useWorker } from '../support/worker.ts'
+import { flawsOf, useChromium } from './chromium.ts'
+
+const PLANS = { free: { maxVideoBytes: 200_000_000 } }
+const worker = useWorker({ withAssets: true, vars: { PLANS } })
+const openPage = useChromium(worker)
+
+async function openUploadPage() {
+  const { page, complaints } = await openPage()
+  await page.goto('/photos/upload')
+  await page.getByLabel('Token').fill((await signUp(worker)).token)
+  await page.getByRole('button', { name: 'Sign in' }).click()
+  await page.waitForURL('/photos/upload')
+  return { page, complaints }
+}
+
+/** Runs in the browser: records an MP4 that is red for a second and then blue for two. */
+async function recordVideo() {
+  const canvas = Object.assign(document.createElement('canvas'), { width: 160, height: 90 })
+  const pen = canvas.getContext('2d')
+  const recorder = new MediaRecorder(canvas.captureStream(), { mimeType: 'video/mp4' })
+  const parts = []
+  recorder.ondataavailable = ({ data }) => parts.push(data)
+
+  recorder.start()
+  for (let frame = 0; frame < 30; frame++) {
+    pen.fillStyle = frame < 10 ? 'red' : 'blue'
+    pen.fillRect(0, 0, 160, 90)
+    await new Promise((next) => setTimeout(next, 100))
+  }
+  recorder.stop()
+  await new Promise((stopped) => recorder.addEventListener('stop', stopped))
+  return [...new Uint8Array(await new Blob(parts).arrayBuffer())]
+}
+
+/** Runs in the browser: seeks to a fraction of a video's length, and names the colour there. */
+async function colourAt(video, fraction) {
+  video.currentTime = video.duration * fraction
+  await new Promise((shown) => video.addEventListener('seeked', shown, { once: true }))
+
+  const pen = document.createElement('canvas').getContext('2d')
+  pen.drawImage(video, 0, 0)
+  const [red, , blue] = pen.getImageData(10, 10, 1, 1).data
+  return red > blue ? 'red' : 'blue'
+}
+
+test('a video is uploaded, shows its length, plays and seeks', async () => {
+  const { page, complaints } = await openUploadPage()
+  const buffer = Buffer.from(await page.evaluate(recordVideo))
+
+  await page.setInputFiles('#file', { name: 'clip.mp4', mimeType: 'video/mp4', buffer })
+  await page.getByRole('button', { name: 'Upload' }).click()
+  await page.getByText('Duration').waitFor()
+
+  const video = page.locator('video')
+  await video.evaluate((element) => element.play())
+  await expect.poll(() => video.evaluate(({ currentTime }) => currentTime)).toBeGreaterThan(0.2)
+  await video.evaluate((element) => element.pause())
+
+  expect(await video.evaluate(colourAt, 0.9)).toBe('blue')
+  expect(await video.evaluate(colourAt, 0.05)).toBe('red')
+  expect(await flawsOf(page)).toEqual([])
+
+  await page.goto('/photos')
+  expect(await page.locator('.play-time').textContent()).toMatch(/^Video 0:0[2-9]$/)
+  expect(await flawsOf(page)).toEqual([])
+  // It has no poster, and Chromium reports that.
+  expect(complaints.filter((line) => !line.includes('status of 404'))).toEqual([])
+})
+
+test('a file that Cloudflare would refuse is not sent, and the page says what to do', async () => {
+  const { page } = await openUploadPage()
+  const path = await tempFile('long.mov', '')
+  await truncate(path, 100_000_000)
+
+  await page.setInputFiles('#file', path)
+  await page.getByRole('button', { name: 'Upload' }).click()
+
+  expect(await page.locator('#queue .state').textContent()).toBe(
+    'This page cannot send a file of over 95 MiB. Use the app, or fstop import.',
+  )
+  expect((await worker.flushLogs()).map(({ method }) => method)).not.toContain('photos.create')
+})

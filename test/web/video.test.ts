@@ -1,0 +1,43 @@
+import { expect, test } from 'vitest'
+import { jpegWith } from '../support/images.ts'
+import { appleMakerNote } from '../support/images-exif.ts'
+import { keyedMeta, mvhd, videoWith } from '../support/images-video.ts'
+import { useWorker } from '../support/worker.ts'
+import { signedIn } from './visitor.ts'
+
+const worker = useWorker({ vars: { PLANS: { free: { maxVideoBytes: 2048 }, stills: {} } } })
+
+test('the upload page offers videos only on a plan that takes them', async () => {
+  const formOn = async (plan) => (await signedIn(worker, { plan })).get('/photos/upload')
+  const [videos, stills] = [await formOn('free'), await formOn('stills')]
+
+  expect(videos.text).toContain('MP4 or MOV, up to 2 KiB')
+  expect(videos.html).toMatch(/accept="[^"]*\.dng[^"]*\.mov/)
+  expect(stills.text).toContain('Your plan takes no video')
+  expect(stills.html).not.toContain('.mov')
+})
+
+test('a video has a player, and its tile gives its length', async () => {
+  const browser = await signedIn(worker)
+  const { location } = await browser.upload(videoWith({ header: mvhd({ seconds: 75 }) }))
+
+  const { html, text } = await browser.get(location)
+  expect(html).toMatch(/<video src="[^"]*\/original\?/)
+  expect(text).toContain('Duration1:15')
+  expect((await browser.get('/photos')).text).toContain('Video 1:15')
+})
+
+test('a Live Photo is one tile, whose page leads to its video', async () => {
+  const browser = await signedIn(worker)
+  const contentId = '0F3A6E52-7B1C-4D88-9A40-5C2E8B7D1F63'
+  const meta = keyedMeta({ 'com.apple.quicktime.content.identifier': contentId })
+  const motion = await browser.upload(videoWith({ boxes: [meta] }))
+  const still = await browser.upload(jpegWith({ makerNote: appleMakerNote(contentId) }))
+
+  expect((await browser.get('/photos')).html.match(/alt="Thumbnail"/g)).toHaveLength(1)
+  expect((await browser.get(still.location)).html).toContain(`href="${motion.location}"`)
+  expect((await browser.get(motion.location)).html).toContain('<video')
+
+  await browser.post(`${still.location}/delete`)
+  expect((await browser.get('/photos/trash')).html.match(/alt="Thumbnail"/g)).toHaveLength(1)
+})
