@@ -1,15 +1,18 @@
 import { spawn } from 'node:child_process'
+import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import { readdir, readFile, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { everyPage, formWith, signUp } from '../support/api.ts'
-import { fstop } from '../support/cli.ts'
+import { folderWith, fstop } from '../support/cli.ts'
 import { jpegWith, picture, uniqueJpeg } from '../support/images.ts'
+import { appleMakerNote } from '../support/images-exif.ts'
+import { keyedMeta, videoWith } from '../support/images-video.ts'
 import { tempFolder } from '../support/shared.ts'
 import { useWorker } from '../support/worker.ts'
 
-const worker = useWorker({ vars: { PLANS: { free: {} } } })
+const worker = useWorker({ vars: { PLANS: { free: { maxVideoBytes: 1_000_000 } } } })
 
 const argumentsFor = (command, folder, user) => [
   command,
@@ -32,7 +35,11 @@ const photosIn = async (folder) => (await filesIn(folder)).filter((path) => !pat
 /** All of a library but its ids and times. */
 async function libraryOf(user) {
   const albums = await everyPage(user, '/api/albums')
-  const photos = await everyPage(user, '/api/photos', { trashed: 'with', with: 'albums' })
+  const photos = await everyPage(user, '/api/photos', {
+    trashed: 'with',
+    with: 'albums',
+    kind: 'image,video,motion',
+  })
   const placeOf = ({ id }) => albums.findIndex((album) => album.id === id)
 
   return {
@@ -40,6 +47,7 @@ async function libraryOf(user) {
     photos: photos
       .map(({ id, urls, createdAt, updatedAt, ...photo }) => ({
         ...photo,
+        motionId: photos.find((motion) => motion.id === photo.motionId)?.sha256,
         deletedAt: photo.deletedAt !== null,
         albums: photo.albums.map(placeOf),
       }))
@@ -95,6 +103,58 @@ test('a library comes back the same for another user, however often it is import
     '0 uploaded, 5 already there, 1 deleted on the server before\n',
   )
   expect(await libraryOf(bob)).toEqual(await libraryOf(ann))
+})
+
+test('videos, Live Photos, posters and edited dates and places come back too', async () => {
+  const [ann, bob, folder] = [await signUp(worker), await signUp(worker), await tempFolder()]
+  const livePhoto = async (contentId, [still, motion]) => {
+    const meta = keyedMeta({ 'com.apple.quicktime.content.identifier': contentId })
+    await ann.photo(videoWith({ boxes: [meta] }), { filename: motion, caption: 'It moves' })
+    return ann.photo(jpegWith({ makerNote: appleMakerNote(contentId) }), { filename: still })
+  }
+  const own = { takenAt: '2024-04-13T20:35:31', latitude: 27.5, longitude: 85.25 }
+  const edit = async (bytes, changes) => {
+    const { id } = await ann.photo(bytes)
+    expect((await ann.patch(`/api/photos/${id}`, changes)).status).toBe(200)
+  }
+
+  await livePhoto(randomUUID(), ['kept.jpg', 'kept.mov'])
+  // Their names put the two halves first and last in the import, either way round.
+  for (const names of [
+    ['a.jpg', 'z.mov'],
+    ['z.jpg', 'a.mov'],
+  ]) {
+    await ann.delete(`/api/photos/${(await livePhoto(randomUUID(), names)).id}`)
+  }
+  await edit(jpegWith(own), { takenAt: '1999-01-02T03:04:05', takenOffset: '-03:30' })
+  await edit(jpegWith(own), { latitude: null, longitude: null, takenAt: null })
+  await edit(videoWith({ padding: 1 }), { latitude: -33.9, longitude: 151.2 })
+  const video = await ann.photo(videoWith({ padding: 2 }), { filename: 'poster.mp4' })
+  await ann.request('PUT', `/api/photos/${video.id}/preview`, { body: uniqueJpeg() })
+
+  expect(await run('export', folder, ann)).toMatchObject({ stdout: '10 saved, 0 already there\n' })
+  expect(await run('import', folder, bob)).toMatchObject({ status: 0, stderr: '' })
+
+  expect(await libraryOf(bob)).toEqual(await libraryOf(ann))
+  expect((await libraryOf(bob)).photos.filter(({ motionId }) => motionId)).toHaveLength(3)
+  const [copy] = (await bob.get('/api/photos', { q: 'poster.mp4' })).data
+  const posterOf = async ({ urls }) => (await fetch(urls.preview)).bytes()
+  expect(await posterOf(copy)).toEqual(await posterOf(video))
+  expect((await fetch(copy.urls.thumbnail)).status).toBe(200)
+})
+
+test("a sidecar from before dates could be edited does not replace the file's own", async () => {
+  const bob = await signUp(worker)
+  const own = { takenAt: '2024-04-13T20:35:31', latitude: 27.5, longitude: 85.25 }
+  const unread = { takenAt: null, takenOffset: null, latitude: null, longitude: null }
+  const sidecar = { fstop: 1, caption: 'Old', filename: 'b.jpg', ...unread, albums: [] }
+  const files = { 'a.jpg': jpegWith(own), 'a.jpg.json': JSON.stringify(sidecar) }
+
+  await run('import', await folderWith(files), bob)
+
+  expect(await everyPage(bob, '/api/photos')).toMatchObject([
+    { caption: 'Old', filename: 'b.jpg', ...own },
+  ])
 })
 
 test('an export that is interrupted goes on, and mends a damaged or renamed photo in place', async () => {

@@ -1,12 +1,14 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdir, symlink, writeFile } from 'node:fs/promises'
-import { dirname, join } from 'node:path'
+import { copyFile, mkdir, symlink, writeFile } from 'node:fs/promises'
+import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { addressOf } from '../../src/cli/client/server.ts'
 import { everyPage, signUp } from '../support/api.ts'
-import { fstop } from '../support/cli.ts'
+import { folderWith, fstop } from '../support/cli.ts'
 import { uniqueJpeg } from '../support/images.ts'
-import { tempFolder } from '../support/shared.ts'
+import { DNG_VERSION, rawImage, tiffWith } from '../support/images-tiff.ts'
+import { videoWith } from '../support/images-video.ts'
 import { useWorker } from '../support/worker.ts'
 
 const uploads = (max, window) => ({
@@ -16,21 +18,13 @@ const worker = useWorker({
   vars: {
     PLANS: {
       free: { maxPhotoBytes: 5000 },
+      video: { maxVideoBytes: 5000 },
       slow: uploads(3, '2s'),
       stuck: uploads(1, '1h'),
       small: { quota: { photos: 2 } },
     },
   },
 })
-
-async function folderWith(files) {
-  const folder = await tempFolder()
-  for (const [name, bytes] of Object.entries(files)) {
-    await mkdir(dirname(join(folder, name)), { recursive: true })
-    await writeFile(join(folder, name), bytes)
-  }
-  return folder
-}
 
 const photos = (count) =>
   Object.fromEntries(Array.from({ length: count }, (_, n) => [`${n}.jpg`, uniqueJpeg()]))
@@ -60,7 +54,8 @@ test('stores each photo below a folder once, and leaves deleted ones deleted', a
 
   expect(await run(folder, user)).toMatchObject({
     status: 0,
-    stdout: '3 uploaded, 0 already there, 3 passed over (hidden, or not a photo)\n',
+    stdout:
+      '3 uploaded, 0 already there, 1 left behind (named above), 2 passed over (hidden, or not a photo)\n',
   })
   expect(await namesOf(user)).toEqual(['a.jpg', 'no extension', 'über 100% & more.JPG'])
 
@@ -72,6 +67,81 @@ test('stores each photo below a folder once, and leaves deleted ones deleted', a
     stdout: expect.stringMatching(/^0 uploaded, 2 already there, 1 deleted on the server/),
   })
   expect((await worker.flushLogs()).map(({ method }) => method)).toEqual(['photos.check'])
+})
+
+test('names each file that it leaves behind, and only counts clutter', async () => {
+  const folder = await folderWith({
+    'a.jpg': uniqueJpeg(),
+    'empty.jpg': '',
+    'raw.CR2': 'II*\0\x10\0\0\0CR\x02\0',
+    'scan.bmp': 'BM1234\0\0\0\0',
+    'a.xmp': '<x:xmpmeta/>',
+    'Thumbs.db': Buffer.from([0xd0, 0xcf, 0x11, 0xe0]),
+    '@eaDir/a.jpg/SYNOPHOTO_THUMB_M.jpg': uniqueJpeg(),
+    '#recycle/old.jpg': uniqueJpeg(),
+    '$RECYCLE.BIN/S-1-5/$R1.jpg': uniqueJpeg(),
+  })
+  await copyFile(join(folder, 'a.jpg'), join(folder, 'copy of a.jpg'))
+
+  const { status, stdout, stderr } = await run(folder, await signUp(worker))
+
+  expect([status, stdout]).toEqual([
+    0,
+    '1 uploaded, 1 already there, 3 left behind (named above), 5 passed over (hidden, or not a photo)\n',
+  ])
+  expect(stderr.replaceAll(folder, '').trim().split('\n')).toEqual([
+    'Left behind: /empty.jpg: It looks like an empty file.',
+    'Left behind: /raw.CR2: It looks like a camera RAW file other than DNG.',
+    'Left behind: /scan.bmp: It looks like a BMP image.',
+  ])
+  const methods = (await worker.flushLogs()).map(({ method }) => method)
+  expect(methods).toEqual(['photos.check', 'photos.create'])
+})
+
+test('sends videos, DNG and TIFF, and names a video that the plan does not take', async () => {
+  const user = await signUp(worker)
+  const folder = await folderWith({
+    'clip.mp4': videoWith(),
+    'raw.dng': tiffWith({ ...rawImage(), dngVersion: DNG_VERSION }),
+    'scan.tif': tiffWith({ width: 60, height: 40 }),
+  })
+
+  expect(await run(folder, user)).toEqual({
+    status: 0,
+    stdout: '2 uploaded, 0 already there, 1 left behind (named above)\n',
+    stderr: expect.stringMatching(/^Left behind: .*clip.mp4: .*plan/),
+  })
+
+  await run(folder, await signUp(worker, { sub: user.id, plan: 'video' }))
+  const types = (await everyPage(user, '/api/photos')).map(({ type }) => type)
+  expect(types.sort()).toEqual(['image/tiff', 'image/x-adobe-dng', 'video/mp4'])
+})
+
+test('sends no more videos once the plan has refused one', async () => {
+  const videos = Array.from({ length: 9 }, (_, n) => [`${n}.mp4`, videoWith({ padding: n })])
+
+  const { stdout } = await run(await folderWith(Object.fromEntries(videos)), await signUp(worker))
+
+  expect(stdout).toBe('0 uploaded, 0 already there, 9 left behind (named above)\n')
+  const sent = (await worker.flushLogs()).filter(({ method }) => method === 'photos.create')
+  expect(sent.length).toBeLessThanOrEqual(4)
+})
+
+// macOS refuses to make such a name.
+test.runIf(process.platform === 'linux')('takes names that are not UTF-8', async () => {
+  const [user, folder] = [await signUp(worker), await folderWith({})]
+  const inFolder = (name) => Buffer.concat([Buffer.from(folder), Buffer.from(name, 'latin1')])
+  await mkdir(inFolder('/Été'))
+  await writeFile(inFolder('/Été/Köln.jpg'), uniqueJpeg())
+
+  expect(await run(folder, user)).toMatchObject({ status: 0, stderr: '' })
+  expect(await namesOf(user)).toEqual(['Köln.jpg'])
+})
+
+test.each(['/api', '/api/', '/api/photos'])('understands a --url that ends in %s', (ending) => {
+  expect(addressOf(`https://api.example.com${ending}`)).toBe('https://api.example.com')
+  expect(addressOf(`http://api${ending}`)).toBe('http://api')
+  expect(addressOf('http://api')).toBe('http://api')
 })
 
 test('waits out a 429 with a countdown', async () => {

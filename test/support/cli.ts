@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process'
-import { writeFile } from 'node:fs/promises'
-import { join } from 'node:path'
+import { mkdir, writeFile } from 'node:fs/promises'
+import { dirname, join } from 'node:path'
 import { PACKAGE_ROOT } from '../../src/cli/paths.ts'
 import { tempFolder } from './shared.ts'
 
@@ -20,4 +20,14 @@ export async function tempFile(name: string, content: string | Uint8Array): Prom
   await writeFile(path, content)
 
   return path
+}
+
+/** A new folder that holds these files, by their paths in it. */
+export async function folderWith(files) {
+  const folder = await tempFolder()
+  for (const [name, bytes] of Object.entries(files)) {
+    await mkdir(dirname(join(folder, name)), { recursive: true })
+    await writeFile(join(folder, name), bytes)
+  }
+  return folder
 }

@@ -7,11 +7,14 @@ import type { Server } from './server.ts'
 export class FileError extends Error {}
 
 /** Tries of one request while the server is failing. Waiting out a limit is not a try. */
-const MAX_TRIES = 6
+export const MAX_TRIES = 6
+
+const RATE_LIMITED = 'The rate limit is reached'
 
 export interface ApiRequest {
   readonly method: string
   readonly path: string
+  readonly headers?: Readonly<Record<string, string>>
   readonly json?: object
   readonly file?: Blob
   /** False for a request that would take effect twice, or whose first failure is the news. */
@@ -21,6 +24,7 @@ export interface ApiRequest {
 export interface ApiAnswer<Data = unknown, Meta = unknown> {
   /** Zero when the network failed. */
   readonly status: number
+  readonly headers: Headers
   readonly retryAfter: number | undefined
   readonly body: {
     readonly data?: Data
@@ -68,7 +72,7 @@ export class ApiClient {
     const turn = Promise.allSettled([this.#queue]).then(async () => {
       let answer = firstAnswer ?? (await this.#sendWithRetries<Data>(request))
       while (answer.status === 429) {
-        await this.#wait(answer.retryAfter ?? 60, 'The rate limit is reached')
+        await this.#wait(answer.retryAfter ?? 60, RATE_LIMITED)
         answer = await this.#sendWithRetries(request)
       }
       return answer
@@ -78,11 +82,13 @@ export class ApiClient {
   }
 
   /** One try, whatever comes of it. */
-  async sendOnce<Data>({ method, path, json, file }: ApiRequest): Promise<ApiAnswer<Data>> {
+  async sendOnce<Data>(request: ApiRequest): Promise<ApiAnswer<Data>> {
+    const { method, path, json, file } = request
+
     try {
       const response = await fetch(this.#server.url + path, {
         method,
-        headers: { Authorization: `Bearer ${this.#server.token}` },
+        headers: { ...request.headers, Authorization: `Bearer ${this.#server.token}` },
         body: json ? new Blob([JSON.stringify(json)], { type: 'application/json' }) : file,
         redirect: 'manual',
         signal: this.#signal,
@@ -90,8 +96,9 @@ export class ApiClient {
       const text = await response.text()
       this.#hasReachedServer = true
 
-      const retryAfter = Number(response.headers.get('Retry-After')) || undefined
-      return { status: response.status, retryAfter, body: parseBody(text) }
+      const { status, headers } = response
+      const retryAfter = Number(headers.get('Retry-After')) || undefined
+      return { status, headers, retryAfter, body: parseBody(text) }
     } catch (error) {
       this.#signal?.throwIfAborted()
 
@@ -100,12 +107,18 @@ export class ApiClient {
         throw new FileError('It changed while read.')
 
       const detail = `${this.#server.url} cannot be reached: ${describeError(cause)}`
-      return { status: 0, retryAfter: undefined, body: { detail } }
+      return { status: 0, headers: new Headers(), retryAfter: undefined, body: { detail } }
     }
   }
 
   explain({ status, body }: ApiAnswer): string {
     return body.detail ?? `${this.#server.url} answered ${status}, and not as fstop does.`
+  }
+
+  /** Waits as long as the server asks, or else twice as long after each try. */
+  backOff({ status, retryAfter }: ApiAnswer, tries: number): Promise<void> {
+    const reason = status === 429 ? RATE_LIMITED : 'The server is not answering'
+    return this.#wait(retryAfter ?? 2 ** (tries - 1), reason)
   }
 
   async #sendWithRetries<Data>(request: ApiRequest): Promise<ApiAnswer<Data>> {
@@ -115,7 +128,7 @@ export class ApiClient {
       const mayPass = answer.status >= 500 || (answer.status === 0 && this.#hasReachedServer)
       if (!mayPass || request.isRepeatable === false || tries === MAX_TRIES) return answer
 
-      await this.#wait(answer.retryAfter ?? 2 ** (tries - 1), 'The server is not answering')
+      await this.backOff(answer, tries)
     }
   }
 

@@ -52,6 +52,11 @@ export class Progress<Outcome extends string = string> {
     this.count('failed')
   }
 
+  /** Names something that is not done, and is no failure either. */
+  leaveBehind(path: string, reason: string): void {
+    this.#say(`Left behind: ${path}: ${reason}`)
+  }
+
   countdown(reason: string, secondsLeft: number, isFirst: boolean): void {
     this.#note = `${reason}; going on in ${secondsLeft} s`
 

@@ -84,5 +84,6 @@ export function addressOf(address: string | undefined, purpose = 'ask'): string 
   if (!/^https?:$/.test(URL.parse(address)?.protocol ?? '')) {
     throw new Error(`--url must start with https:// or http://, unlike ${address}`)
   }
-  return address.replace(/\/+$/, '')
+  // What an app is given, and so what gets pasted here, is often the API's address.
+  return address.trim().replace(/((?<!\/)\/api(\/photos|\/uploads)?)?\/*$/, '')
 }

@@ -1,12 +1,13 @@
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
+import type { ImageUrls } from '../../media/image-links.ts'
 import type { ApiClient } from '../client/api-client.ts'
 import { inParallel } from '../client/in-parallel.ts'
 import { type Progress, summaryOf } from '../client/progress.ts'
 import type { Transfer } from '../client/transfer.ts'
 import { describeError } from '../describe-error.ts'
 import { ExportFolder } from './export-folder.ts'
-import { ALBUMS_FILE, type ExportedAlbum, FORMAT, sidecarPath } from './sidecar.ts'
+import { ALBUMS_FILE, type ExportedAlbum, FORMAT, type Poster, sidecarPath } from './sidecar.ts'
 
 const DOWNLOAD_TRIES = 3
 
@@ -16,10 +17,11 @@ interface FeedPhoto {
   readonly id: string
   readonly filename: string | null
   readonly type: string
+  readonly kind?: string
   readonly sha256: string
   readonly createdAt: string
   readonly albumIds: readonly string[]
-  readonly urls?: { readonly original: string }
+  readonly urls?: ImageUrls
 }
 
 interface Library {
@@ -95,16 +97,42 @@ export class Exporter {
     const { urls: _, albumIds, ...record } = photo
     const albums = albumIds.flatMap((id) => library.album.get(id) ?? [])
 
+    let poster: Poster | undefined
+    try {
+      if (photo.kind === 'video') poster = await this.#posterOf(photo)
+    } catch (error) {
+      return this.#fail(path, error)
+    }
+
     // The sidecar is first, so that no photo is ever imported without its details.
-    await folder.saveJson(sidecarPath(path), { ...FORMAT, ...record, albums })
+    await folder.saveJson(sidecarPath(path), { ...FORMAT, ...record, albums, poster })
     if (await folder.has(path, photo.sha256)) return this.#progress.count('present')
 
     try {
       this.#progress.count(await this.#download(photo, path, folder))
     } catch (error) {
-      this.#stop.signal.throwIfAborted()
-      this.#progress.fail(path, describeError(error))
+      this.#fail(path, error)
     }
+  }
+
+  #fail(path: string, error: unknown): void {
+    this.#stop.signal.throwIfAborted()
+    this.#progress.fail(path, describeError(error))
+  }
+
+  /** A video has a preview or a thumbnail only if an app supplied it. The larger one is enough. */
+  async #posterOf(video: FeedPhoto): Promise<Poster | undefined> {
+    const urls = await this.#freshLinks(video)
+    if (!urls) return undefined
+
+    for (const rendition of ['preview', 'thumbnail'] as const) {
+      const answer = await fetch(urls[rendition], { signal: this.#stop.signal, redirect: 'manual' })
+      const base64 = Buffer.from(await answer.bytes()).toString('base64')
+
+      if (answer.ok) return { rendition, base64 }
+      if (answer.status !== 404) throw new Error(`Its poster was answered with ${answer.status}.`)
+    }
+    return undefined
   }
 
   async #download(
@@ -127,19 +155,19 @@ export class Exporter {
 
         // A long export outlasts its links.
         if (tries > 1) await sleep(2000, undefined, { signal })
-        link = await this.#freshLink(photo)
+        link = (await this.#freshLinks(photo))?.original
       }
     }
     return 'deleted'
   }
 
   /** Undefined if the photo has been deleted for good. */
-  async #freshLink({ id }: FeedPhoto): Promise<string | undefined> {
+  async #freshLinks({ id }: FeedPhoto): Promise<ImageUrls | undefined> {
     const answer = await this.#api.send<FeedPhoto>({
       method: 'GET',
       path: `/api/photos/${id}?trashed=with`,
     })
     if (answer.status !== 200 && answer.status !== 404) throw new Error(this.#api.explain(answer))
-    return answer.body.data?.urls?.original
+    return answer.body.data?.urls
   }
 }

@@ -1,7 +1,5 @@
 // The JSON files of an export. `fstop export` writes them, and `fstop import` reads them back.
-import { readFile } from 'node:fs/promises'
 import { z } from 'zod'
-import { decodeText } from '../../lib/text-decoding.ts'
 
 /** Marks a file as ours, and gives the version of its format. */
 export const FORMAT = { fstop: 1 } as const
@@ -14,41 +12,75 @@ const album = z.object({
   description: z.string().nullable().default(null),
 })
 
-/** A sidecar holds the photo's whole record. These are the fields that its file cannot give again. */
-const sidecar = z.object({
-  fstop: z.literal(FORMAT.fstop),
-  caption: z.string().nullable().default(null),
-  filename: z.string().nullable().default(null),
-  deletedAt: z.string().nullable().default(null),
-  albums: z.array(album).default([]),
+/** What a user can edit. Left out, a field stays as the server has it; null clears it. */
+const details = z.object({
+  caption: z.string().nullish(),
+  filename: z.string().nullish(),
+  takenAt: z.string().nullish(),
+  takenOffset: z.string().nullish(),
+  latitude: z.number().nullish(),
+  longitude: z.number().nullish(),
 })
+
+/** A video's preview or thumbnail, which the server cannot make again. */
+const poster = z.object({ rendition: z.enum(['preview', 'thumbnail']), base64: z.base64() })
+
+/** A sidecar holds the photo's whole record. These are the fields that its file cannot give again. */
+const sidecar = details
+  .extend({
+    fstop: z.literal(FORMAT.fstop),
+    kind: z.string().optional(),
+    motionId: z.string().nullish(),
+    deletedAt: z.string().nullish(),
+    albums: z.array(album).default([]),
+    poster: poster.optional(),
+  })
+  .transform(
+    ({ fstop: _, kind, motionId, deletedAt, albums, poster, ...details }): ExportedSidecar => {
+      const { caption = null, filename = null } = details
+
+      // A record without `kind` is from a server on which dates and places could not be edited. They
+      // are only what that server read in the file, and this one may read it better.
+      const edits: Details = { ...(kind && details), caption, filename }
+      const half = kind === 'motion' ? 'motion' : motionId ? 'still' : undefined
+      return { details: edits, albums, poster, isTrashed: Boolean(deletedAt), half }
+    },
+  )
 
 const albumList = z.object({ fstop: z.literal(FORMAT.fstop), albums: z.array(album) })
 
 export type ExportedAlbum = z.output<typeof album>
-export type Sidecar = z.output<typeof sidecar>
+export type Details = z.output<typeof details>
+export type Poster = z.output<typeof poster>
+
+export interface ExportedSidecar {
+  readonly details: Details
+  readonly albums?: readonly ExportedAlbum[]
+  readonly poster?: Poster
+  readonly isTrashed?: boolean
+  /** Which half of a Live Photo it is, if it is one. */
+  readonly half?: 'still' | 'motion'
+}
 
 export function sidecarPath(photoPath: string): string {
   return `${photoPath}.json`
 }
 
-export function readSidecar(photoPath: string): Promise<Sidecar | undefined> {
-  return readOurs(sidecarPath(photoPath), sidecar)
-}
-
-export async function readAlbums(path: string): Promise<ExportedAlbum[] | undefined> {
-  return (await readOurs(path, albumList))?.albums
-}
-
 /** Undefined for another program's file of the same name. One of ours that is damaged is an error. */
-async function readOurs<Value>(path: string, schema: z.ZodType<Value>): Promise<Value | undefined> {
-  const text = decodeText(await readFile(path))
-  if (!/"fstop"\s*:/.test(text)) return undefined
+export function parseSidecar(text: string): ExportedSidecar | undefined {
+  return isOurs(text) ? parseJson(text, sidecar) : undefined
+}
 
-  try {
-    return schema.parse(JSON.parse(text))
-  } catch (cause) {
-    const reason = cause instanceof z.ZodError ? z.prettifyError(cause) : (cause as Error).message
-    throw new Error(`${path} cannot be read: ${reason}`, { cause })
-  }
+export function parseAlbums(text: string): ExportedAlbum[] | undefined {
+  return isOurs(text) ? parseJson(text, albumList).albums : undefined
+}
+
+export function parseJson<Value>(text: string, schema: z.ZodType<Value>): Value {
+  const { data, error } = schema.safeParse(JSON.parse(text))
+  if (error) throw new Error(z.prettifyError(error))
+  return data
+}
+
+function isOurs(text: string): boolean {
+  return /"fstop"\s*:/.test(text)
 }

@@ -6,11 +6,13 @@ import type { ImportOutcome } from './importer.ts'
 
 export function registerImport(program: Command): void {
   withUserOptions(program.command('import'))
-    .description('upload the photos in a folder and those below it, less those already known')
+    .description('upload the photos and videos in and below a folder, less those already known')
     .argument('<dir>', 'the folder')
     .addHelpText(
       'after',
-      '\nThe exit code is 0 only if every photo arrived. Run it again to go on.',
+      '\nIt reads the sidecars of fstop export and Google Takeout, and names each file of a type\n' +
+        'that the server does not take. The exit code is 0 only if all the others arrived.\n' +
+        'Run it again to go on.',
     )
     .action(importFolder)
 }

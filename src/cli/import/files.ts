@@ -1,64 +1,96 @@
 import { createHash } from 'node:crypto'
-import { createReadStream } from 'node:fs'
+import { createReadStream, type PathLike } from 'node:fs'
 import { open, readdir, realpath, stat } from 'node:fs/promises'
-import { join } from 'node:path'
-import { SNIFF_LENGTH, sniff } from '../../media/image-type.ts'
+import { join, sep } from 'node:path'
+import { DomainError } from '../../errors.ts'
+import { decodeText } from '../../lib/text-decoding.ts'
+import { type ImageType, SNIFF_LENGTH, sniff } from '../../media/image-type.ts'
+
+/** What a NAS, a system or an editor keeps for itself: thumbnails, snapshots and deleted files. */
+const NOT_THE_USERS: readonly RegExp[] = [
+  /^\./,
+  /^(@eaDir|@SynoResource|@SynoEAStream|#recycle|#snapshot)$/, // Synology
+  /^(@__thumb|@Recycle|@Recently-Snapshot|@Transcode)$/, // QNAP
+  /^(\$RECYCLE\.BIN|RECYCLER|System Volume Information)$/i,
+  /^(__MACOSX|lost\+found|Icon\r)$/,
+  /\.lrdata$/, // Lightroom's previews
+]
+
+/** Sidecars, indexes and shortcuts. They are no photos, and nobody would take them for one. */
+const CLUTTER = /\.(json|xmp|aae|xml|pp3|dop|ini|db|html?|lnk|url)$/i
+
+export interface LocalFile {
+  /** The path as text. A name that is not UTF-8 is read as Windows-1252. */
+  readonly path: string
+  /** The path as the disk has it, which is the one that opens the file. */
+  readonly location: Buffer
+}
+
+export interface MediaFile extends LocalFile {
+  readonly type: ImageType
+}
 
 export interface FileVisitor {
-  image(path: string): void
-  /** Hidden, or not an image of a type that the server takes. */
-  other(path: string): void
-  unreadable(path: string, error: unknown): void
+  media(file: MediaFile): void
+  clutter(file: LocalFile): void
+  /** It may matter to its owner, but the server takes no such file. */
+  unsupported(file: LocalFile, reason: string): void
+  unreadable(file: LocalFile, error: unknown): void
 }
 
 /** Sorts out every file below a folder, by its bytes and not its name. Links are followed once. */
 export async function walk(root: string, found: FileVisitor, signal: AbortSignal): Promise<void> {
   const visited = new Set<string>()
 
-  async function visitFolder(folder: string): Promise<void> {
-    const identity = await realpath(folder)
+  async function visitFolder(folder: LocalFile): Promise<void> {
+    const identity = await realpath(folder.location, 'hex')
     if (visited.has(identity)) return
     visited.add(identity)
 
-    for (const name of (await readdir(folder)).sort()) {
+    for (const bytes of (await readdir(folder.location, 'buffer')).sort(Buffer.compare)) {
       if (signal.aborted) return
 
-      const path = join(folder, name)
-      if (name.startsWith('.')) found.other(path)
-      else await visit(path)
+      const name = decodeText(bytes)
+      const location = Buffer.concat([folder.location, Buffer.from(sep), bytes])
+      const file = { path: join(folder.path, name), location }
+
+      if (NOT_THE_USERS.some((pattern) => pattern.test(name))) found.clutter(file)
+      else await visit(file)
     }
   }
 
-  async function visit(path: string): Promise<void> {
+  async function visit(file: LocalFile): Promise<void> {
     try {
-      const entry = await stat(path)
-      if (entry.isDirectory()) await visitFolder(path)
-      else if (entry.isFile() && (await isImage(path))) found.image(path)
-      else found.other(path)
+      const entry = await stat(file.location)
+      if (entry.isDirectory()) await visitFolder(file)
+      else if (entry.isFile()) found.media({ ...file, type: sniff(await headOf(file)) })
+      else found.clutter(file)
     } catch (error) {
-      found.unreadable(path, error)
+      if (!(error instanceof DomainError)) found.unreadable(file, error)
+      else if (CLUTTER.test(file.path)) found.clutter(file)
+      else found.unsupported(file, reasonIn(error))
     }
   }
 
-  await visit(root)
+  await visit({ path: root, location: Buffer.from(root) })
 }
 
-export async function sha256Of(path: string): Promise<string> {
+export async function sha256Of(path: PathLike): Promise<string> {
   const hash = createHash('sha256')
   for await (const chunk of createReadStream(path)) hash.update(chunk)
   return hash.digest('hex')
 }
 
-async function isImage(path: string): Promise<boolean> {
-  const file = await open(path)
+async function headOf({ location }: LocalFile): Promise<Uint8Array> {
+  const file = await open(location)
   const { buffer, bytesRead } = await file
     .read({ buffer: new Uint8Array(SNIFF_LENGTH) })
     .finally(() => file.close())
 
-  try {
-    sniff(buffer.subarray(0, bytesRead))
-    return true
-  } catch {
-    return false
-  }
+  return buffer.subarray(0, bytesRead)
+}
+
+/** The server's words for a refusal, less its list of the types that it takes. */
+function reasonIn({ message }: DomainError): string {
+  return message.replace(/^The upload/, 'It').replace(/ Send .*/, '')
 }

@@ -1,42 +1,25 @@
 import { openAsBlob } from 'node:fs'
-import { basename } from 'node:path'
+import { isVideo } from '../../media/image-type.ts'
 import type { ContentStatus } from '../../photos/photo-repository.ts'
 import { type ApiClient, FileError } from '../client/api-client.ts'
 import { inParallel } from '../client/in-parallel.ts'
 import { type Progress, summaryOf } from '../client/progress.ts'
 import type { Transfer } from '../client/transfer.ts'
 import { describeError } from '../describe-error.ts'
-import {
-  ALBUMS_FILE,
-  readAlbums,
-  readSidecar,
-  type Sidecar,
-  sidecarPath,
-} from '../export/sidecar.ts'
 import { AlbumMatcher } from './album-matcher.ts'
-import { sha256Of, walk } from './files.ts'
+import { DetailsWriter, uploadFields } from './details.ts'
+import { type LocalFile, type MediaFile, sha256Of, walk } from './files.ts'
+import { type Arrival, sendFile, UnsupportedError } from './send-file.ts'
+import { type Sidecar, Sidecars } from './sidecars.ts'
 
 /** Small enough that uploading starts soon, large enough that asking costs little. */
 const CHECKED_AT_ONCE = 100
 
-/** Cloudflare allows a URL 16 KB. */
-const MAX_QUERY_LENGTH = 8000
+export type ImportOutcome = 'uploaded' | 'present' | 'deleted' | 'unsupported'
 
-const STATUSES_ABOUT_THE_FILE = [400, 413, 415, 422]
-
-export type ImportOutcome = 'uploaded' | 'present' | 'deleted'
-
-interface LocalPhoto {
-  readonly path: string
+interface LocalPhoto extends MediaFile {
   readonly sha256: string
-  /** What `fstop export` wrote beside it. */
   readonly sidecar: Sidecar | undefined
-}
-
-interface ServerPhoto {
-  readonly id: string
-  readonly createdAt: string
-  readonly updatedAt: string
 }
 
 /** Backs up a folder. It keeps no state of its own: the server's `check` says what is left to do. */
@@ -45,8 +28,13 @@ export class Importer {
   readonly #progress: Progress<ImportOutcome>
   readonly #stop: AbortController
   readonly #albums: AlbumMatcher
-  /** Files that are no photos. One leaves this set when it proves to be a sidecar. */
-  readonly #others = new Set<string>()
+  readonly #details: DetailsWriter
+  readonly #sidecars = new Sidecars((file, reason) => this.#leaveBehind(file, reason))
+  #leftBehindCount = 0
+  /** Sidecars are among these until they are used. */
+  #clutterCount = 0
+  /** Once the server has said that it takes no video, no more are sent, since each may be charged. */
+  #videoRefusal: UnsupportedError | undefined
 
   /** An error that would befall every file, such as a full quota, ends the run through `stop`. */
   constructor({ api, progress, stop }: Transfer<ImportOutcome>) {
@@ -54,18 +42,20 @@ export class Importer {
     this.#progress = progress
     this.#stop = stop
     this.#albums = new AlbumMatcher(api)
+    this.#details = new DetailsWriter(api, this.#albums)
   }
 
   /** Returns what it did, in words. */
   async run(folder: string): Promise<string> {
     const progress = this.#progress
-    const paths = await this.#findImages(folder)
+    const files = await this.#findMedia(folder)
 
     try {
-      await this.#importAlbums()
-      for (let start = 0; start < paths.length; start += CHECKED_AT_ONCE) {
-        await this.#importBatch(paths.slice(start, start + CHECKED_AT_ONCE))
+      for await (const album of this.#sidecars.albums()) await this.#albums.idOf(album)
+      for (let start = 0; start < files.length; start += CHECKED_AT_ONCE) {
+        await this.#importBatch(files.slice(start, start + CHECKED_AT_ONCE))
       }
+      await this.#details.finish()
     } catch (error) {
       this.#stop.abort(error)
     }
@@ -77,125 +67,108 @@ export class Importer {
       [progress.countOf('failed'), 'failed'],
       [progress.left, 'not sent'],
       [this.#albums.madeCount, this.#albums.madeCount === 1 ? 'album made' : 'albums made'],
-      [this.#others.size, 'passed over (hidden, or not a photo)'],
+      [this.#leftBehindCount, 'left behind (named above)'],
+      [this.#clutterCount - this.#sidecars.usedCount, 'passed over (hidden, or not a photo)'],
     ])
   }
 
-  async #findImages(folder: string): Promise<string[]> {
-    const paths: string[] = []
+  async #findMedia(folder: string): Promise<MediaFile[]> {
+    const files: MediaFile[] = []
     const progress = this.#progress
 
     await walk(
       folder,
       {
-        image(path) {
-          paths.push(path)
+        media(file) {
+          files.push(file)
           progress.expect()
         },
-        other: (path) => this.#others.add(path),
-        unreadable(path, error) {
+        clutter: (file) => {
+          this.#clutterCount++
+          this.#sidecars.add(file)
+        },
+        unsupported: (file, reason) => this.#leaveBehind(file, reason),
+        unreadable({ path }, error) {
           progress.expect()
           progress.fail(path, describeError(error))
         },
       },
       this.#stop.signal,
     )
-    return paths
+    return files
   }
 
-  /** An export lists its albums apart, so that empty ones come along and all keep their order. */
-  async #importAlbums(): Promise<void> {
-    for (const path of [...this.#others].filter((one) => basename(one) === ALBUMS_FILE)) {
-      const albums = await readAlbums(path)
-      if (albums) this.#others.delete(path)
-      for (const album of albums ?? []) await this.#albums.idOf(album)
-    }
+  #leaveBehind({ path }: LocalFile, reason: string): void {
+    this.#leftBehindCount++
+    this.#progress.leaveBehind(path, reason)
   }
 
-  async #importBatch(paths: readonly string[]): Promise<void> {
-    const photos = await this.#read(paths)
+  async #importBatch(files: readonly MediaFile[]): Promise<void> {
+    // Takeout repeats a photo in the folder of each of its albums. Only the first copy is sent.
+    const copies = Map.groupBy(await this.#read(files), ({ sha256 }) => sha256)
     const { data: statuses } = await this.#api.call<ContentStatus[]>({
       method: 'POST',
       path: '/api/photos/check',
-      json: { sha256: photos.map(({ sha256 }) => sha256) },
+      json: { sha256: [...copies.keys()] },
     })
 
-    await inParallel([...photos.entries()], ([index, photo]) =>
-      this.#importOne(photo, statuses[index]).catch((error: unknown) => {
-        if (!(error instanceof FileError)) throw error
-        this.#progress.fail(photo.path, error.message)
-      }),
-    )
+    await inParallel(statuses, async ({ sha256, status, id }) => {
+      for (const photo of copies.get(sha256) ?? []) {
+        // Sending these would bring back what the user chose to delete.
+        if (status === 'trashed' || status === 'deleted') this.#progress.count('deleted')
+        else id = await this.#importOne(photo, id).catch((error) => this.#giveUp(photo, error))
+      }
+    })
   }
 
-  async #read(paths: readonly string[]): Promise<LocalPhoto[]> {
+  async #read(files: readonly MediaFile[]): Promise<LocalPhoto[]> {
     const photos: LocalPhoto[] = []
 
-    for (const path of paths) {
+    for (const file of files) {
       this.#stop.signal.throwIfAborted()
       try {
-        const sidecar = this.#others.has(sidecarPath(path)) ? await readSidecar(path) : undefined
-        if (sidecar) this.#others.delete(sidecarPath(path))
-        photos.push({ path, sha256: await sha256Of(path), sidecar })
+        const sidecar = await this.#sidecars.of(file)
+        photos.push({ ...file, sha256: await sha256Of(file.location), sidecar })
       } catch (error) {
-        this.#progress.fail(path, describeError(error))
+        this.#progress.fail(file.path, describeError(error))
       }
     }
     return photos
   }
 
-  async #importOne(photo: LocalPhoto, known: ContentStatus | undefined): Promise<void> {
-    // Sending these would bring back what the user chose to delete.
-    if (known?.status === 'trashed' || known?.status === 'deleted')
-      return this.#progress.count('deleted')
-
-    const { id, isNew } = known?.id ? { id: known.id, isNew: false } : await this.#upload(photo)
+  /** Returns the photo's id. */
+  async #importOne(photo: LocalPhoto, knownId: string | null): Promise<string> {
+    const arrival = knownId ? { id: knownId, isNew: false } : await this.#upload(photo)
     // Also for a photo that is there already, since the run before may have ended half way.
-    if (photo.sidecar) await this.#applySidecar(id, photo.sidecar, isNew)
+    if (photo.sidecar) await this.#details.apply(arrival, photo.sidecar)
 
-    this.#progress.count(isNew ? 'uploaded' : 'present')
+    this.#progress.count(arrival.isNew ? 'uploaded' : 'present')
+    return arrival.id
   }
 
-  async #upload({ path, sha256, sidecar }: LocalPhoto): Promise<{ id: string; isNew: boolean }> {
-    const file = await openAsBlob(path).catch((cause: unknown) => {
+  #giveUp(photo: LocalPhoto, error: unknown): null {
+    if (!(error instanceof FileError)) throw error
+
+    if (error instanceof UnsupportedError) {
+      if (isVideo(photo.type)) this.#videoRefusal = error
+      this.#leaveBehind(photo, error.message)
+      this.#progress.count('unsupported')
+    } else {
+      this.#progress.fail(photo.path, error.message)
+    }
+    return null
+  }
+
+  async #upload(photo: LocalPhoto): Promise<Arrival> {
+    if (this.#videoRefusal && isVideo(photo.type)) throw this.#videoRefusal
+
+    let file: Blob
+    try {
+      file = await openAsBlob(photo.location)
+    } catch (cause) {
       throw new FileError(describeError(cause), { cause })
-    })
-    const details = sidecar ? queryFor(sidecar) : new URLSearchParams({ filename: basename(path) })
-    const request = { method: 'POST', path: `/api/photos?sha256=${sha256}&${details ?? ''}`, file }
-
-    const answer = await this.#api.send<ServerPhoto>(request)
-    if (answer.body.data) return { id: answer.body.data.id, isNew: answer.status === 201 }
-
-    const reason = this.#api.explain(answer)
-    throw STATUSES_ABOUT_THE_FILE.includes(answer.status)
-      ? new FileError(reason)
-      : new Error(reason)
-  }
-
-  /** It never undoes what the user has done since: an edit stays, and only a new photo is trashed. */
-  async #applySidecar(id: string, sidecar: Sidecar, isNew: boolean): Promise<void> {
-    const { caption, filename, albums, deletedAt } = sidecar
-    const path = `/api/photos/${id}`
-
-    if (!queryFor(sidecar)) {
-      const { data } = await this.#api.call<ServerPhoto>({ method: 'GET', path })
-      const isUnedited = data.updatedAt === data.createdAt
-      if (isUnedited) await this.#api.call({ method: 'PATCH', path, json: { caption, filename } })
     }
-    for (const album of albums) {
-      await this.#api.call({
-        method: 'PUT',
-        path: `/api/albums/${await this.#albums.idOf(album)}/photos/${id}`,
-      })
-    }
-    if (isNew && deletedAt !== null) await this.#api.call({ method: 'DELETE', path })
+    const fields = { sha256: photo.sha256, ...uploadFields(photo, photo.sidecar) }
+    return sendFile(this.#api, file, fields)
   }
-}
-
-/** The details as an upload's query. Undefined if they are too long for one, or empty, which it ignores. */
-function queryFor({ caption, filename }: Sidecar): URLSearchParams | undefined {
-  const query = new URLSearchParams({ caption: caption ?? '', filename: filename ?? '' })
-  const fits = caption !== '' && filename !== '' && String(query).length <= MAX_QUERY_LENGTH
-
-  return fits ? query : undefined
 }

@@ -1,0 +1,100 @@
+// Gets one file's bytes to the server: a small one in one request, a large one by tus.
+import { type ApiAnswer, type ApiClient, FileError, MAX_TRIES } from '../client/api-client.ts'
+
+/** A larger file is sent in requests of this size, so a cut connection costs no more. */
+const CHUNK_BYTES = 5 * 1024 * 1024
+
+const TUS = { 'Tus-Resumable': '1.0.0' }
+
+const STATUSES_ABOUT_THE_FILE = [400, 413, 422]
+
+/** No answer, a timeout, an offset that has moved on, a busy upload, or the flood guard. */
+const STATUSES_THAT_PASS = [0, 408, 409, 423, 429]
+
+/** The server, or the user's plan, takes no file of this type. */
+export class UnsupportedError extends FileError {}
+
+export interface Arrival {
+  readonly id: string
+  /** False if the server says that it had these bytes already. */
+  readonly isNew: boolean
+}
+
+interface UploadState {
+  readonly offset: number
+  readonly photoId: string | null
+}
+
+export async function sendFile(
+  api: ApiClient,
+  file: Blob,
+  fields: Readonly<Record<string, string>>,
+): Promise<Arrival> {
+  const upload = file.size > CHUNK_BYTES ? await openUpload(api, file, fields) : undefined
+  if (upload) return { id: await sendChunks(api, file, upload), isNew: true }
+
+  const path = `/api/photos?${new URLSearchParams(fields)}`
+  const answer = await api.send<{ id: string }>({ method: 'POST', path, file })
+  if (!answer.body.data) throw refusal(api, answer)
+  return { id: answer.body.data.id, isNew: answer.status === 201 }
+}
+
+/** The upload's path, or undefined if the server is of a release without tus. */
+async function openUpload(
+  api: ApiClient,
+  file: Blob,
+  fields: Readonly<Record<string, string>>,
+): Promise<string | undefined> {
+  const metadata = Object.entries(fields).map(
+    ([name, value]) => `${name} ${Buffer.from(value).toString('base64')}`,
+  )
+  const headers = { ...TUS, 'Upload-Length': `${file.size}`, 'Upload-Metadata': metadata.join(',') }
+
+  const answer = await api.send({ method: 'POST', path: '/api/uploads', headers })
+  if (answer.status === 404) return undefined
+  if (answer.status !== 201) throw refusal(api, answer)
+
+  // Only the id is taken from `Location`, so the token goes to no other address.
+  return `/api/uploads/${answer.headers.get('Location')?.split('/').at(-1)}`
+}
+
+/**
+ * Returns the photo's id. A try counts as failed only if it brought no byte further. Chunks meet
+ * no rule of the plan, so they do not queue behind other files that are waiting out a limit.
+ */
+async function sendChunks(api: ApiClient, file: Blob, path: string): Promise<string> {
+  let state: UploadState = { offset: 0, photoId: null }
+
+  for (let failedTries = 0; state.photoId === null; ) {
+    const { offset } = state
+    const answer = await api.sendOnce({
+      method: 'PATCH',
+      path,
+      headers: { ...TUS, 'Upload-Offset': `${offset}` },
+      file: file.slice(offset, offset + CHUNK_BYTES, 'application/offset+octet-stream'),
+    })
+    const { status, headers } = answer
+
+    if (status === 204) {
+      state = { offset: Number(headers.get('Upload-Offset')), photoId: headers.get('Photo-Id') }
+    } else if (status >= 500 || STATUSES_THAT_PASS.includes(status)) {
+      await api.backOff(answer, failedTries + 1)
+      state = (await api.sendOnce<UploadState>({ method: 'GET', path })).body.data ?? state
+    } else {
+      // The upload has expired, or was dropped for newer ones. The next run starts it again.
+      throw status === 404 ? new FileError(api.explain(answer)) : refusal(api, answer)
+    }
+
+    if (state.offset > offset) failedTries = 0
+    else if (status !== 429 && ++failedTries === MAX_TRIES) throw refusal(api, answer)
+  }
+  return state.photoId
+}
+
+/** Only a `FileError` lets the run go on with the other files. */
+export function refusal(api: ApiClient, answer: ApiAnswer): Error {
+  const reason = api.explain(answer)
+  if (answer.status === 415) return new UnsupportedError(reason)
+
+  return STATUSES_ABOUT_THE_FILE.includes(answer.status) ? new FileError(reason) : new Error(reason)
+}
