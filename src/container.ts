@@ -95,7 +95,7 @@ const MAX_ANSWER_BYTES = 5_000_000
 const SEARCH_MS_A_PHOTO = 0.2
 const LEAST_SEARCH_MS = 200
 
-type Charging<Contract> = Pick<RateLimitedOptions<Contract>, 'bytes' | 'refundWhen'> & {
+type Charging<Contract> = Pick<RateLimitedOptions<Contract>, 'bytes' | 'calls' | 'refundWhen'> & {
   /** Methods that wait for their client, whose slowness says nothing of their cost. */
   readonly unpaced?: readonly AsyncMethod<Contract>[]
   /** For a second contract under a feature's name. */

@@ -27,6 +27,8 @@ export interface Call extends MethodRules {
   readonly user: string
   /** What the call costs under a `bytes` rule. */
   readonly bytes: number
+  /** What it costs under a `calls` rule. Default 1. */
+  readonly calls?: number
   /** Whether a `bytes` rule lets the call pass as long as it has any room at all. */
   readonly mayOverdraw?: boolean
 }
@@ -76,7 +78,7 @@ export type Clock = () => number
 export const REFUNDS_KEPT = 100
 
 export function costOf(rule: Rule, call: Call): number {
-  return rule.unit === 'bytes' ? call.bytes : 1
+  return rule.unit === 'bytes' ? call.bytes : (call.calls ?? 1)
 }
 
 /** How much room a rule must have for the call to pass. */
@@ -94,13 +96,23 @@ export function assertCanFit(call: Call): void {
   if (!Number.isSafeInteger(call.bytes) || call.bytes < 0) {
     throw new RangeError(`The size of a call to ${call.method} must be a whole number of bytes.`)
   }
+  assertCalls(call.method, call.calls ?? 1)
 
   const rule = call.rules.find((rule) => roomNeeded(rule, call) > rule.max)
   if (rule) {
+    const advice = rule.unit === 'bytes' ? 'Send less' : 'Send fewer at a time'
     throw new DomainError(
       'too_large',
-      `${call.bytes} bytes can never pass the limit "${rule.name}" on ${call.method} ` +
-        `(${describeRule(rule)}). Send less, or move to a larger plan.`,
+      `${costOf(rule, call)} ${rule.unit} can never pass the limit "${rule.name}" on ${call.method} ` +
+        `(${describeRule(rule)}). ${advice}, or move to a larger plan.`,
+    )
+  }
+}
+
+export function assertCalls(method: string, calls: unknown): asserts calls is number {
+  if (typeof calls !== 'number' || !Number.isInteger(calls) || calls < 0) {
+    throw new RangeError(
+      `The cost of a call to ${method} must be a whole number of calls, 0 or more.`,
     )
   }
 }

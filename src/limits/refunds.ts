@@ -6,6 +6,8 @@ const ALL = Number.POSITIVE_INFINITY
 
 export const KEEP_ALL: Kept = () => ALL
 
+export const KEEP_NOTHING: Kept = () => 0
+
 export const KEEP_BYTES: Kept = ({ unit }) => (unit === 'bytes' ? ALL : 0)
 
 export function keptAfter(error: unknown): Kept {

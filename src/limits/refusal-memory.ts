@@ -63,6 +63,7 @@ export class RefusalMemory implements RateLimiter {
     const isSameCall =
       known?.call.rules === call.rules &&
       known.call.bytes === call.bytes &&
+      known.call.calls === call.calls &&
       known.call.mayOverdraw === call.mayOverdraw
     if (isSameCall && Date.now() < known.until) return known
 

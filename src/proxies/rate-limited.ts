@@ -1,6 +1,13 @@
+import { isObject } from '../lib/objects.ts'
 import { type ArrivingBytes, Bill } from '../limits/bill.ts'
 import type { Rule, RuleSpec } from '../limits/rate-limit-rules.ts'
-import type { Kept, RateLimiter, RuleStatus } from '../limits/rate-limiter.ts'
+import {
+  assertCalls,
+  type Call,
+  type Kept,
+  type RateLimiter,
+  type RuleStatus,
+} from '../limits/rate-limiter.ts'
 import { toRules } from '../limits/read-rules.ts'
 import { KEEP_ALL, KEEP_BYTES, keptAfter } from '../limits/refunds.ts'
 import {
@@ -13,6 +20,7 @@ import {
 
 type Rules = readonly RuleSpec[] | readonly Rule[]
 type Size = number | ArrivingBytes
+type Cost<Subject> = number | ByMethod<Subject, number>
 type ArgumentsOf<Method> = Method extends (...args: infer Arguments) => unknown ? Arguments : never
 type ResultOf<Method> = Method extends (...args: never[]) => infer Result ? Awaited<Result> : never
 
@@ -45,6 +53,18 @@ export interface RateLimitedOptions<Subject> {
       ...args: ArgumentsOf<Subject[Name]>
     ) => Size | Promise<Size>
   }
+  /**
+   * What a call costs under `calls` rules; without it, 1. A cost of 0 passes them free. Like
+   * `bytes`, it runs before any charge.
+   *
+   * A function may return calls of other methods instead, such as `{ add: 600, remove: 400 }`.
+   * Those are charged to their rules, and one call to the method's own, all or none.
+   */
+  readonly calls?: {
+    readonly [Name in AsyncMethod<Subject>]?:
+      | number
+      | ((...args: ArgumentsOf<Subject[Name]>) => Cost<Subject> | Promise<Cost<Subject>>)
+  }
   /** Whether a result shows that the call did nothing new, and gets its `calls` charges back. */
   readonly refundWhen?: {
     readonly [Name in AsyncMethod<Subject>]?: (result: ResultOf<Subject[Name]>) => boolean
@@ -56,6 +76,7 @@ export interface RateLimitedOptions<Subject> {
 }
 
 type Measures = Partial<Record<string, (...args: unknown[]) => Size | Promise<Size>>>
+type Prices = Partial<Record<string, number | ((...args: unknown[]) => unknown)>>
 type Verdicts = Partial<Record<string, (result: unknown) => boolean>>
 
 /**
@@ -80,19 +101,27 @@ export function rateLimited<Subject extends object>(
     rulesByMethod.set(method, toRules(`${name}.${method}`, rules))
   }
 
-  async function charged(
-    invocation: Invocation<Subject>,
-    rules: readonly Rule[],
-  ): Promise<unknown> {
+  function callTo(method: string, calls: number): Omit<Call, 'bytes'> {
+    const all = rulesByMethod.get(method) ?? []
+    const rules = calls > 0 ? all : all.filter(({ unit }) => unit !== 'calls')
+
+    return { user, method: `${name}.${method}`, rules, calls }
+  }
+
+  async function charged(invocation: Invocation<Subject>): Promise<unknown> {
     const measure = settingFor(options.bytes as Measures | undefined, invocation.method)
     const bytes = (await measure?.(...invocation.args)) ?? 0
-    if (rules.length === 0) return invocation.proceed()
+    const { own, others } = await costsOf(name, invocation, options.calls as Prices | undefined)
 
     const didNothing = settingFor(options.refundWhen as Verdicts | undefined, invocation.method)
     const bill = new Bill(limiter)
     let kept: Kept = KEEP_ALL
     try {
-      await bill.open({ user, method: `${name}.${invocation.method}`, rules }, bytes)
+      await bill.open(
+        callTo(invocation.method, own),
+        bytes,
+        others.map(([method, calls]) => ({ ...callTo(method, calls), bytes: 0 })),
+      )
       const result = await invocation.proceed()
       if (didNothing?.(result)) kept = KEEP_BYTES
       return result
@@ -109,10 +138,40 @@ export function rateLimited<Subject extends object>(
     subject,
     (invocation) => {
       const rules = rulesByMethod.get(invocation.method) ?? []
-      const measured = Object.hasOwn(options.bytes ?? {}, invocation.method)
+      const measured = [options.bytes, options.calls].some((costs) =>
+        Object.hasOwn(costs ?? {}, invocation.method),
+      )
 
-      return rules.length > 0 || measured ? charged(invocation, rules) : invocation.proceed()
+      return rules.length > 0 || measured ? charged(invocation) : invocation.proceed()
     },
     options.shorthands,
   )
+}
+
+/** How many calls of its own method an invocation counts as, and how many of which others. */
+async function costsOf(
+  name: string,
+  { subject, method, args }: Invocation<object>,
+  prices: Prices | undefined,
+): Promise<{ own: number; others: [method: string, calls: number][] }> {
+  const price = settingFor(prices, method) ?? 1
+  const cost = typeof price === 'function' ? await price(...args) : price
+  if (!isObject(cost)) {
+    assertCalls(`${name}.${method}`, cost)
+    return { own: cost, others: [] }
+  }
+
+  let own = 1
+  const others: [string, number][] = []
+  for (const [other, calls = 0] of Object.entries(cost)) {
+    // A misspelt method has no rules, and would pass free.
+    if (typeof Reflect.get(subject, other) !== 'function') {
+      throw new TypeError(`The cost of ${name}.${method} names "${other}", which is no method.`)
+    }
+    assertCalls(`${name}.${other}`, calls)
+
+    if (other === method) own += calls
+    else if (calls > 0) others.push([other, calls])
+  }
+  return { own, others }
 }

@@ -134,6 +134,45 @@ describe.each(['memory', ...KINDS])('the %s limiter', (kind) => {
     expect(await user.remaining(uploads)).toEqual([3])
   })
 
+  describe('a cost of several calls', () => {
+    const ten = rules({ ...UPLOADS, max: 10 })
+
+    test('waits until a window has room for all of it', async () => {
+      await user.charge(ten, 0, 3)
+      user.at(MINUTE)
+      await user.charge(ten, 0, 5)
+
+      expect(await user.charge(ten, 0, 5)).toMatchObject({ retryAt: START + 10 * MINUTE })
+      expect(await user.charge(ten, 0, 6)).toMatchObject({ retryAt: START + 11 * MINUTE })
+      expect(await user.charge(ten, 0, 2)).toMatchObject({ statuses: [{ remaining: 0 }] })
+    })
+
+    test('is refunded whole, and leaves other calls of the same moment', async () => {
+      const first = await user.charge(ten, 0, 4)
+      await user.charge(ten, 0, 3)
+
+      expect(await first.refund(['calls'])).toMatchObject([{ remaining: 7 }])
+    })
+
+    test('is refunded by a bucket only as far as it has not drained', async () => {
+      const bucket = rules({ ...UPLOADS, max: 10, algorithm: 'bucket' })
+      const first = await user.charge(bucket, 0, 6)
+      user.at(2 * MINUTE)
+      await user.charge(bucket, 0, 5)
+
+      expect(await first.refund(['calls'])).toMatchObject([{ remaining: 5 }])
+    })
+
+    test('is too large above the max', async () => {
+      await expect(user.charge(ten, 0, 11)).rejects.toMatchObject({
+        code: 'too_large',
+        message:
+          '11 calls can never pass the limit "uploads" on photos.create (10 calls per 10m). ' +
+          'Send fewer at a time, or move to a larger plan.',
+      })
+    })
+  })
+
   describe('refunds', () => {
     test('remove the very call that was charged, in the units named', async () => {
       const first = await user.charge(both, 500)

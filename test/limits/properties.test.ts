@@ -15,7 +15,11 @@ const check = (arbitrary, predicate) =>
   fc.assert(fc.asyncProperty(arbitrary, predicate), { seed: SEED, numRuns: RUNS })
 
 /** Runs the steps, and returns every answer and the charges with the units that were refunded. */
-async function play(subject, steps, charge = ({ rules, bytes }) => subject.charge(rules, bytes)) {
+async function play(
+  subject,
+  steps,
+  charge = ({ rules, bytes, calls }) => subject.charge(rules, bytes, calls),
+) {
   const answers = []
   const charges = []
   let writtenAt = 0
@@ -35,7 +39,7 @@ async function play(subject, steps, charge = ({ rules, bytes }) => subject.charg
       const { refund, ...decision } = await charge(step)
       if (decision.admitted) {
         writtenAt = Math.max(writtenAt, step.now)
-        charges.push({ at: writtenAt, bytes: step.bytes, refund, refunded: [] })
+        charges.push({ at: writtenAt, bytes: step.bytes, calls: step.calls, refund, refunded: [] })
       }
       answers.push(decision)
     }
@@ -55,9 +59,9 @@ function expectWithinRule(rule, charges) {
 
   for (const [index, first] of kept.entries()) {
     let sum = 0n
-    const excess = kept.slice(index).find(({ at, bytes }) => {
+    const excess = kept.slice(index).find(({ at, bytes, calls = 1 }) => {
       const span = BigInt(at - first.at)
-      sum += rule.unit === 'bytes' ? BigInt(bytes) : 1n
+      sum += BigInt(rule.unit === 'bytes' ? bytes : calls)
 
       if (rule.algorithm === 'window') return span < windowMs && sum > max
       return (sum - max) * windowMs > span * max
@@ -90,13 +94,14 @@ describe.each(KINDS)('the script on %s Redis', { timeout: TIMEOUT_MS }, (kind) =
   test('agrees with it on calls that may overdraw, too', () =>
     check(scenarios({ plans: 2 }), async (steps) => {
       const overdrawing = (subject) =>
-        play(subject, steps, ({ rules, bytes, pick }) => {
+        play(subject, steps, ({ rules, bytes, calls, pick }) => {
           const mayOverdraw = pick % 2 === 0
           return subject.limiter.charge({
             user: subject.user,
             method: METHOD,
             rules,
             bytes,
+            calls,
             mayOverdraw,
           })
         })
@@ -124,12 +129,12 @@ describe.each(KINDS)('the script on %s Redis', { timeout: TIMEOUT_MS }, (kind) =
     let refusals = 0
 
     /** Tries the call on a copy of the key, since a try can start a ban. */
-    async function passesAt(moment, value, { rules, bytes }) {
+    async function passesAt(moment, value, { rules, bytes, calls }) {
       const copy = newUser()
       await redis.command('SET', keyOf(copy.user), value)
       copy.at(moment - START)
 
-      return (await copy.limiter.charge({ user: copy.user, method: METHOD, rules, bytes })).admitted
+      return (await copy.charge(rules, bytes, calls)).admitted
     }
 
     await check(scenarios({ plans: 2 }), async (steps) => {
@@ -137,7 +142,7 @@ describe.each(KINDS)('the script on %s Redis', { timeout: TIMEOUT_MS }, (kind) =
 
       await play(subject, steps.slice(0, 20), async (step) => {
         const before = await stored(subject.user)
-        const decision = await subject.charge(step.rules, step.bytes)
+        const decision = await subject.charge(step.rules, step.bytes, step.calls)
         if (decision.admitted) return decision
 
         refusals++

@@ -31,6 +31,8 @@ const plan = fc.uniqueArray(
   fc.oneof(
     rule('calls', 'window', few),
     rule('calls', 'bucket', few),
+    rule('calls', 'window', fc.integer({ min: 7, max: 1000 })),
+    rule('calls', 'bucket', many),
     rule('bytes', 'bucket', many),
   ),
   { minLength: 1, maxLength: 3, selector: ({ name }) => name },
@@ -50,10 +52,17 @@ const step = fc.record({
   jitterMs: fc.constantFrom(0, 0, -1, 1),
   /** In thousandths of the largest size that can fit. */
   size: fc.oneof(fc.integer({ min: 0, max: 1000 }), fc.constantFrom(0, 500, 1000)),
+  /** In thousandths of the most calls that can fit; without it, the call states no cost. */
+  share: fc.option(fc.integer({ min: 0, max: 1000 }), { nil: undefined, freq: 2 }),
   units: fc.constantFrom(['calls'], ['calls', 'bytes']),
   /** The part of a call's bytes that a refund leaves charged. */
   keptShare: fc.constantFrom(0, 0, 0.25, 0.999),
 })
+
+function largest(rules, unit) {
+  const maxima = rules.filter((rule) => rule.unit === unit).map(({ max }) => max)
+  return Math.min(...maxima, Number.MAX_SAFE_INTEGER)
+}
 
 /** Random lists of timed charges and refunds by a user who moves between up to `plans` plans. */
 export function scenarios({ plans }) {
@@ -65,13 +74,13 @@ export function scenarios({ plans }) {
     .map(([plans, steps]) => {
       let now = START
 
-      return steps.map(({ action, pick, wait, jitterMs, size, ...refund }) => {
+      return steps.map(({ action, pick, wait, jitterMs, size, share, ...refund }) => {
         const rules = plans[pick % plans.length]
-        const sizes = rules.filter(({ unit }) => unit === 'bytes').map(({ max }) => max)
-        const largest = Math.min(...sizes, Number.MAX_SAFE_INTEGER)
+        const bytes = Math.floor(largest(rules, 'bytes') * (size / 1000))
+        const calls = share && Math.ceil(largest(rules, 'calls') * (share / 1000))
 
         now += Math.round((rules[pick % rules.length].windowMs * wait) / 1000) + jitterMs
-        return { action, now, rules, bytes: Math.floor(largest * (size / 1000)), pick, ...refund }
+        return { action, now, rules, bytes, calls, pick, ...refund }
       })
     })
 }

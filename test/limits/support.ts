@@ -20,7 +20,8 @@ export function userOf(makeLimiter) {
   let now = START
   const limiter = makeLimiter({ clock: () => now })
 
-  const charge = (rules, bytes = 0) => limiter.charge({ user, method: METHOD, rules, bytes })
+  const charge = (rules, bytes = 0, calls = undefined) =>
+    limiter.charge({ user, method: METHOD, rules, bytes, calls })
   const statuses = async (rules) => (await limiter.inspect(user, [{ method: METHOD, rules }]))[0]
 
   return {

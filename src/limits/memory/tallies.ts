@@ -16,7 +16,7 @@ export interface Tally<State> {
 
 export interface WindowState {
   readonly expiresAt: number
-  /** The moments of the admitted calls, oldest first. */
+  /** The moments of the admitted calls, oldest first. A cost of three is there three times. */
   readonly log: readonly number[]
 }
 
@@ -39,15 +39,18 @@ export function windowTally(rule: Rule, now: number, stored?: WindowState): Tall
       return Math.max(now, Math.min(blocker + rule.windowMs, expiresAt))
     },
 
-    add() {
-      log = log.slice(log.length - used()).concat(now)
+    add(cost) {
+      log = log.slice(log.length - used()).concat(Array(cost).fill(now))
       expiresAt = now + rule.windowMs
       return now
     },
 
-    remove(_cost, ticket) {
-      const index = log.lastIndexOf(ticket)
-      if (index >= 0) log = log.toSpliced(index, 1)
+    remove(cost, ticket) {
+      const first = log.indexOf(ticket)
+      if (first < 0) return
+
+      const found = log.lastIndexOf(ticket) - first + 1
+      log = log.toSpliced(first, Math.min(cost, found))
     },
   }
 }

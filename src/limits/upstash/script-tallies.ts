@@ -11,7 +11,7 @@ local function digits(number)
 end
 
 -- Stored as the moments of the admitted calls, oldest first and all of one width, so that a
--- decision reads a few of them by position and never parses the log.
+-- decision reads a few of them by position and never parses the log. A cost of three is three moments.
 local function windowTally(rule, now, stored)
   local WIDTH = 13
   local log = stored and stored.text or ''
@@ -43,18 +43,18 @@ local function windowTally(rule, now, stored)
     return math.min(momentAt(lapsed + excess) + rule.window, expiresAt)
   end
 
-  function tally.add()
-    log = string.sub(log, lapsed * WIDTH + 1) .. string.format('%013.0f', now)
+  function tally.add(cost)
+    log = string.sub(log, lapsed * WIDTH + 1) .. string.rep(string.format('%013.0f', now), cost)
     lapsed, expiresAt = 0, now + rule.window
     return now
   end
 
-  function tally.remove(_, ticket)
-    local index = countUpTo(ticket)
-    if index == 0 or momentAt(index) ~= ticket then return end
+  function tally.remove(cost, ticket)
+    local last = countUpTo(ticket)
+    local count = math.min(cost, last - countUpTo(ticket - 1))
 
-    log = string.sub(log, 1, (index - 1) * WIDTH) .. string.sub(log, index * WIDTH + 1)
-    if index <= lapsed then lapsed = lapsed - 1 end
+    log = string.sub(log, 1, (last - count) * WIDTH) .. string.sub(log, last * WIDTH + 1)
+    if last <= lapsed then lapsed = lapsed - count end
   end
 
   function tally.state()
