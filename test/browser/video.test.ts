@@ -68,7 +68,7 @@ test('a video is uploaded, shows its length, plays and seeks', async () => {
   await page.goto('/photos')
   expect(await page.locator('.play-time').textContent()).toMatch(/^Video 0:0[2-9]$/)
   expect(await flawsOf(page)).toEqual([])
-  // It has no poster, and Chromium reports that.
+  // Its tile has no thumbnail, and Chromium reports that.
   expect(complaints.filter((line) => !line.includes('status of 404'))).toEqual([])
 })
 

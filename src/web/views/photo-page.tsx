@@ -19,14 +19,9 @@ export const PhotoPage: FC<{ photo: Photo; urls: ImageUrls }> = ({ photo, urls }
     <div class="columns">
       <div class="stage">
         {isVideo(photo.type) ? (
+          // No `poster`: one that fails to load would hide the first frame.
           // biome-ignore lint/a11y/useMediaCaption: a camera's video comes with no subtitles
-          <video
-            src={urls.original}
-            poster={urls.preview}
-            preload="metadata"
-            controls
-            playsinline
-          />
+          <video src={urls.original} preload="metadata" controls playsinline />
         ) : (
           <img src={urls.preview} alt="Preview" />
         )}
