@@ -7,6 +7,7 @@ import { baseApp } from './http/base-app.ts'
 import { allowOrigins } from './http/cors.ts'
 import { serveOpenApi } from './http/openapi/document.ts'
 import type { Routes } from './http/routes.ts'
+import { albumWithCoverPresenter } from './photos/cover-presenter.ts'
 import { imageRoutes } from './photos/images/image-routes.ts'
 import { photoRoutes } from './photos/photo-routes.ts'
 import { isDiscovery, tusProtocol } from './photos/upload/resumable/tus-protocol.ts'
@@ -30,7 +31,7 @@ export function createApp(container: Container): Routes {
 
   app.route('/', photoRoutes(container))
   app.route('/', tusRoutes(container))
-  app.route('/', albumRoutes(container))
+  app.route('/', albumRoutes(container, albumWithCoverPresenter(container.links)))
   app.route('/', userRoutes(container))
   app.route('/', changeRoutes(container))
   // fstop make: new routes go above this line.

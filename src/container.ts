@@ -27,6 +27,7 @@ import { rulesFor } from './limits/plans.ts'
 import type { Rule } from './limits/rate-limit-rules.ts'
 import { ImageLinks } from './media/image-links.ts'
 import { ImageStore } from './media/store/image-store.ts'
+import { callsOf } from './photos/bulk/bulk-request.ts'
 import { DrizzlePhotoRepository } from './photos/drizzle-photo-repository.ts'
 import { photoFeature } from './photos/photo-feature.ts'
 import type { PhotoRepository } from './photos/photo-repository.ts'
@@ -164,6 +165,7 @@ export class Container {
         create: ({ body }) => chargedSize(body, plan),
         setRendition: (_id, _rendition, body) => renditionSize(body),
       },
+      calls: { bulk: callsOf },
       refundWhen: { create: ({ duplicate }) => duplicate },
       unpaced: ['create', 'setRendition'],
     })
@@ -183,7 +185,14 @@ export class Container {
 
   readonly albums = (caller: Caller): AlbumRepository => {
     const stored = new StoredAlbumRepository(this.#store(caller), caller.user.plan.quota.albums)
-    return this.#guarded('albums', stored, caller)
+    return this.#guarded<AlbumRepository>('albums', stored, caller, {
+      calls: {
+        changePhotos: (_id, { add, remove }) => ({
+          addPhoto: add.length,
+          removePhoto: remove.length,
+        }),
+      },
+    })
   }
 
   readonly users = (caller: Caller): UserRepository =>

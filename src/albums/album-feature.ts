@@ -6,7 +6,12 @@ import { albumPresenter } from './album-presenter.ts'
 import type { AlbumRepository } from './album-repository.ts'
 
 export const albumFeature: Feature<AlbumRepository, AlbumModel> = {
-  access: { ...CRUD_ACCESS, addPhoto: 'photos:write', removePhoto: 'photos:write' },
+  access: {
+    ...CRUD_ACCESS,
+    addPhoto: 'photos:write',
+    removePhoto: 'photos:write',
+    changePhotos: 'photos:write',
+  },
 
   limits: () => ({
     create: [WRITES],

@@ -1,14 +1,24 @@
-import { defineModel, manyToMany, type Row } from '../repository/model.ts'
+import { defineModel, type Row } from '../repository/model.ts'
+import { belongsTo, manyToMany } from '../repository/relation.ts'
 import { photos } from '../schema/photo-table.ts'
 import { albumPhotos, albums } from './album-table.ts'
+
+/** As in a list, a Live Photo counts once. */
+const members = manyToMany(photos, {
+  pivot: albumPhotos,
+  from: 'albumId',
+  to: 'photoId',
+  except: ['kind', 'motion'],
+})
 
 export const albumModel = defineModel({
   name: 'album',
   table: albums,
-  fillable: ['name', 'description'],
+  fillable: ['name', 'description', 'coverId'],
   searchable: { name: 'like', description: 'like', createdAt: 'between' },
   sortable: ['name', 'createdAt', 'updatedAt'],
-  relations: { photos: manyToMany(photos, { pivot: albumPhotos, from: 'albumId', to: 'photoId' }) },
+  relations: { photos: members, cover: belongsTo(photos, albums.coverId, { orNewestOf: members }) },
+  includable: ['cover'],
 })
 
 export type AlbumModel = typeof albumModel

@@ -1,10 +1,13 @@
+import { jsonBody } from '../http/body/json-body.ts'
 import type { Binding } from '../http/context.ts'
-import { apiProblems, emptyAnswer } from '../http/openapi/answers.ts'
+import { apiProblems, emptyAnswer, jsonAnswer } from '../http/openapi/answers.ts'
 import type { SealedCursors } from '../http/query/sealed-cursors.ts'
+import { bulkEnvelope } from '../http/resource/bulk.ts'
 import { resourceRoutes } from '../http/resource/resource-routes.ts'
 import type { Routes } from '../http/routes.ts'
 import { addTypedRoute, defineRoute } from '../http/typed-route.ts'
-import { albumModel } from './album-model.ts'
+import type { Presenter } from '../repository/presenter.ts'
+import { type Album, albumModel } from './album-model.ts'
 import { albumPresenter } from './album-presenter.ts'
 import type { AlbumRepository } from './album-repository.ts'
 import { albumValidator } from './album-validator.ts'
@@ -30,13 +33,31 @@ const removePhoto = defineRoute({
   summary: 'Take a photo out of an album',
 })
 
-export function albumRoutes({ albums, cursors }: Dependencies): Routes {
+const changePhotos = defineRoute({
+  method: 'post',
+  path: '/api/albums/{id}/photos',
+  tags: ['Albums'],
+  operationId: 'changeAlbumPhotos',
+  summary: 'Add and remove up to 1,000 photos',
+  description: 'One transaction. Each id is charged as one call of the single method, all or none.',
+  body: jsonBody('ChangeAlbumPhotosBody', albumValidator.photoChanges),
+  responses: {
+    200: jsonAnswer('What became of each id', bulkEnvelope),
+    ...apiProblems(400, 404, 408, 413, 415, 422),
+  },
+})
+
+/** A cover is a photo, and this folder may not import that one. So `with=cover` needs a presenter. */
+export function albumRoutes(
+  { albums, cursors }: Dependencies,
+  presenter: Presenter<Album> = albumPresenter,
+): Routes {
   const routes = resourceRoutes({
     path: '/api/albums',
     model: albumModel,
     repository: albums,
     validator: albumValidator,
-    presenter: albumPresenter,
+    presenter,
     cursors,
   })
 
@@ -48,6 +69,10 @@ export function albumRoutes({ albums, cursors }: Dependencies): Routes {
   addTypedRoute(routes, removePhoto, async (c, { params, reply }) => {
     await albums(c.get('caller')).removePhoto(params.id, params.photoId)
     return reply(204, null)
+  })
+
+  addTypedRoute(routes, changePhotos, async (c, { params, body, reply }) => {
+    return reply(200, { data: await albums(c.get('caller')).changePhotos(params.id, body) })
   })
 
   return routes

@@ -1,5 +1,7 @@
-import { index, pgTable, primaryKey, text, uuid } from 'drizzle-orm/pg-core'
+import { sql } from 'drizzle-orm'
+import { index, pgTable, primaryKey, text, uniqueIndex, uuid } from 'drizzle-orm/pg-core'
 import { foldedText } from '../repository/drizzle/folded-text.ts'
+import { reference } from '../repository/relation.ts'
 import { photos } from '../schema/photo-table.ts'
 import { ownerColumn, resourceColumns } from '../schema/user-table.ts'
 
@@ -15,10 +17,14 @@ export const albums = pgTable(
     ...resourceColumns,
     name: text('name').notNull(),
     description: text('description'),
+    coverId: uuid('cover_id'),
     ...folded.columns,
   },
   (table) => [
     index('albums_created_index').on(table.ownerId, table.createdAt, table.id),
+    uniqueIndex('albums_owner_key').on(table.ownerId, table.id),
+    reference(table, table.coverId, photos),
+    index('albums_cover_index').on(table.coverId).where(sql`${table.coverId} is not null`),
     ...folded.indexes('albums'),
   ],
 )

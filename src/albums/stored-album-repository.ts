@@ -1,14 +1,18 @@
 import { DomainError } from '../errors.ts'
+import { type BulkResult, resultOf } from '../http/resource/bulk.ts'
 import { CrudRepository } from '../repository/crud-repository.ts'
-import type { LinkQuota, Store } from '../repository/store.ts'
+import type { BulkStore, LinkQuota } from '../repository/store.ts'
 import { type AlbumModel, albumModel } from './album-model.ts'
-import type { AlbumRepository } from './album-repository.ts'
+import type { AlbumRepository, PhotoChanges } from './album-repository.ts'
 
 /** Without a bound on these, 1,000 photos in 10,000 albums would be ten million rows to count. */
 const MEMBERSHIPS: LinkQuota = { each: 20, total: 50_000 }
 
-export class StoredAlbumRepository extends CrudRepository<AlbumModel> implements AlbumRepository {
-  constructor(store: Store, quota?: number) {
+export class StoredAlbumRepository
+  extends CrudRepository<AlbumModel, BulkStore>
+  implements AlbumRepository
+{
+  constructor(store: BulkStore, quota?: number) {
     super(albumModel, store, { quota })
   }
 
@@ -18,6 +22,14 @@ export class StoredAlbumRepository extends CrudRepository<AlbumModel> implements
 
   async removePhoto(id: string, photoId: string): Promise<void> {
     if (!(await this.setLink(id, ['photos', photoId], false))) throw noSuchPair()
+  }
+
+  async changePhotos(id: string, { add, remove }: PhotoChanges): Promise<BulkResult> {
+    const changes = { relation: 'photos', where: this.whereIds([id]), add, remove }
+    const found = await this.store.setLinks(albumModel, changes, MEMBERSHIPS)
+
+    if (found === null) throw this.notFound()
+    return resultOf([...add, ...remove], found)
   }
 }
 

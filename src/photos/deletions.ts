@@ -3,7 +3,10 @@ import { type BatchResult, inBatches, type LoopBounds } from '../lib/batches.ts'
 import { MAX_LINK_LIFETIME_MS } from '../media/image-links.ts'
 import type { ImageStore } from '../media/store/image-store.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
+import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
 import { isAnyOf } from '../repository/drizzle/expressions.ts'
+import type { ReadStatement } from '../repository/drizzle/select.ts'
+import { photos } from '../schema/photo-table.ts'
 import { deletions } from './deletion-table.ts'
 
 /** Their objects take ten calls to R2, which are made side by side. */
@@ -11,6 +14,9 @@ const BATCH_SIZE = 2000
 
 const isPending = isNull(deletions.revisitAt)
 const isDue = lte(deletions.revisitAt, sql`now()`)
+
+const isPendingOf = (ownerId: string): SQL | undefined =>
+  and(eq(deletions.ownerId, ownerId), isPending)
 
 /** The deletions that are waiting for a visit. */
 export const isOwed = or(isPending, isDue)
@@ -29,9 +35,23 @@ export class Deletions {
     this.#images = images
   }
 
+  /**
+   * Deletes the owner's photos that `where` picks, and then their objects. It also removes the objects
+   * that an earlier try has left, and those of any motion that a trigger took along. Gives the ids.
+   */
+  async deleteNow(store: DrizzleStore, where: SQL): Promise<string[]> {
+    const [deleted, pending] = await store.write([
+      store.db.delete(photos).where(where).returning({ id: photos.id }),
+      this.#select(isPendingOf(store.ownerId)),
+    ])
+
+    const { isLast } = await this.#visit(pending)
+    if (!isLast) await this.finishOwner(store.ownerId, { batches: 5, ms: 20_000 })
+    return deleted.map(({ id }) => id)
+  }
+
   finishOwner(ownerId: string, bounds: LoopBounds): Promise<BatchResult> {
-    const own = eq(deletions.ownerId, ownerId)
-    return inBatches(bounds, () => this.#visitBatch(and(own, isPending)))
+    return inBatches(bounds, () => this.#visitBatch(isPendingOf(ownerId)))
   }
 
   /** Makes the first and second visits that are owed. */
@@ -40,9 +60,14 @@ export class Deletions {
   }
 
   async #visitBatch(which: SQL | undefined): Promise<BatchResult> {
-    const found = await run(
-      this.#db.select({ id: deletions.photoId }).from(deletions).where(which).limit(BATCH_SIZE),
-    )
+    return this.#visit(await run(this.#select(which)))
+  }
+
+  #select(which: SQL | undefined): ReadStatement<{ id: string }[]> {
+    return this.#db.select({ id: deletions.photoId }).from(deletions).where(which).limit(BATCH_SIZE)
+  }
+
+  async #visit(found: readonly { id: string }[]): Promise<BatchResult> {
     const ids = found.map(({ id }) => id)
 
     if (ids.length > 0) {

@@ -1,5 +1,7 @@
-import { and, eq, type SQL } from 'drizzle-orm'
-import { codeOf } from '../errors.ts'
+import { and, eq, type SQL, sql } from 'drizzle-orm'
+import { BusyError } from '../errors.ts'
+import { type BulkResult, MAX_BULK_IDS, resultOf } from '../http/resource/bulk.ts'
+import { inBatches, type LoopBounds } from '../lib/batches.ts'
 import { collect } from '../lib/bytes.ts'
 import type { Rendition } from '../media/object-paths.ts'
 import { BaseRepository } from '../repository/base-repository.ts'
@@ -8,16 +10,29 @@ import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
 import { isAnyOf } from '../repository/drizzle/expressions.ts'
 import type { AnyRow } from '../repository/store.ts'
 import { photos } from '../schema/photo-table.ts'
+import { setTrashed, updateAll } from './bulk/bulk-changes.ts'
+import type { BulkRequest } from './bulk/bulk-request.ts'
 import { deletedContents } from './deletion-table.ts'
 import { Deletions } from './deletions.ts'
+import { trashed } from './photo-criteria.ts'
 import { type PhotoModel, photoModel } from './photo-model.ts'
-import type { ContentStatus, PhotoRepository, PhotoStats, StoredPhoto } from './photo-repository.ts'
+import type {
+  ContentStatus,
+  PhotoRepository,
+  PhotoStats,
+  StoredPhoto,
+  TagCount,
+  TimelineDay,
+} from './photo-repository.ts'
 import { dateColumns } from './photo-rows.ts'
-import { readStats } from './photo-stats.ts'
+import { readStats, readTags, readTimeline } from './photo-stats.ts'
 import { momentIn } from './photo-validator.ts'
 import { createPhoto, type Destination } from './upload/create-photo.ts'
 import { MAX_RENDITION_BYTES, renditionTooLarge } from './upload/sizes.ts'
 import type { Upload, UploadBody } from './upload/upload.ts'
+
+/** Half a million photos, in 3,500 of 10,000 subrequests. */
+const EMPTYING: LoopBounds = { batches: 500, ms: 5 * 60_000 }
 
 export class DrizzlePhotoRepository
   extends BaseRepository<PhotoModel, DrizzleStore>
@@ -49,16 +64,34 @@ export class DrizzlePhotoRepository
     })
   }
 
-  /** The row goes first, so no row is ever without its object. A trigger takes a still's motion. */
+  /** The row goes first, so no row is ever without its object. */
   override async forceDelete(id: string): Promise<void> {
-    try {
-      await super.forceDelete(id)
-    } catch (error) {
-      // An earlier try may have taken the row and then failed, leaving links that still work.
-      if (codeOf(error) === 'not_found') await this.removeObjects()
-      throw error
+    const deleted = await this.deletions.deleteNow(this.store, this.among([id], 'with'))
+    if (deleted.length === 0) throw this.notFound()
+  }
+
+  async bulk({ action, ids, changes = {} }: BulkRequest): Promise<BulkResult> {
+    const { store, deletions } = this
+    const actions = {
+      trash: () => setTrashed(store, this.among(ids, 'with'), true),
+      restore: () => setTrashed(store, this.among(ids, 'with'), false),
+      delete: () => deletions.deleteNow(store, this.among(ids, 'with')),
+      update: () => updateAll(store, this.among(ids), this.fillable(changes), changes),
     }
-    await this.removeObjects()
+    return resultOf(ids, await actions[action]())
+  }
+
+  async emptyTrash(): Promise<void> {
+    const { store } = this
+    const inTrash = store.where(photoModel, this.pushCriteria(trashed('only')).where())
+    const some = sql`${photos.id} = any(array(
+      select ${photos.id} from ${photos} where ${inTrash} limit ${MAX_BULK_IDS}))`
+
+    const { isLast } = await inBatches(EMPTYING, async () => {
+      const { length } = await this.deletions.deleteNow(store, some)
+      return { count: length, isLast: length < MAX_BULK_IDS }
+    })
+    if (!isLast) throw new BusyError('The trash is only partly emptied.')
   }
 
   async check(sha256s: readonly string[]): Promise<ContentStatus[]> {
@@ -91,6 +124,14 @@ export class DrizzlePhotoRepository
     return readStats(this.store, this.where())
   }
 
+  timeline(): Promise<TimelineDay[]> {
+    return readTimeline(this.store, this.where())
+  }
+
+  tags(): Promise<TagCount[]> {
+    return readTags(this.store, this.where())
+  }
+
   /** An edit of the date or the place is marked as one, so that reading the file again keeps it. */
   protected override fillable(values: AnyRow): AnyRow {
     const changes = super.fillable(values)
@@ -108,7 +149,7 @@ export class DrizzlePhotoRepository
     return changes
   }
 
-  private async removeObjects(): Promise<void> {
-    await this.deletions.finishOwner(this.store.ownerId, { batches: 5, ms: 20_000 })
+  private among(ids: readonly string[], trash?: 'with'): SQL {
+    return this.store.where(photoModel, this.whereIds(ids, trash))
   }
 }

@@ -23,3 +23,29 @@ export const withoutMotion: Criterion<PhotoModel> = {
   name: 'withoutMotion',
   where: ['kind', '!=', 'motion'],
 }
+
+export function withIds(ids: readonly string[]): Criterion<PhotoModel> {
+  return { name: 'withIds', where: ['id', 'in', ids] }
+}
+
+export function favorite(isFavorite: boolean): Criterion<PhotoModel> {
+  return { name: 'favorite', where: ['favorite', '=', isFavorite] }
+}
+
+/** Whatever the tag's case and accents. */
+export function tagged(tag: string): Criterion<PhotoModel> {
+  return { name: 'tagged', where: ['tags', 'has', tag] }
+}
+
+export type Box = readonly [west: number, south: number, east: number, north: number]
+
+/** A box whose west is east of its east crosses the 180th meridian. */
+export function within([west, south, east, north]: Box): Criterion<PhotoModel> {
+  const sides = [
+    ['longitude', '>=', west],
+    ['longitude', '<=', east],
+  ] as const
+
+  const longitude = west <= east ? { and: sides } : { or: sides }
+  return { name: 'within', where: { and: [['latitude', 'between', [south, north]], longitude] } }
+}

@@ -41,6 +41,10 @@ export const photoFeature: Feature<PhotoRepository, PhotoModel> = {
     ...RECORD_ACCESS,
     check: 'photos:read',
     stats: 'photos:read',
+    timeline: 'photos:read',
+    tags: 'photos:read',
+    bulk: 'photos:write',
+    emptyTrash: 'photos:write',
     create: 'photos:write',
     setRendition: 'photos:write',
     restore: 'photos:write',
@@ -54,6 +58,7 @@ export const photoFeature: Feature<PhotoRepository, PhotoModel> = {
     delete: [WRITES],
     restore: [WRITES],
     forceDelete: [WRITES],
+    emptyTrash: [WRITES],
   }),
 
   sync: { type: 'photo', model: photoModel, extraFields: { albumIds }, presenter: photoPresenter },

@@ -2,7 +2,17 @@ import { allowListed, invalidQuery, queryParameter, quoted } from '../http/query
 import type { Filters } from '../http/resource/resource.ts'
 import { isUuid } from '../repository/columns.ts'
 import { KINDS } from '../schema/photo-table.ts'
-import { inAlbum, ofKind, trashed, withoutMotion } from './photo-criteria.ts'
+import {
+  type Box,
+  favorite,
+  inAlbum,
+  ofKind,
+  tagged,
+  trashed,
+  withIds,
+  within,
+  withoutMotion,
+} from './photo-criteria.ts'
 import type { PhotoModel } from './photo-model.ts'
 
 const TRASHED = ['only', 'with'] as const
@@ -27,13 +37,58 @@ export const photoFilters = {
   },
 } satisfies Filters<PhotoModel>
 
+const MAX_IDS = 200
+
 export const photoListFilters = {
   parameters: [
-    queryParameter('kind', 'Any of `image,video,motion`. By default `motion` is left out'),
+    queryParameter(
+      'ids',
+      `Up to ${MAX_IDS}, with commas. Without a \`limit\`, one page holds them`,
+    ),
+    queryParameter(
+      'kind',
+      'Any of `image,video,motion`. Without it or `ids`, `motion` is left out',
+    ),
+    queryParameter('favorite', 'Only favourites, or only the others', { type: 'boolean' }),
+    queryParameter('tag', 'Only photos with this tag, whatever its case and accents'),
+    queryParameter('bbox', '`west,south,east,north` in degrees. It may cross the 180th meridian'),
   ],
 
-  criteria({ kind }) {
-    if (!kind) return [withoutMotion]
-    return [ofKind(kind.split(/[,;]/).map((one) => allowListed('kind', one.trim(), KINDS)))]
+  criteria({ ids, kind, favorite: isFavorite, tag, bbox }) {
+    const kinds = kind && itemsIn(kind).map((one) => allowListed('kind', one, KINDS))
+
+    return [
+      ids && withIds(idsIn(ids)),
+      kinds ? ofKind(kinds) : !ids && withoutMotion,
+      isFavorite && favorite(allowListed('favorite', isFavorite, ['true', 'false']) === 'true'),
+      tag && tagged(tag.trim()),
+      bbox && within(boxIn(bbox)),
+    ].filter((criterion) => typeof criterion === 'object')
   },
+
+  perPage: ({ ids }) => (ids ? idsIn(ids).length : undefined),
 } satisfies Filters<PhotoModel>
+
+function itemsIn(list: string): string[] {
+  return list.split(/[,;]/).map((item) => item.trim())
+}
+
+function idsIn(list: string): string[] {
+  const ids = itemsIn(list)
+  if (ids.length > MAX_IDS) throw invalidQuery(`ids may hold ${MAX_IDS} at most.`)
+
+  const wrong = ids.find((id) => !isUuid(id))
+  if (wrong !== undefined) throw invalidQuery(`ids holds ${quoted(wrong)}, which is no photo's id.`)
+  return ids
+}
+
+function boxIn(text: string): Box {
+  const sides = itemsIn(text).map((side) => (side === '' ? Number.NaN : Number(side)))
+  const [west = Number.NaN, south = Number.NaN, east = Number.NaN, north = Number.NaN] = sides
+
+  const isOnEarth = Math.abs(west) <= 180 && Math.abs(east) <= 180 && south >= -90 && north <= 90
+  if (sides.length === 4 && isOnEarth && south <= north) return [west, south, east, north]
+
+  const rule = 'with longitudes from -180 to 180, latitudes from -90 to 90, and south before north'
+  throw invalidQuery(`bbox must be west,south,east,north, ${rule}. It got ${quoted(text)}.`)
+}

@@ -1,11 +1,22 @@
 import { albumPhotos, albums } from '../albums/album-table.ts'
-import { defineModel, manyToMany, type Row } from '../repository/model.ts'
+import { defineModel, type Row } from '../repository/model.ts'
+import { manyToMany } from '../repository/relation.ts'
 import { photos } from '../schema/photo-table.ts'
 
 export const photoModel = defineModel({
   name: 'photo',
   table: photos,
-  fillable: ['caption', 'filename', 'takenAt', 'takenOffset', 'latitude', 'longitude'],
+  fillable: [
+    'caption',
+    'filename',
+    'favorite',
+    'tags',
+    'thumbhash',
+    'takenAt',
+    'takenOffset',
+    'latitude',
+    'longitude',
+  ],
   searchable: {
     caption: 'like',
     filename: 'like',
@@ -16,9 +27,23 @@ export const photoModel = defineModel({
     width: 'between',
     height: 'between',
     takenAt: 'between',
+    timelineAt: 'between',
     createdAt: 'between',
   },
-  sortable: ['caption', 'filename', 'size', 'width', 'height', 'takenAt', 'createdAt', 'updatedAt'],
+  alsoInWords: ['description', 'tags'],
+  sortable: [
+    'caption',
+    'filename',
+    'size',
+    'width',
+    'height',
+    'takenAt',
+    'timelineAt',
+    'createdAt',
+    'updatedAt',
+    'deletedAt',
+  ],
+  sortsBy: { timelineAt: 'timelineOrder' },
   relations: { albums: manyToMany(albums, { pivot: albumPhotos, from: 'photoId', to: 'albumId' }) },
   includable: ['albums'],
 })

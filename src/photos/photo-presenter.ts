@@ -4,7 +4,7 @@ import { albumPresenter } from '../albums/album-presenter.ts'
 import { envelope } from '../http/openapi/answers.ts'
 import type { ImageLinks } from '../media/image-links.ts'
 import type { Presenter } from '../repository/presenter.ts'
-import { KINDS } from '../schema/photo-table.ts'
+import { KINDS, TIMELINE_SOURCES } from '../schema/photo-table.ts'
 import type { Photo } from './photo-model.ts'
 
 const exif = z
@@ -35,6 +35,9 @@ const photoSchema = z
     id: z.uuid(),
     caption: z.string().nullable(),
     filename: z.string().nullable(),
+    favorite: z.boolean(),
+    tags: z.array(z.string()),
+    thumbhash: z.string().nullable().describe('A ThumbHash in base64, if the client has made one'),
     type: z.string().describe('The media type, as read from the bytes'),
     kind: z.enum(KINDS).describe('`motion` is the video half of a Live Photo'),
     motionId: z.uuid().nullable().describe("On a Live Photo's still, the id of its `motion`"),
@@ -45,6 +48,10 @@ const photoSchema = z
     duration: z.number().nullable().describe('Seconds'),
     takenAt: z.string().nullable().describe("The camera's clock, like `2024-04-13T20:35:31`"),
     takenOffset: z.string().nullable().describe("That clock's offset from UTC, like `+05:45`"),
+    timelineAt: z
+      .string()
+      .describe('`takenAt`, else a date in the file name, else the upload in UTC'),
+    timelineSource: z.enum(TIMELINE_SOURCES),
     latitude: z.number().nullable(),
     longitude: z.number().nullable(),
     exif,
@@ -64,14 +71,20 @@ type LoadedPhoto = Photo & { albums?: Album[]; albumsCount?: number; albumIds?: 
 
 export type PhotoPresenter = Presenter<LoadedPhoto, typeof photoSchema>
 
+/** JSON has no such field, which is what the caller asked for. */
+const LEFT_OUT = undefined as never
+
 /** The owner and the storage path stay hidden. */
 export function photoPresenter(links: ImageLinks): PhotoPresenter {
   return {
     schema: photoSchema,
-    present: async (photo, { origin }) => ({
+    present: async (photo, { origin, omits }) => ({
       id: photo.id,
       caption: photo.caption,
       filename: photo.filename,
+      favorite: photo.favorite,
+      tags: photo.tags,
+      thumbhash: photo.thumbhash,
       type: photo.type,
       kind: photo.kind,
       motionId: photo.motionId,
@@ -82,6 +95,8 @@ export function photoPresenter(links: ImageLinks): PhotoPresenter {
       duration: photo.duration,
       takenAt: photo.takenAt,
       takenOffset: photo.takenOffset,
+      timelineAt: photo.timelineAt,
+      timelineSource: photo.timelineSource,
       latitude: photo.latitude,
       longitude: photo.longitude,
       exif: {
@@ -95,7 +110,7 @@ export function photoPresenter(links: ImageLinks): PhotoPresenter {
         orientation: photo.orientation,
         description: photo.description,
       },
-      urls: await links.urls(origin, photo),
+      urls: omits?.('urls') ? LEFT_OUT : await links.urls(origin, photo),
       createdAt: photo.createdAt.toISOString(),
       updatedAt: photo.updatedAt.toISOString(),
       deletedAt: photo.deletedAt?.toISOString() ?? null,

@@ -1,5 +1,7 @@
+import type { BulkResult } from '../http/resource/bulk.ts'
 import type { Rendition } from '../media/object-paths.ts'
 import type { RecordRepository, SoftDeletes } from '../repository/repository.ts'
+import type { BulkRequest } from './bulk/bulk-request.ts'
 import type { Photo, PhotoModel } from './photo-model.ts'
 import type { Upload, UploadBody } from './upload/upload.ts'
 
@@ -28,6 +30,16 @@ export interface PhotoStats extends Totals {
   readonly byCamera: (Totals & { readonly make: string | null; readonly model: string | null })[]
 }
 
+export interface TimelineDay {
+  readonly date: string
+  readonly count: number
+}
+
+export interface TagCount {
+  readonly name: string
+  readonly count: number
+}
+
 /** It has no generic `create` or `updateOrCreate`: a photo comes only from an upload. */
 export interface PhotoRepository extends RecordRepository<PhotoModel>, SoftDeletes<PhotoModel> {
   /** Takes the upload unread, so a proxy that refuses the call has cost no storage and no SQL. */
@@ -37,4 +49,12 @@ export interface PhotoRepository extends RecordRepository<PhotoModel>, SoftDelet
   /** What has become of each content, in the order asked. Criteria do not apply. */
   check(sha256s: readonly string[]): Promise<ContentStatus[]>
   stats(): Promise<PhotoStats>
+  /** How many photos each day has, by `timelineAt`, newest first. */
+  timeline(): Promise<TimelineDay[]>
+  /** The most used first. */
+  tags(): Promise<TagCount[]>
+  /** One action on many photos, in one transaction. It is charged as a single call for each. */
+  bulk(request: BulkRequest): Promise<BulkResult>
+  /** Deletes for good all that is in the trash. */
+  emptyTrash(): Promise<void>
 }

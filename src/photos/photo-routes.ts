@@ -1,18 +1,18 @@
 import { type Binding, presenterContext } from '../http/context.ts'
-import { requestCriteria } from '../http/query/request-criteria.ts'
 import type { SealedCursors } from '../http/query/sealed-cursors.ts'
 import { addListRoute, addShowRoute } from '../http/resource/read-routes.ts'
-import { narrowed } from '../http/resource/resource.ts'
 import { addUpdateRoutes } from '../http/resource/write-routes.ts'
 import { newRoutes, type Routes } from '../http/routes.ts'
 import { addTypedRoute } from '../http/typed-route.ts'
 import type { ImageLinks } from '../media/image-links.ts'
+import { addBulkRoutes } from './bulk/bulk-routes.ts'
 import { photoFilters, photoListFilters } from './photo-filters.ts'
 import { photoModel } from './photo-model.ts'
 import { photoPresenter } from './photo-presenter.ts'
 import type { PhotoRepository } from './photo-repository.ts'
-import { checkPhotos, deletePhoto, getStats, restorePhoto } from './photo-route-specs.ts'
+import { checkPhotos, deletePhoto, restorePhoto } from './photo-route-specs.ts'
 import { correctable, photoValidator } from './photo-validator.ts'
+import { addSummaryRoutes } from './summary-routes.ts'
 import { addRenditionRoutes } from './upload/rendition-routes.ts'
 import { addUploadRoute } from './upload/upload-route.ts'
 
@@ -39,6 +39,8 @@ export function photoRoutes({ photos, links, cursors }: Dependencies): Routes {
 
   addUploadRoute(routes, photos, presenter)
   addRenditionRoutes(routes, photos)
+  addBulkRoutes(routes, photos)
+  addSummaryRoutes(routes, photos)
   addListRoute(routes, resource)
   addShowRoute(routes, resource)
   addUpdateRoutes(routes, resource)
@@ -57,15 +59,6 @@ export function photoRoutes({ photos, links, cursors }: Dependencies): Routes {
 
   addTypedRoute(routes, checkPhotos, async (c, { body, reply }) => {
     return reply(200, { data: await photos(c.get('caller')).check(body.sha256) })
-  })
-
-  addTypedRoute(routes, getStats, async (c, { query, reply }) => {
-    const criteria = [
-      requestCriteria(photoModel, query),
-      ...photoFilters.criteria(query),
-      ...photoListFilters.criteria(query),
-    ]
-    return reply(200, { data: await narrowed(photos(c.get('caller')), criteria).stats() })
   })
 
   return routes

@@ -13,28 +13,19 @@ import type { Photo } from './photo-model.ts'
 import { momentIn } from './photo-validator.ts'
 import type { UploadDetails } from './upload/upload.ts'
 
-/** A row before Postgres has added its owner, its times and the other half of a Live Photo. */
-export type NewPhoto = Omit<
-  Photo,
-  | 'ownerId'
-  | 'createdAt'
-  | 'updatedAt'
-  | 'deletedAt'
-  | 'motionId'
-  | 'isDateEdited'
-  | 'isPlaceEdited'
->
+/** A row before Postgres has added its owner, its times and what its triggers work out. */
+export type NewPhoto = Omit<typeof photos.$inferInsert, 'ownerId'> & Pick<Photo, 'id'>
 
 export function newPhoto(id: string, image: StoredImage, details: UploadDetails): NewPhoto {
   const { path, size, sha256 } = image
   const { isUtcOnly, ...metadata } = image.metadata
-  const { caption = null, filename = null } = details
+  const { caption = null, filename = null, favorite = false, thumbhash = null } = details
 
   // The file's own date wins, unless it is only a UTC time.
   const told = metadata.takenAt === null || isUtcOnly ? momentIn(details.takenAt ?? '') : null
 
   return {
-    ...{ id, caption, filename, path, size, sha256, ...metadata },
+    ...{ id, caption, filename, favorite, thumbhash, path, size, sha256, ...metadata },
     ...(told && dateColumns(told)),
     kind: isVideo(metadata.type) ? 'video' : 'image',
     readerVersion: READER_VERSION,
@@ -61,7 +52,7 @@ export function withContent({ ownerId }: DrizzleStore, sha256: string): SQL {
  */
 export function insertIf(
   { ownerId }: DrizzleStore,
-  photo: NewPhoto & { createdAt?: Date },
+  photo: NewPhoto,
   conditions: readonly SQL[],
 ): SQL {
   const row = { ...photo, ownerId }

@@ -1,9 +1,10 @@
 import { desc, sql } from 'drizzle-orm'
 import type { AnyCondition } from '../repository/criteria.ts'
 import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
+import { keysOf } from '../repository/drizzle/folded-text.ts'
 import { photos } from '../schema/photo-table.ts'
 import { photoModel } from './photo-model.ts'
-import type { PhotoStats } from './photo-repository.ts'
+import type { PhotoStats, TagCount, TimelineDay } from './photo-repository.ts'
 
 const month = sql<string | null>`to_char(${photos.takenAt}, 'YYYY-MM')`
 const isMonth = sql<boolean>`grouping(${month}) = 0`
@@ -36,4 +37,38 @@ export async function readStats(store: DrizzleStore, where: AnyCondition): Promi
     byMonth,
     byCamera,
   }
+}
+
+export async function readTimeline(
+  store: DrizzleStore,
+  where: AnyCondition,
+): Promise<TimelineDay[]> {
+  const day = sql<string>`${photos.timelineOrder}::date`
+
+  const [days] = await store.read(photoModel, { where }, [
+    store.db
+      .select({ date: day, count: totals.photos })
+      .from(photos)
+      .where(store.where(photoModel, where))
+      .groupBy(day)
+      .orderBy(desc(day)),
+  ])
+  return days
+}
+
+/** Even if each is as long as a tag may be, this many fit in an answer. */
+export const MAX_TAGS_LISTED = 5000
+
+/** Variants of one tag count together, under the spelling that comes first by code point. */
+export async function readTags(store: DrizzleStore, where: AnyCondition): Promise<TagCount[]> {
+  const keys = keysOf(photos.tags)
+
+  const [{ rows }] = await store.read(photoModel, { where }, [
+    store.db.execute<TagCount & Record<string, unknown>>(sql`
+      select min(tag.name collate "C") as name, count(*)::int as count
+      from ${photos}, unnest(${photos.tags}, ${keys}) as tag (name, key)
+      where ${store.where(photoModel, where)} and ${keys} is not null
+      group by tag.key collate "C" order by 2 desc, tag.key collate "C" limit ${MAX_TAGS_LISTED}`),
+  ])
+  return rows
 }

@@ -2,9 +2,11 @@ import { z } from 'zod'
 import { fromBase64, toHex } from '../lib/bytes.ts'
 import { withFullOffset } from '../lib/calendar.ts'
 import { type Moment, parseMoment, parseOffset } from '../media/metadata/moment.ts'
-import { number, text } from '../repository/rules.ts'
+import { boolean, filledText, number, text } from '../repository/rules.ts'
+import { plainText } from '../repository/text.ts'
 
 const MAX_CHECKED = 1000
+export const MAX_TAGS = 50
 
 /** Either alphabet. In a query, a "+" that was not escaped arrives as a space. */
 const BASE64_SHA256 = /^[\w+/ -]{43}=?$/
@@ -30,6 +32,28 @@ function degrees(most: number): z.ZodNumber {
   return number().min(-most, advice).max(most, advice)
 }
 
+/** A ThumbHash has from 5 to 25 bytes. */
+const thumbhash = z
+  .string()
+  .overwrite((hash) =>
+    hash
+      .replace(/[- ]/g, '+')
+      .replaceAll('_', '/')
+      .padEnd(Math.ceil(hash.length / 4) * 4, '='),
+  )
+  .regex(/^[A-Za-z0-9+/]{7,62}={0,2}$/, 'must be a ThumbHash in base64')
+
+/** Of tags that differ only in case or accents, the first is kept. */
+export function distinctTags(tags: readonly string[]): string[] {
+  const keys = tags.map(plainText)
+  return tags.filter((_, index) => keys.indexOf(keys[index] ?? '') === index)
+}
+
+export const tags = z
+  .array(filledText(100).trim())
+  .max(MAX_TAGS, { error: `may hold ${MAX_TAGS} tags at most`, abort: true })
+  .overwrite(distinctTags)
+
 const writable = { caption: text(2000).nullish(), filename: text(255).nullish() }
 
 /** What the file said, and a user may correct. */
@@ -48,7 +72,16 @@ export const correctable = {
   longitude: degrees(180).nullish(),
 }
 
-const update = z.strictObject({ ...writable, ...correctable }).superRefine((changes, context) => {
+export const changeable = z.strictObject({
+  ...writable,
+  ...correctable,
+  favorite: boolean().optional(),
+  tags: tags.optional(),
+  thumbhash: thumbhash.nullish(),
+})
+
+/** The rules that span two fields of a change. */
+export function checkPairs(changes: z.output<typeof changeable>, context: z.RefinementCtx): void {
   const fault = (field: string, message: string): void =>
     context.addIssue({ code: 'custom', path: [field], message })
   const { takenAt, takenOffset, latitude, longitude } = changes
@@ -61,16 +94,18 @@ const update = z.strictObject({ ...writable, ...correctable }).superRefine((chan
   if (ownOffset && takenOffset !== undefined && takenOffset !== ownOffset) {
     fault('takenOffset', 'differs from the offset in takenAt')
   }
-})
+}
 
 export const photoValidator = {
-  /** What may come with an upload. Other fields, such as a form's button, are ignored. */
+  /** What may come with an upload. Other fields, and the last three if unreadable, are ignored. */
   create: z.object({
     ...writable,
     sha256: sha256.optional(),
     takenAt: z.string().max(64).optional().catch(undefined),
+    favorite: z.boolean().or(z.stringbool()).optional().catch(undefined),
+    thumbhash: thumbhash.optional().catch(undefined),
   }),
-  update,
+  update: changeable.superRefine(checkPairs),
   check: z.strictObject({
     sha256: z.array(sha256).max(MAX_CHECKED, `may hold ${MAX_CHECKED} hashes at most`),
   }),

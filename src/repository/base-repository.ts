@@ -160,11 +160,17 @@ export class BaseRepository<M extends Model, S extends Store = Store>
   private selection(options: ReadOptions<M> = {}): Selection {
     return {
       where: this.where(),
-      order: orderOf(this.criteria),
+      order: orderOf(this.criteria, this.model.sortsBy),
       columns: options.columns ?? Object.keys(columnsOf(this.model.table)),
       with: options.with ?? [],
       withCount: options.withCount ?? [],
     }
+  }
+
+  /** The condition for some records, among those that the criteria allow. */
+  protected whereIds(ids: readonly string[], trashed?: 'with'): AnyCondition {
+    const byIds = { name: 'ids', where: ['id', 'in', ids], trashed } as unknown as Criterion<M>
+    return conditionOf(this.model, [...this.criteria, byIds])
   }
 
   private whereId(id: string, trashed?: 'with'): AnyCondition {
@@ -188,7 +194,7 @@ export class BaseRepository<M extends Model, S extends Store = Store>
     if (removed === 0) throw this.notFound()
   }
 
-  private notFound(): DomainError {
+  protected notFound(): DomainError {
     return new DomainError('not_found', `You have no ${this.model.name} with this id.`)
   }
 }

@@ -9,11 +9,14 @@ type Comparison<Name, Value> =
   | readonly [Name, 'in', readonly NonNullable<Value>[]]
   | readonly [Name, 'between', readonly [NonNullable<Value>, NonNullable<Value>]]
   | (Value extends string ? readonly [Name, 'like', string] : never)
+  | (Value extends readonly string[] ? readonly [Name, 'has', string] : never)
 
 type Tree<Leaf, Relation> =
   | Leaf
   | { readonly and: readonly Tree<Leaf, Relation>[] }
   | { readonly or: readonly Tree<Leaf, Relation>[] }
+  /** Each word is somewhere in the row's searched text, whatever its case and accents. */
+  | { readonly words: readonly string[] }
   | { readonly relatedTo: readonly [Relation, id: string] }
 
 /**
@@ -31,7 +34,7 @@ export type AnyComparison =
   | readonly [string, '=' | '!=' | Ordering, unknown]
   | readonly [string, 'in', readonly unknown[]]
   | readonly [string, 'between', readonly [unknown, unknown]]
-  | readonly [string, 'like', string]
+  | readonly [string, 'like' | 'has', string]
 
 /** A condition as the stores see it, once the compiler has checked it against its table. */
 export type AnyCondition = Tree<AnyComparison, string>

@@ -23,8 +23,9 @@ export class CrudRepository<M extends Model, S extends Store = Store>
     this.recordQuota = quota
   }
 
-  async create(values: NewValues<M>): Promise<Row<M>> {
-    return this.store.insert(this.model, this.fillable(values), this.recordQuota)
+  async create(values: NewValues<M>, { id }: { readonly id?: string } = {}): Promise<Row<M>> {
+    const row = { ...this.fillable(values), ...(id && { id }) }
+    return this.store.insert(this.model, row, this.recordQuota)
   }
 
   async updateOrCreate<const Match extends Changes<M>>(

@@ -1,39 +1,15 @@
 import { getTableColumns, getTableName } from 'drizzle-orm'
 import type { PgColumn, PgTable } from 'drizzle-orm/pg-core'
-import { FOLDED, SORTED } from './text.ts'
+import type { ColumnName, ModelTable, Relation } from './relation.ts'
 
-/** The columns that the kit relies on. A table with `deletedAt` as well deletes softly. */
-export type ModelTable = PgTable & Record<'id' | 'createdAt' | 'updatedAt', PgColumn>
+import { FOLDED, KEYS, SORTED } from './text.ts'
 
-/** A many-to-many relation. Both `table` and `pivot` have an `ownerId` column. */
-export interface Relation<Table extends ModelTable = ModelTable> {
-  readonly table: Table
-  readonly pivot: PgTable
-  /** The pivot's column that holds this model's id. */
-  readonly from: string
-  /** The pivot's column that holds the related row's id. */
-  readonly to: string
-}
-
-/**
- * A relation through a pivot table. `from` is the pivot's column for this model's id, and `to` is
- * the one for the related row's id.
- *
- * @example
- * const tags = manyToMany(tagTable, { pivot: noteTags, from: 'noteId', to: 'tagId' })
- */
-export function manyToMany<Table extends ModelTable, Pivot extends PgTable>(
-  table: Table,
-  through: { pivot: Pivot; from: ColumnName<Pivot>; to: ColumnName<Pivot> },
-): Relation<Table> {
-  return { table, ...through }
-}
+export type { ModelTable }
 
 export const SEARCH_OPERATORS = ['=', 'like', 'in', 'between', '<', '<=', '>', '>='] as const
 export type SearchOperator = (typeof SEARCH_OPERATORS)[number]
 
 type Relations = Readonly<Record<string, Relation>>
-type ColumnName<Table extends PgTable> = keyof Table['$inferSelect'] & string
 
 /**
  * A table, and which of its columns callers may write, search and sort by. `defineModel` makes one.
@@ -56,7 +32,11 @@ export interface Model<
   readonly relations: Related
   /** The columns that a request may search, each with its default operator. */
   readonly searchable: Readonly<Partial<Record<string, SearchOperator>>>
+  /** Columns in which a search for words looks too, besides those that are searched with `like`. */
+  readonly alsoInWords?: readonly string[]
   readonly sortable: readonly string[]
+  /** For a wall clock that sorts by another column, that one. It must fall on the same day. */
+  readonly sortsBy?: Readonly<Partial<Record<string, string>>>
   /** The relations that a request may load. Any relation may be counted. */
   readonly includable: readonly string[]
 }
@@ -68,7 +48,9 @@ interface ModelDefinition<Table extends ModelTable, Fillable, Related> {
   readonly fillable: readonly Fillable[]
   readonly relations?: Related
   readonly searchable?: Partial<Record<ColumnName<Table>, SearchOperator>>
+  readonly alsoInWords?: readonly ColumnName<Table>[]
   readonly sortable?: readonly ColumnName<Table>[]
+  readonly sortsBy?: Partial<Record<ColumnName<Table>, ColumnName<Table>>>
   readonly includable?: readonly NoInfer<keyof Related & string>[]
 }
 
@@ -122,7 +104,8 @@ const shownColumns = new WeakMap<PgTable, Record<string, PgColumn>>()
 export function columnsOf<Table extends PgTable>(table: Table): Table['_']['columns'] {
   let columns = shownColumns.get(table)
   if (!columns) {
-    const isShown = (name: string): boolean => !name.endsWith(FOLDED) && !name.endsWith(SORTED)
+    const isShown = (name: string): boolean =>
+      ![FOLDED, SORTED, KEYS].some((end) => name.endsWith(end))
     const all = Object.entries<PgColumn>(getTableColumns(table))
 
     columns = Object.fromEntries(all.filter(([name]) => isShown(name)))
@@ -139,6 +122,20 @@ export function relationOf(model: Model, name: string): Relation {
   return declared(model.relations, name, `a relation of ${model.name}`)
 }
 
+/** The relations that have any number of rows. */
+export function countable({ relations }: Model): string[] {
+  return Object.keys(relations).filter((name) => relations[name]?.kind !== 'belongsTo')
+}
+
+/** The fields that are searched with `like`, and all those in which a search for words looks. */
+export function wordFieldsOf({ searchable, alsoInWords = [] }: Model): {
+  like: string[]
+  all: string[]
+} {
+  const like = Object.keys(searchable).filter((name) => searchable[name] === 'like')
+  return { like, all: [...like, ...alsoInWords] }
+}
+
 export function deletesSoftly(table: PgTable): boolean {
   return 'deletedAt' in columnsOf(table)
 }
@@ -148,3 +145,6 @@ function declared<Item>(items: Readonly<Record<string, Item>>, name: string, wha
   if (item === undefined) throw new TypeError(`${JSON.stringify(name)} is not ${what}`)
   return item
 }
+
+// Models that were written for version 1 import it from here.
+export { manyToMany } from './relation.ts'

@@ -3,6 +3,8 @@ import type { z } from 'zod'
 export interface PresenterContext {
   /** Where the caller reached the Worker, for absolute links: `https://photos.example.com`. */
   readonly origin: string
+  /** Whether a field will be left out, so that a costly one need not be made. */
+  omits?(field: string): boolean
 }
 
 /**
@@ -28,6 +30,11 @@ export async function presentFields<Item>(
   context: PresenterContext,
   fields?: readonly string[],
 ): Promise<Record<string, unknown>> {
-  const shown = await presenter.present(item, context)
-  return fields ? Object.fromEntries(fields.map((name) => [name, shown[name]])) : shown
+  if (!fields) return presenter.present(item, context)
+
+  const shown = await presenter.present(item, {
+    ...context,
+    omits: (name) => !fields.includes(name),
+  })
+  return Object.fromEntries(fields.map((name) => [name, shown[name]]))
 }

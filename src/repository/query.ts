@@ -1,3 +1,4 @@
+import { cleanText } from '../lib/strings.ts'
 import { storable } from './columns.ts'
 import {
   type AnyComparison,
@@ -26,8 +27,13 @@ export function conditionOf<M extends Model>(
 }
 
 /** The order that a list of criteria stands for. It ends with the id, so no two rows tie. */
-export function orderOf<M extends Model>(criteria: readonly Criterion<M>[]): readonly Sort[] {
-  const asked: Sort[] = criteria.flatMap(({ orderBy }) => orderBy ?? [])
+export function orderOf<M extends Model>(
+  criteria: readonly Criterion<M>[],
+  sortsBy: Model['sortsBy'] = {},
+): readonly Sort[] {
+  const asked = criteria
+    .flatMap(({ orderBy }) => orderBy ?? [])
+    .map(([name, direction]): Sort => [sortsBy[name] ?? name, direction])
   const [, lastDirection] = asked.at(-1) ?? NEWEST_FIRST
   const order: Sort[] = [...(asked.length > 0 ? asked : [NEWEST_FIRST]), ['id', lastDirection]]
 
@@ -39,8 +45,10 @@ function withStorableValues(model: Model, condition: AnyCondition): AnyCondition
     const [name, operator, operand] = condition
     const toStorable = (value: unknown): unknown => storable(columnOf(model.table, name), value)
     const isList = operator === 'in' || operator === 'between'
-    return [name, operator, isList ? operand.map(toStorable) : toStorable(operand)] as AnyComparison
+    const value = isList ? operand.map(toStorable) : toStorable(operand)
+    return withSameDays(model, [name, operator, value] as AnyComparison)
   }
+  if ('words' in condition) return { words: condition.words.map(cleanText) }
 
   const convert = (part: AnyCondition): AnyCondition => withStorableValues(model, part)
   if ('and' in condition) return { and: condition.and.map(convert) }
@@ -48,4 +56,18 @@ function withStorableValues(model: Model, condition: AnyCondition): AnyCondition
 
   const [relation, id] = condition.relatedTo
   return { relatedTo: [relation, storable(model.table.id, id) as string] }
+}
+
+/** A wall clock that sorts by another column shares its day, so that column's index can serve a range. */
+function withSameDays(model: Model, comparison: AnyComparison): AnyCondition {
+  const [name, operator, operand] = comparison
+  const sortColumn = model.sortsBy?.[name]
+  const days = [operand].flat().map((value) => String(value).slice(0, 10))
+  if (!sortColumn || operator === '!=' || operand === null || days.length === 0) return comparison
+
+  days.sort()
+  const from: AnyComparison = [sortColumn, '>=', `${days[0]}T00:00:00`]
+  const to: AnyComparison = [sortColumn, '<=', `${days.at(-1)}T23:59:59`]
+  if (operator.startsWith('<')) return { and: [comparison, to] }
+  return { and: operator.startsWith('>') ? [comparison, from] : [comparison, from, to] }
 }

@@ -1,5 +1,6 @@
 import type { Condition, Criterion } from './criteria.ts'
 import type { Changes, Column, Model, NewValues, RelationName, Row } from './model.ts'
+import type { Relation } from './relation.ts'
 
 export const DEFAULT_PER_PAGE = 15
 
@@ -25,9 +26,13 @@ type Picked<M extends Model, Options> = Options extends { columns: readonly stri
   ? Pick<Row<M>, Listed<Options, 'columns'> & Column<M>>
   : Row<M>
 
+type Related<One extends Relation> = One extends { kind: 'belongsTo' }
+  ? One['table']['$inferSelect'] | null
+  : One['table']['$inferSelect'][]
+
 /** What a read gives for these options: the columns picked, and the relations loaded or counted. */
 export type Loaded<M extends Model, Options> = Picked<M, Options> & {
-  [Name in Listed<Options, 'with'>]: M['relations'][Name]['table']['$inferSelect'][]
+  [Name in Listed<Options, 'with'>]: Related<M['relations'][Name]>
 } & { [Name in Listed<Options, 'withCount'> as `${Name}Count`]: number }
 
 /**
@@ -95,7 +100,8 @@ export interface RecordRepository<M extends Model> {
  * }
  */
 export interface Repository<M extends Model> extends RecordRepository<M> {
-  create(values: NewValues<M>): Promise<Row<M>>
+  /** With an `id`, it throws `conflict` if that record exists, which makes a retry safe. */
+  create(values: NewValues<M>, options?: { readonly id?: string }): Promise<Row<M>>
   /** Updates the first record that equals `match`, or creates one. It takes two steps, not one. */
   updateOrCreate<const Match extends Changes<M>>(
     match: Match,

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { withFullOffset } from '../lib/calendar.ts'
 import { cleanText } from '../lib/strings.ts'
+import { isUuid } from './columns.ts'
 
 const INT4 = { minimum: -(2 ** 31), maximum: 2 ** 31 - 1 }
 /** Far below the depth at which `JSON.stringify` or Postgres runs out of stack. */
@@ -34,6 +35,11 @@ export function integer(): z.ZodNumber {
     .int({ ...saying(advice), abort: true })
     .refine((value) => value >= minimum && value <= maximum, advice)
     .meta({ format: 'int32', minimum, maximum })
+}
+
+/** The id of another record. */
+export function id(): z.ZodString {
+  return z.string().refine(isUuid, 'must be a UUID').toLowerCase().meta({ format: 'uuid' })
 }
 
 /** Any finite number. */

@@ -48,7 +48,10 @@ export interface Store {
   /** A page, and how many rows match in all. */
   selectAndCount(model: Model, selection: Selection): Promise<[AnyRow[], number]>
   count(model: Model, where: AnyCondition): Promise<number>
-  /** Throws `quota_exceeded` if the owner has `quota` rows already, trashed ones included. */
+  /**
+   * Throws `conflict` if `values.id` is taken, and `quota_exceeded` if the owner has `quota` rows
+   * already, trashed ones included.
+   */
   insert(model: Model, values: AnyRow, quota?: number): Promise<AnyRow>
   /** Returns the rows as changed. */
   update(model: Model, where: AnyCondition, values: AnyRow): Promise<AnyRow[]>
@@ -56,6 +59,22 @@ export interface Store {
   delete(model: Model, where: AnyCondition): Promise<number>
   /** Makes the pair linked or not. Returns false, changing nothing, if either row is not there. */
   setLink(model: Model, link: Link, linked: boolean, quota?: LinkQuota): Promise<boolean>
+}
+
+/** Many pairs of one many-to-many relation, which share their first row. */
+export interface LinkChanges extends Omit<Link, 'relatedId'> {
+  readonly add: readonly string[]
+  readonly remove: readonly string[]
+}
+
+/** A store that also changes many links in one call. */
+export interface BulkStore extends Store {
+  /** Returns the ids of the related rows that are there, or null if the first row is not. */
+  setLinks(model: Model, changes: LinkChanges, quota?: LinkQuota): Promise<string[] | null>
+}
+
+export function idIsTaken({ name }: Model): DomainError {
+  return new DomainError('conflict', `A ${name} with this id exists already.`)
 }
 
 export function tooManyRecords({ name }: Model, quota: number): DomainError {

@@ -11,7 +11,7 @@ export function cleanJson(value: unknown): unknown {
 }
 
 /**
- * The form in which text is searched and sorted: one letter case, composed accents. Lowering first
+ * The form in which `like` compares text: one letter case, composed accents. Lowering first
  * unites the letters with two capitals (ẞ and SS), raising those with two small forms (σ and ς).
  * It is the twin of the SQL function `fold_text`.
  */
@@ -19,13 +19,51 @@ export function foldText(text: string): string {
   return text.normalize('NFD').toLowerCase().toUpperCase().normalize('NFC').replaceAll('İ', 'I')
 }
 
+const ACCENTED = /([A-Z\u00c0-\u024f\u0370-\u03ff])[\u0300-\u036f]+/g
+
+/** Letters whose accent is no mark of its own, and the shapes of quotes and dashes. */
+const VARIANTS = { from: 'ØŁĐĦŦ‘’‚‛ʼ´′“”„‟″«»‐‑‒–—―−', to: `OLDHT'''''''"""""""-------` }
+const VARIANT = new RegExp(`[${VARIANTS.from}]`, 'g')
+
+/**
+ * A looser form, for a search box, tags and sorting: folded, without Latin and Greek accents, and with
+ * plain quotes and dashes. In other scripts a mark can make another letter, so there it stays. It is
+ * the twin of the SQL function `plain_text`.
+ */
+export function plainText(text: string): string {
+  const folded = text.normalize('NFD').toLowerCase().toUpperCase()
+
+  return folded
+    .replace(ACCENTED, '$1')
+    .normalize('NFC')
+    .replace(VARIANT, (found) => VARIANTS.to.charAt(VARIANTS.from.indexOf(found)))
+    .replaceAll('Æ', 'AE')
+    .replaceAll('Œ', 'OE')
+}
+
+/** An accent at the start of a search term has no letter, so `plainText` would keep it. */
+export function withoutLeadingAccents(term: string): string {
+  return term.replace(/^[\u0300-\u036f]+/, '')
+}
+
+/** What a text sorts by. Numbers get 20 digits, so 2 comes before 10. The twin of `sort_text`. */
+export function sortText(text: string): string {
+  return plainText(sortedPart(text)).replace(/\d+/g, (digits) =>
+    digits.replace(/^0+/, '').padStart(20, '0'),
+  )
+}
+
 /** Text sorts by its first characters alone, so that a cursor always fits in a URL. */
-export const SORTED_CHARACTERS = 255
+const SORTED_CHARACTERS = 255
 
 export function sortedPart(text: string): string {
   return Array.from(text).slice(0, SORTED_CHARACTERS).join('')
 }
 
-/** The endings of the columns that hold another's text folded, for search and for sorting. */
+/** The endings of the columns that hold another's text folded, as it sorts, or as a list of keys. */
 export const FOLDED = '__folded'
 export const SORTED = '__sorted'
+export const KEYS = '__keys'
+
+/** The column that holds all of a row's searched text, in its plain form. */
+export const WORDS = `_words${FOLDED}`

@@ -8,6 +8,7 @@ import {
   smallint,
   text,
   unique,
+  uniqueIndex,
   uuid,
 } from 'drizzle-orm/pg-core'
 import { instant, wallClock } from '../repository/columns.ts'
@@ -17,11 +18,15 @@ import { resourceColumns } from './user-table.ts'
 const folded = foldedText({
   searched: ['caption', 'filename', 'make', 'model'],
   sorted: ['caption', 'filename'],
+  lists: ['tags'],
   isFilledByTrigger: true,
 })
 
 /** `motion` is the video half of a Live Photo whose still is stored. */
 export const KINDS = ['image', 'video', 'motion'] as const
+
+export const TIMELINE_SOURCES = ['taken', 'filename', 'upload'] as const
+const NOT_YET_SET = '1970-01-01T00:00:00'
 
 /** Raise it when the metadata readers find more. The job then reads the stored photos again. */
 export const READER_VERSION = 1
@@ -36,6 +41,9 @@ export const photos = pgTable(
     deletedAt: instant('deleted_at'),
     caption: text('caption'),
     filename: text('filename'),
+    favorite: boolean('favorite').notNull().default(false),
+    tags: text('tags').array().notNull().default([]),
+    thumbhash: text('thumbhash'),
     path: text('path').notNull(),
     type: text('type').notNull(),
     kind: text('kind', { enum: KINDS }).notNull().default('image'),
@@ -47,6 +55,10 @@ export const photos = pgTable(
     takenAt: wallClock('taken_at'),
     takenOffset: text('taken_offset'),
     takenMillisecond: smallint('taken_millisecond'),
+    /** A trigger sets these three. `timelineOrder` is on the same day, and in the order of instants. */
+    timelineAt: wallClock('timeline_at').notNull().default(NOT_YET_SET),
+    timelineSource: text('timeline_source', { enum: TIMELINE_SOURCES }).notNull().default('upload'),
+    timelineOrder: wallClock('timeline_order').notNull().default(NOT_YET_SET),
     latitude: doublePrecision('latitude'),
     longitude: doublePrecision('longitude'),
     make: text('make'),
@@ -72,6 +84,27 @@ export const photos = pgTable(
     index('photos_created_index').on(table.ownerId, table.createdAt, table.id),
     index('photos_taken_index').on(table.ownerId, table.takenAt, table.id),
     index('photos_trash_index').on(table.deletedAt).where(sql`${table.deletedAt} is not null`),
+    uniqueIndex('photos_owner_key').on(table.ownerId, table.id),
+    // With its last two columns, the timeline is counted without reading the table.
+    index('photos_timeline_index').on(
+      table.ownerId,
+      table.timelineOrder,
+      table.id,
+      table.deletedAt,
+      table.kind,
+    ),
+    index('photos_own_trash_index')
+      .on(table.ownerId, table.deletedAt, table.id)
+      .where(sql`${table.deletedAt} is not null`),
+    index('photos_favorite_index')
+      .on(table.ownerId, table.createdAt, table.id)
+      .where(sql`${table.favorite}`),
+    index('photos_kind_index')
+      .on(table.ownerId, table.kind, table.createdAt, table.id)
+      .where(sql`${table.kind} <> 'image'`),
+    index('photos_place_index')
+      .on(table.ownerId, table.latitude, table.longitude)
+      .where(sql`${table.latitude} is not null`),
     index('photos_live_index')
       .on(table.ownerId, table.contentId)
       .where(sql`${table.contentId} is not null`),

@@ -15,7 +15,14 @@ export interface ChangePage {
   readonly hasMore: boolean
 }
 
+export interface FeedQuery {
+  readonly since?: string
+  readonly limit: number
+  /** All of them by default. */
+  readonly types?: readonly string[]
+}
+
 export interface ChangeRepository {
   /** The records changed after `since`, or all of them, in the order of their latest commits. */
-  paginate(options: { since?: string; limit: number }): Promise<ChangePage>
+  paginate(query: FeedQuery): Promise<ChangePage>
 }

@@ -2,7 +2,12 @@ import { z } from 'zod'
 import type { FeedSource } from '../config/feature.ts'
 import { type Binding, presenterContext } from '../http/context.ts'
 import { apiProblems, jsonAnswer } from '../http/openapi/answers.ts'
-import { integerParameter, queryParameter } from '../http/query/parameters.ts'
+import {
+  allowListed,
+  booleanParameter,
+  integerParameter,
+  queryParameter,
+} from '../http/query/parameters.ts'
 import { newRoutes, type Routes } from '../http/routes.ts'
 import { addTypedRoute, defineRoute } from '../http/typed-route.ts'
 import type { ImageLinks } from '../media/image-links.ts'
@@ -15,11 +20,15 @@ interface Dependencies {
   readonly links: ImageLinks
 }
 
+/** Apps that were written for version 1 know these two, and would stumble over another. */
+const USUAL_TYPES = ['photo', 'album']
+
 const meta = z.object({ cursor: z.string(), hasMore: z.boolean() }).meta({ id: 'ChangesMeta' })
 
 export function changeRoutes({ changes, feedSources, links }: Dependencies): Routes {
   const routes = newRoutes()
   const presenter = changePresenter(feedSources, links)
+  const types = feedSources.map(({ type }) => type)
   const page = z.object({ data: z.array(presenter.schema), meta }).meta({ id: 'PageOfChanges' })
 
   const listChanges = defineRoute({
@@ -32,14 +41,28 @@ export function changeRoutes({ changes, feedSources, links }: Dependencies): Rou
     query: [
       queryParameter('since', 'The last `meta.cursor`. Leave it out to start from the beginning'),
       integerParameter('limit', 'Changes on a page', { maximum: 1000, default: 200 }),
+      booleanParameter('links', 'Whether photos have their `urls`', true),
+      queryParameter(
+        'types',
+        `With commas, from \`${types.join(',')}\`. By default \`photo,album\``,
+      ),
     ],
     responses: { 200: jsonAnswer('Changes in commit order', page), ...apiProblems(400, 410) },
   })
 
   addTypedRoute(routes, listChanges, async (c, { query, reply }) => {
-    const found = await changes(c.get('caller')).paginate(query)
+    const { since, limit, links: hasLinks } = query
+    const asked = query.types?.split(/[,;]/).map((type) => allowListed('types', type.trim(), types))
+    const found = await changes(c.get('caller')).paginate({
+      since,
+      limit,
+      types: asked ?? USUAL_TYPES,
+    })
 
-    const context = presenterContext(c)
+    const context = {
+      ...presenterContext(c),
+      omits: (field: string) => field === 'urls' && !hasLinks,
+    }
     const data = await Promise.all(found.changes.map((one) => presenter.present(one, context)))
     return reply(200, { data, meta: { cursor: found.cursor, hasMore: found.hasMore } })
   })

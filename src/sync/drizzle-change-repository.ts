@@ -4,11 +4,11 @@ import type { FeedSource } from '../config/feature.ts'
 import { textBytesOf, totalBytes } from '../repository/drizzle/answer-size.ts'
 import { run } from '../repository/drizzle/database.ts'
 import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
-import { listOf } from '../repository/drizzle/expressions.ts'
+import { isAnyOf, listOf } from '../repository/drizzle/expressions.ts'
 import { columnOf, columnsOf } from '../repository/model.ts'
 import type { AnyRow } from '../repository/store.ts'
 import { users } from '../schema/user-table.ts'
-import type { Change, ChangePage, ChangeRepository } from './change-repository.ts'
+import type { Change, ChangePage, ChangeRepository, FeedQuery } from './change-repository.ts'
 import { changes, feedParts } from './change-table.ts'
 import {
   assertWithin,
@@ -48,35 +48,47 @@ export class DrizzleChangeRepository implements ChangeRepository {
     this.#sources = sources
   }
 
-  async paginate({ since, limit }: { since?: string; limit: number }): Promise<ChangePage> {
+  async paginate({ since, limit, types }: FeedQuery): Promise<ChangePage> {
+    const sources = this.#sources.filter(({ type }) => types?.includes(type) ?? true)
     const start = since === undefined ? BEGINNING : parseCursor(since)
 
     // The one row more tells whether a next page exists.
-    const rows = await this.#readRows(start, limit + 1)
+    const rows = await this.#readRows(sources, start, limit + 1)
     const { part, end, endOfAskedPart } = rows[0]?.feed ?? { ...BEGINNING, endOfAskedPart: null }
     assertWithin(start, endOfAskedPart)
 
     const page = rows.slice(0, limit)
-    const lastNumber = page.at(-1)?.entry?.number ?? start.number
+    const hasMore = (rows[0]?.looked ?? 0) > page.length
+
+    // The last page moves past the changes of other types, so that they are not read again.
+    const lastNumber = hasMore ? (page.at(-1)?.entry?.number ?? start.number) : end
     return {
       changes: page.flatMap((row) => changeIn(row) ?? []),
       cursor: formatCursor({ part, number: lastNumber, end }),
-      hasMore: (rows[0]?.looked ?? 0) > page.length,
+      hasMore,
     }
   }
 
   /** One statement, so that the feed's end, its entries and their records agree with each other. */
-  #readRows(after: FeedPosition, limit: number): Promise<FeedRow[]> {
+  #readRows(
+    sources: readonly FeedSource[],
+    after: FeedPosition,
+    limit: number,
+  ): Promise<FeedRow[]> {
     const { db, ownerId } = this.#store
+    const isAsked = isAnyOf(
+      changes.type,
+      sources.map(({ type }) => type),
+    )
     const next = db
       .select({ type: changes.type, id: changes.recordId, number: changes.number })
       .from(changes)
-      .where(and(eq(changes.ownerId, ownerId), gt(changes.number, after.number)))
+      .where(and(eq(changes.ownerId, ownerId), gt(changes.number, after.number), isAsked))
       .orderBy(changes.number)
       .limit(limit)
       .as('next')
 
-    const sizes = this.#sources.map((source) => textBytesOfRecord(source, sql`${next.id}`))
+    const sizes = sources.map((source) => textBytesOfRecord(source, sql`${next.id}`))
     const textBefore = sql<number>`coalesce(sum(coalesce(${listOf(sizes)})) over (
       order by ${next.number} rows between unbounded preceding and 1 preceding), 0)`
     const entries = db
@@ -99,7 +111,7 @@ export class DrizzleChangeRepository implements ChangeRepository {
       entry: { type: entries.type, id: entries.id, number: entries.number },
       looked: entries.looked,
     }
-    for (const { type, model, extraFields = {} } of this.#sources) {
+    for (const { type, model, extraFields = {} } of sources) {
       fields[`record of ${type}`] = columnsOf(model.table)
       fields[`extras of ${type}`] = extraFields
     }
@@ -109,7 +121,7 @@ export class DrizzleChangeRepository implements ChangeRepository {
 
     const fits = lt(entries.textBefore, MAX_PAGE_TEXT_BYTES)
     const query = db.select(fields).from(users).leftJoin(entries, fits)
-    for (const source of this.#sources) query.leftJoin(source.model.table, isRecordOfEntry(source))
+    for (const source of sources) query.leftJoin(source.model.table, isRecordOfEntry(source))
 
     const rows = run(query.where(eq(users.id, ownerId)).orderBy(entries.number))
     return rows as Promise<unknown> as Promise<FeedRow[]>
@@ -131,13 +143,11 @@ function textBytesOfRecord({ model: { table }, extraFields = {} }: FeedSource, i
   return sql`(select ${bytes} from ${table} where ${table.id} = ${id})`
 }
 
-/** Undefined if the row has no entry, or one of a type that no feature declares any longer. */
+/** Undefined if the row has no entry. */
 function changeIn(row: FeedRow): Change | undefined {
   if (row.entry === null) return undefined
 
   const { type, id } = row.entry
-  const record = row[`record of ${type}`]
-  if (record === undefined) return undefined
-
+  const record = row[`record of ${type}`] ?? null
   return { type, id, record: record && { ...record, ...row[`extras of ${type}`] } }
 }

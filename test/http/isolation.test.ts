@@ -15,6 +15,7 @@ beforeAll(async () => {
   theirs.trashed = (await victim.photo()).id
   theirs.album = (await victim.album({ name: 'cat' })).id
   theirs.upload = (await tusOf(victim).create(9000, {}, uniqueJpeg())).url.split('/').at(-1)
+  await victim.patch(`/api/photos/${theirs.photo}`, { tags: ['cat'] })
   await victim.put(`/api/albums/${theirs.album}/photos/${theirs.photo}`)
   await victim.delete(`/api/photos/${theirs.trashed}`)
 })
@@ -45,6 +46,7 @@ const TUS = {
   'upload-length': 9,
   'upload-offset': 0,
 }
+const noneDone = { status: 200, data: { done: [] } }
 const caption = { caption: 'mine now' }
 const name = { name: 'mine now' }
 
@@ -70,6 +72,24 @@ const ATTEMPTS = [
   ['POST', `/api/photos?sha256=${sha256Of(bytes)}`, { status: 201 }, bytes],
   ['PUT', '/api/photos/:photo/preview', missing, uniqueJpeg()],
   ['PUT', '/api/photos/:photo/thumbnail', missing, uniqueJpeg()],
+  ['GET', '/api/photos?ids=:photo', empty],
+  ['GET', '/api/photos?tag=cat', empty],
+  ['GET', '/api/timeline?q=cat', empty],
+  ['GET', '/api/tags', empty],
+  ...['trash', 'restore', 'delete', 'update'].map((action) => [
+    'POST',
+    '/api/photos/bulk',
+    noneDone,
+    () => ({
+      action,
+      ids: [theirs.photo, theirs.trashed],
+      ...(action === 'update' && { changes: caption }),
+    }),
+  ]),
+  ['DELETE', '/api/photos/trash', { status: 204 }],
+  ['POST', '/api/albums/:myAlbum/photos', noneDone, () => ({ add: [theirs.photo] })],
+  ['POST', '/api/albums/:album/photos', missing, () => ({ remove: [theirs.photo] })],
+  ['PATCH', '/api/albums/:myAlbum', { status: 422 }, () => ({ coverId: theirs.photo })],
   ['OPTIONS', '/api/uploads', { status: 200 }],
   ['POST', '/api/uploads', { status: 201 }],
   ['GET', '/api/uploads/:upload', missing],
@@ -110,8 +130,9 @@ test.each(ATTEMPTS)(
     })
 
     expect(answer).toMatchObject(expected)
-    for (const id of Object.values(theirs))
-      expect(JSON.stringify(answer.body ?? '')).not.toContain(id)
+    // A bulk call repeats the ids that it was given, as missing.
+    const told = JSON.stringify(answer.body ?? '', (key, value) => (key === 'missing' ? 0 : value))
+    for (const id of Object.values(theirs)) expect(told).not.toContain(id)
     expect(await victimsState()).toEqual(before)
   },
 )
@@ -121,7 +142,7 @@ test('the table above covers every route of photos, albums, sync and the account
   const shape = (method, path) =>
     `${method.toUpperCase()} ${path.split('?')[0].replaceAll(/:\w+|\{\w+\}/g, '*')}`
   const described = Object.entries(paths)
-    .filter(([path]) => /^\/api\/(photos|uploads|albums|changes|me)\b/.test(path))
+    .filter(([path]) => /^\/api\/(photos|timeline|tags|uploads|albums|changes|me)\b/.test(path))
     .flatMap(([path, operations]) => Object.keys(operations).map((method) => shape(method, path)))
 
   expect(new Set(ATTEMPTS.map(([method, path]) => shape(method, path)))).toEqual(new Set(described))

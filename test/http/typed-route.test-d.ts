@@ -88,7 +88,17 @@ test('the same holds on the routes of photos', () => {
 
   addTypedRoute(routes, getStats, (_c, { query, reply }) => {
     expectTypeOf<keyof typeof query>().toEqualTypeOf<
-      'q' | 'search' | 'searchFields' | 'searchJoin' | 'trashed' | 'album' | 'kind'
+      | 'q'
+      | 'search'
+      | 'searchFields'
+      | 'searchJoin'
+      | 'trashed'
+      | 'album'
+      | 'ids'
+      | 'kind'
+      | 'favorite'
+      | 'tag'
+      | 'bbox'
     >()
     // @ts-expect-error
     return reply(200, { data: { photos: 0, bytes: 0, byMonth: [] } })

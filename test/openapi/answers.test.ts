@@ -79,6 +79,14 @@ test('every operation succeeds as described', async () => {
   await call(200, 'updateAlbum', { ...ofAlbum, json: { description: 'Spring' } })
   await call(200, 'putAlbum', { ...ofAlbum, json: { name: 'Tibet' } })
   await call(200, 'checkPhotos', { json: { sha256: [photo.sha256, sha256Of('new')] } })
+  await call(200, 'changePhotos', {
+    json: { action: 'update', ids: [photo.id], changes: { addTags: ['sky'] } },
+  })
+  await call(200, 'changeAlbumPhotos', { ...ofAlbum, json: { add: [photo.id, randomUUID()] } })
+  await call(200, 'listAlbums', { query: { with: 'cover' } })
+  await call(200, 'getTimeline')
+  await call(200, 'listTags')
+  await call(204, 'emptyTrash')
   await call(200, 'getPhotoStats')
   await call(200, 'getImage', { url: photo.urls.thumbnail })
   await call(200, 'listChanges')

@@ -38,7 +38,7 @@ describe('text is folded when it is written', () => {
 
     const [{ text }] = worker.neon.calls
     expect(text).toContain('__folded')
-    expect(new Set(text.match(/fold_text\(./g))).toEqual(new Set(['fold_text($']))
+    expect(new Set(text.match(/(?<=(fold|plain|sort)_text\()./g))).toEqual(new Set(['$']))
   })
 
   test('and again when it is edited', async () => {

@@ -224,4 +224,40 @@ describe.each([
 
     expect(captions(await photos.findWhere(['caption', 'like', needle]))).toEqual([hit])
   })
+
+  test.each([
+    ['emilia', 'Emília', 'Emil'],
+    ['Emília', 'EMILIA', 'Emil'],
+    ['Mom’s', "mom's", 'moms'],
+    ['"a-b"', '„a–b“', 'a b'],
+    ['lodz', 'Łódź', 'lod'],
+    ['αθηνα', 'Αθήνα', 'αθη'],
+    ['viet', 'Việt', 'vit'],
+    ['мой', 'МОЙ', 'мои'],
+    ['мои', 'мои', 'мой'],
+    ['かき', 'かき', 'がき'],
+    ['कुल', 'कुल', 'कल'],
+    ['\u0303z', 'q\u0303z', 'q'],
+    ['100%', '100%', '1000'],
+  ])('the word %j finds %j and not %j', async (word, hit, miss) => {
+    await add(hit)
+    await add(miss)
+
+    expect(captions(await photos.findWhere({ words: [word] }))).toEqual([hit])
+  })
+
+  test('has looks for a whole item of a list, whatever its case and accents', async () => {
+    await add('hit', { tags: ['sea', 'Café'] })
+    await add('miss', { tags: ['cafeteria'] })
+    await add('none')
+
+    expect(captions(await photos.findWhere(['tags', 'has', 'CAFE']))).toEqual(['hit'])
+  })
+
+  test('a record with an id of its own is made once', async () => {
+    const id = randomUUID()
+
+    expect(await albums.create({ name: 'a' }, { id })).toMatchObject({ id })
+    await expect(albums.create({ name: 'b' }, { id })).rejects.toMatchObject({ code: 'conflict' })
+  })
 })

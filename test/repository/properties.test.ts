@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { plainText, sortText } from '../../src/repository/text.ts'
 import { useDatabase } from '../support/database.ts'
 import { drizzleStore, memoryStores, openModel, photoValues, repositoriesOn } from './stores.ts'
 
@@ -16,6 +17,7 @@ const model = {
 // Few values each, so that ties are common.
 const texts = fc.constantFrom(
   ...['', 'a', 'A', 'ab', 'B', 'b%', '_', '\\', 'é', 'e\u0301', 'É', 'ß', 'SS', 'ς', 'Σ', 'İ', 'i'],
+  ...['2', '10', '010', 'a9', 'a10', `${'9'.repeat(21)}`, 'Æ', 'ø', '’', "'", 'й', 'ᾳ'],
   ...['😀', '\uffee', '灯', `${'x'.repeat(255)}a`, `${'x'.repeat(255)}b`],
 )
 const integers = fc.integer({ min: 1, max: 4 })
@@ -66,13 +68,18 @@ const { condition } = fc.letrec((tie) => ({
   condition: fc.oneof(
     { maxDepth: 2 },
     comparison,
+    fc.record({ words: fc.array(texts, { maxLength: 7 }) }),
     fc.record({ and: fc.array(tie('condition'), { maxLength: 2 }) }),
     fc.record({ or: fc.array(tie('condition'), { maxLength: 3 }) }),
   ),
 }))
 
+/** A trigger sets the timeline, and the store in memory has none. */
+const SORTABLE = model.sortable.filter((name) => name !== 'timelineAt')
+const withoutTimeline = (name, value) => (name.startsWith('timeline') ? undefined : value)
+
 const orderBy = fc.uniqueArray(
-  fc.tuple(fc.constantFrom(...model.sortable), fc.constantFrom('asc', 'desc')),
+  fc.tuple(fc.constantFrom(...SORTABLE), fc.constantFrom('asc', 'desc')),
   { maxLength: 3, selector: ([name]) => name },
 )
 
@@ -116,12 +123,34 @@ test('both stores give the same rows, pages and counts for random criteria', asy
       }),
     )
 
-    expect(inPostgres).toEqual(inMemory)
+    expect(JSON.parse(JSON.stringify(inPostgres, withoutTimeline))).toEqual(
+      JSON.parse(JSON.stringify(inMemory, withoutTimeline)),
+    )
     sizes.add(inMemory[0].length)
   })
 
   await fc.assert(property, { seed: SEED, numRuns: 200 })
   expect(sizes.size).toBeGreaterThan(15)
+})
+
+test('Postgres and TypeScript loosen and sort any text alike', async () => {
+  const letter = fc.oneof(
+    ...[
+      [0x20, 0x7e],
+      [0xa0, 0x24f],
+      [0x300, 0x4ff],
+      [0x1e00, 0x1fff],
+      [0x2010, 0x2033],
+    ].map(([min, max]) => fc.integer({ min, max })),
+  )
+  const samples = await fc.sample(fc.array(letter), { seed: SEED, numRuns: 5000 })
+  const strings = samples.map((codes) => String.fromCodePoint(...codes))
+
+  const rows = await database.sql(
+    'select plain_text(text) as plain, sort_text(text) as sorted from unnest($1::text[]) text',
+    [strings],
+  )
+  expect(rows).toEqual(strings.map((text) => ({ plain: plainText(text), sorted: sortText(text) })))
 })
 
 test('a cursor yields each row once, in any order, with rows arriving on the way', async () => {

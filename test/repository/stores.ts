@@ -12,7 +12,7 @@ export const openModel = {
   ...photoModel,
   fillable: [
     ...['caption', 'filename', 'path', 'type', 'size', 'sha256'],
-    ...['width', 'height', 'takenAt', 'fNumber'],
+    ...['width', 'height', 'takenAt', 'fNumber', 'tags'],
   ],
 }
 

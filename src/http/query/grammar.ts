@@ -1,4 +1,4 @@
-import { type Model, SEARCH_OPERATORS } from '../../repository/model.ts'
+import { countable, type Model, SEARCH_OPERATORS } from '../../repository/model.ts'
 import { DEFAULT_PER_PAGE } from '../../repository/repository.ts'
 import { integerParameter, type Parameter, queryParameter } from './parameters.ts'
 import { MAX_SEARCH_LENGTH, MAX_SEARCH_TERMS } from './search.ts'
@@ -27,7 +27,7 @@ export function searching(
   const text = { type: 'string', maxLength: MAX_SEARCH_LENGTH } as const
 
   return [
-    queryParameter('q', "A search box's text, found as it is in any `like` field", text),
+    queryParameter('q', "A search box's words, in any order, each found in any text", text),
     queryParameter(
       'search',
       `Up to ${MAX_SEARCH_TERMS} terms, \`value\` or \`field:value\`, split by \`;\`. ` +
@@ -54,7 +54,7 @@ export function shaping(model: Model): Parameter<'filter' | 'with' | 'withCount'
   return [
     queryParameter('filter', 'Return only these fields, split by `;`, required ones or not'),
     queryParameter('with', `Relations to load: ${code(model.includable)}`),
-    queryParameter('withCount', `Relations to count: ${code(Object.keys(model.relations))}`),
+    queryParameter('withCount', `Relations to count: ${code(countable(model))}`),
   ]
 }
 

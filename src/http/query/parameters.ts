@@ -58,14 +58,15 @@ export function integerParameter<Name extends string, Default extends number | u
   }
 }
 
-/** `true` or `false`, and false if it is left out. */
+/** `true` or `false`. */
 export function booleanParameter<Name extends string>(
   name: Name,
   description: string,
+  ifLeftOut = false,
 ): ParsedParameter<Name, boolean> {
   return {
-    ...queryParameter(name, description, { type: 'boolean', default: false }),
-    parse: (text = 'false') => allowListed(name, text, ['true', 'false']) === 'true',
+    ...queryParameter(name, description, { type: 'boolean', default: ifLeftOut }),
+    parse: (text = String(ifLeftOut)) => allowListed(name, text, ['true', 'false']) === 'true',
   }
 }
 

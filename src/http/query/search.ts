@@ -1,7 +1,7 @@
 import { cleanText } from '../../lib/strings.ts'
 import { kindOf } from '../../repository/columns.ts'
 import type { AnyCondition } from '../../repository/criteria.ts'
-import { columnOf, type Model, SEARCH_OPERATORS } from '../../repository/model.ts'
+import { columnOf, type Model, SEARCH_OPERATORS, wordFieldsOf } from '../../repository/model.ts'
 import { allowListed, invalidQuery, partsOf, type Query, quoted } from './parameters.ts'
 import { comparisonOf, type SearchField, unfitValue } from './search-comparison.ts'
 
@@ -14,14 +14,15 @@ interface Term {
   readonly value: string
 }
 
-/** `q`: the text of a search box, found as it is in any field that is searched with `like`. */
+/** `q`: the words of a search box, in any order, each found in any of the model's text. */
 export function boxCondition(model: Model, query: Query): AnyCondition | undefined {
-  const text = bounded(query, 'q').trim()
-  if (text === '') return undefined
+  const words = [...new Set(bounded(query, 'q').split(/\s+/))].filter(Boolean)
+  if (words.length === 0) return undefined
 
-  const fields = declaredFields(model).filter(({ operator }) => operator === 'like')
-  if (fields.length === 0) throw invalidQuery(`q needs a text field, and ${model.name} has none.`)
-  return { or: fields.map(({ name }) => [name, 'like', text]) }
+  if (wordFieldsOf(model).all.length === 0) {
+    throw invalidQuery(`q needs a text field, and ${model.name} has none.`)
+  }
+  return { words }
 }
 
 /** `search`, `searchFields` and `searchJoin`. Every term is applied, or the query is refused. */

@@ -1,5 +1,5 @@
 import type { z } from 'zod'
-import type { Model } from '../../repository/model.ts'
+import { countable, type Model } from '../../repository/model.ts'
 import type { ReadOptions } from '../../repository/repository.ts'
 import { namesIn, type Query } from './parameters.ts'
 
@@ -18,7 +18,7 @@ export function requestedView<M extends Model>(
 ): View<M> {
   const options = {
     with: namesIn(query, 'with', model.includable),
-    withCount: namesIn(query, 'withCount', Object.keys(model.relations)),
+    withCount: namesIn(query, 'withCount', countable(model)),
   }
   if (query.filter === undefined) return { options }
 

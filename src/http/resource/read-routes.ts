@@ -54,7 +54,7 @@ export function addListRoute<M extends Model>(routes: Routes, resource: Resource
 
     const found = await narrowed(repository(caller), criteria).paginate({
       ...options,
-      limit,
+      limit: c.req.query('limit') ? limit : (resource.listFilters?.perPage?.(query) ?? limit),
       page,
       cursor: cursor && (await cursors.open(caller.user.id, cursor)),
     })

@@ -31,6 +31,8 @@ export interface Resource<M extends Model> {
 export interface Filters<M extends Model> {
   readonly parameters: readonly Parameter[]
   criteria(query: Query): Criterion<M>[]
+  /** The size of a page when the request has no `limit`, if these filters call for another. */
+  perPage?(query: Query): number | undefined
 }
 
 /** The repository with each of the criteria pushed. */

@@ -5,6 +5,7 @@ import { type Binding, presenterContext } from '../context.ts'
 import { apiProblems, emptyAnswer, envelope, jsonAnswer } from '../openapi/answers.ts'
 import type { Routes } from '../routes.ts'
 import { addTypedRoute, defineRoute } from '../typed-route.ts'
+import { createOnce, IDEMPOTENCY_KEY } from './idempotency.ts'
 import { recordBody } from './record-input.ts'
 import { namesOf, type Resource } from './resource.ts'
 
@@ -17,6 +18,7 @@ export interface CrudResource<M extends Model> extends Resource<M> {
 export function addCreateRoute<M extends Model>(routes: Routes, resource: CrudResource<M>): void {
   const { path, model, repository, validator, presenter } = resource
   const { one, tags } = namesOf(resource)
+  const answer = envelope(one, presenter.schema)
 
   const route = defineRoute({
     method: 'post',
@@ -24,17 +26,21 @@ export function addCreateRoute<M extends Model>(routes: Routes, resource: CrudRe
     tags,
     operationId: `create${one}`,
     summary: `Create one ${model.name}`,
+    parameters: [IDEMPOTENCY_KEY],
     body: recordBody(`Create${one}Body`, resource, validator.create),
     responses: {
-      201: jsonAnswer(`The new ${model.name}`, envelope(one, presenter.schema), ['Location']),
+      200: jsonAnswer('The one that this key made before', answer, ['Location']),
+      201: jsonAnswer(`The new ${model.name}`, answer, ['Location']),
       ...apiProblems(400, 408, 413, 415, 422),
     },
   })
 
   addTypedRoute(routes, route, async (c, { body, reply }) => {
-    const row = await repository(c.get('caller')).create(body)
+    const records = repository(c.get('caller'))
+    const { row, isNew } = await createOnce(c, { model, records }, (id) => records.create(body, id))
+
     const data = await presenter.present(row, presenterContext(c))
-    return reply(201, { data }, { Location: `${path}/${row.id}` })
+    return reply(isNew ? 201 : 200, { data }, { Location: `${path}/${row.id}` })
   })
 }
 

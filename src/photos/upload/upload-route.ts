@@ -18,6 +18,8 @@ const form = z
     filename: text,
     sha256: text,
     takenAt: text,
+    favorite: text,
+    thumbhash: text,
   })
   .meta({ id: 'UploadPhotoForm' })
 
@@ -36,6 +38,8 @@ const uploadPhoto = defineRoute({
     queryParameter('filename', 'Up to 255 characters'),
     queryParameter('sha256', 'The SHA-256 of the file, in hex or base64. Others are refused'),
     queryParameter('takenAt', 'Like `2024-04-13T20:35:31+05:45`, for a file with no local time'),
+    queryParameter('favorite', '`true` or `false`'),
+    queryParameter('thumbhash', 'A ThumbHash in base64'),
   ],
   body: {
     // The form is first, because oazapfts sends a form but takes the body's type from the first.

@@ -25,6 +25,8 @@ export interface UploadDetails {
   readonly sha256?: string
   /** When the phone says that it was taken. It may be unreadable, and is then ignored. */
   readonly takenAt?: string
+  readonly favorite?: boolean
+  readonly thumbhash?: string
 }
 
 export interface Upload {

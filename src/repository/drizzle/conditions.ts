@@ -1,17 +1,23 @@
 import { eq, type SQL, sql } from 'drizzle-orm'
 import type { PgColumn } from 'drizzle-orm/pg-core'
+import { kindOf } from '../columns.ts'
 import { type AnyComparison, type AnyCondition, isComparison, type Ordering } from '../criteria.ts'
-import { columnOf, type Model, relationOf } from '../model.ts'
-import { allOf, anyOf, listOf, operand, sortKey } from './expressions.ts'
-import { fold, searchedForm } from './folded-text.ts'
+import { columnOf, type Model, relationOf, wordFieldsOf } from '../model.ts'
+import { withoutLeadingAccents } from '../text.ts'
+import { allOf, anyOf, isAnyOf, listOf, operand, sortKey } from './expressions.ts'
+import { fold, keysOf, plain, searchedForm, storedWords, wordsIn } from './folded-text.ts'
 
 /** A condition as SQL. Every group is bracketed, and every value is a parameter. */
 export function conditionSql(model: Model, condition: AnyCondition): SQL {
-  if (isComparison(condition)) return comparisonSql(columnOf(model.table, condition[0]), condition)
+  if (isComparison(condition)) {
+    if (condition[1] === 'like') return alternativesSql(model, [condition])
+    return comparisonSql(columnOf(model.table, condition[0]), condition)
+  }
 
   const convert = (part: AnyCondition): SQL => conditionSql(model, part)
   if ('and' in condition) return allOf(condition.and.map(convert))
   if ('or' in condition) return alternativesSql(model, alternativesIn(condition))
+  if ('words' in condition) return wordsSql(model, condition.words)
 
   const [name, id] = condition.relatedTo
   const { pivot, from, to } = relationOf(model, name)
@@ -37,10 +43,49 @@ function alternativesSql(model: Model, alternatives: readonly AnyCondition[]): S
     }
   }
 
+  if (termsByColumn.size === 0) return anyOf(others)
+
+  const columns = [...termsByColumn.keys()].map((name) => columnOf(model.table, name))
   const likes = [...termsByColumn].map(([name, terms]) =>
     contains(columnOf(model.table, name), terms),
   )
-  return anyOf([...others, ...likes])
+
+  // Whatever `like` finds is among the row's words too, and the index is on those.
+  const stored = storedWords(model.table)
+  const allTerms = [...new Set([...termsByColumn.values()].flat())]
+  const isIndexed = stored && columns.every((column) => stored.covered.includes(column))
+  const narrowing = isIndexed ? [sql`${stored.words} like any (${plainPatterns(allTerms)})`] : []
+
+  return anyOf([...others, allOf([...narrowing, anyOf(likes)])])
+}
+
+/** Each of this many words is looked up in the index. Any others only check the rows that are found. */
+const INDEXED_WORDS = 5
+
+function wordsSql(model: Model, words: readonly string[]): SQL {
+  const text = wordsOf(model)
+  const longestFirst = words.toSorted((a, b) => b.length - a.length)
+  const [indexed, rest] = [longestFirst.slice(0, INDEXED_WORDS), longestFirst.slice(INDEXED_WORDS)]
+
+  return allOf([
+    ...indexed.map((word) => sql`${text} like ${plainPattern(word)}`),
+    ...(rest.length > 0 ? [sql`${text} like all (${plainPatterns(rest)})`] : []),
+  ])
+}
+
+/** The stored words, unless the model searches other fields than the table has put into them. */
+function wordsOf(model: Model): SQL {
+  const { like, all } = wordFieldsOf(model)
+  const stored = storedWords(model.table)
+  const isSame =
+    stored?.covered.length === like.length &&
+    like.every((name) => stored.covered.includes(columnOf(model.table, name)))
+  if (isSame) return stored.words
+
+  const texts = all.map((name) => columnOf(model.table, name))
+  return wordsIn(
+    texts.map((one) => (kindOf(one) === 'text' ? one : sql`array_to_string(${one}, chr(10))`)),
+  )
 }
 
 function comparisonSql(column: PgColumn, [, operator, value]: AnyComparison): SQL {
@@ -53,11 +98,14 @@ function comparisonSql(column: PgColumn, [, operator, value]: AnyComparison): SQ
         : sql`${column} <> ${operand(column, value)}`
     case 'in':
       if (value.length === 0) return sql`false`
+      if (kindOf(column) === 'uuid') return isAnyOf(column, value as string[])
       return sql`${column} in (${listOf(value.map((item) => operand(column, item)))})`
     case 'between':
       return allOf([ordered(column, '>=', value[0]), ordered(column, '<=', value[1])])
     case 'like':
       return contains(column, [value])
+    case 'has':
+      return sql`${keysOf(column)} @> array[${plain(sql`${value}`)}]`
     default:
       return ordered(column, operator, value)
   }
@@ -72,6 +120,18 @@ export function ordered(column: PgColumn, operator: Ordering, value: unknown): S
 
 /** Whether the column contains any of the terms. */
 function contains(column: PgColumn, terms: readonly string[]): SQL {
-  const patterns = terms.map((term) => fold(sql`${`%${term.replaceAll(/[\\%_]/g, '\\$&')}%`}`))
+  const patterns = terms.map((term) => fold(containing(term)))
   return sql`${searchedForm(column)} like any (array[${listOf(patterns)}])`
+}
+
+function plainPatterns(terms: readonly string[]): SQL {
+  return sql`array[${listOf(terms.map(plainPattern))}]`
+}
+
+function plainPattern(term: string): SQL {
+  return plain(containing(withoutLeadingAccents(term)))
+}
+
+function containing(term: string): SQL {
+  return sql`${`%${term.replaceAll(/[\\%_]/g, '\\$&')}%`}`
 }

@@ -6,9 +6,9 @@ import {
 } from '@neondatabase/serverless'
 import { DrizzleQueryError } from 'drizzle-orm'
 import { drizzle, type NeonHttpDatabase } from 'drizzle-orm/neon-http'
-import { DomainError, type ErrorCode, UnavailableError } from '../../errors.ts'
+import { DomainError, UnavailableError } from '../../errors.ts'
 import { withinSize } from './answer-size.ts'
-import { REFUSED } from './refusals.ts'
+import { REFUSED, refusalOf } from './refusals.ts'
 
 export type Database = NeonHttpDatabase
 
@@ -117,7 +117,7 @@ export async function run<Result>(
 function withoutSql(error: DriverError): Error {
   const { code, constraint, hint, message, sourceError } = error
   if (sourceError instanceof DomainError) return sourceError
-  if (code === REFUSED) return new DomainError(hint as ErrorCode, message)
+  if (code === REFUSED) return refusalOf(hint, message)
   if (typeof code !== 'string' || code === '') {
     return new UnavailableError('database', { cause: error })
   }

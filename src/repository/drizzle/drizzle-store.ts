@@ -1,22 +1,24 @@
 import { eq, type SQL, sql } from 'drizzle-orm'
 import type { BatchResponse } from 'drizzle-orm/batch'
 import type { AnyCondition } from '../criteria.ts'
-import { columnOf, columnsOf, type Model, type ModelTable, relationOf } from '../model.ts'
+import { columnOf, columnsOf, type Model, type ModelTable } from '../model.ts'
+import { noSuchParent, parentsIn } from '../relation.ts'
 import {
   type AnyRow,
+  type BulkStore,
+  idIsTaken,
   type Link,
+  type LinkChanges,
   type LinkQuota,
   NOW,
   type Selection,
-  type Store,
-  tooManyLinks,
   tooManyRecords,
 } from '../store.ts'
 import { conditionSql } from './conditions.ts'
 import { type Database, run } from './database.ts'
-import { allOf, listOf, nameOf } from './expressions.ts'
+import { allOf } from './expressions.ts'
+import { linkStatements } from './links.ts'
 import { hasMoreThan, type RefusalReason, refuseIf } from './refusals.ts'
-import { reachable } from './relations.ts'
 import { limitSearchTime, type Search, searchTooSlow } from './search-time.ts'
 import { type ReadStatement, type Statement, selectSql } from './select.ts'
 
@@ -38,7 +40,7 @@ export interface ReadBounds {
  * @example
  * const notes = new CrudRepository(noteModel, new DrizzleStore(db, userTable, userId))
  */
-export class DrizzleStore implements Store {
+export class DrizzleStore implements BulkStore {
   readonly db: Database
   readonly ownerId: string
   readonly #owners: ModelTable
@@ -114,9 +116,15 @@ export class DrizzleStore implements Store {
   async insert(model: Model, values: AnyRow, quota?: number): Promise<AnyRow> {
     const { table, owner } = model
     const insert = this.db.insert(table).values({ ...values, [owner]: this.ownerId })
-    const checks = quota === undefined ? [] : [this.#checkRecords(model, quota)]
+    const checks = [
+      ...(values.id
+        ? [this.#refuseIf(this.#exists(table, values.id, owner), idIsTaken(model))]
+        : []),
+      ...this.#checkParents(model, values),
+      ...(quota === undefined ? [] : [this.#checkRecords(model, quota)]),
+    ]
 
-    const [[inserted]] = await this.write([insert.returning(columnsOf(table)), ...checks])
+    const [inserted] = await this.#writeChecked(checks, insert.returning(columnsOf(table)))
     return inserted as AnyRow
   }
 
@@ -126,10 +134,11 @@ export class DrizzleStore implements Store {
       value === NOW ? sql`now()` : value,
     ])
     const update = this.db.update(model.table).set(Object.fromEntries(changes))
-    const [rows] = await this.write([
+
+    return this.#writeChecked(
+      this.#checkParents(model, values),
       update.where(this.where(model, where)).returning(columnsOf(model.table)),
-    ])
-    return rows
+    )
   }
 
   async delete(model: Model, where: AnyCondition): Promise<number> {
@@ -138,45 +147,46 @@ export class DrizzleStore implements Store {
   }
 
   async setLink(model: Model, link: Link, linked: boolean, quota?: LinkQuota): Promise<boolean> {
-    const relation = relationOf(model, link.relation)
-    const { table, pivot } = relation
-    const columns = ['ownerId', relation.from, relation.to].map((name) => columnOf(pivot, name))
-    const names = listOf(columns.map(nameOf))
+    const [add, remove] = linked ? [[link.relatedId], []] : [[], [link.relatedId]]
+    return (await this.setLinks(model, { ...link, add, remove }, quota))?.length === 1
+  }
 
-    const pair = sql`select ${columnOf(table, 'ownerId')}, ${model.table.id}, ${table.id}
-      from ${model.table}, ${table}
-      where ${this.where(model, link.where)}
-        and ${reachable(relation, this.ownerId)} and ${eq(table.id, link.relatedId)}`
-    const change = linked
-      ? sql`insert into ${pivot} (${names}) ${pair} on conflict do nothing`
-      : sql`delete from ${pivot} where (${names}) in (${pair})`
+  async setLinks(model: Model, changes: LinkChanges, quota?: LinkQuota): Promise<string[] | null> {
+    const scope = { ownerId: this.ownerId, where: this.where(model, changes.where), quota }
+    const [find, ...change] = linkStatements(model, changes, scope)
 
-    const isNew = sql`exists (${pair} except select ${names} from ${pivot}
-      where ${eq(columnOf(pivot, relation.to), link.relatedId)})`
-    const checks = linked && quota ? [this.#checkLinks(model, link, isNew, quota)] : []
+    const [{ rows }] = await this.write([
+      this.db.execute<{ ids: string[] }>(find),
+      ...change.map((statement) => this.db.execute(statement)),
+    ])
+    return rows[0]?.ids ?? null
+  }
 
-    const [found] = await this.write([this.db.execute(pair), ...checks, this.db.execute(change)])
-    return found.rows.length > 0
+  async #writeChecked(checks: readonly Statement[], write: Statement): Promise<AnyRow[]> {
+    const results = await this.write([...checks, write] as unknown as Statements)
+    return results.at(-1) as AnyRow[]
   }
 
   #owned(model: Model): SQL {
     return eq(columnOf(model.table, model.owner), this.ownerId)
   }
 
-  /** Follows an insert, and undoes it if it was one too many. */
-  #checkRecords(model: Model, quota: number): Statement {
-    const isOver = hasMoreThan(quota, sql`from ${model.table} where ${this.#owned(model)}`)
-    return this.#refuseIf(isOver, tooManyRecords(model, quota))
+  #exists(table: ModelTable, id: unknown, owner = 'ownerId'): SQL {
+    const isIt = allOf([eq(columnOf(table, owner), this.ownerId), eq(table.id, id)])
+    return sql`exists (select from ${table} where ${isIt})`
   }
 
-  /** Comes before a link is made, since making one that exists is no error even at the quota. */
-  #checkLinks(model: Model, link: Link, isNew: SQL, quota: LinkQuota): Statement {
-    const { pivot, to } = relationOf(model, link.relation)
-    const own = sql`from ${pivot} where ${eq(columnOf(pivot, 'ownerId'), this.ownerId)}`
-    const itsOwn = sql`${own} and ${eq(columnOf(pivot, to), link.relatedId)}`
+  /** The foreign key would refuse these too, but could not name the field. */
+  #checkParents(model: Model, values: AnyRow): Statement[] {
+    return parentsIn(model.relations, values).map(([relation, id]) =>
+      this.#refuseIf(sql`not ${this.#exists(relation.table, id)}`, noSuchParent(relation)),
+    )
+  }
 
-    const isFull = allOf([hasMoreThan(quota.each - 1, itsOwn), hasMoreThan(quota.total - 1, own)])
-    return this.#refuseIf(allOf([isFull, isNew]), tooManyLinks(model, quota))
+  #checkRecords(model: Model, quota: number): Statement {
+    const own = sql`from ${model.table} where ${this.#owned(model)}`
+    const isFull = quota === 0 ? sql`true` : hasMoreThan(quota - 1, own)
+    return this.#refuseIf(isFull, tooManyRecords(model, quota))
   }
 
   #refuseIf(condition: SQL, refusal: RefusalReason): Statement {

@@ -1,7 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm'
 import type { PgColumn } from 'drizzle-orm/pg-core'
 import { kindOf } from '../columns.ts'
-import { foldStart, sortedForm } from './folded-text.ts'
+import { sortedForm, sortForm } from './folded-text.ts'
 
 /** A parameter to compare with the column. */
 export function operand(column: PgColumn, value: unknown): SQL {
@@ -14,7 +14,7 @@ export function operand(column: PgColumn, value: unknown): SQL {
 /** What a column, or an operand of it, sorts by. Text sorts alike whatever the server's locale. */
 export function sortKey(column: PgColumn, value?: SQL): SQL {
   if (kindOf(column) !== 'text') return value ?? sql`${column}`
-  return sql`${value ? foldStart(value) : sortedForm(column)} collate "C"`
+  return sql`${value ? sortForm(value) : sortedForm(column)} collate "C"`
 }
 
 export function allOf(parts: readonly SQL[]): SQL {

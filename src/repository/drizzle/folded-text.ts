@@ -1,18 +1,20 @@
-// Search and sorting compare text in its folded form (see `foldText`). Folding 2,000 Cyrillic letters
-// takes a third of a millisecond, so a table stores that form in extra columns, which the kit reads
+// Search and sorting compare text in folded forms (see ../text.ts). Folding 2,000 Cyrillic letters
+// takes a third of a millisecond, so a table stores those forms in extra columns, which the kit reads
 // and never shows. A table without them still works: its text is then folded on each read.
 import { getTableColumns, type SQL, sql } from 'drizzle-orm'
-import { type IndexBuilder, index, type PgColumn, text } from 'drizzle-orm/pg-core'
-import { FOLDED, SORTED, SORTED_CHARACTERS } from '../text.ts'
+import { type IndexBuilder, index, type PgColumn, type PgTable, text } from 'drizzle-orm/pg-core'
+import { FOLDED, KEYS, SORTED, WORDS } from '../text.ts'
 import { totalBytes } from './answer-size.ts'
 
 /** Columns by their names in SQL. */
 interface FoldedTextOptions {
   readonly searched: readonly string[]
   readonly sorted: readonly string[]
+  /** Arrays of text that `has` looks into. They need `isFilledByTrigger`. */
+  readonly lists?: readonly string[]
   /**
    * By default the extra columns are generated. Adding such a column rewrites the whole table, so
-   * for a table that is in use, write a trigger that fills them, as drizzle/0003_bounds.sql does.
+   * for a table that is in use, write a trigger that fills them, as drizzle/ does for photos.
    */
   readonly isFilledByTrigger?: boolean
 }
@@ -24,21 +26,30 @@ interface FoldedText {
 }
 
 /** Declares the stored forms of a table's text, and the indexes on them. */
-export function foldedText({ searched, sorted, isFilledByTrigger }: FoldedTextOptions): FoldedText {
+export function foldedText(options: FoldedTextOptions): FoldedText {
+  const { searched, sorted, lists = [], isFilledByTrigger } = options
   const named = (name: string): SQL => sql`${sql.identifier(name)}`
   const stored = (name: string, value: SQL): [string, object] => [
     name,
     isFilledByTrigger ? text(name) : text(name).generatedAlwaysAs(value),
   ]
-  const searchedForms = searched.map((name) => named(storedName(name, FOLDED)))
+  const searchedForms = [...searched.map((name) => storedName(name, FOLDED)), WORDS].map(named)
 
   return {
     columns: Object.fromEntries([
       ...searched.map((name) => stored(storedName(name, FOLDED), fold(named(name)))),
-      ...sorted.map((name) => stored(storedName(name, SORTED), foldStart(named(name)))),
+      ...sorted.map((name) => stored(storedName(name, SORTED), sortForm(named(name)))),
+      ...lists.map((name) => [storedName(name, KEYS), text(storedName(name, KEYS)).array()]),
+      stored(WORDS, wordsIn(searched.map(named))),
     ]),
     indexes: (tableName) => [
-      trigramIndex(`${tableName}_search_index`, searchedForms.map(unpacked)),
+      trigramIndex(`${tableName}_search_index`, [unpacked(named(WORDS))]),
+      ...lists.map((name) => {
+        const keys = named(storedName(name, KEYS))
+        return index(`${tableName}_${name}_index`)
+          .using('gin', sql`owner_id`, keys)
+          .where(sql`${keys} is not null`)
+      }),
       // For finding an owner's long texts: see search-time.ts.
       index(`${tableName}_text_size_index`).on(sql`owner_id`, totalBytes(searchedForms)),
     ],
@@ -54,18 +65,43 @@ export function fold(value: PgColumn | SQL): SQL {
   return sql`fold_text(${value})`
 }
 
-/** The part of a text by which it sorts, folded. */
-export function foldStart(value: PgColumn | SQL): SQL {
-  return fold(sql`left(${value}, ${sql.raw(String(SORTED_CHARACTERS))})`)
+export function plain(value: PgColumn | SQL): SQL {
+  return sql`plain_text(${value})`
 }
 
-/** What `like` searches. An index serves a search only if it is on this very expression. */
+export function sortForm(value: PgColumn | SQL): SQL {
+  return sql`sort_text(${value})`
+}
+
+/** The texts as one, in its plain form. No word holds a line break, so none is found across two. */
+export function wordsIn(texts: readonly (PgColumn | SQL)[]): SQL {
+  const parts = texts.map((one) => sql`coalesce(${one}, '')`)
+  return plain(sql.join(parts, sql` || chr(10) || `))
+}
+
+/** The stored words of a table, which its trigram index is on, and the columns that they cover. */
+export function storedWords(table: PgTable): { words: SQL; covered: PgColumn[] } | undefined {
+  const columns: Partial<Record<string, PgColumn>> = getTableColumns(table)
+  const words = columns[WORDS]
+  const covered = Object.values(getTableColumns(table)).filter(
+    ({ name }) => columns[storedName(name, FOLDED)],
+  )
+  return words && { words: unpacked(sql`${words}`), covered }
+}
+
+/** The plain form of each text in an array. */
+export function keysOf(column: PgColumn): SQL {
+  const stored = getTableColumns(column.table)[storedName(column.name, KEYS)]
+  return stored ? sql`${stored}` : sql`array(select plain_text(unnest(${column})))`
+}
+
+/** What `like` searches. */
 export function searchedForm(column: PgColumn): SQL {
   return storedForm(column, FOLDED) ?? fold(column)
 }
 
 export function sortedForm(column: PgColumn): SQL {
-  return storedForm(column, SORTED) ?? foldStart(column)
+  return storedForm(column, SORTED) ?? sortForm(column)
 }
 
 /** Postgres allows a name 63 bytes. */

@@ -1,5 +1,5 @@
 import { type SQL, sql } from 'drizzle-orm'
-import type { DomainError } from '../../errors.ts'
+import { DomainError, type ErrorCode, ValidationError } from '../../errors.ts'
 
 /** The SQLSTATE that the function `refuse` raises. It is made in drizzle/0003_bounds.sql. */
 export const REFUSED = 'FS001'
@@ -12,6 +12,15 @@ export type RefusalReason = Pick<DomainError, 'code' | 'message'>
  */
 export function refuseIf(condition: SQL, { code, message }: RefusalReason): SQL {
   return sql`case when ${condition} then refuse(${code}, ${message}) else true end`
+}
+
+/** The error that `refuseIf` stood for. A `ValidationError` travels as its message, "field: fault". */
+export function refusalOf(code: string | undefined, text: string): DomainError {
+  const [, field, message] = /^([\w.]+): (.*)/s.exec(text) ?? []
+  if (code === 'validation_failed' && field && message)
+    return new ValidationError([{ field, message }])
+
+  return new DomainError(code as ErrorCode, text)
 }
 
 /** Whether `from … where …` gives more than `max` rows. It reads no more than it must to tell. */

@@ -64,6 +64,7 @@ export function searchTooSlow(limitMs: number): DomainError {
 function termsIn(condition: AnyCondition, isText: (name: string) => boolean): string[] {
   if (isComparison(condition)) return isText(condition[0]) ? [String(condition[2])] : []
   if ('relatedTo' in condition) return []
+  if ('words' in condition) return [...condition.words]
 
   const parts = 'and' in condition ? condition.and : condition.or
   const terms = parts.map((part) => termsIn(part, isText))

@@ -1,7 +1,7 @@
 import type { PgColumn } from 'drizzle-orm/pg-core'
 import { kindOf } from '../columns.ts'
 import type { AnyComparison, Direction } from '../criteria.ts'
-import { foldText, sortedPart } from '../text.ts'
+import { foldText, plainText, sortText, withoutLeadingAccents } from '../text.ts'
 
 /** Whether a row's value meets a comparison, by the rules of SQL. */
 export function meets(column: PgColumn, value: unknown, comparison: AnyComparison): boolean {
@@ -19,6 +19,8 @@ export function meets(column: PgColumn, value: unknown, comparison: AnyCompariso
       return compare(column, value, operand[0]) >= 0 && compare(column, value, operand[1]) <= 0
     case 'like':
       return foldText(String(value)).includes(foldText(operand))
+    case 'has':
+      return (value as string[]).map(plainText).includes(plainText(operand))
     case '<':
       return compare(column, value, operand) < 0
     case '<=':
@@ -28,6 +30,12 @@ export function meets(column: PgColumn, value: unknown, comparison: AnyCompariso
     case '>=':
       return compare(column, value, operand) >= 0
   }
+}
+
+/** Whether each word is in one of the values, which are texts, lists of texts or null. */
+export function holdsWords(values: readonly unknown[], words: readonly string[]): boolean {
+  const text = plainText(values.flat().join('\n'))
+  return words.every((word) => text.includes(plainText(withoutLeadingAccents(word))))
 }
 
 /** Negative when `left` comes first in a list. Nulls come last in either direction. */
@@ -47,7 +55,7 @@ function equal(left: unknown, right: unknown): boolean {
 function compare(column: PgColumn, left: unknown, right: unknown): number {
   if (typeof left !== 'string' || typeof right !== 'string') return Number(left) - Number(right)
   if (kindOf(column) !== 'text') return compareCodePoints(left, right)
-  return compareCodePoints(foldText(sortedPart(left)), foldText(sortedPart(right)))
+  return compareCodePoints(sortText(left), sortText(right))
 }
 
 /** JavaScript's own `<` goes by UTF-16 units, and so disagrees with Postgres about emoji. */

@@ -2,19 +2,22 @@ import { is, SQL } from 'drizzle-orm'
 import type { PgColumn, PgTable } from 'drizzle-orm/pg-core'
 import { kindOf } from '../columns.ts'
 import { type AnyCondition, isComparison, type Sort } from '../criteria.ts'
-import { columnOf, columnsOf, type Model, type Relation, relationOf } from '../model.ts'
+import { columnOf, columnsOf, type Model, relationOf, wordFieldsOf } from '../model.ts'
 import { orderOf } from '../query.ts'
+import { noSuchParent, parentsIn, type Relation } from '../relation.ts'
 import {
   type AnyRow,
+  type BulkStore,
+  idIsTaken,
   type Link,
+  type LinkChanges,
   type LinkQuota,
   NOW,
   type Selection,
-  type Store,
   tooManyLinks,
   tooManyRecords,
 } from '../store.ts'
-import { compareInList, meets } from './comparisons.ts'
+import { compareInList, holdsWords, meets } from './comparisons.ts'
 
 /**
  * An in-memory database: the rows of every owner, by table. Several stores can share one.
@@ -24,14 +27,17 @@ import { compareInList, meets } from './comparisons.ts'
  */
 export type MemoryTables = Map<PgTable, Set<AnyRow>>
 
+/** For each database, the `belongsTo` of its rows, so that deleting a parent can find its children. */
+const references = new WeakMap<MemoryTables, Set<Relation>>()
+
 /**
  * One owner's rows in memory, for tests that need no database. It gives the same answers as
- * `DrizzleStore`, but knows nothing of constraints and triggers.
+ * `DrizzleStore`, but knows nothing of triggers, or of constraints besides `belongsTo`.
  *
  * @example
  * const notes = new CrudRepository(noteModel, new MemoryStore(new Map(), 'ada'))
  */
-export class MemoryStore implements Store {
+export class MemoryStore implements BulkStore {
   readonly ownerId: string
   readonly #tables: MemoryTables
 
@@ -61,7 +67,10 @@ export class MemoryStore implements Store {
   }
 
   async insert(model: Model, values: AnyRow, quota = Infinity): Promise<AnyRow> {
-    if (this.#matching(model, { and: [] }).length >= quota) throw tooManyRecords(model, quota)
+    const own = this.#matching(model, { and: [] })
+    if (own.some(({ id }) => id === values.id)) throw idIsTaken(model)
+    this.#checkParents(model, values)
+    if (own.length >= quota) throw tooManyRecords(model, quota)
 
     const now = new Date()
     const defaults = Object.entries(columnsOf(model.table)).map(([name, column]) => [
@@ -77,6 +86,7 @@ export class MemoryStore implements Store {
   async update(model: Model, where: AnyCondition, values: AnyRow): Promise<AnyRow[]> {
     const now = new Date()
     const rows = this.#matching(model, where)
+    this.#checkParents(model, values)
 
     for (const row of rows) {
       for (const [name, value] of Object.entries({ ...values, updatedAt: NOW })) {
@@ -90,8 +100,8 @@ export class MemoryStore implements Store {
     const rows = this.#matching(model, where)
 
     for (const row of rows) {
-      this.#rows(model.table).delete(row)
-      for (const relation of Object.values(model.relations)) {
+      this.#remove(model.table, row)
+      for (const relation of Object.values(model.relations).filter(({ kind }) => !kind)) {
         for (const link of this.#links(relation, row)) this.#rows(relation.pivot).delete(link)
       }
     }
@@ -99,22 +109,58 @@ export class MemoryStore implements Store {
   }
 
   async setLink(model: Model, link: Link, linked: boolean, quota?: LinkQuota): Promise<boolean> {
-    const relation = relationOf(model, link.relation)
-    const { pivot, from, to } = relation
-    const [row] = this.#matching(model, link.where)
-    if (!row || !this.#reachable(relation).some(({ id }) => id === link.relatedId)) return false
+    const [add, remove] = linked ? [[link.relatedId], []] : [[], [link.relatedId]]
+    return (await this.setLinks(model, { ...link, add, remove }, quota))?.length === 1
+  }
 
-    const existing = this.#links(relation, row).find((pair) => pair[to] === link.relatedId)
-    if (existing && !linked) this.#rows(pivot).delete(existing)
-    if (!existing && linked) {
-      const own = [...this.#rows(pivot)].filter(({ ownerId }) => ownerId === this.ownerId)
-      const itsOwn = own.filter((pair) => pair[to] === link.relatedId)
-      if (quota && itsOwn.length >= quota.each && own.length >= quota.total) {
-        throw tooManyLinks(model, quota)
+  async setLinks(model: Model, changes: LinkChanges, quota?: LinkQuota): Promise<string[] | null> {
+    const relation = relationOf(model, changes.relation)
+    const { pivot, from, to } = relation
+    const [row] = this.#matching(model, changes.where)
+    if (!row) return null
+
+    const reachable = new Set(this.#reachable(relation).map(({ id }) => id))
+    const [add = [], remove = []] = [changes.add, changes.remove].map((ids) =>
+      [...new Set(ids)].filter((id) => reachable.has(id)),
+    )
+    const links = this.#links(relation, row)
+    const removed = links.filter((pair) => remove.includes(String(pair[to])))
+    const added = add.filter((id) => !links.some((pair) => pair[to] === id))
+
+    const own = [...this.#rows(pivot)].filter(({ ownerId }) => ownerId === this.ownerId)
+    const isOver = ({ each, total }: LinkQuota): boolean =>
+      own.length - removed.length + added.length > total &&
+      added.some((id) => own.filter((pair) => pair[to] === id).length >= each)
+    if (quota && isOver(quota)) throw tooManyLinks(model, quota)
+
+    for (const pair of removed) this.#rows(pivot).delete(pair)
+    for (const id of added)
+      this.#rows(pivot).add({ ownerId: this.ownerId, [from]: row.id, [to]: id })
+    return [...add, ...remove]
+  }
+
+  #checkParents(model: Model, values: AnyRow): void {
+    for (const [relation, id] of parentsIn(model.relations, values)) {
+      const parents = [...this.#rows(relation.table)]
+      if (!parents.some((row) => row.id === id && row.ownerId === this.ownerId)) {
+        throw noSuchParent(relation)
       }
-      this.#rows(pivot).add({ ownerId: this.ownerId, [from]: row.id, [to]: link.relatedId })
+      references.set(this.#tables, (references.get(this.#tables) ?? new Set()).add(relation))
     }
-    return true
+  }
+
+  /** Its children go with it, or lose their key if that is optional. */
+  #remove(table: PgTable, row: AnyRow): void {
+    this.#rows(table).delete(row)
+
+    for (const { table: parentTable, pivot, to } of references.get(this.#tables) ?? []) {
+      if (parentTable !== table) continue
+
+      for (const child of [...this.#rows(pivot)].filter((one) => one[to] === row.id)) {
+        if (columnOf(pivot, to).notNull) this.#remove(pivot, child)
+        else child[to] = null
+      }
+    }
   }
 
   #rows(table: PgTable): Set<AnyRow> {
@@ -136,6 +182,12 @@ export class MemoryStore implements Store {
     }
     if ('and' in condition) return condition.and.every((part) => this.#holds(model, row, part))
     if ('or' in condition) return condition.or.some((part) => this.#holds(model, row, part))
+    if ('words' in condition) {
+      return holdsWords(
+        wordFieldsOf(model).all.map((name) => row[name]),
+        condition.words,
+      )
+    }
 
     const [name, id] = condition.relatedTo
     const relation = relationOf(model, name)
@@ -151,16 +203,21 @@ export class MemoryStore implements Store {
   }
 
   #related(relation: Relation, row: AnyRow): AnyRow[] {
-    const ids = new Set(this.#links(relation, row).map((pair) => pair[relation.to]))
-    return this.#reachable(relation)
-      .filter(({ id }) => ids.has(id))
+    const { to, except, orNewestOf } = relation
+    const ids = new Set(this.#links(relation, row).map((pair) => pair[to]))
+    const found = this.#reachable(relation)
+      .filter((one) => ids.has(one.id) && !(except && one[except[0]] === except[1]))
       .sort(comparing(relation.table, orderOf([])))
+
+    return found.length === 0 && orNewestOf ? this.#related(orNewestOf, row).slice(0, 1) : found
   }
 
   #load(model: Model, row: AnyRow, selection: Selection): AnyRow {
     const loaded = Object.fromEntries(selection.columns.map((name) => [name, row[name]]))
     for (const name of selection.with) {
-      loaded[name] = this.#related(relationOf(model, name), row)
+      const relation = relationOf(model, name)
+      const rows = this.#related(relation, row)
+      loaded[name] = relation.kind === 'belongsTo' ? (rows[0] ?? null) : rows
     }
     for (const name of selection.withCount) {
       loaded[`${name}Count`] = this.#related(relationOf(model, name), row).length

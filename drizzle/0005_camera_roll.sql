@@ -1,5 +1,3 @@
--- Nothing here reads or rewrites a table.
-
 CREATE TABLE "uploads" (
 	"id" uuid PRIMARY KEY NOT NULL,
 	"owner_id" text NOT NULL,
