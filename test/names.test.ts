@@ -28,7 +28,8 @@ test('no two files export the same name', () => {
 })
 
 test('each export of the package has an @example', () => {
-  const names = [...read('src/index.ts').matchAll(/\{(.*?)\}/gs)].flatMap(([, list]) =>
+  const entries = read('src/index.ts') + read('src/proxies/index.ts')
+  const names = [...entries.matchAll(/\{(.*?)\}/gs)].flatMap(([, list]) =>
     list.split(',').flatMap((entry) => entry.match(/\w+(?=\s*$)/) ?? []),
   )
   const documented = declared.filter(({ comment }) => comment.includes('@example'))

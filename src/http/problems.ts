@@ -2,6 +2,7 @@ import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import { FloodError } from '../auth/flood-guard.ts'
 import { DomainError, type ErrorCode, UnavailableError, ValidationError } from '../errors.ts'
 import { RateLimitError } from '../limits/rate-limit-error.ts'
+import { LIMIT_PROBLEM_TYPE } from '../limits/rate-limit-response.ts'
 import type { HttpContext } from './context.ts'
 
 export const STATUS_TITLES = {
@@ -47,9 +48,6 @@ export const STATUS_BY_CODE: Record<ErrorCode, ErrorStatus> = {
   internal: 500,
   unavailable: 503,
 }
-
-/** The type that the RateLimit header draft registers for a 429. */
-const LIMIT_PROBLEM_TYPE = 'https://iana.org/assignments/http-problem-types#quota-exceeded'
 
 /** An RFC 9457 problem. */
 export interface Problem {

@@ -13,6 +13,7 @@ const LARGEST_MAX = 999_999_999_999_999
 /** Safe unescaped in a header, and in the stored state, where spaces separate the fields. */
 const NAME = /^[A-Za-z0-9][\w.-]{0,63}$/
 const FIELDS = ['name', 'unit', 'algorithm', 'max', 'window', 'ban', 'refund']
+const CHECKED_FIELDS = ['name', 'unit', 'algorithm', 'max', 'windowMs', 'banMs']
 
 const A_NAME = 'a letter or digit, then up to 63 letters, digits, "-", "_" or "."'
 const A_DURATION = `a duration in ms, s, m, h or d, such as "10m", from 1ms to ${LONGEST_DAYS}d`
@@ -24,15 +25,19 @@ export interface Mistake {
 }
 
 /** Checks the rules of one method, unless they come from a plan and are checked already. */
-export function toRules(
-  method: string,
-  rules: readonly RuleSpec[] | readonly Rule[],
-): readonly Rule[] {
-  if (rules.every((rule) => 'windowMs' in rule)) return rules
+export function toRules(method: string, rules: readonly (RuleSpec | Rule)[]): readonly Rule[] {
+  if (Array.isArray(rules) && rules.every(isChecked)) return rules
 
-  const mistakes = mistakesInRules(rules).map((one) => ({ ...one, path: [method, ...one.path] }))
+  const mistakes = mistakesInRules(rules)
+    .filter(({ path: [index] }) => typeof index !== 'number' || !isChecked(rules[index]))
+    .map((one) => ({ ...one, path: [method, ...one.path] }))
   if (mistakes.length > 0) throw mistakesError('The rules are not valid', mistakes)
-  return (rules as readonly RuleSpec[]).map(withDefaults)
+
+  return rules.map((rule) => (isChecked(rule) ? rule : withDefaults(rule)))
+}
+
+function isChecked(rule: unknown): rule is Rule {
+  return isObject(rule) && CHECKED_FIELDS.every((field) => field in rule)
 }
 
 export function mistakesInRules(rules: unknown): Mistake[] {

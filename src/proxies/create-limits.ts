@@ -1,6 +1,6 @@
 import { MemoryLimiter } from '../limits/memory/memory-limiter.ts'
 import type { Call, RateLimiter } from '../limits/rate-limiter.ts'
-import { withDefaults } from '../limits/read-rules.ts'
+import { expected, type Mistake, mistakesError, withDefaults } from '../limits/read-rules.ts'
 import { RefusalMemory } from '../limits/refusal-memory.ts'
 import { Breaker } from '../limits/upstash/breaker.ts'
 import { FailoverLimiter, type OutageMode } from '../limits/upstash/failover-limiter.ts'
@@ -32,6 +32,8 @@ export interface Limits {
   ping(): Promise<void>
 }
 
+const LONGEST_TIMER_MS = 2 ** 31 - 1
+
 /** A real charge, since a Redis that refuses scripts or writes would still answer a PING. */
 const PROBE: Call = {
   user: '',
@@ -47,7 +49,12 @@ const PROBE: Call = {
  * @example
  * const { limiter, cache } = createLimits({ url, token, timeoutMs: 1000, outage: 'fallback' })
  */
-export function createLimits({ outage, ...settings }: LimitsSettings): Limits {
+export function createLimits(settings: LimitsSettings): Limits {
+  const mistakes = [...mistakesInSettings(settings)]
+  if (mistakes.length > 0)
+    throw mistakesError('The settings of createLimits are not valid', mistakes)
+
+  const { outage } = settings
   const redis = createRedis(settings)
   const breaker = new Breaker()
   const shared = new UpstashLimiter(redis)
@@ -60,5 +67,25 @@ export function createLimits({ outage, ...settings }: LimitsSettings): Limits {
     async ping() {
       await breaker.run(() => shared.charge(PROBE))
     },
+  }
+}
+
+/** Unnoticed, any of these would leave each process counting alone, in memory. */
+function* mistakesInSettings(settings: LimitsSettings): Generator<Mistake> {
+  const { timeoutMs, outage = 'fallback' } = settings
+
+  for (const field of ['url', 'token'] as const) {
+    const value: unknown = settings[field]
+    if (typeof value !== 'string' || value.trim() === '') {
+      const message = `is missing or empty; give the REST ${field} of an Upstash Redis database`
+      yield { path: [field], message }
+    }
+  }
+  if (!(timeoutMs > 0 && timeoutMs <= LONGEST_TIMER_MS)) {
+    const what = `a number of milliseconds from 1 to ${LONGEST_TIMER_MS}`
+    yield { path: ['timeoutMs'], message: expected(what, timeoutMs) }
+  }
+  if (outage !== 'fallback' && outage !== 'deny') {
+    yield { path: ['outage'], message: expected('"fallback" or "deny"', outage) }
   }
 }

@@ -8,7 +8,7 @@ import {
   type RateLimiter,
   type RuleStatus,
 } from '../limits/rate-limiter.ts'
-import { toRules } from '../limits/read-rules.ts'
+import { expected, type Mistake, mistakesError, toRules } from '../limits/read-rules.ts'
 import { KEEP_ALL, KEEP_BYTES, keptAfter } from '../limits/refunds.ts'
 import {
   type AsyncMethod,
@@ -18,7 +18,10 @@ import {
   settingFor,
 } from './intercept.ts'
 
-type Rules = readonly RuleSpec[] | readonly Rule[]
+// The compiler explains a mistake by the closest type of a union. In a tie, TypeScript 5 takes the
+// newest and 7 the last by name. This copy of `RuleSpec` wins both, since nobody writes a `Rule`.
+type WrittenRule = { [Field in keyof RuleSpec]: RuleSpec[Field] }
+type Rules = readonly (Rule | WrittenRule)[]
 type Size = number | ArrivingBytes
 type Cost<Subject> = number | ByMethod<Subject, number>
 type ArgumentsOf<Method> = Method extends (...args: infer Arguments) => unknown ? Arguments : never
@@ -39,6 +42,7 @@ type ResultOf<Method> = Method extends (...args: never[]) => infer Result ? Awai
 export interface RateLimitedOptions<Subject> {
   /** The subject's name in keys and errors: `photos` gives `photos.create`. */
   readonly name: string
+  /** Whose allowance the calls spend. It may not be empty. */
   readonly user: string
   readonly limiter: RateLimiter
   /** Written as in a plan, or taken from one with `rulesFor`. */
@@ -94,6 +98,7 @@ export function rateLimited<Subject extends object>(
   subject: Subject,
   options: NoInfer<RateLimitedOptions<Subject>>,
 ): Subject {
+  assertOptions(options)
   const { name, user, limiter, onStatus } = options
 
   const rulesByMethod = new Map<string, readonly Rule[]>()
@@ -146,6 +151,21 @@ export function rateLimited<Subject extends object>(
     },
     options.shorthands,
   )
+}
+
+/** Types cannot rule these out: a header or a claim that is missing is undefined all the same. */
+function assertOptions(options: Record<'name' | 'user' | 'rules', unknown>): void {
+  const { name, user, rules } = options
+  const mistakes: Mistake[] = []
+  const note = (field: string, message: string): number => mistakes.push({ path: [field], message })
+
+  if (!name) note('name', expected('a name for the object', name))
+  if (!(typeof user === 'string' && user !== '') && !Number.isFinite(user)) {
+    note('user', "expected the user's id; without one, all users would share one allowance")
+  }
+  if (!isObject(rules)) note('rules', expected('a list of rules for each method', rules))
+
+  if (mistakes.length > 0) throw mistakesError('The options of rateLimited are not valid', mistakes)
 }
 
 /** How many calls of its own method an invocation counts as, and how many of which others. */

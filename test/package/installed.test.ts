@@ -132,6 +132,12 @@ test('ten lines limit an object in another Worker, with types and none of the re
   ).toEqual([])
 })
 
+test('`fstop/limits` loads on Node 20', async () => {
+  const script = "import('fstop/limits').then((limits) => console.log(Object.keys(limits).join()))"
+
+  expect(await shell(`node -e "${script}"`, app)).toContain('rateLimitResponse')
+})
+
 test('from a git URL the package is built, and stores a photo', async () => {
   const cwd = await emptyProject('from-git')
   await shell(`npm install 'git+file://${clone}'`, cwd)

@@ -156,3 +156,18 @@ test('the cache returns text unchanged, from a key that expires', async () => {
   expect([await cache.get('number'), await cache.get('other')]).toEqual(['123', null])
   expect(await redis.command('PTTL', 'fstop:cache:v1:number')).toBeGreaterThan(0)
 })
+
+test.each([
+  [{ url: undefined }, 'url: is missing or empty'],
+  [{ url: '' }, 'url: is missing or empty'],
+  [{ url: 'redis://127.0.0.1' }, 'invalid URL'],
+  [{ token: undefined }, 'token: is missing or empty'],
+  [{ token: ' ' }, 'token: is missing or empty'],
+  [{ timeoutMs: undefined }, 'timeoutMs: expected a number of milliseconds'],
+  [{ timeoutMs: 0 }, 'timeoutMs: expected a number of milliseconds'],
+  [{ outage: 'Deny' }, 'outage: expected "fallback" or "deny", found "Deny"'],
+])('the settings %o are refused, not taken for an outage', (wrong, message) => {
+  const settings = { url: redis.url, token: redis.token, timeoutMs: 1000, outage: 'fallback' }
+
+  expect(() => createLimits({ ...settings, ...wrong })).toThrow(message)
+})

@@ -63,3 +63,31 @@ test('every async method must be given a permission', () => {
   // @ts-expect-error three are left out
   authorized(notes, { requires: { all: 'read' }, granted })
 })
+
+test('a mistake in a rule is reported at its own field', () => {
+  rateLimited(notes, {
+    ...base,
+    rules: {
+      create: [
+        {
+          name: 'a',
+          max: 1,
+          // @ts-expect-error not a duration
+          window: 'ten minutes',
+        },
+        // @ts-expect-error no name; the `window` below is not blamed
+        {
+          max: 1,
+          window: '10m',
+        },
+      ],
+    },
+  })
+})
+
+test('a cost is a number, or calls of the methods that the subject has', () => {
+  rateLimited(notes, { ...base, calls: { all: 2, create: (text) => text.length } })
+  rateLimited(notes, { ...base, calls: { ensure: async (text) => ({ create: text.length }) } })
+  // @ts-expect-error misspelt
+  rateLimited(notes, { ...base, calls: { ensure: () => ({ craete: 1 }) } })
+})

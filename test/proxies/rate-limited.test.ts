@@ -2,6 +2,7 @@ import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest'
 import { DomainError, UnavailableError } from '../../src/errors.ts'
 import { MemoryLimiter } from '../../src/limits/memory/memory-limiter.ts'
 import { RateLimitError } from '../../src/limits/rate-limit-error.ts'
+import { withDefaults } from '../../src/limits/read-rules.ts'
 import { rateLimited } from '../../src/proxies/rate-limited.ts'
 import { Notes } from './notes.ts'
 
@@ -162,4 +163,23 @@ describe('a login that throws, limited to 3 in 10 minutes', () => {
 
     expect(await attemptsThatRun(new Error('Wrong password'), rules)).toBe(7)
   })
+})
+
+test.each([
+  [{ user: undefined }, 'user: expected the user'],
+  [{ user: null }, 'all users would share one allowance'],
+  [{ user: '' }, 'all users would share one allowance'],
+  [{ user: Promise.resolve('ada') }, 'all users would share one allowance'],
+  [{ name: undefined }, 'name: expected a name'],
+  [{ rules: undefined }, 'rules: expected a list of rules for each method, found nothing'],
+  [{ rules: { create: CREATE[0] } }, 'notes.create: expected a list of rules'],
+  [{ rules: { create: [{ name: 'a', max: 1, windowMs: 5 }] } }, 'create[0].windowMs: unknown name'],
+])('the options %j are refused at once', (options, message) => {
+  expect(() => limited(options)).toThrow(message)
+})
+
+test('a written rule may stand beside one from a plan', async () => {
+  await limited({ rules: { create: [withDefaults(CREATE[0]), CREATE[1]] } }).create('a')
+
+  expect(reported).toEqual([[1, 99]])
 })

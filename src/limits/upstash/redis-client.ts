@@ -15,7 +15,7 @@ export function createRedis({ url, token, timeoutMs }: RedisSettings): Redis {
     // Resending after a lost reply would charge twice.
     retry: false,
     // It must be a function. When a plain signal aborts, the client reports an empty success.
-    signal: () => AbortSignal.timeout(timeoutMs),
+    signal: () => AbortSignal.timeout(Math.ceil(timeoutMs)),
     // Pipelining would send the commands of two requests in one fetch, which ends if the first
     // request is cancelled.
     enableAutoPipelining: false,
