@@ -13,6 +13,7 @@ import { photoRoutes } from './photos/photo-routes.ts'
 import { isDiscovery, tusProtocol } from './photos/upload/resumable/tus-protocol.ts'
 import { tusRoutes } from './photos/upload/resumable/tus-routes.ts'
 import { largestFile } from './photos/upload/sizes.ts'
+import { shareRoutes } from './shares/share-routes.ts'
 import { changeRoutes } from './sync/change-routes.ts'
 import { userRoutes } from './users/user-routes.ts'
 import { webRoutes } from './web/web-routes.tsx'
@@ -32,6 +33,7 @@ export function createApp(container: Container): Routes {
   app.route('/', photoRoutes(container))
   app.route('/', tusRoutes(container))
   app.route('/', albumRoutes(container, albumWithCoverPresenter(container.links)))
+  app.route('/', shareRoutes(container))
   app.route('/', userRoutes(container))
   app.route('/', changeRoutes(container))
   // fstop make: new routes go above this line.

@@ -49,6 +49,9 @@ import { connectDatabase, type Database, run } from './repository/drizzle/databa
 import { DrizzleStore } from './repository/drizzle/drizzle-store.ts'
 import { SHORTHANDS } from './repository/shorthands.ts'
 import { users } from './schema/user-table.ts'
+import { DrizzleShareRepository } from './shares/drizzle-share-repository.ts'
+import { shareFeature } from './shares/share-feature.ts'
+import type { ShareRepository } from './shares/share-repository.ts'
 import { changeFeature } from './sync/change-feature.ts'
 import type { ChangeRepository } from './sync/change-repository.ts'
 import { DrizzleChangeRepository } from './sync/drizzle-change-repository.ts'
@@ -66,6 +69,7 @@ export interface Env {
 const FEATURES = {
   photos: photoFeature,
   albums: albumFeature,
+  shares: shareFeature,
   users: userFeature,
   changes: changeFeature,
 }
@@ -193,6 +197,11 @@ export class Container {
         }),
       },
     })
+  }
+
+  readonly shares = (caller: Caller): ShareRepository => {
+    const stored = new DrizzleShareRepository(this.#store(caller), caller.user.plan.quota.shares)
+    return this.#guarded<ShareRepository>('shares', stored, caller)
   }
 
   readonly users = (caller: Caller): UserRepository =>

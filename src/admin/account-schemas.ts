@@ -14,7 +14,7 @@ export const adminUser = z
       .nullable()
       .describe("What an operator has set. Null leaves it to the user's token"),
     quota: z
-      .object({ photos: size, bytes: size, albums: size })
+      .object({ photos: size, bytes: size, albums: size, shares: size })
       .meta({ id: 'AdminUserQuota', description: "The sizes that replace the plan's" })
       .nullable(),
     suspended: z.boolean(),
@@ -47,7 +47,7 @@ export function accountChanges(plans: Plans): z.ZodType<AccountChanges> {
       .refine((name) => names.includes(name), `must be one of ${names.join(', ')}`)
       .nullish(),
     quota: z
-      .strictObject({ photos: newSize, bytes: newSize, albums: newSize })
+      .strictObject({ photos: newSize, bytes: newSize, albums: newSize, shares: newSize })
       .meta({ id: 'AdminUserQuotaChanges' })
       .nullish(),
     suspended: boolean().nullish(),

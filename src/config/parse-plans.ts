@@ -18,6 +18,7 @@ const LARGEST_PHOTO_BYTES = 100_000_000
 export const LARGEST_VIDEO_BYTES = 500_000_000
 
 const DEFAULT_ALBUM_QUOTA = 10_000
+const DEFAULT_SHARE_QUOTA = 1000
 
 const rules = z.unknown().transform((value, context) => {
   const mistakes = mistakesInRules(value)
@@ -51,7 +52,12 @@ function planSchema(methods: readonly string[]): z.ZodType<Omit<Plan, 'name'>> {
   return withFields({
     maxPhotoBytes: integer(1, LARGEST_PHOTO_BYTES).nullish(),
     maxVideoBytes: integer(1, LARGEST_VIDEO_BYTES).nullish(),
-    quota: withFields({ photos: quotaSize, bytes: quotaSize, albums: quotaSize }).nullish(),
+    quota: withFields({
+      photos: quotaSize,
+      bytes: quotaSize,
+      albums: quotaSize,
+      shares: quotaSize,
+    }).nullish(),
     limits: byName(z.enum(methods, unknownName(methods)), rules).nullish(),
   }).transform(({ maxPhotoBytes, maxVideoBytes, quota, limits }) => ({
     maxPhotoBytes: maxPhotoBytes ?? LARGEST_PHOTO_BYTES,
@@ -60,6 +66,7 @@ function planSchema(methods: readonly string[]): z.ZodType<Omit<Plan, 'name'>> {
       photos: quota?.photos ?? null,
       bytes: quota?.bytes ?? null,
       albums: quota?.albums ?? DEFAULT_ALBUM_QUOTA,
+      shares: quota?.shares ?? DEFAULT_SHARE_QUOTA,
     },
     limits: Object.fromEntries(limits ?? []),
   }))

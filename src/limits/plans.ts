@@ -10,6 +10,7 @@ export interface Plan {
     readonly photos: number | null
     readonly bytes: number | null
     readonly albums: number
+    readonly shares: number
   }
   /** Rules by `repository.method`. */
   readonly limits: Readonly<Record<string, readonly Rule[]>>

@@ -77,8 +77,8 @@ export function hasMany<Table extends ModelTable>(table: Table, key: PgColumn): 
 
 /**
  * The foreign key behind `belongsTo`. It includes the owner, so Postgres refuses another owner's
- * record. Deleting the parent for good deletes a child that requires it, and clears an optional key.
- * The parent needs a unique index on its owner and id.
+ * record. Deleting the parent for good deletes a child that requires it, and clears an optional key
+ * unless `onDelete` is `cascade`. The parent needs a unique index on its owner and id.
  *
  * @example
  * pgTable('notes', columns, (table) => [reference(table, table.notebookId, notebookTable)])
@@ -87,9 +87,11 @@ export function reference(
   { ownerId }: { ownerId: PgColumn },
   key: PgColumn,
   parent: { ownerId: PgColumn; id: PgColumn },
+  options: { onDelete?: 'cascade' } = {},
 ): ForeignKeyBuilder {
   // Drizzle has no word for clearing one column of a key, but writes this into the migration as it is.
-  const onDelete = key.notNull ? 'cascade' : (`set null ("${key.name}")` as UpdateDeleteAction)
+  const clear = `set null ("${key.name}")` as UpdateDeleteAction
+  const onDelete = options.onDelete ?? (key.notNull ? 'cascade' : clear)
 
   return foreignKey({
     name: `${key.name}_of_${getTableName(key.table)}`.slice(0, 63),

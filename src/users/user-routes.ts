@@ -33,7 +33,12 @@ const account = z
     plan: z.string(),
     usage: accountUsage,
     quota: z
-      .object({ photos: z.int().nullable(), bytes: z.int().nullable(), albums: z.int() })
+      .object({
+        photos: z.int().nullable(),
+        bytes: z.int().nullable(),
+        albums: z.int(),
+        shares: z.int(),
+      })
       .meta({ id: 'AccountQuota', description: 'Null means no quota' }),
     limits: z.array(accountLimit),
   })

@@ -87,7 +87,7 @@ describe('an override', () => {
     await set(user, { quota: { albums: 1, bytes: null } })
     expect(await accountOf(user)).toMatchObject({
       plan: 'free',
-      quota: { photos: 0, bytes: null, albums: 1 },
+      quota: { photos: 0, bytes: null, albums: 1, shares: 1000 },
     })
 
     const { data } = await set(user, { plan: null, quota: null, suspended: null })

@@ -18,7 +18,7 @@ describe('parsePlans', () => {
       name: 'free',
       maxPhotoBytes: 100_000_000,
       maxVideoBytes: null,
-      quota: { photos: null, bytes: null, albums: 10_000 },
+      quota: { photos: null, bytes: null, albums: 10_000, shares: 1000 },
       limits: {},
     })
     expect(ruleOf({})).toMatchObject({ unit: 'calls', algorithm: 'window', banMs: 0 })
@@ -30,6 +30,7 @@ describe('parsePlans', () => {
       photos: 0,
       bytes: null,
       albums: 0,
+      shares: 1000,
     })
   })
 
@@ -137,9 +138,9 @@ test('the built-in plans are as documented', () => {
   expect(trial).toEqual({
     ...free,
     name: 'trial',
-    quota: { photos: 5, bytes: 2 * GiB, albums: 10_000 },
+    quota: { photos: 5, bytes: 2 * GiB, albums: 10_000, shares: 1000 },
   })
-  expect(pro.quota).toEqual({ photos: null, bytes: 100 * GiB, albums: 10_000 })
+  expect(pro.quota).toEqual({ photos: null, bytes: 100 * GiB, albums: 10_000, shares: 1000 })
   expect(pro.limits['photos.create']).toMatchObject([
     { name: 'uploads', algorithm: 'bucket', max: 1000, windowMs: 600_000 },
     { name: 'upload-bytes', unit: 'bytes', max: 20 * GiB, windowMs: 3_600_000 },

@@ -14,6 +14,7 @@ beforeAll(async () => {
   theirs.photo = (await victim.photo(bytes, { caption: 'cat' })).id
   theirs.trashed = (await victim.photo()).id
   theirs.album = (await victim.album({ name: 'cat' })).id
+  theirs.share = (await victim.post('/api/shares', { albumId: theirs.album })).data.id
   theirs.upload = (await tusOf(victim).create(9000, {}, uniqueJpeg())).url.split('/').at(-1)
   await victim.patch(`/api/photos/${theirs.photo}`, { tags: ['cat'] })
   await victim.put(`/api/albums/${theirs.album}/photos/${theirs.photo}`)
@@ -21,7 +22,7 @@ beforeAll(async () => {
 })
 
 async function victimsState() {
-  const tables = ['photos', 'albums', 'album_photos', 'changes', 'uploads']
+  const tables = ['photos', 'albums', 'album_photos', 'changes', 'uploads', 'shares']
   const rows = tables.map((table) =>
     worker.sql(`select * from ${table} t where owner_id = $1 order by t`, [victim.id]),
   )
@@ -50,7 +51,7 @@ const noneDone = { status: 200, data: { done: [] } }
 const caption = { caption: 'mine now' }
 const name = { name: 'mine now' }
 
-/** `:photo`, `:trashed`, `:upload` and `:album` are the victim's; `:myPhoto` and `:myAlbum`, the caller's own. */
+/** `:photo`, `:trashed`, `:upload`, `:share` and `:album` are the victim's; `:myPhoto` and `:myAlbum`, the caller's own. */
 const ATTEMPTS = [
   ['GET', '/api/photos/:photo', missing],
   ['GET', '/api/photos/:trashed?trashed=with', missing],
@@ -106,6 +107,11 @@ const ATTEMPTS = [
   ['PUT', '/api/albums/:album/photos/:myPhoto', missing],
   ['PUT', '/api/albums/:album/photos/:photo', missing],
   ['DELETE', '/api/albums/:album/photos/:photo', missing],
+  ['GET', '/api/shares', empty],
+  ['POST', '/api/shares', { status: 422 }, () => ({ albumId: theirs.album })],
+  ['POST', '/api/shares', { status: 422 }, () => ({ photoIds: [theirs.photo] })],
+  ['GET', '/api/shares/:share', missing],
+  ['DELETE', '/api/shares/:share', missing],
   ['GET', '/api/changes', { data: [{ type: 'photo' }, { type: 'album' }] }],
   ['GET', '/api/me', { data: { usage: { photos: 1 } } }],
   ['DELETE', '/api/me', { status: 204 }],
@@ -137,12 +143,14 @@ test.each(ATTEMPTS)(
   },
 )
 
-test('the table above covers every route of photos, albums, sync and the account', async () => {
+test('the table above covers every route of photos, albums, shares, sync and the account', async () => {
   const { paths } = await (await worker.fetch('/openapi.json')).json()
   const shape = (method, path) =>
     `${method.toUpperCase()} ${path.split('?')[0].replaceAll(/:\w+|\{\w+\}/g, '*')}`
   const described = Object.entries(paths)
-    .filter(([path]) => /^\/api\/(photos|timeline|tags|uploads|albums|changes|me)\b/.test(path))
+    .filter(([path]) =>
+      /^\/api\/(photos|timeline|tags|uploads|albums|shares|changes|me)\b/.test(path),
+    )
     .flatMap(([path, operations]) => Object.keys(operations).map((method) => shape(method, path)))
 
   expect(new Set(ATTEMPTS.map(([method, path]) => shape(method, path)))).toEqual(new Set(described))

@@ -13,6 +13,7 @@ const BUILT_IN_TAGS = [
   'Photos',
   'Resumable uploads',
   'Albums',
+  'Shares',
   'Account',
   'Sync',
   'Images',
@@ -84,6 +85,10 @@ test('every operation succeeds as described', async () => {
   })
   await call(200, 'changeAlbumPhotos', { ...ofAlbum, json: { add: [photo.id, randomUUID()] } })
   await call(200, 'listAlbums', { query: { with: 'cover' } })
+  const { data: share } = await call(201, 'createShare', { json: { albumId: album.id } })
+  await call(200, 'listShares')
+  await call(200, 'getShare', { params: share })
+  await call(204, 'deleteShare', { params: share })
   await call(200, 'getTimeline')
   await call(200, 'listTags')
   await call(204, 'emptyTrash')

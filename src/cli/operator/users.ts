@@ -13,7 +13,7 @@ const NONE = 'none'
 
 type Options = OperatorOptions & { readonly json?: boolean }
 type SetOptions = Options & { plan?: string } & {
-  [Size in 'photos' | 'bytes' | 'albums']?: number | typeof NONE
+  [Size in 'photos' | 'bytes' | 'albums' | 'shares']?: number | typeof NONE
 }
 
 export function registerUsers(program: Command): void {
@@ -41,6 +41,7 @@ export function registerUsers(program: Command): void {
     .option('--photos <count>', 'how many photos they may store', sizeOrNone)
     .option('--bytes <count>', 'how many bytes they may store', sizeOrNone)
     .option('--albums <count>', 'how many albums they may have', sizeOrNone)
+    .option('--shares <count>', 'how many shares they may have', sizeOrNone)
     .action(set)
 
   onUser('suspend', 'refuse all that a user asks, but to see or erase their account').action(
@@ -74,14 +75,19 @@ async function list(options: Options & { orderBy: string; limit?: number }): Pro
 }
 
 function set(id: string, options: SetOptions): Promise<void> {
-  const { plan, photos, bytes, albums } = options
-  if ([plan, photos, bytes, albums].every((value) => value === undefined)) {
-    throw new Error('Name what to set: --plan, --photos, --bytes or --albums.')
+  const { plan, photos, bytes, albums, shares } = options
+  if ([plan, photos, bytes, albums, shares].every((value) => value === undefined)) {
+    throw new Error('Name what to set: --plan, --photos, --bytes, --albums or --shares.')
   }
 
   const orNull = <Value>(value: Value | typeof NONE): Value | null =>
     value === NONE ? null : value
-  const quota = { photos: orNull(photos), bytes: orNull(bytes), albums: orNull(albums) }
+  const quota = {
+    photos: orNull(photos),
+    bytes: orNull(bytes),
+    albums: orNull(albums),
+    shares: orNull(shares),
+  }
   return change(id, { plan: orNull(plan), quota }, options)
 }
 

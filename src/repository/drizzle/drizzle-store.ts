@@ -113,7 +113,13 @@ export class DrizzleStore implements BulkStore {
     return counted?.total ?? 0
   }
 
-  async insert(model: Model, values: AnyRow, quota?: number): Promise<AnyRow> {
+  /** `ownChecks` are made with `refuseIf`, and run in the same transaction. */
+  async insert(
+    model: Model,
+    values: AnyRow,
+    quota?: number,
+    ownChecks: readonly SQL[] = [],
+  ): Promise<AnyRow> {
     const { table, owner } = model
     const insert = this.db.insert(table).values({ ...values, [owner]: this.ownerId })
     const checks = [
@@ -121,6 +127,7 @@ export class DrizzleStore implements BulkStore {
         ? [this.#refuseIf(this.#exists(table, values.id, owner), idIsTaken(model))]
         : []),
       ...this.#checkParents(model, values),
+      ...ownChecks.map((check) => this.db.execute(sql`select ${check}`)),
       ...(quota === undefined ? [] : [this.#checkRecords(model, quota)]),
     ]
 

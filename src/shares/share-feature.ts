@@ -1,0 +1,9 @@
+import { CRUD_ACCESS } from '../auth/access-lists.ts'
+import type { Feature } from '../config/feature.ts'
+import { WRITES } from '../limits/built-in-plans.ts'
+import type { ShareRepository } from './share-repository.ts'
+
+export const shareFeature: Feature<ShareRepository> = {
+  access: CRUD_ACCESS,
+  limits: () => ({ create: [WRITES], delete: [WRITES] }),
+}
