@@ -13,6 +13,7 @@ import { photoRoutes } from './photos/photo-routes.ts'
 import { isDiscovery, tusProtocol } from './photos/upload/resumable/tus-protocol.ts'
 import { tusRoutes } from './photos/upload/resumable/tus-routes.ts'
 import { largestFile } from './photos/upload/sizes.ts'
+import { guestRoutes } from './shares/guest/guest-routes.tsx'
 import { shareRoutes } from './shares/share-routes.ts'
 import { changeRoutes } from './sync/change-routes.ts'
 import { userRoutes } from './users/user-routes.ts'
@@ -39,6 +40,7 @@ export function createApp(container: Container): Routes {
   // fstop make: new routes go above this line.
 
   app.route('/', imageRoutes(container))
+  app.route('/', guestRoutes(container))
   app.route('/', healthRoutes(container))
   app.route('/', adminRoutes(container))
   serveOpenApi(app)

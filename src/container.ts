@@ -3,6 +3,7 @@ import { ACCOUNT_ACCESS, type AccountRepository } from './admin/account-reposito
 import { DrizzleAccountRepository } from './admin/drizzle-account-repository.ts'
 import { OPERATIONS_ACCESS, type Operations } from './admin/operations.ts'
 import { OverrideCache } from './admin/override-cache.ts'
+import { isSuspended } from './admin/override-table.ts'
 import { recover } from './admin/recovery/recover.ts'
 import { readStatus } from './admin/status.ts'
 import { albumFeature } from './albums/album-feature.ts'
@@ -50,6 +51,8 @@ import { DrizzleStore } from './repository/drizzle/drizzle-store.ts'
 import { SHORTHANDS } from './repository/shorthands.ts'
 import { users } from './schema/user-table.ts'
 import { DrizzleShareRepository } from './shares/drizzle-share-repository.ts'
+import { DrizzleGallery } from './shares/guest/drizzle-gallery.ts'
+import type { Gallery } from './shares/guest/gallery.ts'
 import { shareFeature } from './shares/share-feature.ts'
 import type { ShareRepository } from './shares/share-repository.ts'
 import { changeFeature } from './sync/change-feature.ts'
@@ -202,6 +205,16 @@ export class Container {
   readonly shares = (caller: Caller): ShareRepository => {
     const stored = new DrizzleShareRepository(this.#store(caller), caller.user.plan.quota.shares)
     return this.#guarded<ShareRepository>('shares', stored, caller)
+  }
+
+  /** A share's guests take turns among themselves. An image's one look-up needs no turn. */
+  readonly gallery = (token: string, trace: Trace): Gallery => {
+    const gallery = paced<Gallery>(new DrizzleGallery(this.#db, token, isSuspended), {
+      pacer: this.#pacer,
+      user: `guests of ${token}`,
+      methods: ['page', 'photo'],
+    })
+    return logged(gallery, { name: 'gallery', onCall: (call) => trace.calls.push(call) })
   }
 
   readonly users = (caller: Caller): UserRepository =>

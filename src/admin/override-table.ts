@@ -1,4 +1,4 @@
-import { sql } from 'drizzle-orm'
+import { type SQL, sql } from 'drizzle-orm'
 import { boolean, index, integer, jsonb, pgTable, text } from 'drizzle-orm/pg-core'
 import type { Override } from '../auth/overrides.ts'
 import { instant } from '../repository/columns.ts'
@@ -23,6 +23,12 @@ export const overrideColumns = {
   plan: overrides.plan,
   quota: overrides.quota,
   suspended: overrides.suspended,
+}
+
+/** For a query that must know at once, and has no signed-in user. */
+export function isSuspended(userId: SQL): SQL {
+  return sql`exists (select from ${overrides}
+    where ${overrides.userId} = ${userId} and ${overrides.suspended})`
 }
 
 /** 32 bits of FNV-1a. It is stored, so it can never change. */

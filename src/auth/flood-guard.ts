@@ -32,6 +32,11 @@ export class FloodGuard {
     return this.#check(`address:${request.headers.get('CF-Connecting-IP')}`)
   }
 
+  /** Guests of shares count apart from other callers at their address, and from the share's owner. */
+  checkGuest(request: Request): Promise<void> {
+    return this.#check(`guest:${request.headers.get('CF-Connecting-IP')}`)
+  }
+
   async #check(key: string): Promise<void> {
     // If the binding fails, let the request in: the plan's exact limits still apply.
     const { success } = await this.#binding.limit({ key }).catch(() => ({ success: true }))

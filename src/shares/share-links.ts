@@ -8,6 +8,10 @@ export function newToken(): string {
   return toHex(crypto.getRandomValues(new Uint8Array(16)))
 }
 
+export function isToken(text: string): boolean {
+  return /^[\da-f]{32}$/.test(text)
+}
+
 /** The path of the gallery, or of something below it, such as a photo's id and then a variant. */
 export function guestPath(token: string, ...below: string[]): string {
   return `${[GALLERY_PATH, ...below].join('/')}?token=${token}`

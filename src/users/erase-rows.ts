@@ -4,6 +4,7 @@ import type { DrizzleStore, Statement } from '../repository/drizzle/drizzle-stor
 import { hasMoreThan } from '../repository/drizzle/refusals.ts'
 import { photos } from '../schema/photo-table.ts'
 import { users } from '../schema/user-table.ts'
+import { shares } from '../shares/share-table.ts'
 
 /** Few enough that deleting them, with all that hangs on them, is well within a deadline. */
 const ROWS_A_BATCH = 2000
@@ -12,7 +13,8 @@ const ROWS_A_BATCH = 2000
  * Erases one batch of a user's rows. Once the last is gone, it returns when the account was made.
  *
  * Every table hangs on the user's row by a cascading key, so deleting that takes it all. For a large
- * library one statement would miss its deadline, so the photos and albums are thinned first.
+ * library one statement would miss its deadline, so the photos and albums are thinned first. Shares
+ * end with the first batch.
  */
 export async function eraseSomeRows(
   store: DrizzleStore,
@@ -31,6 +33,7 @@ export async function eraseSomeRows(
       .delete(users)
       .where(and(eq(users.id, ownerId), sql`not ${isLarge}`))
       .returning({ createdAt: users.createdAt }),
+    db.delete(shares).where(eq(shares.ownerId, ownerId)),
     db.delete(photos).where(someOf(photos)),
     db.delete(albums).where(someOf(albums)),
     ...alongWith,

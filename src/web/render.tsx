@@ -10,8 +10,8 @@ import { PAGE_HEADERS } from './security.ts'
 import { ErrorPage } from './views/error-page.tsx'
 import { Visit } from './views/layout.tsx'
 
-/** Paths for programs, whose errors stay JSON. */
-const NOT_A_PAGE = /^\/(api|admin|health|images|openapi\.json)(\/|$)/
+/** Paths for programs, whose errors stay JSON, and for guests, who have pages of their own. */
+const NOT_A_PAGE = /^\/(api|admin|health|images|shared|openapi\.json)(\/|$)/
 
 export async function render(
   c: PageContext,

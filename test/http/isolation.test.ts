@@ -112,6 +112,8 @@ const ATTEMPTS = [
   ['POST', '/api/shares', { status: 422 }, () => ({ photoIds: [theirs.photo] })],
   ['GET', '/api/shares/:share', missing],
   ['DELETE', '/api/shares/:share', missing],
+  ['GET', '/shared?token=:myToken', empty],
+  ['GET', '/shared/:photo/:variant?token=:myToken', missing],
   ['GET', '/api/changes', { data: [{ type: 'photo' }, { type: 'album' }] }],
   ['GET', '/api/me', { data: { usage: { photos: 1 } } }],
   ['DELETE', '/api/me', { status: 204 }],
@@ -123,15 +125,20 @@ test.each(ATTEMPTS)(
     const intruder = await signUp(worker)
     const ids = {
       ...theirs,
+      variant: 'preview',
       myPhoto: (await intruder.photo()).id,
       myAlbum: (await intruder.album()).id,
+    }
+    if (pattern.includes(':myToken')) {
+      const { data } = await intruder.post('/api/shares', { albumId: ids.myAlbum })
+      ids.myToken = new URL(data.url).searchParams.get('token')
     }
     const path = pattern.replaceAll(/(?<=[/=]):(\w+)/g, (_, key) => ids[key])
     const fields = typeof body === 'function' ? body() : body
     const before = await victimsState()
 
     const answer = await intruder.request(method, path, {
-      headers: path.startsWith('/api/uploads') ? TUS : {},
+      headers: path.startsWith('/api/uploads') ? TUS : { accept: 'application/json' },
       body: Buffer.isBuffer(body) ? body : JSON.stringify(fields),
     })
 
@@ -149,7 +156,7 @@ test('the table above covers every route of photos, albums, shares, sync and the
     `${method.toUpperCase()} ${path.split('?')[0].replaceAll(/:\w+|\{\w+\}/g, '*')}`
   const described = Object.entries(paths)
     .filter(([path]) =>
-      /^\/api\/(photos|timeline|tags|uploads|albums|shares|changes|me)\b/.test(path),
+      /^\/(shared|api\/(photos|timeline|tags|uploads|albums|shares|changes|me))\b/.test(path),
     )
     .flatMap(([path, operations]) => Object.keys(operations).map((method) => shape(method, path)))
 

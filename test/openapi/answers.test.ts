@@ -14,6 +14,7 @@ const BUILT_IN_TAGS = [
   'Resumable uploads',
   'Albums',
   'Shares',
+  'Guests',
   'Account',
   'Sync',
   'Images',
@@ -88,7 +89,15 @@ test('every operation succeeds as described', async () => {
   const { data: share } = await call(201, 'createShare', { json: { albumId: album.id } })
   await call(200, 'listShares')
   await call(200, 'getShare', { params: share })
+  const asGuest = { url: share.url, headers: { accept: 'application/json' } }
+  const { data: shared } = await call(200, 'listSharedPhotos', asGuest)
+  const url = shared[0].urls.thumbnail
+  await call(200, 'getSharedImage', { url })
+  await call(206, 'getSharedImage', { url, headers: { range: 'bytes=0-9' } })
+  await call(304, 'getSharedImage', { url, headers: { 'if-none-match': '*' } })
   await call(204, 'deleteShare', { params: share })
+  await call(404, 'listSharedPhotos', asGuest)
+  await call(404, 'getSharedImage', { url })
   await call(200, 'getTimeline')
   await call(200, 'listTags')
   await call(204, 'emptyTrash')

@@ -35,6 +35,7 @@ test('it holds every route of the app but the pages, and no other', async () => 
   const served = app.routes
     .filter(({ method }) => method !== 'ALL')
     .filter(({ path }) => !/^\/(photos|login|logout|docs|$)/.test(path))
+    .filter(({ path }) => !/^\/shared\/[^/]+$/.test(path))
     .map(({ method, path }) => `${method} ${path.replaceAll(/:(\w+)(\{.*?\})?/g, '{$1}')}`)
 
   const described = Object.entries(JSON.parse(await documentText()).paths).flatMap(([path, item]) =>

@@ -34,7 +34,11 @@ export interface PhotoObjects {
   readonly original: R2Object
   /** The preview that its owner has supplied, if it is a thumbnail that is wanted. */
   readonly preview: R2Object | null
+  readonly audience: Audience
 }
+
+/** Who has asked for a rendition: the owner by a signed link, or a guest by a share's. */
+export type Audience = 'owner' | 'guests'
 
 /** Renders a photo from the best of its sources that Images takes, within the memory budget. */
 export class PhotoRenderer {
@@ -68,7 +72,7 @@ export class PhotoRenderer {
 
     for await (const source of this.#sourcesOf(photo)) {
       try {
-        return await memory.run(holderOf(photo.original), source.memoryBytes + RESULT_BYTES, () =>
+        return await memory.run(holderOf(photo), source.memoryBytes + RESULT_BYTES, () =>
           renderer.render(source, rendition),
         )
       } catch (error) {
@@ -83,7 +87,8 @@ export class PhotoRenderer {
   }
 
   /** Best first. The file is searched only once the simpler sources have failed. */
-  async *#sourcesOf({ original, preview }: PhotoObjects): AsyncGenerator<Source> {
+  async *#sourcesOf(photo: PhotoObjects): AsyncGenerator<Source> {
+    const { original, preview } = photo
     const { storage, memory } = this.#parts
     const type = original.httpMetadata?.contentType
     const file = objectSource(storage, original)
@@ -92,14 +97,14 @@ export class PhotoRenderer {
     if (isVideo(type ?? '')) return
     if (isSentWhole(type, file.size)) yield wholeSource(file, type)
 
-    yield* await memory.run(holderOf(original), SEARCH_BYTES, () => sourcesInside(file, type))
+    yield* await memory.run(holderOf(photo), SEARCH_BYTES, () => sourcesInside(file, type))
   }
 }
 
 /**
  * Renditions have a share of memory of their own, so that a user's slow uploads do not blank their
- * grid. The originals that version 1 stored name no owner, and share one.
+ * grid, and their guests have another. The originals that version 1 stored name no owner, and share one.
  */
-function holderOf(original: R2Object): string {
-  return `renditions of ${provenanceOf(original)?.owner}`
+function holderOf({ original, audience }: PhotoObjects): string {
+  return `renditions for the ${audience} of ${provenanceOf(original)?.owner}`
 }

@@ -3,7 +3,12 @@ import { WaitingLine } from '../../lib/waiting-line.ts'
 import { isVideo } from '../image-type.ts'
 import { noRenditionPath, originalPath, type Rendition, renditionPath } from '../object-paths.ts'
 import { present, type Storage } from '../store/storage.ts'
-import { type PhotoObjects, PhotoRenderer, type RenditionParts } from './photo-renderer.ts'
+import {
+  type Audience,
+  type PhotoObjects,
+  PhotoRenderer,
+  type RenditionParts,
+} from './photo-renderer.ts'
 import { NoRenditionError, type Rendered } from './renderer.ts'
 import { checkSupplied } from './supplied.ts'
 
@@ -73,7 +78,12 @@ export class RenditionMaker {
   }
 
   /** Returns once the rendition is in the bucket. Throws `no_rendition` if there can be none. */
-  async make(id: string, rendition: Rendition, original: R2Object): Promise<void> {
+  async make(
+    id: string,
+    rendition: Rendition,
+    original: R2Object,
+    audience: Audience,
+  ): Promise<void> {
     const path = renditionPath(id, rendition)
 
     await this.#turns.run(path, 1, async () => {
@@ -86,7 +96,7 @@ export class RenditionMaker {
       if (preview === null && isVideo(original.httpMetadata?.contentType ?? '')) throw noPoster(id)
 
       try {
-        await this.#makeOrRemember(id, rendition, { original, preview }, { made, note })
+        await this.#makeOrRemember(id, rendition, { original, preview, audience }, { made, note })
       } catch (error) {
         // The thumbnail of an earlier preview is better than none.
         if (!(made && error instanceof NoRenditionError)) throw error

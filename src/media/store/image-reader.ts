@@ -1,5 +1,6 @@
 import type { ByteRange } from '../../lib/bytes.ts'
 import { originalPath, renditionPath, type Variant } from '../object-paths.ts'
+import type { Audience } from '../renditions/photo-renderer.ts'
 import type { RenditionMaker } from '../renditions/rendition-maker.ts'
 import { present, type Storage } from './storage.ts'
 
@@ -16,10 +17,12 @@ export interface ImageFile {
 export class ImageReader {
   readonly #storage: Storage
   readonly #maker: RenditionMaker
+  readonly #audience: Audience
 
-  constructor(storage: Storage, maker: RenditionMaker) {
+  constructor(storage: Storage, maker: RenditionMaker, audience: Audience = 'owner') {
     this.#storage = storage
     this.#maker = maker
+    this.#audience = audience
   }
 
   async describe(id: string, variant: Variant): Promise<ImageFile> {
@@ -43,15 +46,19 @@ export class ImageReader {
     if (variant === 'original') return present(await look(originalPath(id)))
 
     // A rendition can outlive its photo for a while, so the original decides whether it is served.
+    // For a guest, the photo's row has decided that.
+    const findOriginal = async (): Promise<R2Object> => present(await this.#head(originalPath(id)))
     const path = renditionPath(id, variant)
-    const [original, kept] = await Promise.all([this.#head(originalPath(id)), look(path)])
-    const source = present(original)
+    const [original, kept] = await Promise.all([
+      this.#audience === 'owner' ? findOriginal() : null,
+      look(path),
+    ])
     if (kept !== null) {
       if (!(await this.#maker.isStale(id, kept))) return kept
       if ('body' in kept) await kept.body.cancel()
     }
 
-    await this.#maker.make(id, variant, source)
+    await this.#maker.make(id, variant, original ?? (await findOriginal()), this.#audience)
     return present(await look(path))
   }
 

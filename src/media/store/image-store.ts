@@ -45,6 +45,8 @@ export interface ListedOriginal {
 /** Everything that is kept in the bucket. Any failure of R2 is an UnavailableError. */
 export class ImageStore {
   readonly reader: ImageReader
+  /** For a caller who has just found the photo's row. */
+  readonly guestReader: ImageReader
   readonly marks: BucketMarks
   readonly pieces: Pieces
   readonly memory: WaitingLine
@@ -63,6 +65,7 @@ export class ImageStore {
     this.pieces = new Pieces(storage)
     this.#maker = new RenditionMaker({ storage, renderer, memory })
     this.reader = new ImageReader(storage, this.#maker)
+    this.guestReader = new ImageReader(storage, this.#maker, 'guests')
   }
 
   /**
