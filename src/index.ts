@@ -1,6 +1,10 @@
 // The library: what another Worker may use of fstop. Everything here is a promise to keep.
 
 export { ValidationError } from './errors.ts'
+export { problemResponse } from './http/problems.ts'
+export { requestCriteria } from './http/query/request-criteria.ts'
+export { withParents } from './http/resource/parents.ts'
+export { resourceRoutes } from './http/resource/resource-routes.ts'
 export * from './proxies/index.ts'
 export { BaseRepository } from './repository/base-repository.ts'
 export { instant } from './repository/columns.ts'
@@ -11,6 +15,7 @@ export { DrizzleStore } from './repository/drizzle/drizzle-store.ts'
 export { MemoryStore, type MemoryTables } from './repository/memory/memory-store.ts'
 export { defineModel, type Model, manyToMany, type Row } from './repository/model.ts'
 export type { Presenter } from './repository/presenter.ts'
+export { belongsTo, hasMany, reference } from './repository/relation.ts'
 export type { Page, RecordRepository, Repository, SoftDeletes } from './repository/repository.ts'
 export { SHORTHANDS } from './repository/shorthands.ts'
 export type { Store } from './repository/store.ts'

@@ -20,7 +20,8 @@ const declared = globSync(['src/*.ts', `src/{${FOLDERS}}/**/*.{ts,tsx}`], {
 
 test('no two files export the same name', () => {
   const clashes = [...Map.groupBy(declared, ({ name }) => name)]
-    .filter(([, places]) => places.length > 1)
+    // A function's overloads are all in one file.
+    .filter(([, places]) => new Set(places.map(({ path }) => path)).size > 1)
     .map(([name, places]) => `${name}: ${places.map(({ path }) => basename(path))}`)
 
   expect(declared.map(({ name }) => name)).toContain('Plan')

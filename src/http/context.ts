@@ -2,7 +2,7 @@ import type { Context } from 'hono'
 import type { Caller, Trace, User } from '../auth/principal.ts'
 import type { WaitingLine } from '../lib/waiting-line.ts'
 import type { PresenterContext } from '../repository/presenter.ts'
-import type { RequestReader } from './body/request-reader.ts'
+import { RequestReader } from './body/request-reader.ts'
 
 /** What the middleware gives every handler. `caller` is there once a token has been accepted. */
 export interface HttpEnv {
@@ -25,6 +25,11 @@ export type Binding<Repository> = (caller: Caller) => Repository
 /** Undefined before a token has been accepted, and on routes that need none. */
 export function userIn(c: HttpContext): User | undefined {
   return (c.get('caller') as Caller | undefined)?.user
+}
+
+/** False in another app, where `resourceRoutes` runs with none of the variables above. */
+export function hasOurMiddleware(c: HttpContext): boolean {
+  return c.get('body') instanceof RequestReader
 }
 
 export function originOf(c: HttpContext): string {

@@ -1,6 +1,6 @@
 import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import { writeInSlices } from '../lib/bytes.ts'
-import { type HttpContext, userIn } from './context.ts'
+import { type HttpContext, hasOurMiddleware, userIn } from './context.ts'
 
 /** A shorter answer fits in the connection's own buffers. */
 const LARGE_LENGTH = 256 * 1024
@@ -19,7 +19,8 @@ export async function jsonResponse(
   const headers = { ...ownHeaders, 'Content-Type': 'application/json' }
 
   // Nobody reads the body of an answer to HEAD.
-  if (text.length < LARGE_LENGTH || c.req.method === 'HEAD') return c.body(text, status, headers)
+  const isHeld = text.length >= LARGE_LENGTH && c.req.method !== 'HEAD' && hasOurMiddleware(c)
+  if (!isHeld) return c.body(text, status, headers)
 
   return c.body(await heldWhileSent(c, new TextEncoder().encode(text)), status, headers)
 }

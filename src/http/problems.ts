@@ -2,7 +2,7 @@ import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import { FloodError } from '../auth/flood-guard.ts'
 import { DomainError, type ErrorCode, UnavailableError, ValidationError } from '../errors.ts'
 import { RateLimitError } from '../limits/rate-limit-error.ts'
-import { LIMIT_PROBLEM_TYPE } from '../limits/rate-limit-response.ts'
+import { LIMIT_PROBLEM_TYPE, rateLimitResponse } from '../limits/rate-limit-response.ts'
 import type { HttpContext } from './context.ts'
 
 export const STATUS_TITLES = {
@@ -89,6 +89,23 @@ export function renderProblem(error: unknown, c: HttpContext, status?: ErrorStat
     c.header('WWW-Authenticate', sentToken ? 'Bearer error="invalid_token"' : 'Bearer')
   }
   return c.json(problem, problem.status, { 'Content-Type': 'application/problem+json' })
+}
+
+/**
+ * The answer for a `DomainError` in another app, as an RFC 9457 problem. Undefined for any other error.
+ *
+ * @example
+ * app.onError((error, c) => problemResponse(error) ?? c.text('Something went wrong', 500))
+ */
+export function problemResponse(error: unknown): Response | undefined {
+  if (!(error instanceof DomainError)) return undefined
+  if (error instanceof RateLimitError) return rateLimitResponse(error)
+
+  const { requestId: _, ...problem } = problemOf(error, '')
+  const headers = new Headers({ 'Content-Type': 'application/problem+json' })
+  if (problem.retryAfter !== undefined) headers.set('Retry-After', String(problem.retryAfter))
+
+  return Response.json(problem, { status: problem.status, headers })
 }
 
 function masked(): DomainError {

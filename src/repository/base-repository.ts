@@ -23,6 +23,11 @@ import type {
 } from './repository.ts'
 import { type AnyRow, type LinkQuota, NOW, type Selection, type Store } from './store.ts'
 
+export interface RepositoryOptions<M extends Model> {
+  /** They hold for every call until `skipCriteria`. Their order only breaks the ties of a pushed one. */
+  readonly defaultCriteria?: readonly Criterion<M>[]
+}
+
 /**
  * A repository with every generic method but `create` and `updateOrCreate`. Extend it when making a
  * record takes more than its fields, as a photo needs its image, and write your own `create`.
@@ -41,23 +46,25 @@ export class BaseRepository<M extends Model, S extends Store = Store>
 {
   protected readonly model: M
   protected readonly store: S
-  private readonly criteria: readonly Criterion<M>[] = []
+  private readonly pushedCriteria: readonly Criterion<M>[] = []
+  private readonly initialCriteria: readonly Criterion<M>[]
 
-  constructor(model: M, store: S) {
+  constructor(model: M, store: S, { defaultCriteria = [] }: RepositoryOptions<NoInfer<M>> = {}) {
     this.model = model
     this.store = store
+    this.initialCriteria = [...defaultCriteria]
   }
 
   pushCriteria(criterion: Criterion<M>): this {
-    return this.withCriteria([...this.criteria, criterion])
+    return this.copyWith({ pushedCriteria: [...this.pushedCriteria, criterion] })
   }
 
   skipCriteria(): this {
-    return this.withCriteria([])
+    return this.copyWith({ pushedCriteria: [], initialCriteria: [] })
   }
 
   getCriteria(): readonly Criterion<M>[] {
-    return [...this.criteria]
+    return [...this.pushedCriteria, ...this.initialCriteria]
   }
 
   async all<const O extends ReadOptions<M>>(options?: O): Promise<Loaded<M, O>[]> {
@@ -124,9 +131,9 @@ export class BaseRepository<M extends Model, S extends Store = Store>
     await this.remove(id)
   }
 
-  /** The condition that the pushed criteria stand for. */
+  /** The condition that the criteria stand for. */
   protected where(): AnyCondition {
-    return conditionOf(this.model, this.criteria)
+    return conditionOf(this.model, this.getCriteria())
   }
 
   /** The fillable fields among `values`; anything else is dropped, whatever its type claimed. */
@@ -153,14 +160,14 @@ export class BaseRepository<M extends Model, S extends Store = Store>
     return this.store.setLink(this.model, link, linked, quota)
   }
 
-  private withCriteria(criteria: readonly Criterion<M>[]): this {
-    return Object.assign(Object.create(Object.getPrototypeOf(this)), this, { criteria })
+  private copyWith(criteria: Record<string, readonly Criterion<M>[]>): this {
+    return Object.assign(Object.create(Object.getPrototypeOf(this)), this, criteria)
   }
 
   private selection(options: ReadOptions<M> = {}): Selection {
     return {
       where: this.where(),
-      order: orderOf(this.criteria, this.model.sortsBy),
+      order: orderOf(this.getCriteria(), this.model.sortsBy),
       columns: options.columns ?? Object.keys(columnsOf(this.model.table)),
       with: options.with ?? [],
       withCount: options.withCount ?? [],
@@ -170,12 +177,12 @@ export class BaseRepository<M extends Model, S extends Store = Store>
   /** The condition for some records, among those that the criteria allow. */
   protected whereIds(ids: readonly string[], trashed?: 'with'): AnyCondition {
     const byIds = { name: 'ids', where: ['id', 'in', ids], trashed } as unknown as Criterion<M>
-    return conditionOf(this.model, [...this.criteria, byIds])
+    return conditionOf(this.model, [...this.getCriteria(), byIds])
   }
 
   private whereId(id: string, trashed?: 'with'): AnyCondition {
     const byId: Criterion<M> = { name: 'id', where: equalTo({ id }), trashed }
-    return conditionOf(this.model, [...this.criteria, byId])
+    return conditionOf(this.model, [...this.getCriteria(), byId])
   }
 
   private async setTrashed(id: string, trashed: boolean): Promise<AnyRow> {

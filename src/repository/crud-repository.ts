@@ -1,4 +1,4 @@
-import { BaseRepository } from './base-repository.ts'
+import { BaseRepository, type RepositoryOptions } from './base-repository.ts'
 import { equalTo } from './criteria.ts'
 import type { Changes, Model, NewValues, Row } from './model.ts'
 import type { Repository } from './repository.ts'
@@ -18,9 +18,13 @@ export class CrudRepository<M extends Model, S extends Store = Store>
   private readonly recordQuota: number | undefined
 
   /** With a `quota`, `create` throws `quota_exceeded` once the owner has that many records. */
-  constructor(model: M, store: S, { quota }: { quota?: number } = {}) {
-    super(model, store)
-    this.recordQuota = quota
+  constructor(
+    model: M,
+    store: S,
+    options: RepositoryOptions<NoInfer<M>> & { quota?: number } = {},
+  ) {
+    super(model, store, options)
+    this.recordQuota = options.quota
   }
 
   async create(values: NewValues<M>, { id }: { readonly id?: string } = {}): Promise<Row<M>> {

@@ -4,6 +4,7 @@ import { getTableColumns, getTableName } from 'drizzle-orm'
 import {
   type ForeignKeyBuilder,
   foreignKey,
+  getTableConfig,
   type PgColumn,
   type PgTable,
   type UpdateDeleteAction,
@@ -78,7 +79,8 @@ export function hasMany<Table extends ModelTable>(table: Table, key: PgColumn): 
 /**
  * The foreign key behind `belongsTo`. It includes the owner, so Postgres refuses another owner's
  * record. Deleting the parent for good deletes a child that requires it, and clears an optional key
- * unless `onDelete` is `cascade`. The parent needs a unique index on its owner and id.
+ * unless `onDelete` is `cascade`. The parent needs a unique index on its owner and id. Give `key`
+ * an index too, or deleting a parent reads all of the owner's children.
  *
  * @example
  * pgTable('notes', columns, (table) => [reference(table, table.notebookId, notebookTable)])
@@ -109,6 +111,15 @@ export function parentsIn(
   return parents.flatMap((one): [Relation, unknown][] =>
     values[one.to] == null ? [] : [[one, values[one.to]]],
   )
+}
+
+/** Whether deleting the parent of a `belongsTo` deletes the child, as `reference` has set it up. */
+export function goesWithParent({ pivot, to }: Relation): boolean {
+  const key: PgColumn | undefined = getTableColumns(pivot)[to]
+  const cascading = getTableConfig(pivot).foreignKeys.filter((one) => one.onDelete === 'cascade')
+  const names = cascading.flatMap((one) => one.reference().columns.map(({ name }) => name))
+
+  return key !== undefined && (key.notNull || names.includes(key.name))
 }
 
 /** It is the same for an unknown id as for another owner's. */

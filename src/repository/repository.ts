@@ -64,8 +64,9 @@ type Whole = Record<never, never>
 export interface RecordRepository<M extends Model> {
   /** A new repository with the criterion added. This one is unchanged. */
   pushCriteria(criterion: Criterion<M>): this
-  /** A new repository with no criteria. It is still bound to the owner. */
+  /** A new repository with no criteria, not even the default ones. It is still bound to the owner. */
   skipCriteria(): this
+  /** The pushed criteria, and then the default ones. */
   getCriteria(): readonly Criterion<M>[]
 
   all<const O extends ReadOptions<M> = Whole>(options?: O): Promise<Loaded<M, O>[]>

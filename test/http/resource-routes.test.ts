@@ -43,6 +43,7 @@ test('a record is created, listed, shown, changed and deleted', async () => {
     id: expect.any(String),
     name: 'Trip',
     description: null,
+    coverId: null,
     createdAt: expect.any(String),
     updatedAt: expect.any(String),
   })

@@ -3,7 +3,7 @@ import { collect } from '../../lib/bytes.ts'
 import { inflate } from '../../lib/inflate.ts'
 import { isObject } from '../../lib/objects.ts'
 import { markedEncoding } from '../../lib/text-decoding.ts'
-import { type HttpContext, userIn } from '../context.ts'
+import { type HttpContext, hasOurMiddleware, userIn } from '../context.ts'
 import { SMALL_READ_BYTES } from './request-reader.ts'
 
 const MAX_BODY_BYTES = 256 * 1024
@@ -23,7 +23,10 @@ export async function readFields(c: HttpContext): Promise<Fields> {
     throw new DomainError('unsupported_type', `Send the body as application/json or ${FORM}.`)
   }
 
-  const bytes = await unpacked(await readBytes(c), c.req.header('Content-Encoding'))
+  const sent = await (hasOurMiddleware(c) ? readBytes(c) : readInOtherApp(c))
+  if (sent === null) throw tooLarge()
+
+  const bytes = await unpacked(sent, c.req.header('Content-Encoding'))
   const charset = contentType.match(/;\s*charset\s*=\s*"?([^";\s]+)/i)?.[1] ?? 'utf-8'
   const text = decode(bytes, markedEncoding(bytes) ?? charset).trim()
   if (text === '') throw badBody('is empty. Send the fields as a JSON object or a form.')
@@ -33,7 +36,8 @@ export async function readFields(c: HttpContext): Promise<Fields> {
   return { values: isForm ? parseForm(text, charset) : parseJson(text), isForm }
 }
 
-async function readBytes(c: HttpContext): Promise<Uint8Array> {
+/** Null if the body is too large. */
+async function readBytes(c: HttpContext): Promise<Uint8Array | null> {
   const body = c.get('body')
   const read = (): Promise<Uint8Array | null> =>
     collect(body.chunks(SMALL_READ_BYTES), MAX_BODY_BYTES)
@@ -41,10 +45,13 @@ async function readBytes(c: HttpContext): Promise<Uint8Array> {
   // A sender can stall with a body nearly sent, so all but a small one draw on the memory budget.
   const length = Math.min(body.length ?? MAX_BODY_BYTES, MAX_BODY_BYTES)
   const isSmall = length <= SMALL_READ_BYTES
-  const bytes = await (isSmall ? read() : c.get('memory').run(userIn(c)?.id ?? '', length, read))
+  return isSmall ? read() : c.get('memory').run(userIn(c)?.id ?? '', length, read)
+}
 
-  if (bytes === null) throw tooLarge()
-  return bytes
+/** If that app's middleware has read the body already, Hono has kept it. */
+async function readInOtherApp({ req }: HttpContext): Promise<Uint8Array | null> {
+  const body = req.raw.bodyUsed ? (await req.blob()).stream() : req.raw.body
+  return body === null ? new Uint8Array() : collect(body, MAX_BODY_BYTES)
 }
 
 /** gzip is known by its first bytes, since a proxy may unpack a body and leave its header. */

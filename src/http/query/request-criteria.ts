@@ -3,7 +3,13 @@ import type { Model } from '../../repository/model.ts'
 import { allowListed, invalidQuery, partsOf, type Query } from './parameters.ts'
 import { boxCondition, searchCondition } from './search.ts'
 
-/** The criterion that a query string asks for, within what the model declares. */
+/**
+ * The criterion for a query string's `q`, `search`, `searchFields`, `searchJoin`, `orderBy` and
+ * `sortedBy`. Whatever the model does not declare in them is `invalid_query`.
+ *
+ * @example
+ * await notes.pushCriteria(requestCriteria(noteModel, c.req.query())).paginate()
+ */
 export function requestCriteria<M extends Model>(model: M, query: Query): Criterion<M> {
   const conditions = [boxCondition(model, query), searchCondition(model, query)]
   const where: AnyCondition = { and: conditions.filter((condition) => condition !== undefined) }

@@ -27,7 +27,7 @@ export function boxCondition(model: Model, query: Query): AnyCondition | undefin
 
 /** `search`, `searchFields` and `searchJoin`. Every term is applied, or the query is refused. */
 export function searchCondition(model: Model, query: Query): AnyCondition | undefined {
-  const join = allowListed('searchJoin', query.searchJoin?.toLowerCase() ?? 'or', ['or', 'and'])
+  const join = allowListed('searchJoin', query.searchJoin?.toLowerCase() || 'or', ['or', 'and'])
   const chosen = boundedParts(query, 'searchFields').map((part) => chosenField(model, part))
   const terms = boundedParts(query, 'search').map(parseTerm)
   if (terms.length === 0) return undefined

@@ -6,6 +6,7 @@ import type { Model, Row } from '../../repository/model.ts'
 import type { RecordRepository } from '../../repository/repository.ts'
 import type { HttpContext } from '../context.ts'
 import type { Parameter } from '../query/parameters.ts'
+import type { SignedIn } from './resource.ts'
 
 const MAX_KEY_LENGTH = 255
 
@@ -19,7 +20,11 @@ export const IDEMPOTENCY_KEY: Parameter = {
 /** Calls `create`, unless the caller has made a record of this model with the request's key before. */
 export async function createOnce<M extends Model>(
   c: HttpContext,
-  { model, records }: { model: M; records: RecordRepository<M> },
+  {
+    model,
+    records,
+    caller = c.get('caller'),
+  }: { model: M; records: RecordRepository<M>; caller?: SignedIn },
   create: (options: { id?: string }) => Promise<Row<M>>,
 ): Promise<{ row: Row<M>; isNew: boolean }> {
   const key = c.req.header(IDEMPOTENCY_KEY.name)
@@ -29,13 +34,14 @@ export async function createOnce<M extends Model>(
     throw new DomainError('bad_request', message)
   }
 
-  const id = await idFrom([c.get('caller').user.id, model.name, key])
+  const id = await idFrom([caller.user.id, model.name, key])
   try {
     return { row: await create({ id }), isNew: true }
   } catch (error) {
     if (codeOf(error) !== 'conflict') throw error
 
-    const row = await records.pushCriteria({ name: 'withTrashed', trashed: 'with' }).find(id)
+    const all = records.skipCriteria().pushCriteria({ name: 'withTrashed', trashed: 'with' })
+    const row = await all.find(id)
     return { row: row as Row<M>, isNew: false }
   }
 }

@@ -8,7 +8,8 @@ import { requestCriteria } from '../query/request-criteria.ts'
 import { requestedView } from '../query/view.ts'
 import type { Routes } from '../routes.ts'
 import { addTypedRoute, defineRoute } from '../typed-route.ts'
-import { namesOf, narrowed, type Resource } from './resource.ts'
+import { parentFilters } from './parents.ts'
+import { callerOf, namesOf, narrowed, type Resource, type SignedIn } from './resource.ts'
 
 export const pageMeta = z
   .object({
@@ -20,9 +21,15 @@ export const pageMeta = z
   })
   .meta({ id: 'PageMeta' })
 
-export function addListRoute<M extends Model>(routes: Routes, resource: Resource<M>): void {
+export function addListRoute<M extends Model, Who extends SignedIn>(
+  routes: Routes,
+  resource: Resource<M, Who>,
+): void {
   const { path, model, repository, presenter, cursors } = resource
-  const filters = [resource.filters ?? [], resource.listFilters ?? []].flat()
+  const own = [resource.filters ?? [], resource.listFilters ?? []].flat()
+  const grammar = [...PAGING, ...searching(model), ...sorting(model), ...shaping(model)]
+  const taken = [...grammar, ...own.flatMap(({ parameters }) => parameters)]
+  const filters = [...own, parentFilters(model, taken)]
   const { many, tags } = namesOf(resource)
   const list = z
     .object({ data: z.array(presenter.schema), meta: pageMeta })
@@ -34,18 +41,12 @@ export function addListRoute<M extends Model>(routes: Routes, resource: Resource
     tags,
     operationId: `list${many}`,
     summary: `List ${tags.join().toLowerCase()}`,
-    query: [
-      ...PAGING,
-      ...searching(model),
-      ...sorting(model),
-      ...shaping(model),
-      ...filters.flatMap(({ parameters }) => parameters),
-    ],
+    query: [...grammar, ...filters.flatMap(({ parameters }) => parameters)],
     responses: { 200: jsonAnswer('A page, newest first by default', list), ...apiProblems(400) },
   })
 
   addTypedRoute(routes, route, async (c, { query: { limit, page, cursor, ...query }, reply }) => {
-    const caller = c.get('caller')
+    const caller = await callerOf(resource, c)
     const criteria = [
       requestCriteria(model, query),
       ...filters.flatMap((one) => one.criteria(query)),
@@ -68,7 +69,10 @@ export function addListRoute<M extends Model>(routes: Routes, resource: Resource
   })
 }
 
-export function addShowRoute<M extends Model>(routes: Routes, resource: Resource<M>): void {
+export function addShowRoute<M extends Model, Who extends SignedIn>(
+  routes: Routes,
+  resource: Resource<M, Who>,
+): void {
   const { path, model, repository, presenter, filters } = resource
   const { one, tags } = namesOf(resource)
 
@@ -87,7 +91,10 @@ export function addShowRoute<M extends Model>(routes: Routes, resource: Resource
 
   addTypedRoute(routes, route, async (c, { params, query, reply }) => {
     const { options, fields } = requestedView(model, presenter.schema, query)
-    const records = narrowed(repository(c.get('caller')), filters?.criteria(query) ?? [])
+    const records = narrowed(
+      repository(await callerOf(resource, c)),
+      filters?.criteria(query) ?? [],
+    )
 
     const row = (await records.find(params.id, options)) as Row<M>
     return reply(200, { data: await presentFields(presenter, row, presenterContext(c), fields) })

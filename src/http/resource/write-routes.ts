@@ -1,21 +1,26 @@
+import type { Caller } from '../../auth/principal.ts'
 import type { Changes, Model, NewValues } from '../../repository/model.ts'
 import type { Repository } from '../../repository/repository.ts'
 import type { Validator } from '../../repository/validator.ts'
-import { type Binding, presenterContext } from '../context.ts'
+import { presenterContext } from '../context.ts'
 import { apiProblems, emptyAnswer, envelope, jsonAnswer } from '../openapi/answers.ts'
 import type { Routes } from '../routes.ts'
 import { addTypedRoute, defineRoute } from '../typed-route.ts'
 import { createOnce, IDEMPOTENCY_KEY } from './idempotency.ts'
 import { recordBody } from './record-input.ts'
-import { namesOf, type Resource } from './resource.ts'
+import { callerOf, namesOf, type Resource, type SignedIn } from './resource.ts'
 
 /** A resource that also has a `create` route. Photos are not one: a photo needs an upload. */
-export interface CrudResource<M extends Model> extends Resource<M> {
-  readonly repository: Binding<Repository<M>>
+export interface CrudResource<M extends Model, Who extends SignedIn = Caller>
+  extends Resource<M, Who> {
+  readonly repository: (caller: Who) => Repository<M>
   readonly validator: Validator<NewValues<M>, Changes<M>>
 }
 
-export function addCreateRoute<M extends Model>(routes: Routes, resource: CrudResource<M>): void {
+export function addCreateRoute<M extends Model, Who extends SignedIn>(
+  routes: Routes,
+  resource: CrudResource<M, Who>,
+): void {
   const { path, model, repository, validator, presenter } = resource
   const { one, tags } = namesOf(resource)
   const answer = envelope(one, presenter.schema)
@@ -36,16 +41,24 @@ export function addCreateRoute<M extends Model>(routes: Routes, resource: CrudRe
   })
 
   addTypedRoute(routes, route, async (c, { body, reply }) => {
-    const records = repository(c.get('caller'))
-    const { row, isNew } = await createOnce(c, { model, records }, (id) => records.create(body, id))
+    const caller = await callerOf(resource, c)
+    const records = repository(caller)
+    const { row, isNew } = await createOnce(c, { model, records, caller }, (id) =>
+      records.create(body, id),
+    )
 
     const data = await presenter.present(row, presenterContext(c))
-    return reply(isNew ? 201 : 200, { data }, { Location: `${path}/${row.id}` })
+    // The request's own path, since another app may have mounted these routes under a prefix.
+    const location = `${c.req.path.replace(/\/$/, '')}/${row.id}`
+    return reply(isNew ? 201 : 200, { data }, { Location: location })
   })
 }
 
 /** PATCH and PUT alike change the fields that are sent, and keep the rest. */
-export function addUpdateRoutes<M extends Model>(routes: Routes, resource: Resource<M>): void {
+export function addUpdateRoutes<M extends Model, Who extends SignedIn>(
+  routes: Routes,
+  resource: Resource<M, Who>,
+): void {
   const { path, model, repository, validator, presenter } = resource
   const { one, tags } = namesOf(resource)
   const operationIds = { patch: `update${one}`, put: `put${one}` }
@@ -65,13 +78,16 @@ export function addUpdateRoutes<M extends Model>(routes: Routes, resource: Resou
     })
 
     addTypedRoute(routes, route, async (c, { params, body, reply }) => {
-      const row = await repository(c.get('caller')).update(params.id, body)
+      const row = await repository(await callerOf(resource, c)).update(params.id, body)
       return reply(200, { data: await presenter.present(row, presenterContext(c)) })
     })
   }
 }
 
-export function addDeleteRoute<M extends Model>(routes: Routes, resource: Resource<M>): void {
+export function addDeleteRoute<M extends Model, Who extends SignedIn>(
+  routes: Routes,
+  resource: Resource<M, Who>,
+): void {
   const { path, model, repository } = resource
   const { one, tags } = namesOf(resource)
 
@@ -85,7 +101,7 @@ export function addDeleteRoute<M extends Model>(routes: Routes, resource: Resour
   })
 
   addTypedRoute(routes, route, async (c, { params, reply }) => {
-    await repository(c.get('caller')).delete(params.id)
+    await repository(await callerOf(resource, c)).delete(params.id)
     return reply(204, null)
   })
 }

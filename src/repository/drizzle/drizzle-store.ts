@@ -142,9 +142,11 @@ export class DrizzleStore implements BulkStore {
     ])
     const update = this.db.update(model.table).set(Object.fromEntries(changes))
 
+    // A record that is not there is `not_found`, whatever the change says.
+    const matching = this.where(model, where)
     return this.#writeChecked(
-      this.#checkParents(model, values),
-      update.where(this.where(model, where)).returning(columnsOf(model.table)),
+      this.#checkParents(model, values, sql`exists (select from ${model.table} where ${matching})`),
+      update.where(matching).returning(columnsOf(model.table)),
     )
   }
 
@@ -184,9 +186,12 @@ export class DrizzleStore implements BulkStore {
   }
 
   /** The foreign key would refuse these too, but could not name the field. */
-  #checkParents(model: Model, values: AnyRow): Statement[] {
+  #checkParents(model: Model, values: AnyRow, onlyIf: SQL = sql`true`): Statement[] {
     return parentsIn(model.relations, values).map(([relation, id]) =>
-      this.#refuseIf(sql`not ${this.#exists(relation.table, id)}`, noSuchParent(relation)),
+      this.#refuseIf(
+        sql`${onlyIf} and not ${this.#exists(relation.table, id)}`,
+        noSuchParent(relation),
+      ),
     )
   }
 

@@ -4,7 +4,7 @@ import { kindOf } from '../columns.ts'
 import { type AnyCondition, isComparison, type Sort } from '../criteria.ts'
 import { columnOf, columnsOf, type Model, relationOf, wordFieldsOf } from '../model.ts'
 import { orderOf } from '../query.ts'
-import { noSuchParent, parentsIn, type Relation } from '../relation.ts'
+import { goesWithParent, noSuchParent, parentsIn, type Relation } from '../relation.ts'
 import {
   type AnyRow,
   type BulkStore,
@@ -86,7 +86,7 @@ export class MemoryStore implements BulkStore {
   async update(model: Model, where: AnyCondition, values: AnyRow): Promise<AnyRow[]> {
     const now = new Date()
     const rows = this.#matching(model, where)
-    this.#checkParents(model, values)
+    if (rows.length > 0) this.#checkParents(model, values)
 
     for (const row of rows) {
       for (const [name, value] of Object.entries({ ...values, updatedAt: NOW })) {
@@ -153,11 +153,12 @@ export class MemoryStore implements BulkStore {
   #remove(table: PgTable, row: AnyRow): void {
     this.#rows(table).delete(row)
 
-    for (const { table: parentTable, pivot, to } of references.get(this.#tables) ?? []) {
+    for (const relation of references.get(this.#tables) ?? []) {
+      const { table: parentTable, pivot, to } = relation
       if (parentTable !== table) continue
 
       for (const child of [...this.#rows(pivot)].filter((one) => one[to] === row.id)) {
-        if (columnOf(pivot, to).notNull) this.#remove(pivot, child)
+        if (goesWithParent(relation)) this.#remove(pivot, child)
         else child[to] = null
       }
     }
