@@ -10,6 +10,7 @@ import type { Routes } from './http/routes.ts'
 import { albumWithCoverPresenter } from './photos/cover-presenter.ts'
 import { imageRoutes } from './photos/images/image-routes.ts'
 import { photoRoutes } from './photos/photo-routes.ts'
+import { addTagsRoute } from './photos/summary-routes.ts'
 import { isDiscovery, tusProtocol } from './photos/upload/resumable/tus-protocol.ts'
 import { tusRoutes } from './photos/upload/resumable/tus-routes.ts'
 import { largestFile } from './photos/upload/sizes.ts'
@@ -39,6 +40,7 @@ export function createApp(container: Container): Routes {
   app.route('/', changeRoutes(container))
   // fstop make: new routes go above this line.
 
+  addTagsRoute(app, container.photos)
   app.route('/', imageRoutes(container))
   app.route('/', guestRoutes(container))
   app.route('/', healthRoutes(container))

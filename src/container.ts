@@ -75,6 +75,7 @@ const FEATURES = {
   shares: shareFeature,
   users: userFeature,
   changes: changeFeature,
+  // fstop make: new features go above this line.
 }
 
 /** The access list of each repository that a user can call, generated ones included. */

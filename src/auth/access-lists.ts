@@ -16,3 +16,5 @@ export const CRUD_ACCESS = {
   create: 'photos:write',
   updateOrCreate: 'photos:write',
 } as const
+
+export const TRASH_ACCESS = { restore: 'photos:write', forceDelete: 'photos:write' } as const

@@ -17,7 +17,7 @@ const ADVISORY_LOCK = 0x6673746f70
 const LOCK_POLL_MS = 200
 
 /** The first line of a migration whose statements are each run by `runLive`. */
-const STEP_BY_STEP = '-- fstop: step by step'
+export const STEP_BY_STEP = '-- fstop: step by step'
 
 interface Migration extends MigrationMeta {
   readonly name: string

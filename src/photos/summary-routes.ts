@@ -60,8 +60,14 @@ export function addSummaryRoutes(routes: Routes, photos: Binding<PhotoRepository
   addTypedRoute(routes, getTimeline, async (c, { query, reply }) => {
     return reply(200, { data: await listed(c, query).timeline() })
   })
+}
 
-  addTypedRoute(routes, listTags, async (c, { query, reply }) => {
-    return reply(200, { data: await listed(c, query).tags() })
+/** Add it last: a checkout that generated a `Tag` resource with version 1 keeps its own list here. */
+export function addTagsRoute(app: Routes, photos: Binding<PhotoRepository>): void {
+  if (app.routes.some(({ method, path }) => method === 'GET' && path === listTags.path)) return
+
+  addTypedRoute(app, listTags, async (c, { query, reply }) => {
+    const listed = narrowed(photos(c.get('caller')), listCriteria(query))
+    return reply(200, { data: await listed.tags() })
   })
 }

@@ -27,6 +27,11 @@ test('a second run needs --force, adds nothing twice, and loses no column', asyn
   await succeed(copy, `${FSTOP} make:repository demo --force`)
   expect(copy.state()).toEqual(before)
 
+  await succeed(copy, `${first} --force --limit 5/1m`)
+  expect(copy.read('src/limits/built-in-plans.ts').match(/'demos.create.*/g)).toEqual([
+    "'demos.create': [{ name: 'creates', max: 5, window: '1m' }],",
+  ])
+
   await expectRefusal(copy, `${makeDemo('title:text')} --force`, /lose data.*DROP COLUMN "stars"/)
   await expectRefusal(copy, `${makeDemo('title:text,stars:text?')} --force`, /could lose data/)
   await expectRefusal(copy, `${makeDemo('name:text,stars:integer?')} --force`, /renamed or dropped/)
@@ -57,13 +62,7 @@ test('a repository with limits on its writes does not turn read-only', async () 
 })
 
 test.each([
-  [
-    'drizzle-kit fails',
-    'src/albums/album-table.ts',
-    /$/,
-    "throw new Error('broken')",
-    /drizzle-kit failed.*broken/,
-  ],
+  ['drizzle-kit fails', 'drizzle.config.ts', "'postgresql'", "'broken'", /drizzle-kit failed/],
   [
     'another table has changed',
     'src/albums/album-table.ts',
@@ -71,10 +70,32 @@ test.each([
     'albums_made',
     /Another table/,
   ],
-  ['Biome fails', 'src/container.ts', /$/, 'const = \r\n', /Biome failed.*container\.ts/],
+  ['Biome fails', 'biome.json', /$/, '} broken\r\n', /Biome failed/],
+  [
+    'the code does not compile',
+    'src/container.ts',
+    /$/,
+    'const = \r\n',
+    /not compile.*container\.ts/s,
+  ],
 ])('everything is taken back if %s', async (_, path, before, after, reason) => {
   const copy = await copyCheckout()
   copy.edit(path, before, after)
 
   await expectRefusal(copy, makeDemo('title:text'), reason)
+})
+
+test('a name that clashes, in either direction, changes nothing', async () => {
+  const copy = await copyCheckout()
+  await succeed(copy, `${FSTOP} make:entity PayEnvelope`)
+
+  for (const [name, reason] of [
+    ['Pay', 'schema PayEnvelope exists'],
+    ['PageOfAlbums', 'schema PageOfAlbums exists'],
+    ['Timeline', 'operation getTimeline exists'],
+    ['Link', 'src/container.ts has another use for the name links'],
+    ['Row', 'another use for the name Row'],
+  ]) {
+    await expectRefusal(copy, `${FSTOP} make:entity ${name}`, reason)
+  }
 })

@@ -1,10 +1,17 @@
 import { beforeAll, expect, test } from 'vitest'
 import { objectKeys, sha256Of, signUp } from '../support/api.ts'
 import { uniqueJpeg } from '../support/images.ts'
+import {
+  createSample,
+  findResources,
+  parentsOf,
+  sampleFields,
+  WITH_UNLIMITED_PLAN,
+} from '../support/resources.ts'
 import { CHUNK_TYPE, tusOf } from '../support/tus.ts'
 import { useWorker } from '../support/worker.ts'
 
-const worker = useWorker()
+const worker = useWorker(WITH_UNLIMITED_PLAN)
 const bytes = uniqueJpeg()
 const theirs = {}
 let victim: Awaited<ReturnType<typeof signUp>>
@@ -161,4 +168,42 @@ test('the table above covers every route of photos, albums, shares, sync and the
     .flatMap(([path, operations]) => Object.keys(operations).map((method) => shape(method, path)))
 
   expect(new Set(ATTEMPTS.map(([method, path]) => shape(method, path)))).toEqual(new Set(described))
+})
+
+test('every resource, generated ones too, keeps its owners apart and goes with the account', async () => {
+  const resources = await findResources(worker)
+  expect(resources.map(({ path }) => path)).toContain('/api/albums')
+
+  for (const { path, table, hasTrash } of resources) {
+    const [owner, other] = await Promise.all(
+      [1, 2].map(() => signUp(worker, { plan: 'unlimited' })),
+    )
+    const one = `${path}/${(await createSample(worker, owner, path)).id}`
+    const fields = await sampleFields(worker, other, path)
+    const rowsOf = ({ id }) => worker.sql(`select * from "${table}" where owner_id = $1`, [id])
+    const before = await rowsOf(owner)
+
+    const answers = await Promise.all([
+      other.get(one),
+      other.patch(one, fields),
+      other.put(one, fields),
+      other.delete(one),
+      ...(hasTrash ? [other.delete(`${one}?force=true`), other.post(`${one}/restore`)] : []),
+    ])
+    for (const answer of answers) expect(answer, path).toMatchObject(missing)
+    expect(await other.get(path), path).toMatchObject(empty)
+    expect(await rowsOf(owner), path).toEqual(before)
+
+    const own = await createSample(worker, other, path)
+    for (const parent of await parentsOf(worker, path)) {
+      const link = { [parent.field]: (await createSample(worker, owner, parent.path)).id }
+      const refused = { status: 422, body: { errors: [{ field: parent.field }] } }
+
+      expect(await other.post(path, { ...fields, ...link }), path).toMatchObject(refused)
+      expect(await other.patch(`${path}/${own.id}`, link), path).toMatchObject(refused)
+    }
+
+    await owner.delete('/api/me')
+    expect([await rowsOf(owner), await rowsOf(other)], path).toMatchObject([[], [{ id: own.id }]])
+  }
 })

@@ -1,14 +1,15 @@
 import { randomUUID } from 'node:crypto'
 import { beforeAll, expect, test } from 'vitest'
 import { STATUS_BY_CODE } from '../../src/http/problems.ts'
-import { formWith, sha256Of } from '../support/api.ts'
+import { formWith, sha256Of, signUp } from '../support/api.ts'
 import { jpegWith, uniqueJpeg } from '../support/images.ts'
 import { heifWith } from '../support/images-heif.ts'
+import { createSample, findResources, parentsOf, sampleFields } from '../support/resources.ts'
 import { CHUNK_TYPE } from '../support/tus.ts'
 import { useWorker } from '../support/worker.ts'
 import { Contract } from './contract.ts'
 
-/** A resource that is added later has a test of its own. */
+/** A resource that is generated later is in the second test. */
 const BUILT_IN_TAGS = [
   'Photos',
   'Resumable uploads',
@@ -137,6 +138,34 @@ test('every operation succeeds as described', async () => {
 
   const builtIn = contract.operations.filter(({ tags }) => BUILT_IN_TAGS.includes(tags[0]))
   expect(contract.succeeded).toEqual(new Set(builtIn.map(({ operationId }) => operationId)))
+})
+
+test('every resource, generated ones too, succeeds as described', async () => {
+  const user = await signUp(worker)
+  const call = await caller({ sub: user.id })
+  const types = (await user.get('/api/changes?types=none')).body.detail.match(/Allowed: (.*)\./)[1]
+  const resources = await findResources(worker)
+  expect(resources.map(({ name }) => name)).toContain('Album')
+
+  for (const { path, name, listId, hasTrash } of resources) {
+    const json = await sampleFields(worker, user, path)
+    const parents = await parentsOf(worker, path)
+    for (const { field, path } of parents)
+      json[field] ??= (await createSample(worker, user, path)).id
+
+    const retried = { json, headers: { 'idempotency-key': name } }
+    const params = { id: (await call(201, `create${name}`, retried)).data.id }
+    const query = { with: parents.map(({ field }) => field.replace(/Id$/, '')).join(';') }
+
+    await call(200, `create${name}`, retried)
+    await call(200, listId, { query })
+    await call(200, `get${name}`, { params, query })
+    await call(200, `update${name}`, { params, json })
+    await call(200, `put${name}`, { params, json })
+    await call(200, 'listChanges', { query: { types } })
+    await call(204, `delete${name}`, { params })
+    if (hasTrash) await call(200, `restore${name}`, { params })
+  }
 })
 
 test('every operation refuses a wrong method, token or id as described', async () => {

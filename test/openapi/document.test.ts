@@ -96,7 +96,7 @@ test("in a generated client, a change's type and deleted narrow its data", async
       change.data.id
       if (change.deleted) change.data satisfies null
       else if (change.type === 'photo') change.data satisfies Photo
-      else change.data satisfies Album
+      else if (change.type === 'album') change.data satisfies Album
     }`,
   )
 

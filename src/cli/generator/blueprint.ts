@@ -1,5 +1,4 @@
 import type { Checkout } from './checkout.ts'
-import { checkDeclarations } from './collisions.ts'
 import { type Placeholders, withRelativeImports } from './fill-stub.ts'
 import { renderStub } from './stubs.ts'
 
@@ -25,16 +24,17 @@ export class Blueprint {
   readonly notes: string[] = []
   /** Set if a table needs a migration. `folder` is where drizzle-kit writes. */
   migration?: { readonly table: string; readonly name: string; readonly folder: string }
+  /** The unique indexes that parents' tables gain. */
+  readonly parentKeys: string[] = []
+  /** Set if the API gains names. Each of them holds one of the `words`. */
+  api?: { readonly words: readonly string[]; readonly unmountedSchema?: string }
 
   constructor(checkout: Checkout) {
     this.checkout = checkout
   }
 
   write(path: string, stub: string, values: Placeholders): void {
-    const code = withRelativeImports(renderStub(this.checkout, stub, values), path)
-
-    checkDeclarations(path, code)
-    this.files.set(path, code)
+    this.files.set(path, withRelativeImports(renderStub(this.checkout, stub, values), path))
   }
 
   insert({ path, marker, code, imports = [], present }: Insertion): void {
@@ -58,7 +58,6 @@ export class Blueprint {
       .toSpliced(Math.max(firstImport, 0), 0, ...missing)
       .join('\n')
 
-    checkDeclarations(path, edited, text)
     this.edits.set(path, edited)
   }
 

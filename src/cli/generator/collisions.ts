@@ -1,40 +1,22 @@
+// The clashes that can be seen before anything is written. check-result.ts finds the others.
 import { readdirSync } from 'node:fs'
-import pluralize from 'pluralize'
 import type { Checkout } from './checkout.ts'
-import { isReserved, type Names, parseName } from './names.ts'
+import { isReserved, type Names } from './names.ts'
 import { findSources } from './sources.ts'
+import { findTables } from './tables.ts'
 
 /** Their code holds guarantees that no stub has, so not even `--force` replaces it. */
-const BUILT_IN_FEATURES = ['photos', 'albums', 'users', 'changes', 'health']
+const BUILT_IN_FEATURES = ['photos', 'albums', 'users', 'changes', 'health', 'uploads', 'shares']
 
-const IMPORTED = /^import (?:type )?\{([^}]*)\}/gm
-const VALUES = /^(?:export )?(?:async )?(?:const|function|class) (\w+)/gm
-const TYPES = /^(?:export )?(?:interface|type|class) (\w+)/gm
-const CLASS_BODY = /^(?:export )?class .*?^\}/gms
-const MEMBER = /^ *readonly (\w+)/gm
-
-/** Names that the whole Worker shares, each with the code that takes one. */
-const SHARED_NAMES = {
-  table: (name: string) => `pgTable\\(\\s*['"]${name}['"]`,
-  route: (name: string) => `path: ['"]${name}['"/]`,
-  'OpenAPI schema': codeNamingSchema,
-  'OpenAPI operation': (name: string) => `operationId: ['"]${name}['"]`,
+export function isBuiltIn(checkout: Checkout, { plural }: Names): boolean {
+  // A checkout that made its own Tag with version 1 keeps it.
+  if (plural === 'tags') return findSources(checkout, 'tag-model.ts').length === 0
+  return BUILT_IN_FEATURES.includes(plural)
 }
 
-/** A schema's name is spelt out, or derived from another's: `AlbumEnvelope`, `AlbumChange`. */
-function codeNamingSchema(name: string): string {
-  const resource = name
-    .replace(/^(\w+)Envelope$/, '$1')
-    .replace(/^(?:Create|Update)(\w+)Body$/, '$1')
-    .replace(/^PageOf(\w+)$/, (_, many: string) => pluralize.singular(many))
-  const synced = /^(\w+)(?:Change|Saved|Deleted)$/.exec(name)?.[1]
-
-  const spelt = `\\bid: ['"](${name}|${resource})['"]`
-  return synced ? `${spelt}|sync: \\{\\s*type: ['"]${parseName(synced).name}['"]` : spelt
-}
-
-export function checkNotBuiltIn({ Name, plural }: Names): void {
-  if (BUILT_IN_FEATURES.includes(plural)) {
+export function checkNotBuiltIn(checkout: Checkout, names: Names): void {
+  if (isBuiltIn(checkout, names)) {
+    const { Name, plural } = names
     throw collision(`${Name} would replace the built-in ${plural} feature, which exists already`)
   }
 }
@@ -49,52 +31,27 @@ export function checkFolder(checkout: Checkout, folder: string, { file }: Names)
   }
 }
 
-/** Checks that no file but `owner` has taken any of the names. */
-export function checkUnused(
+/** Checks that no file but `owner` has a table of this name. */
+export async function checkTableUnused(
   checkout: Checkout,
   owner: string,
-  what: keyof typeof SHARED_NAMES,
-  names: readonly string[],
-): void {
-  const others = findSources(checkout, '*.{ts,tsx}').filter((path) => path !== owner)
+  table: string,
+): Promise<void> {
+  const paths = (await findTables(checkout))
+    .filter(({ name }) => name === table)
+    .map(({ path }) => path)
 
-  for (const path of others) {
-    const source = checkout.read(path)
-    const taken = names.find((name) => new RegExp(SHARED_NAMES[what](name)).test(source))
-    if (taken) throw collision(`The ${what} ${taken} exists already, in ${path}`)
+  if (paths.length > 0 && !paths.includes(owner)) {
+    throw collision(`The table ${table} exists already, in ${paths[0]}`)
   }
 }
 
-/** Checks that a file declares no name twice, and none of JavaScript's own, unless it did before. */
-export function checkDeclarations(path: string, code: string, before = ''): void {
-  const known = clashesIn(before)
-  const clash = clashesIn(code).find((name) => !known.includes(name))
-  if (clash === undefined) return
-
-  throw collision(
-    isReserved(clash)
-      ? `${path} would declare ${clash}, which JavaScript reserves`
-      : `${path} has another use for the name ${clash}`,
-  )
+/** The type checker lets a module hide a global such as `Map`. */
+export function checkNotReserved(...identifiers: string[]): void {
+  const reserved = identifiers.find(isReserved)
+  if (reserved) throw collision(`The code would declare ${reserved}, which JavaScript reserves`)
 }
 
-function clashesIn(code: string): string[] {
-  const imported = captures(code, IMPORTED)
-    .flatMap((list) => list.split(','))
-    .flatMap((specifier) => specifier.match(/\w+(?=\s*$)/) ?? [])
-  const topLevel = [VALUES, TYPES].map((pattern) => [...imported, ...captures(code, pattern)])
-  const members = (code.match(CLASS_BODY) ?? []).map((body) => captures(body, MEMBER))
-
-  const repeated = [...topLevel, ...members].flatMap((scope) =>
-    scope.filter((name, index) => scope.indexOf(name) < index),
-  )
-  return [...topLevel.flat().filter(isReserved), ...repeated]
-}
-
-function captures(text: string, pattern: RegExp): string[] {
-  return Array.from(text.matchAll(pattern), ([, capture = '']) => capture)
-}
-
-function collision(reason: string): Error {
+export function collision(reason: string): Error {
   return new Error(`${reason}. Choose another name.`)
 }

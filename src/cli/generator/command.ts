@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander'
-import { TYPE_NAMES } from './field-types.ts'
+import { TYPE_LIST } from './field-types.ts'
 import type { Kind, MakeOptions } from './run.ts'
 
 export function registerGenerator(program: Command): void {
@@ -19,10 +19,18 @@ export function registerGenerator(program: Command): void {
   const model = new Option('--model <model>', 'the model to work on (default: from the name)')
   const fields = new Option(
     '--fields <fields>',
-    `such as 'title:text,stars:integer?', where ? means optional. Types: ${TYPE_NAMES.join(', ')}`,
+    `such as 'title:text,stars:integer?', where ? means optional. Types: ${TYPE_LIST}`,
   ).argParser((list: string, earlier?: string) => (earlier ? `${earlier},${list}` : list))
 
-  add('entity', 'write a whole resource, from its table to its routes and a test', [fields])
+  add('entity', 'write a whole resource, from its table to its routes and a test', [
+    fields,
+    new Option('--sync', 'put its records in /api/changes, for apps that ask for their type'),
+    new Option('--soft-deletes', 'give it a trash, with restore'),
+    new Option(
+      '--limit <calls/time>',
+      'how often a user may create one, such as 5/1m (default: 60/10m)',
+    ),
+  ])
   add('repository', 'write and bind a repository, with its model if that is new', [model, fields])
   add('criteria', 'write a criterion', [model])
   add('presenter', 'write a presenter', [model, fields])

@@ -76,8 +76,21 @@ export const FIELD_TYPES = {
     samples: ["{ tags: ['a', 'b'] }", '[1, { deep: null }]'],
     wrong: "'plain text'",
   },
+  belongsTo: {
+    sql: 'uuid',
+    builder: 'uuid',
+    rule: 'id()',
+    schema: 'z.uuid()',
+    typeScript: 'string',
+    // The test puts in the ids of real records.
+    samples: ['null', 'null'],
+    wrong: "'no id'",
+  },
 } as const satisfies Record<string, FieldType>
 
 export type TypeName = keyof typeof FIELD_TYPES
 
 export const TYPE_NAMES = Object.keys(FIELD_TYPES) as TypeName[]
+
+/** The types as `--fields` takes them, for messages. */
+export const TYPE_LIST = TYPE_NAMES.join(', ').replace('belongsTo', 'belongsTo(Model)')

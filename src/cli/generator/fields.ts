@@ -1,5 +1,5 @@
-import { TYPE_NAMES, type TypeName } from './field-types.ts'
-import { camelCase, MAX_SQL_NAME, wordsOf } from './names.ts'
+import { TYPE_LIST, TYPE_NAMES, type TypeName } from './field-types.ts'
+import { camelCase, MAX_SQL_NAME, type Names, parseName, wordsOf } from './names.ts'
 
 export interface Field {
   /** In code and in the API: `publishedAt`. */
@@ -8,6 +8,8 @@ export interface Field {
   readonly column: string
   readonly type: TypeName
   readonly optional: boolean
+  /** For `photo:belongsTo(Photo)`, whose `name` is `photoId`. */
+  readonly parent?: { readonly relation: string; readonly names: Names }
 }
 
 /** An index holds 32 columns, and the search index spends one on the owner. */
@@ -18,7 +20,10 @@ const SYSTEM_COLUMNS = ['tableoid', 'xmin', 'xmax', 'cmin', 'cmax', 'ctid']
 /** Members that promises and Drizzle look for on a row or a table. */
 const SPECIAL_MEMBERS = ['then', 'getSQL', 'enableRLS', 'shouldOmitSQLParens']
 
-/** Reads `title:text, stars:integer?`. */
+/** A name, a type, perhaps a model in brackets, and perhaps a question mark. */
+const FIELD = /^([^:]*):\s*([^:?\s()]+)\s*(?:\(([^()]*)\))?\s*(\?)?$/
+
+/** Reads `title:text, stars:integer?, photo:belongsTo(Photo)`. */
 export function parseFields(list: string): Field[] {
   const fields = list
     .split(',')
@@ -27,9 +32,7 @@ export function parseFields(list: string): Field[] {
     .map(parseField)
 
   const repeated = fields.find((field, index) =>
-    fields
-      .slice(0, index)
-      .some(({ name, column }) => name === field.name || column === field.column),
+    fields.slice(0, index).some((earlier) => isSameName(field, earlier)),
   )
   if (repeated) throw new Error(`The field ${repeated.name} is given twice.`)
 
@@ -39,8 +42,15 @@ export function parseFields(list: string): Field[] {
   return fields
 }
 
+function isSameName(one: Field, other: Field): boolean {
+  const namesOf = ({ name, column, parent }: Field): string[] =>
+    parent ? [name, column, parent.relation] : [name, column]
+
+  return namesOf(one).some((name) => namesOf(other).includes(name))
+}
+
 function parseField(text: string): Field {
-  const [, given, typeName, mark] = /^([^:]*):\s*([^:?\s]+)\s*(\?)?$/.exec(text) ?? []
+  const [, given, typeName, model, mark] = FIELD.exec(text) ?? []
   if (given === undefined || typeName === undefined) {
     throw new Error(
       `Cannot read the field ${JSON.stringify(text)}. ` +
@@ -51,19 +61,43 @@ function parseField(text: string): Field {
   const words = wordsOf(given, 'field name')
   // What is in camel case already stays as typed, so `imageURL` does not become `imageUrl`.
   const name = /^[a-z][a-zA-Z\d]*$/.test(given.trim()) ? given.trim() : camelCase(words)
-  const column = words.join('_')
+  const type = parseType(name, typeName)
+  const field = { name, column: words.join('_'), type, optional: mark !== undefined }
 
+  if (type === 'belongsTo') return withParent(field, model)
+  if (model !== undefined) throw new Error(`The field ${name} is ${type}, which takes no brackets.`)
+
+  checkName(field.name, field.column)
+  return field
+}
+
+function parseType(field: string, text: string): TypeName {
+  const wanted = text.toLowerCase().replace(/^string$/, 'text')
+  const type = TYPE_NAMES.find((known) => known.toLowerCase() === wanted)
+  if (type) return type
+
+  throw new Error(
+    `The field ${field} has the unknown type ${JSON.stringify(text)}. Use one of ${TYPE_LIST}.`,
+  )
+}
+
+/** `photo` and `photoId` both give the relation `photo`, and the column `photo_id`. */
+function withParent(field: Field, model: string | undefined): Field {
+  if (!model?.trim()) {
+    throw new Error(`The field ${field.name} needs its parent's name, as in belongsTo(Photo).`)
+  }
+  const stem = field.column.replace(/_id$/, '')
+  const relation = stem === field.column ? field.name : field.name.slice(0, -2)
+  const [name, column] = [`${relation}Id`, `${stem}_id`]
+
+  checkName(relation, stem)
+  checkName(name, column)
+  return { ...field, name, column, parent: { relation, names: parseName(model) } }
+}
+
+function checkName(name: string, column: string): void {
   const objection = objectionTo(name, column)
   if (objection) throw new Error(`A field cannot be named ${name}: ${objection}.`)
-
-  const type = TYPE_NAMES.find((known) => known === typeName.toLowerCase())
-  if (!type) {
-    throw new Error(
-      `The field ${name} has the unknown type ${JSON.stringify(typeName)}. ` +
-        `Use one of ${TYPE_NAMES.join(', ')}.`,
-    )
-  }
-  return { name, column, type, optional: mark !== undefined }
 }
 
 function objectionTo(name: string, column: string): string | undefined {

@@ -1,40 +1,53 @@
 import { posix } from 'node:path'
+import { deletesSoftly } from '../../repository/model.ts'
 import type { Blueprint } from './blueprint.ts'
-import { checkNotBuiltIn } from './collisions.ts'
+import { checkNotBuiltIn, checkNotReserved } from './collisions.ts'
 import { type Field, parseFields } from './fields.ts'
 import type { Placeholders } from './fill-stub.ts'
+import { DEFAULT_LIMIT, isSmall, parseLimit } from './limit.ts'
 import { findModel, type KnownModel } from './models.ts'
 import { type Names, parseName } from './names.ts'
-import { addModel, addPresenter, addRepository, addRoutes, folderFor } from './pieces.ts'
+import { prepareParents } from './parents.ts'
+import { addModel, addPresenter, addRepository, addRoutes, addSync, folderFor } from './pieces.ts'
 import { modelPlaceholders, placeholdersOf } from './placeholders.ts'
 import { builtInStubs } from './stubs.ts'
+import { limitTrash } from './wiring.ts'
 
 /** A command's arguments, as they were typed. */
 export interface Order {
   readonly name: string
   readonly model?: string
   readonly fields?: string
+  readonly sync?: boolean
+  readonly softDeletes?: boolean
+  readonly limit?: string
 }
 
 async function entity(blueprint: Blueprint, order: Order): Promise<void> {
   const names = parseName(order.name, ['repository'])
   const fields = parseFields(order.fields ?? '')
   const folder = folderFor(blueprint, names)
-  const values = {
+  const own = {
     ...placeholdersOf(names, fields),
-    ...modelPlaceholders(names, await addModel(blueprint, names, fields)),
+    ...(await prepareParents(blueprint, names, fields, { areShown: true })),
+    softDeletes: order.softDeletes ?? false,
+    syncs: order.sync ?? false,
+    isLimitSmall: isSmall(parseLimit(order.limit ?? DEFAULT_LIMIT)),
   }
+  const values = { ...own, ...modelPlaceholders(names, await addModel(blueprint, names, own)) }
 
-  addRepository(blueprint, names, values, true)
+  addRepository(blueprint, names, values, { writable: true, limit: order.limit })
+  if (order.softDeletes) limitTrash(blueprint, names)
   blueprint.write(`${folder}/${names.file}-validator.ts`, 'validator', values)
   addPresenter(blueprint, names, folder, values)
   addRoutes(blueprint, names, values)
   blueprint.notes.push(`The routes are under /api/${names.slug}.`)
+  if (order.sync) addSync(blueprint, names, values)
 }
 
 async function repository(blueprint: Blueprint, order: Order): Promise<void> {
   const names = parseName(order.name, ['repository'])
-  checkNotBuiltIn(names)
+  checkNotBuiltIn(blueprint.checkout, names)
 
   const own = await findModel(blueprint.checkout, names)
   const model = order.model === undefined ? own : await findNamedModel(blueprint, order.model)
@@ -44,22 +57,35 @@ async function repository(blueprint: Blueprint, order: Order): Promise<void> {
 
   const fields = chosenFields(order, model)
   const modelNames = model?.names ?? (order.model ? parseName(order.model, ['model']) : names)
-  const path = model?.path ?? (await addModel(blueprint, modelNames, fields))
+  const path = model?.path ?? (await addBareModel(blueprint, modelNames, fields))
   const writable = model?.isMadeFromFields ?? true
+  const softDeletes = writable && model !== undefined && deletesSoftly(model.table)
 
   addRepository(
     blueprint,
     names,
-    { ...placeholdersOf(names, fields), ...modelPlaceholders(modelNames, path) },
-    writable,
+    { ...placeholdersOf(names, fields), ...modelPlaceholders(modelNames, path), softDeletes },
+    { writable },
   )
+  if (softDeletes) limitTrash(blueprint, names)
   if (!writable) {
     blueprint.notes.push(`It only reads, since a ${modelNames.label} takes more than its fields.`)
   }
 }
 
+/** A model with no routes, so that its parents need no presenter. */
+async function addBareModel(
+  blueprint: Blueprint,
+  names: Names,
+  fields: readonly Field[],
+): Promise<string> {
+  const parents = await prepareParents(blueprint, names, fields, { areShown: false })
+  return addModel(blueprint, names, { ...placeholdersOf(names, fields), ...parents })
+}
+
 async function criteria(blueprint: Blueprint, order: Order): Promise<void> {
   const names = parseName(order.name, ['criteria', 'criterion'])
+  checkNotReserved(names.name)
   const { model, values } = await subjectOf(blueprint, order, names)
   const folder = model
     ? posix.dirname(model.path)
@@ -105,15 +131,18 @@ async function subjectOf(
   order: Order,
   names: Names,
 ): Promise<{ model?: KnownModel; values: Placeholders }> {
-  checkNotBuiltIn(names)
+  checkNotBuiltIn(blueprint.checkout, names)
 
   const model = await findNamedModel(blueprint, order.model ?? names.file)
   if (!model && order.model !== undefined) {
     throw new Error(`There is no model ${order.model}. make:entity and make:repository write one.`)
   }
 
-  const ofModel = model
-    ? modelPlaceholders(model.names, model.path)
+  const ofModel: Placeholders = model
+    ? {
+        ...modelPlaceholders(model.names, model.path),
+        softDeletes: model.isMadeFromFields && deletesSoftly(model.table),
+      }
     : { hasModel: false, Model: names.Name }
   return { model, values: { ...placeholdersOf(names, chosenFields(order, model)), ...ofModel } }
 }

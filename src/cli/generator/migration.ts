@@ -1,47 +1,74 @@
-import { readdirSync } from 'node:fs'
+import { readdirSync, writeFileSync } from 'node:fs'
 import { posix } from 'node:path'
+import { STEP_BY_STEP } from '../migrations.ts'
 import type { Blueprint } from './blueprint.ts'
 import type { Checkout } from './checkout.ts'
 import { gist, runTool } from './tools.ts'
 
+const BREAKPOINT = '--> statement-breakpoint'
+
+const ADDS_FOREIGN_KEY = /ADD CONSTRAINT .* FOREIGN KEY/
 const LOSES_DATA = /DROP TABLE|DROP COLUMN|SET DATA TYPE/
 const NEEDS_VALUES = /ADD COLUMN .* NOT NULL|SET NOT NULL/
 
 const BY_HAND =
   'Make that change in the table file, run `npx drizzle-kit generate`, and then run this again.'
 
-/**
- * Has drizzle-kit write the table's migration, and returns its path, if it needed one. `npm start`
- * applies migrations unasked, so one that could lose data is left for a person to write.
- */
-export function writeMigration(
-  { checkout, notes }: Blueprint,
-  { table, name, folder }: NonNullable<Blueprint['migration']>,
-): string | undefined {
-  const before = migrationsIn(checkout, folder)
-  const output = runTool(checkout, 'drizzle-kit', ['generate', '--name', name])
-  const path = migrationsIn(checkout, folder).find((found) => !before.includes(found))
+type Migration = NonNullable<Blueprint['migration']>
 
-  // drizzle-kit exits with 0 even when it fails, so only a new file or its own words count.
-  if (path === undefined) {
-    if (output.includes('No schema changes')) return undefined
-    if (!output.includes('Interactive prompts'))
-      throw new Error(`drizzle-kit failed: ${gist(output)}`)
-    throw new Error(`A column or table would be renamed or dropped, with its data. ${BY_HAND}`)
-  }
+/**
+ * Has drizzle-kit write the table's migration, and returns the paths of those that it needed.
+ * `npm start` applies migrations unasked, so one that could lose data is left for a person to write.
+ */
+export function writeMigrations(
+  blueprint: Blueprint,
+  { table, name, folder }: Migration,
+): string[] {
+  const { checkout, notes, parentKeys } = blueprint
+  const keysPath =
+    parentKeys.length > 0 &&
+    generate(checkout, folder, ['--custom', '--name', `index_parents_of_${table}`])
+  const path = generate(checkout, folder, ['--name', name])
+  if (path === undefined) return []
 
   const sql = checkout.read(path)
-  checkStatements(sql, table)
+  const statements = sql.split(BREAKPOINT).map((statement) => statement.trim())
+  const keys = statements.filter((one) => parentKeys.some((key) => one.includes(`"${key}"`)))
+  const own = statements.filter((one) => !keys.includes(one))
+  checkStatements(own, table)
+
+  // A parent has rows already, so its index is built first, and without blocking its writers.
+  if (keysPath) writeFileSync(checkout.locate(keysPath), `${STEP_BY_STEP}\n${joined(keys)}`)
+  // drizzle-kit puts a foreign key before the unique index that it needs.
+  const foreignKeys = own.filter((one) => ADDS_FOREIGN_KEY.test(one))
+  const others = own.filter((one) => !foreignKeys.includes(one))
+  writeFileSync(checkout.locate(path), joined([...others, ...foreignKeys]))
 
   if (NEEDS_VALUES.test(sql)) {
     notes.push(`${path} makes a column required. If ${table} has rows, give them a value in it.`)
   }
   notes.push('The next npm start or npm run deploy applies the migration.')
-  return path
+  return keysPath ? [keysPath, path] : [path]
 }
 
-function checkStatements(sql: string, table: string): void {
-  const statements = sql.split('--> statement-breakpoint').map((statement) => statement.trim())
+/** Returns the new migration's path, unless no table has changed. */
+function generate(checkout: Checkout, folder: string, args: string[]): string | undefined {
+  const before = migrationsIn(checkout, folder)
+  const output = runTool(checkout, 'drizzle-kit', ['generate', ...args])
+  const path = migrationsIn(checkout, folder).find((found) => !before.includes(found))
+
+  // drizzle-kit exits with 0 even when it fails, so only a new file or its own words count.
+  if (path !== undefined || output.includes('No schema changes')) return path
+  if (!output.includes('Interactive prompts'))
+    throw new Error(`drizzle-kit failed: ${gist(output)}`)
+  throw new Error(`A column or table would be renamed or dropped, with its data. ${BY_HAND}`)
+}
+
+function joined(statements: readonly string[]): string {
+  return `${statements.join(`\n${BREAKPOINT}\n`)}\n`
+}
+
+function checkStatements(statements: readonly string[], table: string): void {
   const ours = new RegExp(`"${table}(_\\w+_index)?"`)
 
   const lossy = statements.find((statement) => LOSES_DATA.test(statement))

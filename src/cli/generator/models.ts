@@ -9,6 +9,7 @@ import { findSources } from './sources.ts'
 export interface KnownModel {
   readonly names: Names
   readonly path: string
+  readonly table: Model['table']
   /** Its fillable columns. */
   readonly fields: readonly Field[]
   /** The fillable columns whose type is none of the generator's. */
@@ -34,6 +35,7 @@ export async function findModel(checkout: Checkout, names: Names): Promise<Known
   return {
     names,
     path,
+    table: model.table,
     fields,
     otherFields: model.fillable.filter((key) => !fields.some((field) => field.name === key)),
     isMadeFromFields: isMadeFromFields(model),

@@ -1,11 +1,10 @@
 import { matchesGlob, posix } from 'node:path'
+import { capitalized } from '../../lib/strings.ts'
 import type { Blueprint } from './blueprint.ts'
-import { checkFolder, checkNotBuiltIn, checkUnused } from './collisions.ts'
-import type { Field } from './fields.ts'
+import { checkFolder, checkNotBuiltIn, checkNotReserved, checkTableUnused } from './collisions.ts'
 import type { Placeholders } from './fill-stub.ts'
 import type { Names } from './names.ts'
-import { placeholdersOf } from './placeholders.ts'
-import { bind, checkWritesNotLimited, limitWrites, mount } from './wiring.ts'
+import { bind, checkWritesNotLimited, declare, limitWrites, mount } from './wiring.ts'
 
 interface DrizzleConfig {
   readonly default: { readonly schema?: string | string[]; readonly out?: string }
@@ -15,7 +14,7 @@ interface DrizzleConfig {
 export function folderFor({ checkout }: Blueprint, names: Names): string {
   const folder = `${checkout.folders.features}/${names.slug}`
 
-  checkNotBuiltIn(names)
+  checkNotBuiltIn(checkout, names)
   checkFolder(checkout, folder, names)
   return folder
 }
@@ -24,12 +23,13 @@ export function folderFor({ checkout }: Blueprint, names: Names): string {
 export async function addModel(
   blueprint: Blueprint,
   names: Names,
-  fields: readonly Field[],
+  values: Placeholders,
 ): Promise<string> {
   const { checkout } = blueprint
   const start = `${folderFor(blueprint, names)}/${names.file}`
   const tablePath = `${start}-table.ts`
-  checkUnused(checkout, tablePath, 'table', [names.table])
+  checkNotReserved(names.Name, names.plural)
+  await checkTableUnused(checkout, tablePath, names.table)
 
   const { default: config } = await checkout.load<DrizzleConfig>('drizzle.config.ts')
   const { schema = [], out = 'drizzle' } = config
@@ -40,8 +40,8 @@ export async function addModel(
     )
   }
 
-  blueprint.write(tablePath, 'table', placeholdersOf(names, fields))
-  blueprint.write(`${start}-model.ts`, 'model', placeholdersOf(names, fields))
+  blueprint.write(tablePath, 'table', values)
+  blueprint.write(`${start}-model.ts`, 'model', values)
   blueprint.migration = {
     table: names.table,
     name: `${checkout.has(tablePath) ? 'alter' : 'create'}_${names.table}`,
@@ -55,7 +55,7 @@ export function addRepository(
   blueprint: Blueprint,
   names: Names,
   values: Placeholders,
-  writable: boolean,
+  { writable, limit }: { writable: boolean; limit?: string },
 ): void {
   const folder = folderFor(blueprint, names)
   const contract = writable ? 'repository' : 'read-only-repository'
@@ -64,7 +64,7 @@ export function addRepository(
   blueprint.write(`${folder}/stored-${names.file}-repository.ts`, `stored-${contract}`, values)
   bind(blueprint, names, folder)
 
-  if (writable) limitWrites(blueprint, names)
+  if (writable) limitWrites(blueprint, names, limit)
   else checkWritesNotLimited(blueprint, names)
 }
 
@@ -76,21 +76,18 @@ export function addPresenter(
 ): void {
   const path = `${folder}/${names.file}-presenter.ts`
 
-  checkUnused(blueprint.checkout, path, 'OpenAPI schema', [names.Name])
+  if (!blueprint.checkout.has(path)) blueprint.api = { words: [], unmountedSchema: names.Name }
   blueprint.write(path, 'presenter', values)
 }
 
 /** Adds the routes and their test, and mounts them. */
 export function addRoutes(blueprint: Blueprint, names: Names, values: Placeholders): void {
   const { checkout } = blueprint
-  const { Name, file, slug } = names
+  const { Name, file, plural, slug } = names
   const folder = folderFor(blueprint, names)
   const path = `${folder}/${file}-routes.ts`
-  const operations = ['get', 'create', 'update', 'put', 'delete'].map((verb) => verb + Name)
 
-  checkUnused(checkout, path, 'route', [`/api/${slug}`])
-  checkUnused(checkout, path, 'OpenAPI operation', operations)
-
+  blueprint.api = { words: [Name, capitalized(plural), `/api/${slug}`] }
   blueprint.write(path, 'routes', values)
   blueprint.write(`${checkout.folders.tests}/${slug}/${file}-routes.test.ts`, 'test', values)
   mount(blueprint, names, folder)
@@ -100,4 +97,13 @@ export function addRoutes(blueprint: Blueprint, names: Names, values: Placeholde
       `For npm test to run it, vitest.config.ts must include ${checkout.folders.tests}.`,
     )
   }
+}
+
+/** Puts the records in the change feed. `fstop migrate` then gives the table its triggers. */
+export function addSync(blueprint: Blueprint, names: Names, values: Placeholders): void {
+  const folder = folderFor(blueprint, names)
+
+  blueprint.write(`${folder}/${names.file}-feature.ts`, 'feature', values)
+  declare(blueprint, names, folder)
+  blueprint.notes.push(`An app syncs them with /api/changes?types=photo,album,${names.name}.`)
 }

@@ -17,12 +17,21 @@ export function placeholdersOf(names: Names, fields: readonly Field[]): Placehol
     ...names,
     variable,
     fields: listOf(() => true),
+    plainFields: listOf(({ type }) => type !== 'belongsTo'),
     requiredFields: listOf(({ optional }) => !optional),
     optionalFields: listOf(({ optional }) => optional),
     textFields: listOf(({ type }) => type === 'text'),
     searchableFields: listOf(({ type }) => 'operator' in FIELD_TYPES[type]),
     hasOptional: fields.some(({ optional }) => optional),
     hasText: fields.some(({ type }) => type === 'text'),
+    // A command that knows of these sets them.
+    parents: [],
+    parentImports: [],
+    hasParents: false,
+    needsLinks: false,
+    softDeletes: false,
+    syncs: false,
+    isLimitSmall: true,
   }
 }
 

@@ -1,8 +1,9 @@
 import { describeError } from '../describe-error.ts'
 import { Blueprint } from './blueprint.ts'
+import { checkResult } from './check-result.ts'
 import { Checkout } from './checkout.ts'
 import { MAKERS, type Order } from './makers.ts'
-import { writeMigration } from './migration.ts'
+import { writeMigrations } from './migration.ts'
 import { tidy } from './tools.ts'
 import { UndoLog } from './undo-log.ts'
 
@@ -37,25 +38,25 @@ export async function make(kind: Kind, options: MakeOptions, folder: string): Pr
     return [...steps, '', 'This was a dry run: nothing was written.'].join('\n')
   }
 
-  const migrationPath = carryOut(blueprint)
-  if (migrationPath) steps.push(step('create', migrationPath))
+  for (const path of await carryOut(blueprint)) steps.push(step('create', path))
   return [...steps, '', ...blueprint.notes].join('\n').trimEnd()
 }
 
-/** Returns the path of the migration, if there was one to write. */
-function carryOut(blueprint: Blueprint): string | undefined {
+/** Returns the paths of the migrations that it wrote. */
+async function carryOut(blueprint: Blueprint): Promise<string[]> {
   const { checkout, files, edits, migration } = blueprint
   const log = new UndoLog()
 
   try {
     for (const [path, text] of [...files, ...edits]) log.write(checkout.locate(path), text)
+    await checkResult(blueprint)
 
     const code = [...files.keys()].filter((path) => path.endsWith('.ts'))
     tidy(checkout, code, [...edits.keys()])
-    if (!migration) return undefined
+    if (!migration) return []
 
     log.watch(checkout.locate(migration.folder))
-    return writeMigration(blueprint, migration)
+    return writeMigrations(blueprint, migration)
   } catch (cause) {
     log.undo()
     throw new Error(`Nothing was changed. ${describeError(cause)}`, { cause })

@@ -9,10 +9,25 @@ const NOISE = /^\s+at |^(No config path|Reading config|Checked|Found) |━|Some 
 const SCRIPTS = {
   Biome: 'node_modules/@biomejs/biome/bin/biome',
   'drizzle-kit': 'node_modules/drizzle-kit/bin.cjs',
+  TypeScript: 'node_modules/typescript/bin/tsc',
 }
 
-/** Runs one of the checkout's tools and returns its output. With no terminal, it cannot prompt. */
-export function runTool(checkout: Checkout, tool: keyof typeof SCRIPTS, args: string[]): string {
+type Tool = keyof typeof SCRIPTS
+
+/** Runs a tool that must succeed, and returns its output. */
+export function runTool(checkout: Checkout, tool: Tool, args: string[]): string {
+  const { hasFailed, output } = tryTool(checkout, tool, args)
+
+  if (hasFailed) throw new Error(`${tool} failed: ${gist(output)}`)
+  return output
+}
+
+/** Runs one of the checkout's tools to its end. With no terminal, it cannot prompt. */
+export function tryTool(
+  checkout: Checkout,
+  tool: Tool,
+  args: string[],
+): { hasFailed: boolean; output: string } {
   if (!checkout.has(SCRIPTS[tool])) throw new Error(`${tool} is not installed. Run npm install.`)
 
   const { status, signal, error, stdout, stderr } = spawnSync(
@@ -27,8 +42,7 @@ export function runTool(checkout: Checkout, tool: keyof typeof SCRIPTS, args: st
   )
   if (error || signal) throw new Error(`${tool} did not finish: ${error?.message ?? signal}.`)
 
-  if (status !== 0) throw new Error(`${tool} failed: ${gist(stdout + stderr)}`)
-  return stdout + stderr
+  return { hasFailed: status !== 0, output: stdout + stderr }
 }
 
 /** A tool's words, less colours, stack traces and tallies. */

@@ -71,7 +71,12 @@ describe('fields', () => {
     ['title', 'Write name:type'],
     ['title:text body:text', 'with commas between'],
     ['title:text:unique', 'Write name:type'],
-    ['title:string', 'Use one of text, integer, number, boolean, timestamp, json'],
+    ['photo:belongsTo', "needs its parent's name"],
+    ['title:text(20)', 'takes no brackets'],
+    ['photo:belongsTo(Photo),photo:text', 'given twice'],
+    ['photo:belongsTo(Photo),photo_id:text', 'given twice'],
+    ['owner:belongsTo(User)', 'manages that column'],
+    ['title:varchar', 'Use one of text, integer, number, boolean, timestamp, json'],
     ['title:constructor', 'unknown type'],
     [':text', 'not a valid field name'],
     ["a'):text", 'not a valid field name'],
@@ -97,4 +102,20 @@ describe('fields', () => {
     expect(parseFields(list(31))).toHaveLength(31)
     expect(() => parseFields(list(32))).toThrow('31 text fields')
   })
+})
+
+test.each([
+  'coverPhoto:belongsTo(Photo)?',
+  'cover_photo_id: belongsto( photo ) ?',
+  'coverPhotoID:belongsTo(Photo)?',
+])('%s is a relation and its column', (text) => {
+  expect(parseFields(`title:string,${text}`)).toMatchObject([
+    { type: 'text' },
+    {
+      name: 'coverPhotoId',
+      column: 'cover_photo_id',
+      optional: true,
+      parent: { relation: 'coverPhoto', names: { Name: 'Photo' } },
+    },
+  ])
 })

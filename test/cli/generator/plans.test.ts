@@ -1,6 +1,6 @@
 // What each command plans and refuses. Runs that need Biome and drizzle-kit are in test/generated.
 import { execFileSync } from 'node:child_process'
-import { rmSync } from 'node:fs'
+import { readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { Blueprint } from '../../../src/cli/generator/blueprint.ts'
@@ -8,6 +8,8 @@ import { Checkout } from '../../../src/cli/generator/checkout.ts'
 import { MAKERS } from '../../../src/cli/generator/makers.ts'
 import { make } from '../../../src/cli/generator/run.ts'
 import { PACKAGE_ROOT } from '../../../src/cli/paths.ts'
+import { parsePlans } from '../../../src/config/parse-plans.ts'
+import { RELEASES } from '../../released/releases.ts'
 import { tempFolder } from '../../support/shared.ts'
 import { type CheckoutCopy, copyCheckout } from './checkout-copy.ts'
 
@@ -61,6 +63,20 @@ This was a dry run: nothing was written.`,
     expect(onAlbums.edits.get('src/limits/built-in-plans.ts')).toContain("'demos.create'")
   })
 
+  test.each([
+    ['5/1m', { max: 5, window: '1m' }],
+    [' 100 / h', { max: 100, window: '1h' }],
+    ['5000/1d', { max: 5000, window: '1d', algorithm: 'bucket' }],
+  ])('--limit %s is the rule of create, and is printed for PLANS', async (limit, rule) => {
+    const { notes } = await blueprintOf(copy, 'entity', { name: 'Demo', limit })
+    const limits = JSON.parse(`{${notes.find((note) => note.includes('"demos.create"'))}}`)
+
+    expect(limits).toEqual({ 'demos.create': [{ name: 'creates', ...rule }] })
+    expect(parsePlans({ free: { limits } }, ['demos.create']).free.limits).toMatchObject({
+      'demos.create': [{ max: rule.max }],
+    })
+  })
+
   test.each(['Photo', 'User'])('a repository on %s only reads', async (model) => {
     const { files, edits } = await blueprintOf(copy, 'repository', { name: 'Demo', model })
 
@@ -68,7 +84,7 @@ This was a dry run: nothing was written.`,
     expect([...edits.keys()]).toEqual(['src/container.ts'])
   })
 
-  test.each(['PriceChange', 'PayEnvelope', 'Feed', 'Feature', 'Table', 'Usage'])(
+  test.each(['PriceChange', 'Feed', 'Feature', 'Table', 'Usage'])(
     'the name %s is free',
     async (name) => {
       const { migration } = await blueprintOf(copy, 'entity', { name })
@@ -85,6 +101,8 @@ This was a dry run: nothing was written.`,
       'id',
       'caption',
       'filename',
+      'favorite',
+      'thumbhash',
       'takenOffset',
       'latitude',
       'longitude',
@@ -101,18 +119,16 @@ This was a dry run: nothing was written.`,
     ['entity', { name: 'Limit' }, 'src/limits holds other code'],
     ['entity', { name: 'AlbumPhoto' }, 'table album_photos exists'],
     ['repository', { name: 'Demo', model: 'Deletion' }, 'table deletions exists'],
-    ['entity', { name: 'Me' }, 'operation getMe exists'],
-    ['entity', { name: 'Problem' }, 'schema Problem exists'],
-    ['entity', { name: 'AlbumEnvelope' }, 'schema AlbumEnvelope exists'],
-    ['entity', { name: 'UpdatePhotoBody' }, 'schema UpdatePhotoBody exists'],
-    ['entity', { name: 'PageOfAlbums' }, 'schema PageOfAlbums exists'],
-    ['entity', { name: 'PhotoChange' }, 'schema PhotoChange exists'],
+    ['entity', { name: 'Upload' }, 'built-in uploads'],
+    ['entity', { name: 'Share' }, 'built-in shares'],
+    ['entity', { name: 'Tag' }, 'built-in tags'],
+    ['entity', { name: 'Demo', fields: 'a:belongsTo(Missing)' }, 'Missing cannot be a parent'],
+    ['entity', { name: 'Demo', fields: 'a:belongsTo(User)' }, 'User cannot be a parent'],
+    ['entity', { name: 'Demo', fields: 'a:belongsTo(Demo)' }, 'Write a:belongsTo(Demo)?'],
+    ['entity', { name: 'Demo', fields: `${'a'.repeat(50)}:belongsTo(Photo)` }, 'shorter name'],
+    ['entity', { name: 'Demo', limit: 'often' }, 'such as 5/1m'],
+    ['entity', { name: 'Demo', limit: '0/1m' }, 'max: expected a whole number'],
     ['entity', { name: 'Health' }, 'built-in health'],
-    ['entity', { name: 'Image' }, 'src/container.ts has another use for the name images'],
-    ['entity', { name: 'Link' }, 'another use for the name links'],
-    ['entity', { name: 'Cursor' }, 'another use for the name cursors'],
-    ['entity', { name: 'Row' }, 'another use for the name Row'],
-    ['entity', { name: 'Resource' }, 'another use for the name resourceRoutes'],
     ['entity', { name: 'Map' }, 'Map, which JavaScript reserves'],
     ['entity', { name: 'Argument' }, 'arguments, which JavaScript reserves'],
     ['criteria', { name: 'New' }, 'new, which JavaScript reserves'],
@@ -168,6 +184,16 @@ describe('in a checkout that was changed', () => {
 
     await expect(make('entity', { name: 'Demo' }, copy.root)).rejects.toThrow(reason)
     expect(copy.state()).toEqual(before)
+  })
+
+  test.each([
+    [{ fields: 'photo:belongsTo(Photo)' }, 'table.stub has no {{#parents}}, which belongsTo needs'],
+    [{ softDeletes: true }, 'table.stub has no {{#softDeletes}}, which --soft-deletes needs'],
+  ])('%j is refused while a stub of version 1 would leave it out', async (order, reason) => {
+    const copy = await copyCheckout()
+    copy.write('stubs/table.stub', readFileSync(join(RELEASES[0].folder, 'stubs/table.stub')))
+
+    await expect(make('entity', { name: 'Demo', ...order }, copy.root)).rejects.toThrow(reason)
   })
 
   test('a stub overrides the built-in one, however it was saved', async () => {
