@@ -72,7 +72,7 @@ test('the photo repository inherits no generic way to create', () => {
   expect(container.photos(callerWith()).updateOrCreate).toBeUndefined()
 })
 
-test.each(['photos', 'albums', 'users', 'changes', 'housekeeping'])(
+test.each(['photos', 'uploads', 'albums', 'shares', 'users', 'changes', 'housekeeping'])(
   'no method of %s, inherited or private, does anything for a caller with no permission',
   async (name) => {
     const caller = callerWith()
@@ -88,7 +88,8 @@ test.each(['photos', 'albums', 'users', 'changes', 'housekeeping'])(
     }
 
     for (const method of methods) {
-      const result = repository[method](method === 'withCriteria' ? [] : caller.user.id, [])
+      const takesList = ['withCriteria', 'whereIds', 'among'].includes(method)
+      const result = repository[method](takesList ? [] : caller.user.id, [])
       if (result instanceof Promise)
         await expect(result, method).rejects.toMatchObject({ code: 'forbidden' })
     }

@@ -24,6 +24,8 @@ export interface FeedSource<M extends Model = Model> {
   /** The `type` of its changes, such as `photo`. It is stored, so it can never be renamed. */
   readonly type: string
   readonly model: M
+  /** The columns that its presenter needs. By default, all are read. */
+  readonly columns?: readonly string[]
   /** Values to read along with each record, which reach the presenter as more of its fields. */
   readonly extraFields?: Readonly<Record<string, SQL>>
   presenter(links: ImageLinks): Presenter<Row<M>>

@@ -7,7 +7,7 @@ import { WRITES } from '../limits/built-in-plans.ts'
 import type { RuleSpec } from '../limits/rate-limit-rules.ts'
 import { photos } from '../schema/photo-table.ts'
 import { type PhotoModel, photoModel } from './photo-model.ts'
-import { photoPresenter } from './photo-presenter.ts'
+import { photoPresenter, SHOWN_COLUMNS } from './photo-presenter.ts'
 import type { PhotoRepository } from './photo-repository.ts'
 
 const FREE_UPLOADS: readonly RuleSpec[] = [
@@ -61,5 +61,11 @@ export const photoFeature: Feature<PhotoRepository, PhotoModel> = {
     emptyTrash: [WRITES],
   }),
 
-  sync: { type: 'photo', model: photoModel, extraFields: { albumIds }, presenter: photoPresenter },
+  sync: {
+    type: 'photo',
+    model: photoModel,
+    columns: SHOWN_COLUMNS,
+    extraFields: { albumIds },
+    presenter: photoPresenter,
+  },
 }

@@ -3,8 +3,9 @@ import type { Album } from '../albums/album-model.ts'
 import { albumPresenter } from '../albums/album-presenter.ts'
 import { envelope } from '../http/openapi/answers.ts'
 import type { ImageLinks } from '../media/image-links.ts'
+import { columnsOf } from '../repository/model.ts'
 import type { Presenter } from '../repository/presenter.ts'
-import { KINDS, TIMELINE_SOURCES } from '../schema/photo-table.ts'
+import { KINDS, photos, TIMELINE_SOURCES } from '../schema/photo-table.ts'
 import type { Photo } from './photo-model.ts'
 
 const exif = z
@@ -71,6 +72,23 @@ type LoadedPhoto = Photo & { albums?: Album[]; albumsCount?: number; albumIds?: 
 
 export type PhotoPresenter = Presenter<LoadedPhoto, typeof photoSchema>
 
+/** Each other field is a column of the same name, or a relation. */
+const COLUMNS: Partial<Record<string, readonly string[]>> = {
+  exif: Object.keys(exif.shape),
+  urls: ['id', 'filename'],
+}
+
+export const SHOWN_COLUMNS = columnsIn(Object.keys(photoSchema.shape))
+
+function columnsFor(fields?: readonly string[]): readonly string[] {
+  return fields ? columnsIn(['createdAt', 'updatedAt', ...fields]) : SHOWN_COLUMNS
+}
+
+function columnsIn(fields: readonly string[]): string[] {
+  const names = fields.flatMap((field) => COLUMNS[field] ?? field)
+  return [...new Set(names)].filter((name) => name in columnsOf(photos))
+}
+
 /** JSON has no such field, which is what the caller asked for. */
 const LEFT_OUT = undefined as never
 
@@ -78,6 +96,7 @@ const LEFT_OUT = undefined as never
 export function photoPresenter(links: ImageLinks): PhotoPresenter {
   return {
     schema: photoSchema,
+    columnsFor,
     present: async (photo, { origin, omits }) => ({
       id: photo.id,
       caption: photo.caption,

@@ -4,7 +4,7 @@ import { isVideo } from '../media/image-type.ts'
 import type { Moment } from '../media/metadata/moment.ts'
 import type { StoredImage } from '../media/store/scan-image.ts'
 import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
-import { allOf, listOf, nameOf } from '../repository/drizzle/expressions.ts'
+import { allOf, nameOf } from '../repository/drizzle/expressions.ts'
 import { columnsOf } from '../repository/model.ts'
 import { photos, READER_VERSION } from '../schema/photo-table.ts'
 import { users } from '../schema/user-table.ts'
@@ -57,10 +57,15 @@ export function insertIf(
 ): SQL {
   const row = { ...photo, ownerId }
   const columns = columnsOf(photos)
-  const names = Object.keys(row) as (keyof typeof row)[]
+  const fields = Object.keys(row) as (keyof typeof row)[]
 
-  return sql`insert into ${photos} (${listOf(names.map((name) => nameOf(columns[name])))})
-    select ${listOf(names.map((name) => sql`${row[name]}`))} from ${users}
+  // The values travel as one JSON object, which is far less for Drizzle to build than a parameter each.
+  const names = sql.raw(fields.map((field) => `"${columns[field].name}"`).join())
+  const values = Object.fromEntries(fields.map((field) => [columns[field].name, row[field]]))
+  const given = sql`select ${names} from json_populate_record(null::${photos}, ${JSON.stringify(values)})`
+
+  return sql`insert into ${photos} (${names})
+    select given.* from (${given}) as given, ${users}
     where ${allOf([eq(users.id, ownerId), ...conditions])}
     on conflict (${nameOf(photos.ownerId)}, ${nameOf(photos.sha256)}) do nothing`
 }

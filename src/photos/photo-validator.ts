@@ -44,7 +44,7 @@ const thumbhash = z
   .regex(/^[A-Za-z0-9+/]{7,62}={0,2}$/, 'must be a ThumbHash in base64')
 
 /** Of tags that differ only in case or accents, the first is kept. */
-export function distinctTags(tags: readonly string[]): string[] {
+function distinctTags(tags: readonly string[]): string[] {
   const keys = tags.map(plainText)
   return tags.filter((_, index) => keys.indexOf(keys[index] ?? '') === index)
 }

@@ -13,15 +13,29 @@ import { cleanJson } from './text.ts'
 export const instant = customType<{ data: Date; driverData: string }>({
   dataType: () => 'timestamp (3) with time zone',
   toDriver: (date) => date.toISOString(),
-  // Outside strict ISO form, `Date` reads the year 0050 as 1950.
-  fromDriver: (text) => new Date(text.replace(' ', 'T').replace(/([+-]\d\d)$/, '$1:00')),
+  fromDriver: toDate,
 })
 
 /** What a clock showed, in no time zone, as `2024-04-13T20:35:31`. */
 export const wallClock = customType<{ data: string; driverData: string }>({
   dataType: () => 'timestamp',
-  fromDriver: (text) => text.replace(' ', 'T'),
+  fromDriver: withT,
 })
+
+/** Outside strict ISO form, `Date` reads the year 0050 as 1950. Inside JSON, a time has that form. */
+function toDate(text: string): Date {
+  return new Date(text[10] === 'T' ? text : withT(text).replace(/([+-]\d\d)$/, '$1:00'))
+}
+
+function withT(text: string): string {
+  return text[10] === 'T' ? text : text.replace(' ', 'T')
+}
+
+/** Whether it is an `instant` or a `wallClock`, which also read a time as JSON writes it. */
+export function isOwnTimeType(column: PgColumn): boolean {
+  const { mapFrom } = column as unknown as { mapFrom?: unknown }
+  return mapFrom === toDate || mapFrom === withT
+}
 
 export type ColumnKind = 'text' | 'uuid' | 'number' | 'boolean' | 'instant' | 'wallClock' | 'json'
 

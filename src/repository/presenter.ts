@@ -20,6 +20,8 @@ export interface PresenterContext {
 export interface Presenter<Item, Schema extends z.ZodObject = z.ZodObject> {
   /** The public shape: it types `present`, lists what `filter` may name, and feeds OpenAPI. */
   readonly schema: Schema
+  /** The columns that `present` needs for these fields, or for all. Without it, every one is read. */
+  columnsFor?(fields?: readonly string[]): readonly string[]
   present(item: Item, context: PresenterContext): z.output<Schema> | Promise<z.output<Schema>>
 }
 
@@ -36,5 +38,7 @@ export async function presentFields<Item>(
     ...context,
     omits: (name) => !fields.includes(name),
   })
-  return Object.fromEntries(fields.map((name) => [name, shown[name]]))
+  const kept: Record<string, unknown> = {}
+  for (const name of fields) kept[name] = shown[name]
+  return kept
 }

@@ -5,6 +5,7 @@ import { textBytesOf, totalBytes } from '../repository/drizzle/answer-size.ts'
 import { run } from '../repository/drizzle/database.ts'
 import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
 import { isAnyOf, listOf } from '../repository/drizzle/expressions.ts'
+import { type Packing, packingOf } from '../repository/drizzle/packed-rows.ts'
 import { columnOf, columnsOf } from '../repository/model.ts'
 import type { AnyRow } from '../repository/store.ts'
 import { users } from '../schema/user-table.ts'
@@ -36,7 +37,6 @@ interface FeedRow {
   /** How many entries were looked at, whether or not they fit on the page. */
   readonly looked: number | null
   readonly [record: `record of ${string}`]: AnyRow | null
-  readonly [extras: `extras of ${string}`]: AnyRow
 }
 
 export class DrizzleChangeRepository implements ChangeRepository {
@@ -58,12 +58,13 @@ export class DrizzleChangeRepository implements ChangeRepository {
     assertWithin(start, endOfAskedPart)
 
     const page = rows.slice(0, limit)
+    const packings = new Map(sources.map((source) => [source.type, packingFor(source)]))
     const hasMore = (rows[0]?.looked ?? 0) > page.length
 
     // The last page moves past the changes of other types, so that they are not read again.
     const lastNumber = hasMore ? (page.at(-1)?.entry?.number ?? start.number) : end
     return {
-      changes: page.flatMap((row) => changeIn(row) ?? []),
+      changes: page.flatMap((row) => changeIn(row, packings) ?? []),
       cursor: formatCursor({ part, number: lastNumber, end }),
       hasMore,
     }
@@ -111,9 +112,14 @@ export class DrizzleChangeRepository implements ChangeRepository {
       entry: { type: entries.type, id: entries.id, number: entries.number },
       looked: entries.looked,
     }
-    for (const { type, model, extraFields = {} } of sources) {
-      fields[`record of ${type}`] = columnsOf(model.table)
-      fields[`extras of ${type}`] = extraFields
+    for (const source of sources) {
+      // Drizzle goes by the first column to tell that a row is not there.
+      const { type, model, extraFields } = source
+      fields[`record of ${type}`] = {
+        id: model.table.id,
+        ...packingFor(source).fields,
+        ...extraFields,
+      }
     }
 
     const isRecordOfEntry = ({ model: { table, owner } }: FeedSource): SQL | undefined =>
@@ -143,11 +149,15 @@ function textBytesOfRecord({ model: { table }, extraFields = {} }: FeedSource, i
   return sql`(select ${bytes} from ${table} where ${table.id} = ${id})`
 }
 
+function packingFor({ model: { table }, columns }: FeedSource): Packing {
+  return packingOf(table, columns ?? Object.keys(columnsOf(table)))
+}
+
 /** Undefined if the row has no entry. */
-function changeIn(row: FeedRow): Change | undefined {
+function changeIn(row: FeedRow, packings: ReadonlyMap<string, Packing>): Change | undefined {
   if (row.entry === null) return undefined
 
   const { type, id } = row.entry
-  const record = row[`record of ${type}`] ?? null
-  return { type, id, record: record && { ...record, ...row[`extras of ${type}`] } }
+  const found = row[`record of ${type}`]
+  return { type, id, record: (found && packings.get(type)?.unpack(found)) ?? null }
 }

@@ -11,6 +11,7 @@ import { accuracy, limiter } from './measures/limiter.ts'
 import { lists } from './measures/lists.ts'
 import { neighbours } from './measures/neighbours.ts'
 import { refusals } from './measures/refusals.ts'
+import { release } from './measures/release.ts'
 import { roundTrips } from './measures/round-trips.ts'
 import { scale } from './measures/scale.ts'
 import { startup } from './measures/startup.ts'
@@ -25,6 +26,7 @@ const MEASURES = {
   lists,
   uploads,
   startup,
+  release,
   scale,
   neighbours,
 }

@@ -142,8 +142,8 @@ test('remove deletes originals before renditions, 1,000 keys at a time', async (
   await call('remove', ids)
 
   const deleted = worker.r2.calls.map(({ text }) => text.split(' '))
-  expect(deleted.map(({ length }) => length)).toEqual([1000, 1000])
-  expect(deleted[0].slice(0, 400)).toEqual(ids.map((id) => `originals/${id}`))
+  expect(deleted.map(({ length }) => length).sort((a, b) => a - b)).toEqual([400, 600, 1000])
+  expect(deleted[0]).toEqual(ids.map((id) => `originals/${id}`))
   expect(await keys()).toEqual([kept])
 })
 

@@ -296,4 +296,35 @@ describe('end with their photo', () => {
     expect(await problemOf(await response)).toEqual(GONE)
     expect(await objectKeys(worker, `renditions/${id}/`)).toEqual([])
   })
+
+  test('and even if the one that was written late could not be removed', async () => {
+    const { id, urls, purge } = await deletable()
+    const write = worker.r2.hold({ operation: 'put', text: 'renditions/' })
+
+    const response = fetch(urls.thumbnail)
+    await write.reached
+    await purge()
+    worker.r2.fail('delete')
+    write.release()
+    await response
+
+    expect(await objectKeys(worker, `renditions/${id}/`)).toHaveLength(1)
+    expect(await problemOf(await fetch(urls.thumbnail))).toEqual(GONE)
+  })
+})
+
+test('a rendition that exists takes one call to R2, or two the first time in another isolate', async () => {
+  const { urls } = await stored(worker, uniqueJpeg())
+  await fetchImage(urls.thumbnail)
+
+  async function callsOf(isolate) {
+    await isolate.forget()
+    await fetchImage(urls.thumbnail.replace(worker.url, isolate.url))
+    return isolate.r2.count()
+  }
+  expect([
+    await callsOf(worker),
+    await callsOf(secondIsolate),
+    await callsOf(secondIsolate),
+  ]).toEqual([1, 2, 1])
 })

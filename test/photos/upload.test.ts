@@ -23,7 +23,7 @@ test('a photo is stored in one Redis and two SQL round trips, and read back whol
   const user = await signUp(worker)
   const bytes = jpegWith({ make: 'Apple', takenAt: '2024-04-13T20:35:31', orientation: 6 })
   // The first call ever also hands Redis the script.
-  await user.photo()
+  await (await signUp(worker)).photo()
   await worker.forget()
 
   const { status, headers, data } = await user.upload(bytes, { caption: 'Hi', filename: 'a.jpg' })
@@ -127,6 +127,25 @@ test('the same bytes 10 times at once are one row, object, id and charge', async
   expect(await rowPaths(worker, user)).toEqual(objects)
   expect(await uploadsLeft(user)).toBe(9)
   expect((await user.get('/api/me')).data.usage).toEqual({ photos: 1, bytes: bytes.length })
+})
+
+test('in a run of uploads, one SQL trip is enough, until a pause, a duplicate or little room', async () => {
+  const [user, nearlyFull] = [await signUp(worker), await signUp(worker, { plan: 'trial' })]
+  async function tripsOf(sender, bytes = uniqueJpeg(), query = { sha256: sha256Of(bytes) }) {
+    await worker.forget()
+    await sender.upload(bytes, query)
+    return worker.neon.count()
+  }
+  const bytes = uniqueJpeg()
+
+  expect([await tripsOf(user, bytes), await tripsOf(user), await tripsOf(user)]).toEqual([2, 1, 1])
+  expect([await tripsOf(user, bytes, {}), await tripsOf(user), await tripsOf(user)]).toEqual([
+    1, 2, 1,
+  ])
+  expect([await tripsOf(nearlyFull), await tripsOf(nearlyFull)]).toEqual([2, 2])
+
+  await worker.setClockOffset(31_000)
+  expect(await tripsOf(user)).toBe(2)
 })
 
 test('a retry with its sha256 gets the first photo, and writes nothing to the bucket', async () => {

@@ -48,7 +48,41 @@ test('a text search uses the trigram index, in any script', async () => {
   expect(rows).toMatchObject([{ caption: 'Пляж 37777' }])
   const { indexes, mostRead } = await latestPlan()
   expect(indexes).toContain('photos_search_index')
-  expect(mostRead).toBeLessThan(100)
+  // It first tries the next 2,000 rows in order.
+  expect(mostRead).toBeLessThanOrEqual(2001)
+})
+
+test("a word that is common only among others' photos does not read the whole library", async () => {
+  await database.sql(`
+    insert into users (id) values ('cy'), ('dee');
+    insert into photos (id, owner_id, path, type, size, sha256, caption, created_at)
+    select uuidv7(), owner, '', 'image/jpeg', 1, n, caption, now() - n * interval '1 second'
+    from generate_series(1, 12000) n, (values ('cy', 'iphone'), ('dee', 'pixel')) given (owner, caption)`)
+  await database.sql('vacuum analyze photos')
+  const { photos } = repositoriesOn(drizzleStore(database, 'cy'))
+  const found = async (word) =>
+    (await photos.pushCriteria({ name: 'q', where: { words: [word] } }).paginate()).rows
+
+  for (const [word, length] of [
+    ['pixel', 0],
+    ['iphone', 15],
+  ]) {
+    expect(await found(word)).toHaveLength(length)
+    expect((await latestPlan()).mostRead).toBeLessThanOrEqual(2001)
+  }
+})
+
+test('paging through a search gives every match once, near and far', async () => {
+  const searched = photos().pushCriteria({ name: 'q', where: { words: ['77'] } })
+  const walked = []
+
+  for (let cursor: string | null | undefined; cursor !== null; ) {
+    const page = await searched.paginate({ limit: 25, cursor })
+    walked.push(...page.rows)
+    cursor = page.nextCursor
+  }
+  expect(walked).toHaveLength(76)
+  expect(walked).toEqual(await searched.all())
 })
 
 test.each([

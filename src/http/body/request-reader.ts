@@ -39,6 +39,7 @@ export class RequestReader implements ArrivingBytes {
   #readingSince = 0
   #received = 0
   #hasEnded = false
+  #isDiscarding = false
   #onEnd: (() => Promise<void>) | undefined
   #failure: IncompleteBodyError | undefined
 
@@ -108,14 +109,17 @@ export class RequestReader implements ArrivingBytes {
   /** Reads and drops what is left, up to about `maxBytes`. It never throws. */
   async discard(maxBytes: number, onChunk?: () => void): Promise<void> {
     const start = this.#received
-    // A buffer is no larger than what the sender has sent, so silence cannot hold much memory.
-    const size = (): number => Math.max(SMALL_READ_BYTES, Math.min(this.#received, READ_BYTES))
+    this.#onEnd = undefined
+    this.#isDiscarding = true
 
-    try {
-      while (this.#received - start < maxBytes && (await this.read(size())) !== null) onChunk?.()
-    } catch {
-      // The client has gone. There is nothing to drain.
+    const drop = async (): Promise<void> => {
+      while (this.#received - start < maxBytes && !this.#hasEnded && !this.#failure) {
+        this.#unread = this.#unread.subarray(0, 0)
+        await this.#receive()
+        onChunk?.()
+      }
     }
+    await this.#watched(drop(), (ms) => this.#givesUpAfter(ms))
   }
 
   get #isWaiting(): boolean {
@@ -127,20 +131,29 @@ export class RequestReader implements ArrivingBytes {
     return this.#reading
   }
 
-  /** Not `readAtLeast`, which would hide a slow sender's progress, and lose bytes at a break. */
-  async #readOnce(): Promise<void> {
+  /** It is no larger than what the sender has sent, so silence cannot hold much memory. */
+  #nextBuffer(): Uint8Array<ArrayBuffer> {
     const { buffer } = this.#unread
-    const view = new Uint8Array(buffer.byteLength > 0 ? buffer : new ArrayBuffer(SMALL_READ_BYTES))
+    const isFlowing = this.#isDiscarding && this.#received >= READ_BYTES
+    const size = isFlowing ? READ_BYTES : this.#received > 0 ? SMALL_READ_BYTES : FIRST_READ_BYTES
+
+    return new Uint8Array(buffer.byteLength >= size ? buffer : new ArrayBuffer(size))
+  }
+
+  /** Waiting for a full buffer would hide a slow sender's progress, and lose bytes at a break. */
+  async #readOnce(): Promise<void> {
+    const view = this.#nextBuffer()
     this.#unread = new Uint8Array()
     this.#readingSince = performance.now()
 
     try {
       this.#reader ??= this.#request.body?.getReader({ mode: 'byob' })
-      const next = await this.#reader?.read(view)
+      const least = this.#isDiscarding ? view.length : 1
+      const next = await this.#reader?.readAtLeast(least, view)
 
-      this.#hasEnded = !next || next.done
       if (next && !next.done) this.#unread = next.value
       this.#received += this.#unread.length
+      this.#hasEnded = !next || next.done || (this.#isDiscarding && this.#received === this.length)
       if (this.#hasEnded && this.#received < (this.length ?? 0)) this.#cutOff()
     } catch {
       this.#cutOff()

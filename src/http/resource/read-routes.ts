@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import type { Model, Row } from '../../repository/model.ts'
+import type { Column, Model, Row } from '../../repository/model.ts'
 import { presentFields } from '../../repository/presenter.ts'
 import { presenterContext } from '../context.ts'
 import { apiProblems, envelope, jsonAnswer } from '../openapi/answers.ts'
@@ -55,6 +55,7 @@ export function addListRoute<M extends Model, Who extends SignedIn>(
 
     const found = await narrowed(repository(caller), criteria).paginate({
       ...options,
+      columns: presenter.columnsFor?.(fields) as Column<M>[] | undefined,
       limit: c.req.query('limit') ? limit : (resource.listFilters?.perPage?.(query) ?? limit),
       page,
       cursor: cursor && (await cursors.open(caller.user.id, cursor)),

@@ -1,5 +1,6 @@
 import { BusyError, DomainError } from '../../errors.ts'
 import { WaitingLine } from '../../lib/waiting-line.ts'
+import { MAX_LINK_LIFETIME_MS } from '../image-links.ts'
 import { isVideo } from '../image-type.ts'
 import { noRenditionPath, originalPath, type Rendition, renditionPath } from '../object-paths.ts'
 import { present, type Storage } from '../store/storage.ts'
@@ -26,12 +27,17 @@ const PROMPT_TRIES = 5
 /** As long as the first request for a rendition can wait for memory. */
 const PATIENCE_MS = 60_000
 
+/** Past this many, all are forgotten, which costs each of them one more call to R2. */
+const MAX_SETTLED = 10_000
+
 /** The custom metadata of a rendition or a note. */
 interface Origin {
   readonly supplied?: 'true'
   /** The ETag of the supplied preview that was tried, and how many have been tried so far. */
   readonly preview?: string
   readonly tries?: string
+  /** That preview has been replaced since. */
+  readonly stale?: 'true'
   readonly version?: string
   readonly reason?: string
 }
@@ -43,6 +49,8 @@ interface Origin {
 export class RenditionMaker {
   readonly #storage: Storage
   readonly #renderer: PhotoRenderer
+  /** The `version` of each young rendition that this isolate has checked. */
+  readonly #settled = new Set<string>()
   readonly #turns = new WaitingLine({
     mayStart: ({ held }) => held === 0,
     patienceMs: PATIENCE_MS,
@@ -60,16 +68,59 @@ export class RenditionMaker {
     const path = renditionPath(id, rendition)
     const options = { httpMetadata: { contentType: type }, customMetadata: { supplied: 'true' } }
 
+    let stored: R2Object
     try {
-      await this.#storage((bucket) => bucket.put(path, bytes, options))
+      stored = await this.#storage((bucket) => bucket.put(path, bytes, options))
     } finally {
       // A write that failed may still have landed.
       present(await this.#originalOrClear(id, path))
     }
+
+    await this.settle(id, stored)
+    if (rendition === 'preview') await this.#markThumbnailStale(id)
+  }
+
+  /**
+   * Whether a rendition may be served without a look at its original. A deletion misses only one that
+   * is written just then. It was not missed if the original has been seen since the write. And if it
+   * is older than any link lasts, then no link to it is left.
+   */
+  isSettled(kept: R2Object, audience: Audience): boolean {
+    if (originOf(kept).stale) return false
+
+    // For a guest, Postgres has just said that the photo is there.
+    if (audience === 'guests') return true
+    return ageOf(kept) > MAX_LINK_LIFETIME_MS || this.#settled.has(kept.version)
+  }
+
+  /** Call it after seeing the original. Returns false if the rendition has to be made again. */
+  async settle(id: string, kept: R2Object): Promise<boolean> {
+    if (await this.#isStale(id, kept)) return false
+
+    if (this.#settled.size >= MAX_SETTLED) this.#settled.clear()
+    this.#settled.add(kept.version)
+    return true
+  }
+
+  /** The mark spares every other thumbnail a look at its preview each time that it is served. */
+  async #markThumbnailStale(id: string): Promise<void> {
+    const path = renditionPath(id, 'thumbnail')
+
+    await this.#storage(async (bucket) => {
+      const made = await bucket.get(path)
+      const { preview, stale } = originOf(made)
+      if (!made || !preview || stale) return made?.body.cancel()
+
+      await bucket.put(path, await made.bytes(), {
+        httpMetadata: made.httpMetadata,
+        customMetadata: { ...made.customMetadata, stale: 'true' },
+        onlyIf: { etagMatches: made.etag },
+      })
+    })
   }
 
   /** Whether this thumbnail was made from a supplied preview that has since been replaced. */
-  async isStale(id: string, made: R2Object): Promise<boolean> {
+  async #isStale(id: string, made: R2Object): Promise<boolean> {
     const { preview } = originOf(made)
     if (preview === undefined) return false
 
@@ -92,7 +143,7 @@ export class RenditionMaker {
         this.#head(noRenditionPath(id)),
         rendition === 'thumbnail' ? this.#suppliedPreview(id) : null,
       ])
-      if (made && !(await this.isStale(id, made))) return
+      if (made && !(await this.#isStale(id, made))) return
       if (preview === null && isVideo(original.httpMetadata?.contentType ?? '')) throw noPoster(id)
 
       try {
@@ -133,28 +184,30 @@ export class RenditionMaker {
       throw error
     }
 
-    await this.#keep(id, renditionPath(id, rendition), rendered.bytes, {
+    const kept = await this.#keep(id, renditionPath(id, rendition), rendered.bytes, {
       httpMetadata: { contentType: rendered.type },
       customMetadata: { ...origin },
       // One that has been supplied meanwhile must stay.
       onlyIf: made ? { etagMatches: made.etag } : new Headers({ 'If-None-Match': '*' }),
     })
+    if (kept && !(await this.settle(id, kept))) await this.#markThumbnailStale(id)
   }
 
+  /** Gives the object, if this call wrote it and its photo is still there. */
   async #keep(
     id: string,
     path: string,
     content: Uint8Array | string,
     options: R2PutOptions,
-  ): Promise<void> {
-    try {
-      await this.#storage((bucket) => bucket.put(path, content, options))
-    } catch (error) {
+  ): Promise<R2Object | null> {
+    const write = this.#storage((bucket) => bucket.put(path, content, options))
+    const kept = await write.catch(async (error: unknown) => {
       // R2 allows one write a second to a key. If another isolate has just stored the same thing,
       // this failure does not matter.
       if ((await this.#head(path)) === null) throw error
-    }
-    await this.#originalOrClear(id, path)
+      return null
+    })
+    return (await this.#originalOrClear(id, path)) && kept
   }
 
   /** If the photo was deleted meanwhile, that deletion missed the object at `path`, so it goes now. */

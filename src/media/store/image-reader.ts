@@ -45,20 +45,17 @@ export class ImageReader {
   ): Promise<T> {
     if (variant === 'original') return present(await look(originalPath(id)))
 
-    // A rendition can outlive its photo for a while, so the original decides whether it is served.
-    // For a guest, the photo's row has decided that.
-    const findOriginal = async (): Promise<R2Object> => present(await this.#head(originalPath(id)))
     const path = renditionPath(id, variant)
-    const [original, kept] = await Promise.all([
-      this.#audience === 'owner' ? findOriginal() : null,
-      look(path),
-    ])
+    const kept = await look(path)
+    if (kept !== null && this.#maker.isSettled(kept, this.#audience)) return kept
+
+    const original = present(await this.#head(originalPath(id)))
     if (kept !== null) {
-      if (!(await this.#maker.isStale(id, kept))) return kept
+      if (await this.#maker.settle(id, kept)) return kept
       if ('body' in kept) await kept.body.cancel()
     }
 
-    await this.#maker.make(id, variant, original ?? (await findOriginal()), this.#audience)
+    await this.#maker.make(id, variant, original, this.#audience)
     return present(await look(path))
   }
 

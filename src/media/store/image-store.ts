@@ -118,13 +118,10 @@ export class ImageStore {
     return hash.hex()
   }
 
-  /** Originals go first: that ends every link, and stops new renditions from being kept. */
+  /** Originals go first, so that a rendition which is written later can tell that it must go too. */
   async remove(ids: readonly string[]): Promise<void> {
-    const paths = [...ids.map(originalPath), ...ids.flatMap(derivedPaths)]
-    const firstCallsEnd = Math.ceil(ids.length / KEYS_PER_CALL) * KEYS_PER_CALL
-
-    await this.#delete(paths.slice(0, firstCallsEnd))
-    await this.#delete(paths.slice(firstCallsEnd))
+    await this.#delete(ids.map(originalPath))
+    await this.#delete(ids.flatMap(derivedPaths))
   }
 
   /** Up to `limit`, oldest first. If `more` is true, pass the last id as `after` to go on. */

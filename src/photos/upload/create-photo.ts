@@ -10,45 +10,52 @@ import { upTo } from '../../lib/bytes.ts'
 import { log } from '../../lib/log.ts'
 import type { Plan } from '../../limits/plans.ts'
 import type { ImageStore } from '../../media/store/image-store.ts'
-import type { Provenance } from '../../media/store/provenance.ts'
 import { run } from '../../repository/drizzle/database.ts'
 import type { DrizzleStore, Statement } from '../../repository/drizzle/drizzle-store.ts'
+import { type Packing, packingOf } from '../../repository/drizzle/packed-rows.ts'
 import { columnsOf } from '../../repository/model.ts'
 import { databaseIdentity, installation } from '../../schema/installation-table.ts'
 import { photos } from '../../schema/photo-table.ts'
-import { NO_USAGE, type Usage, usageColumns, users } from '../../schema/user-table.ts'
+import { NO_USAGE, usageColumns, users } from '../../schema/user-table.ts'
 import type { Photo } from '../photo-model.ts'
 import type { StoredPhoto } from '../photo-repository.ts'
 import { dropRow, insertIf, type NewPhoto, newPhoto, withContent } from '../photo-rows.ts'
 import { fitsQuota, type Quota, quotaExceeded, roomLeft } from './quota.ts'
-import { largestFile, leastSize, limitForType, tooLarge } from './sizes.ts'
+import { largestFile, leastSize, limitForType, mostSize, tooLarge } from './sizes.ts'
 import { type Upload, type UploadDetails, uploadDetails } from './upload.ts'
+import type { Standing, UploadRuns } from './upload-runs.ts'
 
 /** Where one user's photos go, and the plan that bounds them. */
 export interface Destination {
   readonly store: DrizzleStore
   readonly images: ImageStore
   readonly plan: Plan
+  readonly runs: UploadRuns
   /** A resumable upload makes one photo at most. It does so by joining the insert's transaction. */
   readonly along?: { readonly condition: SQL; afterInsert(row: NewPhoto): Statement }
 }
 
+const stamp = { installation: installation.id, database: databaseIdentity }
+
 /** What `admit` has learnt. */
-interface Admitted {
-  readonly usage: Usage
-  readonly provenance: Provenance
+interface Admitted extends Standing {
   /** The photo that the user has with the SHA-256 that was sent, if any. */
   readonly existing: Pick<Photo, 'id' | 'sha256'> | null
 }
 
 /** The work of `photos.create`. The proxies have already checked the scope and the rate limits. */
 export async function createPhoto(upload: Upload, destination: Destination): Promise<StoredPhoto> {
-  const { store, plan } = destination
+  const { store, plan, runs } = destination
+  const { body, details } = upload
 
-  const admission = await admit(store, plan.quota, {
-    size: leastSize(upload.body),
-    sha256: upload.details.sha256,
+  const known = runs.standing(store.ownerId, plan.quota, {
+    size: mostSize(body, plan),
+    sha256: details.sha256,
   })
+  const admission = known
+    ? { ...known, existing: null }
+    : await admit(store, plan.quota, { size: leastSize(body), sha256: details.sha256 })
+
   if (admission.existing) {
     const isWhole = await keepIfWhole(admission.existing, destination)
     return isWhole ? confirmDuplicate(upload, destination) : createPhoto(upload, destination)
@@ -59,11 +66,17 @@ export async function createPhoto(upload: Upload, destination: Destination): Pro
 }
 
 async function commitOrDiscard(row: NewPhoto, destination: Destination): Promise<StoredPhoto> {
-  const { store, images, plan, along } = destination
+  const { store, images, plan, along, runs } = destination
   const conditions = [fitsQuota(plan.quota, row.size), isRecent(row), along?.condition ?? sql`true`]
 
-  const { photo, usage } = await commitRow(store, row, conditions, along?.afterInsert(row))
-  if (photo?.id === row.id) return { photo, duplicate: false }
+  const { photo, ...standing } = await commitRow(store, row, conditions, along?.afterInsert(row))
+  if (photo?.id === row.id) {
+    runs.goOn(standing, row.sha256)
+    return { photo, duplicate: false }
+  }
+
+  const { usage } = standing
+  runs.end(store.ownerId)
   if (photo && !(await keepIfWhole(photo, destination))) return commitOrDiscard(row, destination)
 
   // Postgres did not insert the row, for one of these reasons.
@@ -88,13 +101,13 @@ export async function admit(
       .select({
         usage: usageColumns,
         existing: { id: photos.id, sha256: photos.sha256 },
-        stamp: { installation: installation.id, database: databaseIdentity },
+        stamp,
       })
       .from(installation)
       .leftJoin(users, eq(users.id, store.ownerId))
       .leftJoin(photos, sha256 === undefined ? sql`false` : withContent(store, sha256)),
   )
-  if (!found) throw new Error('The table "installation" has lost its row.')
+  if (!found) throw lostInstallation()
 
   const usage = found.usage ?? NO_USAGE
   const room = roomLeft(quota, usage)
@@ -109,7 +122,7 @@ export async function admit(
  */
 export async function storeBytes(
   upload: Upload,
-  { usage, provenance }: Pick<Admitted, 'usage' | 'provenance'>,
+  { usage, provenance }: Standing,
   { images, plan }: Pick<Destination, 'images' | 'plan'>,
 ): Promise<NewPhoto> {
   const { body } = upload
@@ -129,7 +142,7 @@ export async function storeBytes(
   const id = uuidv7()
   const image = await images.storeOriginal(id, chunksWithinLimits(), {
     provenance,
-    maxLength: typeof body.length === 'number' ? body.length : maxSize,
+    maxLength: mostSize(body, plan),
     isInMemory: body.isInMemory,
     acceptType(type) {
       maxSize = limitForType(type, Math.max(size, leastSize(body)), plan)
@@ -152,20 +165,28 @@ export async function commitRow(
   row: NewPhoto,
   conditions: readonly SQL[],
   afterwards?: Statement,
-): Promise<{ photo?: Photo; usage: Usage }> {
+): Promise<Standing & { photo?: Photo }> {
   const { db, ownerId } = store
 
   const [, , [found]] = await store.write([
     db.execute(insertIf(store, row, conditions)),
     restoreContent(store, row.sha256),
     db
-      .select({ usage: usageColumns, photo: columnsOf(photos) })
+      .select({ usage: usageColumns, photo: { id: photos.id, ...wholePhoto().fields }, stamp })
       .from(users)
+      .crossJoin(installation)
       .leftJoin(photos, withContent(store, row.sha256))
       .where(eq(users.id, ownerId)),
     ...(afterwards ? [afterwards] : []),
   ])
-  return { photo: found?.photo ?? undefined, usage: found?.usage ?? NO_USAGE }
+  if (!found) throw lostInstallation()
+
+  const provenance = { owner: ownerId, ...found.stamp }
+  return {
+    photo: found.photo ? (wholePhoto().unpack(found.photo) as Photo) : undefined,
+    usage: found.usage,
+    provenance,
+  }
 }
 
 /**
@@ -240,4 +261,12 @@ function restoreContent(store: DrizzleStore, sha256: string): Statement {
 /** A 503, after which the same upload will succeed. The reason goes to the log. */
 function sendAgain(reason: string): UnavailableError {
   return new UnavailableError('storage', { cause: new Error(reason) })
+}
+
+function wholePhoto(): Packing {
+  return packingOf(photos, Object.keys(columnsOf(photos)))
+}
+
+function lostInstallation(): Error {
+  return new Error('The table "installation" has lost its row.')
 }

@@ -18,6 +18,11 @@ export function leastSize({ length, overhead }: Measured): number {
   return typeof length === 'number' ? length - overhead : 0
 }
 
+/** The most that it can be. */
+export function mostSize({ length }: Measured, plan: SizeLimits): number {
+  return typeof length === 'number' ? length : largestFile(plan)
+}
+
 /** What the limiter charges to `bytes` rules. Throws if the length shows that the file is too large. */
 export async function chargedSize(
   body: Measured & Pick<UploadBody, 'firstBytes'>,

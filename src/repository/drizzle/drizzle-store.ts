@@ -18,6 +18,7 @@ import { conditionSql } from './conditions.ts'
 import { type Database, run } from './database.ts'
 import { allOf } from './expressions.ts'
 import { linkStatements } from './links.ts'
+import { packingOf } from './packed-rows.ts'
 import { hasMoreThan, type RefusalReason, refuseIf } from './refusals.ts'
 import { limitSearchTime, type Search, searchTooSlow } from './search-time.ts'
 import { type ReadStatement, type Statement, selectSql } from './select.ts'
@@ -97,7 +98,7 @@ export class DrizzleStore implements BulkStore {
 
   async select(model: Model, selection: Selection): Promise<AnyRow[]> {
     const [rows] = await this.read(model, selection, [this.#select(model, selection)])
-    return rows
+    return rows.map(packingOf(model.table, selection.columns).unpack)
   }
 
   async selectAndCount(model: Model, selection: Selection): Promise<[AnyRow[], number]> {
@@ -105,7 +106,7 @@ export class DrizzleStore implements BulkStore {
       this.#select(model, selection),
       this.#count(model, selection.where),
     ])
-    return [rows, counted?.total ?? 0]
+    return [rows.map(packingOf(model.table, selection.columns).unpack), counted?.total ?? 0]
   }
 
   async count(model: Model, where: AnyCondition): Promise<number> {
@@ -208,7 +209,13 @@ export class DrizzleStore implements BulkStore {
   #select(model: Model, selection: Selection): ReadStatement<AnyRow[]> {
     const { db, ownerId } = this
     const where = this.where(model, selection.where)
-    return selectSql(model, selection, { db, ownerId, where, ...this.#bounds })
+    return selectSql(model, selection, {
+      db,
+      ownerId,
+      where,
+      owned: this.#owned(model),
+      ...this.#bounds,
+    })
   }
 
   #count(model: Model, where: AnyCondition): ReadStatement<{ total: number }[]> {

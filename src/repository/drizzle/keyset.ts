@@ -1,6 +1,7 @@
 import { isNotNull, isNull, type SQL, sql } from 'drizzle-orm'
 import type { PgColumn } from 'drizzle-orm/pg-core'
-import type { Direction, Sort } from '../criteria.ts'
+import { kindOf } from '../columns.ts'
+import { type AnyCondition, type Direction, isComparison, type Sort } from '../criteria.ts'
 import { columnOf, type Model } from '../model.ts'
 import type { Selection } from '../store.ts'
 import { ordered } from './conditions.ts'
@@ -24,13 +25,27 @@ export function orderSql(model: Model, order: readonly Sort[]): SQL[] {
  * any depth. With nulls last in both directions, no one range of that index is the rest of the
  * list, so a nullable key is read as two short scans: its values, then its nulls.
  */
-export function pageCondition(model: Model, where: SQL, selection: Selection): SQL {
+export function pageCondition(
+  model: Model,
+  scope: { where: SQL; owned: SQL },
+  selection: Selection,
+): SQL {
+  const { where } = scope
   const { order, after, limit, offset = 0 } = selection
   if (limit === undefined) return where
 
   const keys = keysOf(model, order, after)
   const [first, ...rest] = keys
-  if (first.column.notNull) return after ? allOf([where, seek(keys)]) : where
+  if (first.column.notNull) {
+    const onward = (condition: SQL): SQL => (after ? allOf([condition, seek(keys)]) : condition)
+    if (!searchesText(selection.where) || kindOf(first.column) === 'text') return onward(where)
+
+    return searchedPage(model, keys, {
+      where: onward(where),
+      owned: onward(scope.owned),
+      rows: limit + offset,
+    })
+  }
 
   const { table } = model
   const scan = (conditions: SQL[], firstSorted: SQL): SQL =>
@@ -44,6 +59,49 @@ export function pageCondition(model: Model, where: SQL, selection: Selection): S
 
   const values = scan([after ? seek(keys) : isNotNull(first.column)], directed(first))
   return among(sql`${values} union all ${nulls([])}`)
+}
+
+/** About as many rows as the index would have to fetch for a word that they do not hold often enough. */
+const ROWS_TRIED_IN_ORDER = 2000
+
+/**
+ * A common word is found soonest by reading the list in order, and a rare one by the search index.
+ * Postgres would choose by how common the word is among all users, which says nothing of this one. So
+ * this tries the next rows in order, and turns to the index only if they do not fill the page.
+ */
+function searchedPage(
+  { table }: Model,
+  keys: Keys,
+  { where, owned, rows }: { where: SQL; owned: SQL; rows: number },
+): SQL {
+  const [first] = keys
+  const order = listOf(keys.map(nullsLast))
+
+  const horizon = sql`(select ${sortKey(first.column)} from ${table} where ${owned}
+    order by ${directed(first)} offset ${ROWS_TRIED_IN_ORDER} limit 1)`
+  const isNear = sql`${sortKey(first.column)} ${first.direction === 'desc' ? sql`>` : sql`<`} ${horizon}`
+  const near = sql`select array_agg(id) from
+    (select ${table.id} from ${table} where ${where} and ${isNear} order by ${order} limit ${rows}) near
+    having count(*) = ${rows}`
+
+  // `offset 0` keeps the limit from the inner query, which is then planned to find every match.
+  const all = sql`select id from
+    (select ${table.id}, ${listOf(keys.map((key, at) => sql`${sortKey(key.column)} as ${keyName(at)}`))}
+      from ${table} where ${where} offset 0) matches
+    order by ${listOf(keys.map((key, at) => sql`${keyName(at)} ${key.direction === 'desc' ? sql`desc` : sql`asc`} nulls last`))}
+    limit ${rows}`
+
+  return sql`${table.id} = any(coalesce((${near}), array(${all})))`
+}
+
+function keyName(index: number): SQL {
+  return sql.raw(`key_${index}`)
+}
+
+function searchesText(condition: AnyCondition): boolean {
+  if (isComparison(condition)) return condition[1] === 'like' || condition[1] === 'has'
+  if ('and' in condition) return condition.and.some(searchesText)
+  return 'or' in condition ? condition.or.some(searchesText) : 'words' in condition
 }
 
 function keysOf(model: Model, order: readonly Sort[], after?: readonly unknown[]): Keys {

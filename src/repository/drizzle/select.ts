@@ -1,12 +1,13 @@
 import { type SQL, sql } from 'drizzle-orm'
 import type { BatchItem } from 'drizzle-orm/batch'
 import type { PgColumn } from 'drizzle-orm/pg-core'
-import { columnOf, type Model, relationOf } from '../model.ts'
+import { type Model, relationOf } from '../model.ts'
 import type { AnyRow, Selection } from '../store.ts'
 import { answerTooLarge } from './answer-size.ts'
 import type { Database } from './database.ts'
 import { listOf } from './expressions.ts'
 import { orderSql, pageCondition } from './keyset.ts'
+import { packingOf } from './packed-rows.ts'
 import { refuseIf } from './refusals.ts'
 import { relatedBytes, relatedCount, relatedRows } from './relations.ts'
 
@@ -18,10 +19,12 @@ interface Scope {
   readonly ownerId: string
   /** The selection's condition, with the owner in it. */
   readonly where: SQL
+  /** The owner's part of it alone. */
+  readonly owned: SQL
   readonly maxAnswerBytes?: number
 }
 
-/** The one statement that reads a selection, relations included. */
+/** The one statement that reads a selection, relations included. Its rows need `unpack`. */
 export function selectSql(
   model: Model,
   selection: Selection,
@@ -29,7 +32,7 @@ export function selectSql(
 ): ReadStatement<AnyRow[]> {
   const { limit, offset = 0 } = selection
   const order = orderSql(model, selection.order)
-  const where = pageCondition(model, scope.where, selection)
+  const where = pageCondition(model, scope, selection)
   const query = scope.db.select(fieldsOf(model, selection, scope.ownerId)).from(model.table)
 
   if (offset === 0 && selection.with.length === 0 && selection.withCount.length === 0) {
@@ -50,11 +53,8 @@ function fieldsOf(
   selection: Selection,
   ownerId: string,
 ): Record<string, PgColumn | SQL> {
-  const fields: Record<string, PgColumn | SQL> = {}
+  const fields = { ...packingOf(model.table, selection.columns).fields }
 
-  for (const name of selection.columns) {
-    fields[name] = columnOf(model.table, name)
-  }
   for (const name of selection.with) {
     fields[name] = relatedRows(model, relationOf(model, name), ownerId)
   }

@@ -5,6 +5,7 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { SignJWT } from 'jose'
 import pg from 'pg'
+import { migrate } from '../../../src/cli/migrations.ts'
 import { serveGateway } from '../../../src/cli/stack/gateway.ts'
 import { neonGateway } from '../../../src/cli/stack/neon-gateway.ts'
 import { startRedis } from '../../../src/cli/stack/redis.ts'
@@ -31,23 +32,34 @@ async function startStack(cleanups) {
 
   const postgres = await startCluster(join(folder, 'postgres'))
   cleanups.defer(postgres.stop)
-  const database = await createDatabase(postgres.url, await postgres.createTemplate())
-  const pool = new pg.Pool({ connectionString: database.url }).on('error', () => {})
-  cleanups.defer(() => pool.end())
-
   const redis = await startRedis({ folder: join(folder, 'redis'), password: secret })
   cleanups.defer(redis.stop)
 
   /** The round trips so far, how long the services took for them, and the time added to each. */
   const network = { trips: { sql: 0, redis: 0 }, busyMs: { sql: 0, redis: 0 }, delayMs: 0 }
-  const neon = await serveGateway(metered(neonGateway(database.url), network, 'sql'))
-  cleanups.defer(neon.close)
+
+  /** A migrated database behind its gateway, and the settings that point a Worker to it. */
+  async function addDatabase(migrationsFolder = undefined) {
+    const { url } = await createDatabase(postgres.url)
+    await migrate(url, migrationsFolder)
+
+    const pool = new pg.Pool({ connectionString: url }).on('error', () => {})
+    cleanups.defer(() => pool.end())
+    const neon = await serveGateway(metered(neonGateway(url), network, 'sql'))
+    cleanups.defer(neon.close)
+
+    return {
+      sql: async (text, params) => (await pool.query(text, params)).rows,
+      vars: { DATABASE_URL: url, NEON_HTTP_ENDPOINT: `${neon.url}/sql` },
+    }
+  }
+
+  const database = await addDatabase()
   const upstash = await serveGateway(metered(upstashGateway(redis.url, secret), network, 'redis'))
   cleanups.defer(upstash.close)
 
   const settings = {
-    DATABASE_URL: database.url,
-    NEON_HTTP_ENDPOINT: `${neon.url}/sql`,
+    ...database.vars,
     UPSTASH_REDIS_REST_URL: upstash.url,
     UPSTASH_REDIS_REST_TOKEN: secret,
     JWT_SECRET: secret,
@@ -86,7 +98,8 @@ async function startStack(cleanups) {
       })
     },
     defer: (cleanup) => cleanups.defer(cleanup),
-    sql: async (text, params) => (await pool.query(text, params)).rows,
+    addDatabase,
+    sql: database.sql,
     tokenFor: (sub = randomBytes(8).toString('hex'), plan = 'free') =>
       new SignJWT({ sub, plan })
         .setProtectedHeader({ alg: 'HS256' })

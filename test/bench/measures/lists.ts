@@ -6,6 +6,10 @@ import { interleave, mapValues, perSecond, race, rotation } from '../harness/sam
 
 const of = ['fstop', 'plain']
 
+/** All that the plain build tells of a photo. It ignores this parameter. */
+const PLAIN_FIELDS =
+  'id;caption;filename;type;size;sha256;width;height;takenAt;takenOffset;latitude;longitude;exif;createdAt'
+
 export async function* lists({ stack, workers }) {
   const owners = ownersNamed('reader', 100)
   await seedPhotos(stack.sql, owners, 200)
@@ -13,22 +17,26 @@ export async function* lists({ stack, workers }) {
   await stack.sql('vacuum analyze')
 
   const nextToken = rotation(await Promise.all(owners.map((owner) => stack.tokenFor(owner))))
-  const readers = mapValues(
-    workers,
-    ({ client }) =>
-      () =>
-        client.expect(200, { path: '/api/photos?limit=50', token: nextToken() }),
-  )
-  for (const read of Object.values(readers)) assert.equal((await read()).json().data.length, 50)
+  const reader = (client, query) => () =>
+    client.expect(200, { path: `/api/photos?limit=50${query}`, token: nextToken() })
+  const readers = mapValues(workers, ({ client }) => reader(client, ''))
+  const filtered = mapValues(workers, ({ client }) => reader(client, `&filter=${PLAIN_FIELDS}`))
 
-  const rates = mapValues(readers, (read) => () => perSecond(read, { calls: 200, atOnce: 8 }))
-  yield comparison('first pages of 50 a second', {
-    unit: '/s',
-    figures: await interleave(rates, { rounds: 11, warmUp: 3 }),
-    of,
-    target: atLeast(0.8),
-  })
+  yield await pagesASecond('first pages of 50 a second, with links', readers, 0.85)
+  yield await pagesASecond("the same with the plain build's fields, and no links", filtered, 1.1)
 
   const figures = await stack.withDelay(10, () => race(readers, { rounds: 100, warmUp: 2 }))
   yield comparison('latency of a first page of 50, 10 ms a trip', { unit: 'ms', figures, of })
+}
+
+async function pagesASecond(measure, readers, target) {
+  for (const read of Object.values(readers)) assert.equal((await read()).json().data.length, 50)
+  const rates = mapValues(readers, (read) => () => perSecond(read, { calls: 200, atOnce: 8 }))
+
+  return comparison(measure, {
+    unit: '/s',
+    figures: await interleave(rates, { rounds: 11, warmUp: 3 }),
+    of,
+    target: atLeast(target),
+  })
 }

@@ -57,7 +57,7 @@ export async function* neighbours({ stack, workers }) {
   await stack.sql('vacuum analyze')
 
   // Without the flood guard, which would soon refuse the loops below.
-  const { client } = workers.unguarded
+  const { client } = workers.fstop
   const costs = []
   for (const name of ACCOUNTS) {
     for (const call of await callsOf(stack, name)) costs.push(await costOf(stack, client, call))

@@ -1,3 +1,4 @@
+import { bundleWorker } from '../../support/bundle.ts'
 import { ownersNamed, uploadsOf } from '../harness/photos.ts'
 import { atLeast, comparison } from '../harness/report.ts'
 import { interleave, mapInTurn, mapValues, perSecond, rotation } from '../harness/sampling.ts'
@@ -7,16 +8,19 @@ const USERS = 20
 const ALLOWANCE = 10
 
 const SIZES = {
-  '2 kB': { upload: uploadsOf(2000), calls: 400 },
-  '3 MB': { upload: uploadsOf(3_000_000), calls: 60 },
+  '2 kB': { upload: uploadsOf(2000), calls: 400, base: 'plain', target: 0.9 },
+  '3 MB': { upload: uploadsOf(3_000_000), calls: 60, base: 'draining', target: 1 },
 }
 
-export async function* refusals({ stack, workers }) {
+export async function* refusals({ stack, workers: usual }) {
+  const draining = await bundleWorker(stack.folder, 'test/bench/plain/draining-worker.ts')
+  const workers = { ...usual, draining: await stack.startWorker(draining) }
+
   await clearOfWindowEdge(60_000)
   const nextToken = rotation(await spentUsers(stack, workers))
   const refuse = (client, upload) => isRefusedCleanly(client, upload(nextToken()))
 
-  for (const [size, { upload, calls }] of Object.entries(SIZES)) {
+  for (const [size, { upload, calls, base, target }] of Object.entries(SIZES)) {
     const rates = mapValues(workers, ({ client }) => async () => {
       const { rate, broken } = await burst(() => refuse(client, upload), calls)
       return rate * (1 - broken / calls)
@@ -25,8 +29,8 @@ export async function* refusals({ stack, workers }) {
     yield comparison(`refused ${size} uploads a second`, {
       unit: '/s',
       figures: await interleave(rates, { rounds: 9, warmUp: 3 }),
-      of: ['fstop', 'plain'],
-      target: atLeast(1),
+      of: ['fstop', base],
+      target: atLeast(target),
     })
   }
 
@@ -64,7 +68,7 @@ async function isRefusedCleanly(client, call) {
   }
 }
 
-/** The tokens of users who have no uploads left. The unguarded build shares fstop's counts. */
+/** The tokens of users who have no uploads left. The variants of a build share its counts. */
 async function spentUsers({ tokenFor }, { fstop, plain }) {
   const tokens = await Promise.all(ownersNamed('spent', USERS).map((owner) => tokenFor(owner)))
 

@@ -6,7 +6,10 @@ const upload = uploadsOf(2000)
 
 /** The most trips that each request may take. */
 const ALLOWED = {
-  'upload accepted': { redis: 1, sql: 2 },
+  'first upload': { redis: 1, sql: 2 },
+  'upload in a run': { redis: 1, sql: 1 },
+  timeline: { redis: 0, sql: 1 },
+  'bulk update': { redis: 1, sql: 1 },
   'upload refused': { redis: 1, sql: 0 },
   list: { redis: 0, sql: 1 },
   'list with albums': { redis: 0, sql: 1 },
@@ -18,6 +21,13 @@ export async function* roundTrips({ stack, workers }) {
   const fstop = await countTrips(stack, workers.fstop.client, (photo, token) => ({
     'list with albums': { path: '/api/photos?with=albums', token },
     'get with albums': { path: `/api/photos/${photo.id}?with=albums`, token },
+    timeline: { path: '/api/timeline', token },
+    'bulk update': {
+      method: 'POST',
+      path: '/api/photos/bulk',
+      token,
+      json: { action: 'update', ids: [photo.id], changes: { favorite: true } },
+    },
     'image by signed link': { path: photo.urls.original },
   }))
 
@@ -51,7 +61,8 @@ async function countTrips({ network, tokenFor }, client, moreReads) {
 
   const reads = { list: { path: '/api/photos', token }, ...moreReads(photo, token) }
   return {
-    'upload accepted': await trips(201, upload(token)),
+    'first upload': await trips(201, upload(await tokenFor())),
+    'upload in a run': await trips(201, upload(token)),
     'upload refused': await trips(429, upload(token)),
     ...(await mapInTurn(reads, (call) => trips(200, call))),
   }

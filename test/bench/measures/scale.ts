@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 import { hash } from 'node:crypto'
 import { ownersNamed, seedInBulk, seedPhotos, uploadsOf } from '../harness/photos.ts'
 import { comparison, within } from '../harness/report.ts'
-import { mapInTurn, mapValues, race } from '../harness/sampling.ts'
+import { interleave, mapInTurn, mapValues, race } from '../harness/sampling.ts'
 
 const PAGE = 50
 const LIBRARIES = { small: 10_000, large: 100_000 }
@@ -13,11 +13,28 @@ const SEARCHES = {
   'a rare word': ['quokka', 10],
   'an absent word': ['zeppelin', 0],
   "a word common only in others' photos": ['pixel', 0],
+  'three words': ['sunset+apple+beach', PAGE],
   'two common letters': ['be', PAGE],
   'two absent letters': ['zz', 0],
 }
 
-const ORDERS = { 'upload time': '', takenAt: '&orderBy=takenAt&sortedBy=desc' }
+const BY_TIMELINE = 'orderBy=timelineAt&sortedBy=desc'
+const ORDERS = {
+  'upload time': '',
+  takenAt: '&orderBy=takenAt&sortedBy=desc',
+  timelineAt: `&${BY_TIMELINE}`,
+}
+
+/** Each filter, with how many photos its first page holds. See `markSome`. */
+const FILTERS = {
+  'favorite=true': PAGE,
+  'kind=video': PAGE,
+  'tag=holiday': PAGE,
+  'tag=rare': 10,
+  'bbox=85,27,86,28': PAGE,
+  'bbox=170,-20,-170,-10': 10,
+  'search=timelineAt:2015-03-01,2015-03-31': PAGE,
+}
 
 export async function* scale({ stack, bundles, workers: { fstop } }) {
   await seedMillion(stack.sql)
@@ -29,6 +46,8 @@ export async function* scale({ stack, bundles, workers: { fstop } }) {
   // An isolate each: in a shared one, the slower user would be made to pause for the other.
   const workers = await mapInTurn(LIBRARIES, () => stack.startWorker(bundles.fstop))
   yield* growth(workers, tokens)
+  yield await timeline(stack, workers.large.client, tokens.large)
+  yield* bulkCalls(stack, bundles.fstop)
 }
 
 /** Both libraries, among 890 others of 1,000 photos each. Half of those are from a Pixel. */
@@ -39,7 +58,20 @@ function seedMillion(sql) {
       seedPhotos(sql, ownersNamed('pixel', 445), 1000, 'Pixel 8'),
     ])
     await mapInTurn(LIBRARIES, (count, owner) => seedPhotos(sql, [owner], count))
+    await mapInTurn(LIBRARIES, (count, owner) => markSome(sql, owner, count))
   })
+}
+
+/** A share of the library are favourites, videos or tagged. Ten have a rare tag and a far place. */
+function markSome(sql, owner, count) {
+  return sql(
+    `update photos set favorite = size % 20 = 3, kind = case when size % 20 = 7 then 'video' else kind end,
+      tags = case when size % $2 = 2 then '{rare}'::text[] when size % 10 = 3 then '{holiday}' else '{}' end,
+      latitude = case when size % $2 = 2 then -17 else latitude end,
+      longitude = case when size % $2 = 2 then 179 else longitude end
+    where owner_id = $1 and (size % 20 in (3, 7, 13) or size % $2 = 2)`,
+    [owner, count / 10],
+  )
 }
 
 async function spacePerPhoto(sql) {
@@ -75,8 +107,70 @@ async function* deepPages(client, token) {
   }
 }
 
+async function timeline({ network }, client, token) {
+  async function postgresMs() {
+    const before = network.busyMs.sql
+    const { data } = (await client.expect(200, { path: '/api/timeline', token })).json()
+    assert.ok(data.reduce((total, { count }) => total + count, 0) >= LIBRARIES.large)
+    return network.busyMs.sql - before
+  }
+  const { timeline: figures } = await interleave(
+    { timeline: postgresMs },
+    { rounds: 15, warmUp: 2 },
+  )
+
+  return {
+    measure: "Postgres's time for the timeline of 100,000 photos",
+    outcome: `${Math.round(figures.median)} ms`,
+    target: 'under 100 ms',
+    met: figures.median < 100,
+    figures,
+  }
+}
+
+/** Each against the single call, on a plan whose rules are met but never refuse. */
+async function* bulkCalls(stack, bundle) {
+  const writes = [{ name: 'writes', algorithm: 'bucket', max: 1e9, window: '1h' }]
+  const limits = { 'photos.update': writes, 'photos.delete': writes, 'photos.restore': writes }
+  const vars = { PLANS: JSON.stringify({ free: { limits } }) }
+  const { client } = await stack.startWorker(bundle, { vars })
+
+  const token = await stack.tokenFor('large')
+  const rows = await stack.sql(
+    "select id from photos where owner_id = 'large' order by id limit 1001",
+  )
+  const [one, ...ids] = rows.map(({ id }) => id)
+  const send = (status, method, path, json) =>
+    client.expect(status, { method, path: `/api/photos/${path}`, token, json })
+  const bulk = (action, changes) => send(200, 'POST', 'bulk', { action, ids, changes })
+
+  let favorite = false
+  const pairs = {
+    'a bulk update of 1,000 photos against one': {
+      single: () => send(200, 'PATCH', one, { favorite }),
+      bulk() {
+        favorite = !favorite
+        return bulk('update', { favorite })
+      },
+    },
+    'trashing and restoring 1,000 photos against one': {
+      single: () => send(204, 'DELETE', one).then(() => send(200, 'POST', `${one}/restore`)),
+      bulk: () => bulk('trash').then(() => bulk('restore')),
+    },
+  }
+
+  for (const [measure, pair] of Object.entries(pairs)) {
+    const figures = await race(pair, { rounds: 15, warmUp: 5 })
+    yield comparison(measure, { unit: 'ms', figures, of: ['bulk', 'single'], target: within(10) })
+  }
+}
+
 async function* growth(workers, tokens) {
-  for (const [name, { call, status = 200, isRight }] of Object.entries(operations())) {
+  const known = await mapInTurn(LIBRARIES, (count, owner) =>
+    placesIn(workers[owner].client, tokens[owner], count),
+  )
+
+  for (const [name, { call, status = 200, isRight }] of Object.entries(operations(known))) {
     const contenders = await mapInTurn(tokens, async (token, owner) => {
       const send = () => workers[owner].client.expect(status, { ...call(owner), token })
       assert.ok(isRight((await send()).json().data), `A wrong answer to ${name} for ${owner}`)
@@ -92,9 +186,16 @@ async function* growth(workers, tokens) {
   }
 }
 
-function operations() {
+/** The cursor of a library's last page by `timelineAt`, and the ids on the page before. */
+async function placesIn(client, token, count) {
+  const path = `/api/photos?limit=${PAGE}&${BY_TIMELINE}&page=${count / PAGE - 1}`
+  const { data, meta } = (await client.expect(200, { path, token })).json()
+  return { cursor: meta.nextCursor, ids: data.map(({ id }) => id) }
+}
+
+function operations(known) {
   const list = (path, length) => ({
-    call: () => ({ path }),
+    call: (owner) => ({ path: typeof path === 'string' ? path : path(known[owner]) }),
     isRight: (data) => data.length === length,
   })
   const searches = Object.entries(SEARCHES).map(([name, [text, length]]) => [
@@ -107,6 +208,14 @@ function operations() {
 
   return {
     list: list(`/api/photos?limit=${PAGE}`, PAGE),
+    'last page by timelineAt': list(
+      ({ cursor }) => `/api/photos?limit=${PAGE}&${BY_TIMELINE}&cursor=${cursor}`,
+      PAGE,
+    ),
+    ids: list(({ ids }) => `/api/photos?ids=${ids}`, PAGE),
+    ...mapValues(FILTERS, (length, filter) =>
+      list(`/api/photos?limit=${PAGE}&${BY_TIMELINE}&${filter}`, length),
+    ),
     ...Object.fromEntries(searches),
     'check of 1,000': {
       call: (owner) => ({ method: 'POST', path: '/api/photos/check', json: checks[owner] }),

@@ -11,7 +11,7 @@ const MAX_BUNDLE_KIB = 400
 const of = ['fstop', 'plain']
 
 export async function* startup({ stack, bundles }) {
-  const { fstop, plain } = ENTRIES
+  const { guarded: fstop, plain } = ENTRIES
   const checks = await mapInTurn({ fstop, plain }, (entry, build) =>
     startupCheck(entry, join(stack.folder, build)),
   )
@@ -31,14 +31,15 @@ export async function* startup({ stack, bundles }) {
     unit: 'ms',
     figures: await interleave(activeTimes, { rounds: 9, warmUp: 0 }),
     of,
-    target: within(1.5),
+    target: within(1.3),
   })
 
   const firstRequests = mapValues(bundles, (bundle) => () => firstRequest(stack, bundle))
   yield comparison('first list of a new isolate', {
     unit: 'ms',
-    figures: await interleave(firstRequests, { rounds: 7, warmUp: 0 }),
+    figures: await interleave(firstRequests, { rounds: 11, warmUp: 0 }),
     of,
+    target: within(1.3),
   })
 }
 

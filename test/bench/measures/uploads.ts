@@ -1,25 +1,46 @@
 import { uploadsOf } from '../harness/photos.ts'
 import { atLeast, comparison, within } from '../harness/report.ts'
 import { interleave, mapValues, perSecond, race } from '../harness/sampling.ts'
+import { clearOfWindowEdge } from '../plain/window-edge.ts'
 
-const upload = uploadsOf(3_000_000)
 const of = ['fstop', 'plain']
 
+const SIZES = {
+  '30 kB': { upload: uploadsOf(30_000), calls: 60 },
+  '3 MB': { upload: uploadsOf(3_000_000), calls: 12 },
+}
+
+/** The free plan's allowance. */
+const RUN = 10
+
 export async function* uploads({ stack, workers }) {
-  // Each upload is a new user's, so that no limit is met.
-  const senders = mapValues(workers, ({ client }) => async () => {
-    await client.expect(201, upload(await stack.tokenFor()))
-  })
+  for (const [size, { upload, calls }] of Object.entries(SIZES)) {
+    await clearOfWindowEdge(30_000)
+    const senders = mapValues(workers, ({ client }) => inRuns(stack, client, upload))
 
-  const rates = mapValues(senders, (send) => () => perSecond(send, { calls: 12, atOnce: 4 }))
-  yield comparison('accepted 3 MB uploads a second', {
-    unit: '/s',
-    figures: await interleave(rates, { rounds: 11, warmUp: 2 }),
-    of,
-    target: atLeast(1),
-  })
+    const rates = mapValues(senders, (send) => () => perSecond(send, { calls, atOnce: 4 }))
+    yield comparison(`accepted ${size} uploads a second`, {
+      unit: '/s',
+      figures: await interleave(rates, { rounds: 11, warmUp: 3 }),
+      of,
+      target: atLeast(1),
+    })
 
-  const figures = await stack.withDelay(10, () => race(senders, { rounds: 50, warmUp: 2 }))
-  const measure = 'latency of a 3 MB upload, 10 ms a trip'
-  yield comparison(measure, { unit: 'ms', figures, of, target: within(1) })
+    yield comparison(`latency of a ${size} upload in a run, 10 ms a trip`, {
+      unit: 'ms',
+      figures: await stack.withDelay(10, () => race(senders, { rounds: 50, warmUp: 2 })),
+      of,
+      target: within(0.9),
+    })
+  }
+}
+
+/** Each user sends all that they may, as a backup does, and then the next one begins. */
+function inRuns(stack, client, upload) {
+  let [sent, token] = [0, undefined]
+
+  return async () => {
+    if (sent++ % RUN === 0) token = stack.tokenFor()
+    await client.expect(201, upload(await token))
+  }
 }

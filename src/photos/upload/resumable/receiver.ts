@@ -33,7 +33,7 @@ const LASTING: readonly ErrorCode[] = [
 ]
 
 /** The request is at fault and the upload is not, so it goes on. */
-export class TooManyBytes extends DomainError {
+class TooManyBytes extends DomainError {
   override readonly name: string = 'TooManyBytes'
 
   constructor({ length }: ResumableUpload) {

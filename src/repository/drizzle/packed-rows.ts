@@ -1,0 +1,79 @@
+// Drizzle's work for each cell of an answer is the largest cost of a long list. So the columns whose
+// values JSON holds exactly travel as one array a row, which the runtime parses natively.
+import { type SQL, sql } from 'drizzle-orm'
+import { type PgColumn, PgDialect, type PgTable } from 'drizzle-orm/pg-core'
+import { isOwnTimeType } from '../columns.ts'
+import { columnOf } from '../model.ts'
+import type { AnyRow } from '../store.ts'
+import { listOf } from './expressions.ts'
+
+/** A function in Postgres takes no more arguments. */
+const MAX_PACKED = 100
+/** `filter` can name very many sets of columns. Past this many, all are forgotten. */
+const MAX_KEPT = 200
+
+const PLAIN_TYPES = ['PgText', 'PgUUID', 'PgInteger', 'PgSmallInt', 'PgBoolean']
+
+export interface Packing {
+  /** The fields of a `select` that reads these columns. */
+  readonly fields: Readonly<Record<string, PgColumn | SQL>>
+  /** Turns what those fields gave, and any others, back into a row. */
+  unpack(found: AnyRow): AnyRow
+}
+
+const PACKED = 'packed columns'
+const packings = new WeakMap<PgTable, Map<string, Packing>>()
+
+/** How to read some of a table's columns. It is worked out once for each set of names. */
+export function packingOf(table: PgTable, names: readonly string[]): Packing {
+  const known = packings.get(table) ?? new Map<string, Packing>()
+  const key = names.join()
+
+  let packing = known.get(key)
+  if (!packing) {
+    packing = newPacking(names.map((name) => [name, columnOf(table, name)]))
+    if (known.size >= MAX_KEPT) known.clear()
+    packings.set(table, known.set(key, packing))
+  }
+  return packing
+}
+
+function newPacking(columns: readonly [string, PgColumn][]): Packing {
+  const packed = columns.filter(([, column]) => fitsJson(column)).slice(0, MAX_PACKED)
+  const loose = columns.filter((entry) => !packed.includes(entry))
+
+  // Rows that are copied from one blank share a shape, which keeps reading their fields quick.
+  const blank = Object.fromEntries(columns.map(([name]) => [name, null]))
+  const cells = packed.map(([name, column]) => ({
+    name,
+    column: PLAIN_TYPES.includes(column.columnType) ? undefined : column,
+  }))
+
+  function toRow(values: readonly unknown[]): AnyRow {
+    const row: AnyRow = { ...blank }
+    let index = 0
+    for (const { name, column } of cells) {
+      const value = values[index++]
+      if (value !== null) row[name] = column ? column.mapFromDriverValue(value) : value
+    }
+    return row
+  }
+
+  const list = new PgDialect().sqlToQuery(listOf(packed.map(([, column]) => column))).sql
+  const array = sql.raw(`json_build_array(${list})`).mapWith(toRow)
+
+  return {
+    fields: { [PACKED]: array, ...Object.fromEntries(loose) },
+    unpack(found) {
+      const row = found[PACKED] as AnyRow
+      for (const name in found) if (name !== PACKED) row[name] = found[name]
+      return row
+    },
+  }
+}
+
+function fitsJson(column: PgColumn): boolean {
+  const isNumber = column.columnType === 'PgDoublePrecision'
+  const isTextList = column.getSQLType() === 'text[]'
+  return PLAIN_TYPES.includes(column.columnType) || isNumber || isTextList || isOwnTimeType(column)
+}
