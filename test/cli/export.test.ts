@@ -43,10 +43,15 @@ async function libraryOf(user) {
   const placeOf = ({ id }) => albums.findIndex((album) => album.id === id)
 
   return {
-    albums: albums.map(({ name, description }) => ({ name, description })),
+    albums: albums.map(({ name, description, coverId }) => ({
+      name,
+      description,
+      cover: photos.find(({ id }) => id === coverId)?.sha256,
+    })),
     photos: photos
       .map(({ id, urls, createdAt, updatedAt, ...photo }) => ({
         ...photo,
+        timelineAt: photo.timelineSource === 'upload' ? undefined : photo.timelineAt,
         motionId: photos.find((motion) => motion.id === photo.motionId)?.sha256,
         deletedAt: photo.deletedAt !== null,
         albums: photo.albums.map(placeOf),
@@ -83,6 +88,13 @@ test('a library comes back the same for another user, however often it is import
   ]) {
     await ann.put(`/api/albums/${albums[album].id}/photos/${photos[photo].id}`)
   }
+  const edits = [
+    [`/api/photos/${photos[0].id}`, { favorite: true, tags: ['Zoë', 'a, b'] }],
+    [`/api/photos/${photos[1].id}`, { thumbhash: '1QcSHQRnh493V4dIh4eXh1h4kJUI' }],
+    [`/api/albums/${albums[0].id}`, { coverId: photos[0].id }],
+    [`/api/albums/${albums[1].id}`, { coverId: photos[4].id }],
+  ]
+  for (const [path, changes] of edits) expect((await ann.patch(path, changes)).status).toBe(200)
   await ann.delete(`/api/photos/${photos[4].id}`)
   await ann.patch(`/api/photos/${photos[5].id}`, { caption: '' })
   const parent = await tempFolder()
@@ -99,9 +111,15 @@ test('a library comes back the same for another user, however often it is import
   expect(await libraryOf(bob)).toEqual(await libraryOf(ann))
   expect((await filesIn(parent)).filter((path) => path.startsWith(folder))).toHaveLength(13)
 
+  await worker.forget()
   expect((await run('import', folder, bob)).stdout).toBe(
     '0 uploaded, 5 already there, 1 deleted on the server before\n',
   )
+  const methods = (await worker.flushLogs()).map(({ method }) => method)
+  expect(methods.filter((method) => /find|addPhoto|changePhotos/.test(method))).toEqual([
+    'albums.changePhotos',
+    'albums.changePhotos',
+  ])
   expect(await libraryOf(bob)).toEqual(await libraryOf(ann))
 })
 

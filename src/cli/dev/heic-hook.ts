@@ -10,7 +10,7 @@ registerHooks({
     const resolved = nextResolve(specifier, context)
     if (specifier !== 'sharp' || !context.parentURL?.includes('/miniflare/')) return resolved
 
-    // An installed fstop has no sharp of its own, so the wrapper is told where Miniflare's is.
+    // Miniflare's sharp may be another copy than ours, so the wrapper is told where it is.
     return { url: `${WRAPPER}?${new URLSearchParams({ sharp: resolved.url })}` }
   },
 })

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { ImageUrls } from '../../media/image-links.ts'
 import type { ApiClient } from '../client/api-client.ts'
 import { inParallel } from '../client/in-parallel.ts'
+import { photosByIds } from '../client/photos-by-ids.ts'
 import { type Progress, summaryOf } from '../client/progress.ts'
 import type { Transfer } from '../client/transfer.ts'
 import { describeError } from '../describe-error.ts'
@@ -10,6 +11,12 @@ import { ExportFolder } from './export-folder.ts'
 import { ALBUMS_FILE, type ExportedAlbum, FORMAT, type Poster, sidecarPath } from './sidecar.ts'
 
 const DOWNLOAD_TRIES = 3
+
+/** The links of this many photos are asked for together, just before they are used. */
+const LINKED_AT_ONCE = 200
+
+/** Allows for a clock that is behind the server's. */
+const LINK_MARGIN_MS = 10 * 60_000
 
 export type ExportOutcome = 'saved' | 'present' | 'deleted'
 
@@ -57,9 +64,7 @@ export class Exporter {
     await folder.saveJson(join(root, ALBUMS_FILE), { ...FORMAT, albums })
 
     progress.expect(library.photo.size)
-    await inParallel([...library.photo.values()], (photo) =>
-      this.#save(photo, library, folder),
-    ).catch((error: unknown) => this.#stop.abort(error))
+    await this.#saveAll(library, folder).catch((error: unknown) => this.#stop.abort(error))
 
     return summaryOf([
       [progress.countOf('saved'), 'saved'],
@@ -76,7 +81,7 @@ export class Exporter {
     const library: Library = { photo: new Map(), album: new Map() }
 
     for (let meta = { cursor: '', hasMore: true }; meta.hasMore; ) {
-      const path = `/api/changes?limit=1000&since=${meta.cursor}`
+      const path = `/api/changes?limit=1000&links=false&since=${meta.cursor}`
       const page = await this.#api.call<FeedEntry[], typeof meta>({ method: 'GET', path })
 
       for (const { type, id, data } of page.data) {
@@ -89,6 +94,20 @@ export class Exporter {
       meta = page.meta
     }
     return library
+  }
+
+  async #saveAll(library: Library, folder: ExportFolder): Promise<void> {
+    const photos = [...library.photo.values()]
+
+    for (let start = 0; start < photos.length; start += LINKED_AT_ONCE) {
+      const some = photos.slice(start, start + LINKED_AT_ONCE)
+      const ids = some.map(({ id }) => id)
+      const linked = await photosByIds<FeedPhoto>(this.#api, ids, 'trashed=with&filter=id;urls')
+
+      await inParallel(some, (photo) => {
+        return this.#save({ ...photo, urls: linked.get(photo.id)?.urls }, library, folder)
+      })
+    }
   }
 
   async #save(photo: FeedPhoto, library: Library, folder: ExportFolder): Promise<void> {
@@ -122,7 +141,7 @@ export class Exporter {
 
   /** A video has a preview or a thumbnail only if an app supplied it. The larger one is enough. */
   async #posterOf(video: FeedPhoto): Promise<Poster | undefined> {
-    const urls = await this.#freshLinks(video)
+    const urls = await this.#linksOf(video)
     if (!urls) return undefined
 
     for (const rendition of ['preview', 'thumbnail'] as const) {
@@ -141,7 +160,7 @@ export class Exporter {
     folder: ExportFolder,
   ): Promise<'saved' | 'deleted'> {
     const { signal } = this.#stop
-    let link = photo.urls?.original
+    let link = (await this.#linksOf(photo))?.original
 
     for (let tries = 1; link !== undefined; tries++) {
       try {
@@ -159,6 +178,11 @@ export class Exporter {
       }
     }
     return 'deleted'
+  }
+
+  async #linksOf(photo: FeedPhoto): Promise<ImageUrls | undefined> {
+    const areGood = photo.urls && Date.parse(photo.urls.expiresAt) > Date.now() + LINK_MARGIN_MS
+    return areGood ? photo.urls : this.#freshLinks(photo)
   }
 
   /** Undefined if the photo has been deleted for good. */

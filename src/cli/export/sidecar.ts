@@ -10,6 +10,7 @@ const album = z.object({
   id: z.string(),
   name: z.string(),
   description: z.string().nullable().default(null),
+  coverId: z.string().nullish(),
 })
 
 /** What a user can edit. Left out, a field stays as the server has it; null clears it. */
@@ -20,6 +21,9 @@ const details = z.object({
   takenOffset: z.string().nullish(),
   latitude: z.number().nullish(),
   longitude: z.number().nullish(),
+  favorite: z.boolean().optional(),
+  tags: z.array(z.string()).optional(),
+  thumbhash: z.string().nullish(),
 })
 
 /** A video's preview or thumbnail, which the server cannot make again. */
@@ -29,6 +33,7 @@ const poster = z.object({ rendition: z.enum(['preview', 'thumbnail']), base64: z
 const sidecar = details
   .extend({
     fstop: z.literal(FORMAT.fstop),
+    id: z.string().optional(),
     kind: z.string().optional(),
     motionId: z.string().nullish(),
     deletedAt: z.string().nullish(),
@@ -36,14 +41,14 @@ const sidecar = details
     poster: poster.optional(),
   })
   .transform(
-    ({ fstop: _, kind, motionId, deletedAt, albums, poster, ...details }): ExportedSidecar => {
-      const { caption = null, filename = null } = details
+    ({ fstop: _, id, kind, motionId, deletedAt, albums, poster, ...details }): ExportedSidecar => {
+      const { caption = null, filename = null, favorite, tags, thumbhash } = details
 
       // A record without `kind` is from a server on which dates and places could not be edited. They
       // are only what that server read in the file, and this one may read it better.
-      const edits: Details = { ...(kind && details), caption, filename }
+      const edits: Details = { ...(kind && details), caption, filename, favorite, tags, thumbhash }
       const half = kind === 'motion' ? 'motion' : motionId ? 'still' : undefined
-      return { details: edits, albums, poster, isTrashed: Boolean(deletedAt), half }
+      return { id, details: edits, albums, poster, isTrashed: Boolean(deletedAt), half }
     },
   )
 
@@ -54,6 +59,8 @@ export type Details = z.output<typeof details>
 export type Poster = z.output<typeof poster>
 
 export interface ExportedSidecar {
+  /** The photo's id where it was exported, by which an album names its cover. */
+  readonly id?: string
   readonly details: Details
   readonly albums?: readonly ExportedAlbum[]
   readonly poster?: Poster

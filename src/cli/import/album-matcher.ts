@@ -10,6 +10,8 @@ export class AlbumMatcher {
   /** The server's ids by the exported ones. */
   readonly #matched = new Map<string, Promise<string>>()
   #unmatched: Promise<Map<string, ExportedAlbum[]>> | undefined
+  /** The server's ids of the albums that wait for their cover, by the cover's exported id. */
+  readonly #awaitingCover = new Map<string, string[]>()
   madeCount = 0
 
   constructor(api: ApiClient) {
@@ -22,16 +24,28 @@ export class AlbumMatcher {
     return id
   }
 
+  /** The albums whose cover this exported photo was, less those that have one on the server. */
+  coveredBy(photoId: string): readonly string[] {
+    return this.#awaitingCover.get(photoId) ?? []
+  }
+
   async #findOrMake(album: ExportedAlbum): Promise<string> {
     this.#unmatched ??= this.#listAll().then((albums) => Map.groupBy(albums, looksOf))
     const found = (await this.#unmatched).get(looksOf(album))?.shift()
-    if (found) return found.id
+    const { id, coverId } = found ?? (await this.#make(album))
 
+    if (album.coverId && coverId === null) {
+      this.#awaitingCover.set(album.coverId, [...this.coveredBy(album.coverId), id])
+    }
+    return id
+  }
+
+  async #make(album: ExportedAlbum): Promise<ExportedAlbum> {
     const json = { name: album.name, description: album.description }
     const request = { method: 'POST', path: '/api/albums', json, isRepeatable: false }
     const { data } = await this.#api.call<ExportedAlbum>(request)
     this.madeCount++
-    return data.id
+    return data
   }
 
   async #listAll(): Promise<ExportedAlbum[]> {

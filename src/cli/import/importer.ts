@@ -3,13 +3,14 @@ import { isVideo } from '../../media/image-type.ts'
 import type { ContentStatus } from '../../photos/photo-repository.ts'
 import { type ApiClient, FileError } from '../client/api-client.ts'
 import { inParallel } from '../client/in-parallel.ts'
+import { photosByIds } from '../client/photos-by-ids.ts'
 import { type Progress, summaryOf } from '../client/progress.ts'
 import type { Transfer } from '../client/transfer.ts'
 import { describeError } from '../describe-error.ts'
 import { AlbumMatcher } from './album-matcher.ts'
 import { DetailsWriter, uploadFields } from './details.ts'
 import { type LocalFile, type MediaFile, sha256Of, walk } from './files.ts'
-import { type Arrival, sendFile, UnsupportedError } from './send-file.ts'
+import { type Arrival, type ServerPhoto, sendFile, UnsupportedError } from './send-file.ts'
 import { type Sidecar, Sidecars } from './sidecars.ts'
 
 /** Small enough that uploading starts soon, large enough that asking costs little. */
@@ -112,13 +113,22 @@ export class Importer {
       json: { sha256: [...copies.keys()] },
     })
 
+    const withSidecar = statuses.flatMap(({ sha256, status, id }) =>
+      status === 'present' && id && copies.get(sha256)?.[0]?.sidecar ? [id] : [],
+    )
+    const records = await photosByIds<ServerPhoto>(this.#api, withSidecar)
+
     await inParallel(statuses, async ({ sha256, status, id }) => {
+      let known: Arrival | null = id ? { id, isNew: false, record: records.get(id) } : null
+
       for (const photo of copies.get(sha256) ?? []) {
         // Sending these would bring back what the user chose to delete.
         if (status === 'trashed' || status === 'deleted') this.#progress.count('deleted')
-        else id = await this.#importOne(photo, id).catch((error) => this.#giveUp(photo, error))
+        else
+          known = await this.#importOne(photo, known).catch((error) => this.#giveUp(photo, error))
       }
     })
+    await this.#details.fillAlbums()
   }
 
   async #read(files: readonly MediaFile[]): Promise<LocalPhoto[]> {
@@ -136,14 +146,14 @@ export class Importer {
     return photos
   }
 
-  /** Returns the photo's id. */
-  async #importOne(photo: LocalPhoto, knownId: string | null): Promise<string> {
-    const arrival = knownId ? { id: knownId, isNew: false } : await this.#upload(photo)
+  /** Returns the photo as a further copy finds it, whose record may have changed. */
+  async #importOne(photo: LocalPhoto, known: Arrival | null): Promise<Arrival> {
+    const arrival = known ?? (await this.#upload(photo))
     // Also for a photo that is there already, since the run before may have ended half way.
     if (photo.sidecar) await this.#details.apply(arrival, photo.sidecar)
 
     this.#progress.count(arrival.isNew ? 'uploaded' : 'present')
-    return arrival.id
+    return { id: arrival.id, isNew: false }
   }
 
   #giveUp(photo: LocalPhoto, error: unknown): null {
@@ -168,7 +178,7 @@ export class Importer {
     } catch (cause) {
       throw new FileError(describeError(cause), { cause })
     }
-    const fields = { sha256: photo.sha256, ...uploadFields(photo, photo.sidecar) }
+    const fields = { sha256: photo.sha256, ...(await uploadFields(photo, photo.sidecar)) }
     return sendFile(this.#api, file, fields)
   }
 }

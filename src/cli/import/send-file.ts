@@ -1,5 +1,6 @@
 // Gets one file's bytes to the server: a small one in one request, a large one by tus.
 import { type ApiAnswer, type ApiClient, FileError, MAX_TRIES } from '../client/api-client.ts'
+import type { Details } from '../export/sidecar.ts'
 
 /** A larger file is sent in requests of this size, so a cut connection costs no more. */
 const CHUNK_BYTES = 5 * 1024 * 1024
@@ -14,10 +15,18 @@ const STATUSES_THAT_PASS = [0, 408, 409, 423, 429]
 /** The server, or the user's plan, takes no file of this type. */
 export class UnsupportedError extends FileError {}
 
+export interface ServerPhoto extends Details {
+  readonly id: string
+  readonly createdAt: string
+  readonly updatedAt: string
+}
+
 export interface Arrival {
   readonly id: string
   /** False if the server says that it had these bytes already. */
   readonly isNew: boolean
+  /** Its record, where that has come along already. */
+  readonly record?: ServerPhoto
 }
 
 interface UploadState {
@@ -34,9 +43,9 @@ export async function sendFile(
   if (upload) return { id: await sendChunks(api, file, upload), isNew: true }
 
   const path = `/api/photos?${new URLSearchParams(fields)}`
-  const answer = await api.send<{ id: string }>({ method: 'POST', path, file })
+  const answer = await api.send<ServerPhoto>({ method: 'POST', path, file })
   if (!answer.body.data) throw refusal(api, answer)
-  return { id: answer.body.data.id, isNew: answer.status === 201 }
+  return { id: answer.body.data.id, isNew: answer.status === 201, record: answer.body.data }
 }
 
 /** The upload's path, or undefined if the server is of a release without tus. */

@@ -29,6 +29,7 @@ const sidecar = z.object({
   title: lenient(z.string()),
   description: lenient(z.string().trim().min(1)),
   photoTakenTime: lenient(z.object({ timestamp })),
+  favorited: lenient(z.literal(true)),
   geoData: lenient(place),
   geoDataExif: lenient(place),
 })
@@ -43,12 +44,15 @@ export interface TakeoutSidecar {
 export function parseTakeout(text: string): TakeoutSidecar | undefined {
   if (!/"(photoTakenTime|creationTime|imageViews|geoData)"\s*:/.test(text)) return undefined
 
-  const { title, description, photoTakenTime, geoData, geoDataExif } = parseJson(text, sidecar)
+  const { title, description, favorited, photoTakenTime, geoData, geoDataExif } = parseJson(
+    text,
+    sidecar,
+  )
 
   const caption = description && Array.from(description).slice(0, MAX_CAPTION).join('')
   const date = photoTakenTime && {
     takenAt: new Date(photoTakenTime.timestamp * 1000).toISOString().slice(0, 19),
     takenOffset: '+00:00',
   }
-  return { title, details: { caption, ...date, ...(geoData ?? geoDataExif) } }
+  return { title, details: { caption, favorite: favorited, ...date, ...(geoData ?? geoDataExif) } }
 }
