@@ -29,7 +29,7 @@ export function failureOf(error: Error, requestId: string): Failure {
 
 /** It leaves out the wait, which a page shows as a countdown. */
 function plainDetail(error: Error, { code, detail }: Problem): string {
-  if (code === 'not_found') return 'The address may be mistyped, or the photo deleted.'
+  if (code === 'not_found') return 'The address may be mistyped, or the photo or album deleted.'
   if (code === 'internal') return 'The fault is ours. If you report it, quote the id below.'
   if (!(error instanceof RateLimitError)) return detail.replace(/ Try again [^.]*\.$/, '')
 

@@ -1,4 +1,5 @@
 import type { Rule, Unit } from '../limits/rate-limit-rules.ts'
+import type { Photo } from '../photos/photo-model.ts'
 
 const BYTE_UNITS = ['bytes', 'KiB', 'MiB', 'GiB', 'TiB']
 
@@ -8,6 +9,14 @@ const TIME_UNITS = [
   { name: 'minute', seconds: 60 },
   { name: 'second', seconds: 1 },
 ]
+
+/** A list formats hundreds of dates, and making a formatter is slow. */
+const WEEKDAYS = 'Sun Mon Tue Wed Thu Fri Sat'.split(' ')
+const MONTHS = 'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec'.split(' ')
+
+export function titleOf({ caption, filename }: Photo): string {
+  return caption?.trim() || filename?.trim() || 'Untitled'
+}
 
 export function formatNumber(value: number, maximumFractionDigits = 0): string {
   return value.toLocaleString('en', { maximumFractionDigits })
@@ -58,6 +67,17 @@ export function formatRule({ max, unit, windowMs }: Rule): string {
 export function formatClock(clock: string): string {
   const style = { dateStyle: 'medium', timeStyle: 'short', timeZone: 'UTC' } as const
   return new Date(`${clock.slice(0, 19)}Z`).toLocaleString('en-GB', style)
+}
+
+/** `2024-04-13` as `Sat 13 Apr 2024`. */
+export function formatDay(day: string): string {
+  const date = new Date(`${day}T00:00:00Z`)
+  return `${WEEKDAYS[date.getUTCDay()]} ${date.getUTCDate()} ${formatMonth(day)} ${day.slice(0, 4)}`
+}
+
+/** `2024-04` as `Apr`. */
+export function formatMonth(date: string): string {
+  return MONTHS[Number(date.slice(5, 7)) - 1] ?? ''
 }
 
 /** `1/250 s`, `0.4 s`, `30 s`. */

@@ -8,7 +8,7 @@ import type { Sessions } from './sessions.ts'
 import { LoginPage } from './views/login-page.tsx'
 
 /** The only places, besides /photos, to which signing in may lead. */
-const RETURN_PATH = /^\/photos\/[\w-]+$/
+const RETURN_PATH = /^\/photos(\/albums)?\/[\w-]+$/
 
 export function addLoginRoutes(pages: Pages, sessions: Sessions): void {
   pages.get('/login', (c) => render(c, <LoginPage action={loginPath(returnPath(c))} />))
@@ -37,7 +37,8 @@ export function requireSession(sessions: Sessions): MiddlewareHandler<PageEnv> {
       if (!(error instanceof DomainError && error.code === 'unauthenticated')) throw error
       if (wantsJson(c)) throw new DomainError(error.code, 'You are signed out. Sign in again.')
 
-      return c.redirect(loginPath(c.req.path), 303)
+      // What is posted to may be no page to come back to.
+      return c.redirect(loginPath(c.req.path === '/photos/selection' ? '' : c.req.path), 303)
     }
     await next()
   }

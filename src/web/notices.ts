@@ -1,10 +1,12 @@
 import { isUuid } from '../repository/columns.ts'
 import type { PageContext } from './context.ts'
 import { clearCookie, readCookie, writeCookie } from './cookies.ts'
+import { formatCount } from './format.ts'
 
 const COOKIE = 'fstop_notice'
 const COOKIE_SECONDS = 60
 
+/** `#` stands for a number of photos. */
 const MESSAGES = {
   uploaded: 'Photo uploaded',
   duplicate: 'Photo uploaded before, so no copy was made',
@@ -13,7 +15,24 @@ const MESSAGES = {
   restored: 'Photo restored',
   purged: 'Photo deleted for good',
   signedOut: 'You are signed out',
+  changed: 'Saved',
+  emptied: 'Trash emptied',
+  albumSaved: 'Album saved',
+  coverChosen: 'Cover chosen',
+  albumDeleted: 'Album deleted',
+  shared: 'Link created',
+  revoked: 'Link revoked',
+  manyChanged: '# changed',
+  manyFavored: '# added to your favourites',
+  manyUnfavored: '# taken out of your favourites',
+  manyAdded: '# added to the album',
+  manyRemoved: '# taken out of the album',
+  manyTrashed: '# moved to the trash',
+  manyRestored: '# restored',
+  manyPurged: '# deleted for good',
 }
+
+export type NoticeName = keyof typeof MESSAGES
 
 export interface Notice {
   readonly message: string
@@ -21,21 +40,31 @@ export interface Notice {
   readonly undoId?: string
 }
 
-/** Redirects to a page that shows the message once. The cookie holds its name, never its text. */
+/**
+ * Has the next page show a message once. The cookie holds its name, never its text. `detail` is the
+ * number of photos, or the id of the one that "Undo" would restore.
+ */
+export function leaveNotice(c: PageContext, name: NoticeName, detail: string | number = ''): void {
+  writeCookie(c, COOKIE, `${name}.${detail}`, COOKIE_SECONDS)
+}
+
 export function redirectWithNotice(
   c: PageContext,
   path: string,
-  name: keyof typeof MESSAGES,
-  undoId = '',
+  name: NoticeName,
+  detail?: string | number,
 ): Response {
-  writeCookie(c, COOKIE, `${name}.${undoId}`, COOKIE_SECONDS)
+  leaveNotice(c, name, detail)
   return c.redirect(path, 303)
 }
 
 export function takeNotice(c: PageContext): Notice | undefined {
-  const [name, id = ''] = readCookie(c, COOKIE)?.split('.') ?? []
+  const [name, detail = ''] = readCookie(c, COOKIE)?.split('.') ?? []
   clearCookie(c, COOKIE)
 
-  const [, message] = Object.entries(MESSAGES).find(([known]) => known === name) ?? []
-  return message === undefined ? undefined : { message, undoId: isUuid(id) ? id : undefined }
+  const [, text] = Object.entries(MESSAGES).find(([known]) => known === name) ?? []
+  if (text === undefined) return undefined
+
+  const message = text.replace('#', formatCount(Number(detail) || 0, 'photo'))
+  return { message, undoId: isUuid(detail) ? detail : undefined }
 }

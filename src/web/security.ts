@@ -22,6 +22,9 @@ export const DOCS_POLICY: string = policyHeader({
   'img-src': "'self' data:",
 })
 
+/** The upload page opens a chosen video, to take its poster. */
+export const UPLOAD_POLICY: string = policyHeader({ ...POLICY, 'media-src': "'self' blob:" })
+
 export const PAGE_HEADERS: Readonly<Record<string, string>> = {
   'Cache-Control': 'no-store',
   'Content-Security-Policy': policyHeader(POLICY),

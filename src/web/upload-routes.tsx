@@ -1,12 +1,14 @@
 import type { User } from '../auth/principal.ts'
 import { type Binding, originOf } from '../http/context.ts'
+import { idParam } from '../http/routes.ts'
 import type { LimitDescription } from '../limits/describe-limits.ts'
 import type { ImageLinks } from '../media/image-links.ts'
 import type { PhotoRepository } from '../photos/photo-repository.ts'
-import { uploadIn } from '../photos/upload/upload-request.ts'
+import { uploadBody, uploadIn } from '../photos/upload/upload-request.ts'
 import type { UserRepository } from '../users/user-repository.ts'
 import { type Pages, wantsJson } from './context.ts'
-import { redirectWithNotice } from './notices.ts'
+import { leaveNotice, redirectWithNotice } from './notices.ts'
+import { PHOTO } from './photo-routes.tsx'
 import { render } from './render.tsx'
 import { UploadPage } from './views/upload-page.tsx'
 
@@ -46,9 +48,20 @@ export function addUploadRoutes(pages: Pages, dependencies: UploadDependencies):
 
     const { photo, duplicate } = await photos(caller).create(uploadIn(c))
     const page = `/photos/${photo.id}`
-    if (!wantsJson(c)) return redirectWithNotice(c, page, duplicate ? 'duplicate' : 'uploaded')
+    const notice = duplicate ? 'duplicate' : 'uploaded'
+    if (!wantsJson(c)) return redirectWithNotice(c, page, notice)
+
+    // The script goes on to the page of a file that it has sent alone.
+    if (c.req.query('alone')) leaveNotice(c, notice)
 
     const { thumbnail } = await links.urls(originOf(c), photo)
-    return c.json({ page, thumbnail }, duplicate ? 200 : 201)
+    const isUndated = photo.timelineSource === 'upload'
+    return c.json({ page, thumbnail, isUndated }, duplicate ? 200 : 201)
+  })
+
+  pages.post(`${PHOTO}/poster`, async (c) => {
+    const body = uploadBody(c.req.raw, c.get('body'))
+    await photos(c.get('caller')).setRendition(idParam(c), 'preview', body)
+    return c.body(null, 204)
   })
 }

@@ -80,3 +80,16 @@ export async function drop(page, files) {
 
   for (const type of ['dragover', 'drop']) await page.dispatchEvent('main', type, { dataTransfer })
 }
+
+export const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true }
+export const DESKTOP = { viewport: { width: 1280, height: 800 } }
+
+export const press = (page, name) => page.getByRole('button', { name, exact: true }).click()
+export const follow = (page, name) => page.getByRole('link', { name, exact: true }).click()
+
+export async function signInAs(page, { token }) {
+  await page.goto('/login')
+  await page.getByLabel('Token').fill(token)
+  await press(page, 'Sign in')
+  await page.waitForURL('/photos')
+}

@@ -3,15 +3,12 @@ import { signUp } from '../support/api.ts'
 import { uniqueJpeg } from '../support/images.ts'
 import { heifWith } from '../support/images-heif.ts'
 import { useWorker } from '../support/worker.ts'
-import { drop, flawsOf, useChromium } from './chromium.ts'
+import { DESKTOP, drop, flawsOf, follow, PHONE, press, useChromium } from './chromium.ts'
 
 const uploads = (max, window) => ({
   limits: { 'photos.create': [{ name: 'uploads', max, window }] },
 })
 const PLANS = { free: uploads(3, '10m'), single: uploads(1, '10m') }
-
-const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true }
-const DESKTOP = { viewport: { width: 1280, height: 800 } }
 
 const CAPTION = `</textarea></title><script>alert(1)</script><img src=x onerror=alert(2)>${'W'.repeat(80)}`
 const FILENAME = `'><img src=x onerror=alert(3)>.jpg`
@@ -20,8 +17,6 @@ const worker = useWorker({ withAssets: true, vars: { PLANS } })
 const openPage = useChromium(worker)
 
 const file = (name, buffer = uniqueJpeg()) => ({ name, buffer, mimeType: 'image/jpeg' })
-const press = (page, name) => page.getByRole('button', { name, exact: true }).click()
-const follow = (page, name) => page.getByRole('link', { name, exact: true }).click()
 const states = (page) => page.locator('#queue .state').allTextContents()
 const widthOf = (image) => image.evaluate((element) => element.naturalWidth)
 
@@ -68,9 +63,9 @@ test.each([
   expect(await page.locator('textarea').inputValue()).toBe(CAPTION)
   expect(await page.locator('dd').allTextContents()).toContain(FILENAME)
 
-  await follow(page, 'Photos')
-  await sees(CAPTION)
-  await expect.poll(() => widthOf(page.getByAltText('Thumbnail'))).toBe(64)
+  await follow(page, 'Back to the photos')
+  await sees('1 photo')
+  await expect.poll(() => widthOf(page.getByAltText(CAPTION))).toBe(64)
 
   await follow(page, 'Upload')
   await sees('2 of 3 left')
@@ -142,7 +137,7 @@ test('without JavaScript a user uploads, edits, searches, deletes and signs out'
   await sees('Photo restored')
 
   await Promise.all([user.photo(), user.photo()])
-  await follow(page, 'Photos')
+  await follow(page, 'Back to the photos')
   await page.getByRole('searchbox').fill('harbour')
   await press(page, 'Search')
   await sees('1 photo found')
@@ -170,14 +165,15 @@ test('the trash, a photo with no thumbnail and the error pages are accessible', 
 
   // Only generated content that is drawn has a width in pixels.
   const standIn = () =>
-    page.getByAltText('Thumbnail').evaluate((image) => {
+    page.getByAltText('Untitled').evaluate((image) => {
       const { content, width } = getComputedStyle(image, '::after')
       return `${content} ${width}`
     })
   await expect.poll(standIn).toMatch(/^"No preview" [\d.]+px$/)
 
-  await page.getByText('Delete for good').click()
-  await press(page, 'Yes, delete it')
+  await page.getByLabel('Select Untitled').check()
+  await press(page, 'Delete for good')
+  await press(page, 'Yes, delete them')
   await page.getByText('The trash is empty').waitFor()
 })
 

@@ -2,8 +2,10 @@ import { truncate } from 'node:fs/promises'
 import { expect, test } from 'vitest'
 import { signUp } from '../support/api.ts'
 import { tempFile } from '../support/cli.ts'
+import { jpegWith } from '../support/images.ts'
+import { appleMakerNote } from '../support/images-exif.ts'
 import { useWorker } from '../support/worker.ts'
-import { flawsOf, useChromium } from './chromium.ts'
+import { flawsOf, follow, signInAs, useChromium } from './chromium.ts'
 
 const PLANS = { free: { maxVideoBytes: 200_000_000 } }
 const worker = useWorker({ withAssets: true, vars: { PLANS } })
@@ -48,7 +50,7 @@ async function colourAt(video, fraction) {
   return red > blue ? 'red' : 'blue'
 }
 
-test('a video is uploaded, shows its length, plays and seeks', async () => {
+test('a video is uploaded with its poster, shows its length, plays and seeks', async () => {
   const { page, complaints } = await openUploadPage()
   const buffer = Buffer.from(await page.evaluate(recordVideo))
 
@@ -66,10 +68,33 @@ test('a video is uploaded, shows its length, plays and seeks', async () => {
   expect(await flawsOf(page)).toEqual([])
 
   await page.goto('/photos')
-  expect(await page.locator('.play-time').textContent()).toMatch(/^Video 0:0[2-9]$/)
+  expect(await page.locator('.play-time').textContent()).toMatch(/^0:0[2-9]$/)
   expect(await flawsOf(page)).toEqual([])
-  // Its tile has no thumbnail, and Chromium reports that.
-  expect(complaints.filter((line) => !line.includes('status of 404'))).toEqual([])
+  await expect
+    .poll(() => page.locator('.tile img').evaluate((image) => image.naturalWidth))
+    .toBe(160)
+  expect(await page.locator('.tile img').getAttribute('data-thumbhash')).toMatch(/^.{20,}$/)
+  expect(complaints).toEqual([])
+})
+
+test('a Live Photo plays its motion over the still, and then shows the still again', async () => {
+  const { page, complaints } = await openPage()
+  const user = await signUp(worker)
+  await signInAs(page, user)
+
+  // A browser's recording has no content identifier, so the database is given it.
+  const contentId = '0F3A6E52-7B1C-4D88-9A40-5C2E8B7D1F63'
+  const motion = await user.photo(Buffer.from(await page.evaluate(recordVideo)))
+  await worker.sql('update photos set content_id = $1 where id = $2', [contentId, motion.id])
+  const still = await user.photo(jpegWith({ makerNote: appleMakerNote(contentId) }))
+
+  await page.goto(`/photos/${still.id}`)
+  await follow(page, 'Live')
+  await page.locator('#motion').waitFor()
+  await page.locator('#motion').waitFor({ state: 'hidden' })
+
+  expect(await page.locator('#motion').evaluate(({ ended }) => ended)).toBe(true)
+  expect(complaints).toEqual([])
 })
 
 test('a file that Cloudflare would refuse is not sent, and the page says what to do', async () => {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { jpegWith, uniqueJpeg } from '../support/images.ts'
 import { useWorker } from '../support/worker.ts'
-import { signedIn } from './visitor.ts'
+import { signedIn, tilesIn } from './visitor.ts'
 
 const PLANS = {
   free: { limits: {} },
@@ -13,8 +13,6 @@ const PLANS = {
 }
 
 const worker = useWorker({ vars: { PLANS } })
-const tilesIn = ({ html }) =>
-  [...html.matchAll(/\/images\/([\w-]+)\/thumbnail/g)].map(([, id]) => id)
 
 describe('uploading', () => {
   test("leads to the photo's page, which says so once", async () => {
@@ -90,23 +88,6 @@ describe('uploading', () => {
 })
 
 describe('the library', () => {
-  test('pages through a search, newest first', async () => {
-    const { get, api } = await signedIn(worker)
-    expect((await get('/photos')).text).toContain('No photos yet')
-
-    await Promise.all(Array.from({ length: 25 }, () => api.photo(undefined, { caption: 'a&b 5%' })))
-    const newestFirst = (await api.get('/api/photos', { limit: 25 })).data.map(({ id }) => id)
-    await api.photo()
-
-    const first = await get('/photos?q=A%26B+5%25&utm_source=mail')
-    const older = first.html.match(/rel="next" href="(.*?)"/)[1].replaceAll('&amp;', '&')
-
-    expect(first.text).toMatch(/25 photos found.*Page 1 of 2/)
-    expect([...tilesIn(first), ...tilesIn(await get(older))]).toEqual(newestFirst)
-    expect((await get('/photos?page=9')).location).toBe('/photos?page=2')
-    expect((await get('/photos?q=zebra')).text).toContain('No photos match')
-  })
-
   test("a photo's date leads to the photos of that day", async () => {
     const { get, api } = await signedIn(worker)
     const clocks = ['2023-12-30T00:00:00', '2023-12-30T23:59:59', '2023-12-31T00:00:00']
@@ -167,7 +148,8 @@ describe('the library', () => {
     }
     expect((await stranger.get(page)).status).toBe(404)
     expect((await reader.upload()).status).toBe(403)
-    expect((await reader.get(page)).text).toMatch(/Download the original$/)
+    expect((await reader.get(page)).text).not.toMatch(/Save the caption/)
+    expect((await reader.get(page)).html).not.toContain('<button')
   })
 })
 
@@ -179,9 +161,20 @@ describe('every page', () => {
       caption: hostile,
       filename: hostile,
     })
+    await api.patch(`/api/photos/${id}`, { tags: [hostile] })
+    const album = await api.album({ name: hostile, description: hostile })
+    await api.post('/api/shares', { albumId: album.id })
+    const collections = ['/photos/albums', `/photos/albums/${album.id}`, '/photos/shares']
     const search = `/photos?${new URLSearchParams({ q: hostile })}`
 
-    for (const path of ['/login', '/photos/upload', '/nowhere', search, `/photos/${id}`]) {
+    for (const path of [
+      '/login',
+      '/photos/upload',
+      '/nowhere',
+      search,
+      `/photos/${id}`,
+      ...collections,
+    ]) {
       const { headers, html } = await get(path)
 
       expect(headers.get('content-security-policy')).toMatch(/^default-src 'none'(?!.*unsafe)/)

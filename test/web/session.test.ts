@@ -147,11 +147,16 @@ test.each([
 ])('every post with %j is refused, and changes nothing', async (headers) => {
   const browser = await signedIn(worker)
   const { id } = await browser.api.photo()
-  const ofPhoto = ['', '/delete', '/restore', '/purge'].map((action) => `/photos/${id}${action}`)
+  const ofPhoto = ['', '/delete', '/restore', '/purge', '/poster'].map(
+    (action) => `/photos/${id}${action}`,
+  )
+  const ofAlbum = ['', `/${id}`, `/${id}/delete`].map((end) => `/photos/albums${end}`)
+  const ofShare = ['/photos/shares', `/photos/shares/${id}/delete`]
+  const ofMany = ['/photos/selection', '/photos/trash/empty', ...ofAlbum, ...ofShare]
   const fields = { token: await worker.token(), caption: 'changed' }
   await worker.forget()
 
-  for (const path of ['/login', '/logout', '/photos/upload', ...ofPhoto]) {
+  for (const path of ['/login', '/logout', '/photos/upload', ...ofPhoto, ...ofMany]) {
     const page = await browser.post(path, fields, headers)
     expect([path, page.status, page.headers.has('set-cookie')]).toEqual([path, 403, false])
   }

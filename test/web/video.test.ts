@@ -3,7 +3,7 @@ import { jpegWith } from '../support/images.ts'
 import { appleMakerNote } from '../support/images-exif.ts'
 import { keyedMeta, mvhd, videoWith } from '../support/images-video.ts'
 import { useWorker } from '../support/worker.ts'
-import { signedIn } from './visitor.ts'
+import { signedIn, tilesIn } from './visitor.ts'
 
 const worker = useWorker({ vars: { PLANS: { free: { maxVideoBytes: 2048 }, stills: {} } } })
 
@@ -24,7 +24,7 @@ test('a video has a player, and its tile gives its length', async () => {
   const { html, text } = await browser.get(location)
   expect(html).toMatch(/<video src="[^"]*\/original\?/)
   expect(text).toContain('Duration1:15')
-  expect((await browser.get('/photos')).text).toContain('Video 1:15')
+  expect((await browser.get('/photos')).html).toContain('aria-label="Video"></span>1:15')
 })
 
 test('a Live Photo is one tile, whose page leads to its video', async () => {
@@ -34,10 +34,10 @@ test('a Live Photo is one tile, whose page leads to its video', async () => {
   const motion = await browser.upload(videoWith({ boxes: [meta] }))
   const still = await browser.upload(jpegWith({ makerNote: appleMakerNote(contentId) }))
 
-  expect((await browser.get('/photos')).html.match(/alt="Thumbnail"/g)).toHaveLength(1)
+  expect(tilesIn(await browser.get('/photos'))).toHaveLength(1)
   expect((await browser.get(still.location)).html).toContain(`href="${motion.location}"`)
   expect((await browser.get(motion.location)).html).toContain('<video')
 
   await browser.post(`${still.location}/delete`)
-  expect((await browser.get('/photos/trash')).html.match(/alt="Thumbnail"/g)).toHaveLength(1)
+  expect(tilesIn(await browser.get('/photos/trash'))).toHaveLength(1)
 })

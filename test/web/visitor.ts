@@ -44,3 +44,26 @@ export async function signedIn(worker, claims?) {
   expect((await browser.post('/login', { token: api.token })).status).toBe(303)
   return { ...browser, api }
 }
+
+/** The ids of the photos that a page shows, in order. */
+export function tilesIn({ html }) {
+  return [...html.matchAll(/\/images\/([\w-]+)\/thumbnail/g)].map(([, id]) => id)
+}
+
+/** Where the link with this attribute leads, such as `rel="next"`. */
+export function linkIn({ html }, attribute) {
+  return html.match(new RegExp(`${attribute} href="(.*?)"`))?.[1].replaceAll('&amp;', '&')
+}
+
+/** Rows with no files, taken ten hours apart back from 1 April 2024. Gives their ids, newest first. */
+export async function seedPhotos(worker, api, count) {
+  await api.delete(`/api/albums/${(await api.album()).id}`)
+  const rows = await worker.sql(
+    `insert into photos (id, owner_id, path, type, size, sha256, caption, taken_at)
+     select gen_random_uuid(), $1, 'none', 'image/jpeg', 1, md5(n::text), 'a&b 5%',
+       timestamp '2024-04-01' - n * interval '10 hours'
+     from generate_series(0, $2::int - 1) as n returning id`,
+    [api.id, count],
+  )
+  return rows.map(({ id }) => id)
+}

@@ -1,6 +1,7 @@
 import { type Context, createContext, type FC, type PropsWithChildren, useContext } from 'hono/jsx'
 import type { User } from '../../auth/principal.ts'
 import type { Notice } from '../notices.ts'
+import { Icon } from './controls.tsx'
 
 interface VisitFacts {
   readonly path: string
@@ -15,13 +16,23 @@ export function useMayWrite(): boolean {
   return useContext(Visit).user?.permissions.has('photos:write') ?? false
 }
 
-const STYLE_SHEETS = ['base', 'frame', 'photos', 'upload']
+const STYLE_SHEETS = [
+  'base',
+  'frame',
+  'controls',
+  'icons',
+  'timeline',
+  'viewer',
+  'collections',
+  'upload',
+]
 
 const SECTIONS = [
-  { href: '/photos', label: 'Photos' },
-  { href: '/photos/upload', label: 'Upload' },
-  { href: '/photos/trash', label: 'Trash' },
-  { href: '/docs', label: 'API' },
+  { href: '/photos', label: 'Photos', icon: 'photo' },
+  { href: '/photos/albums', label: 'Albums', icon: 'album' },
+  { href: '/photos/shares', label: 'Shared', icon: 'link' },
+  { href: '/photos/upload', label: 'Upload', icon: 'upload' },
+  { href: '/photos/trash', label: 'Trash', icon: 'trash' },
 ]
 
 interface Head {
@@ -47,22 +58,19 @@ export const Document: FC<PropsWithChildren<Head>> = ({ title, script, children 
   </html>
 )
 
-export const Layout: FC<PropsWithChildren<Head>> = ({ title, script, children }) => {
-  const { notice } = useContext(Visit)
-
-  return (
-    <Document title={title} script={script}>
-      <Masthead />
-      <main>
-        {notice && <NoticeBar {...notice} />}
-        {children}
-      </main>
-    </Document>
-  )
-}
+export const Layout: FC<PropsWithChildren<Head & { isWide?: boolean }>> = (props) => (
+  <Document title={props.title} script={props.script}>
+    <Masthead />
+    <main class={props.isWide ? 'wide' : undefined}>
+      <NoticeBar />
+      {props.children}
+    </main>
+  </Document>
+)
 
 export const Masthead: FC = () => {
   const { path, user } = useContext(Visit)
+  const section = SECTIONS.findLast(({ href }) => path.startsWith(href))
 
   return (
     <header class="masthead">
@@ -70,30 +78,43 @@ export const Masthead: FC = () => {
         <img src="/assets/icon.svg" alt="" width="28" height="28" />
         fstop
       </a>
-      <nav aria-label="Main">
-        {SECTIONS.map(({ href, label }) => (
-          <a href={href} aria-current={href === path ? 'page' : undefined}>
-            {label}
-          </a>
-        ))}
-      </nav>
       {user && (
-        <form class="account" method="post" action="/logout">
-          <bdi class="muted clipped">{user.id}</bdi>
-          <button type="submit">Sign out</button>
-        </form>
+        <nav aria-label="Main">
+          {SECTIONS.map(({ href, label, icon }) => (
+            <a href={href} aria-current={href === section?.href ? 'page' : undefined}>
+              <Icon name={icon} />
+              {label}
+            </a>
+          ))}
+        </nav>
       )}
+      <form class="account" method="post" action="/logout">
+        <a class="docs-link" href="/docs">
+          API
+        </a>
+        {user && (
+          <>
+            <bdi class="muted clipped">{user.id}</bdi>
+            <button type="submit">Sign out</button>
+          </>
+        )}
+      </form>
     </header>
   )
 }
 
-const NoticeBar: FC<Notice> = ({ message, undoId }) => (
-  <div class="banner success" role="status">
-    <strong>{message}</strong>
-    {undoId && (
-      <form method="post" action={`/photos/${undoId}/restore`}>
-        <button type="submit">Undo</button>
-      </form>
-    )}
-  </div>
-)
+export const NoticeBar: FC = () => {
+  const { notice } = useContext(Visit)
+  if (!notice) return null
+
+  return (
+    <div class="toast" role="status">
+      {notice.message}
+      {notice.undoId && (
+        <form method="post" action={`/photos/${notice.undoId}/restore`}>
+          <button type="submit">Undo</button>
+        </form>
+      )}
+    </div>
+  )
+}

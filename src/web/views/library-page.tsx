@@ -1,154 +1,115 @@
-import type { FC } from 'hono/jsx'
-import type { ImageUrls } from '../../media/image-links.ts'
-import { isVideo } from '../../media/image-type.ts'
-import type { Photo } from '../../photos/photo-model.ts'
-import { formatCount, formatPlayTime } from '../format.ts'
+import type { Child, FC, PropsWithChildren } from 'hono/jsx'
+import type { TagCount, TimelineDay } from '../../photos/photo-repository.ts'
+import { formatCount } from '../format.ts'
+import { linkTo, listPath } from '../list-address.ts'
+import { MAX_SELECTED } from '../selection.ts'
+import { Popup } from './controls.tsx'
 import { Layout, useMayWrite } from './layout.tsx'
+import { FilterBar, SearchForm } from './list-tools.tsx'
 import { EmptyState } from './messages.tsx'
-import { titleOf } from './photo-page.tsx'
+import { SelectionBar } from './selection-bar.tsx'
+import { Timeline, type TimelineProps } from './timeline.tsx'
 
-interface Tile {
-  readonly photo: Photo
-  readonly urls: ImageUrls
-}
-
-/** Which photos a list shows. An empty `q` or `day` narrows nothing. */
-interface Selection {
-  readonly path: string
-  readonly q: string
-  readonly day: string
-}
-
-export interface Listing extends Selection {
-  readonly page: number
-  readonly lastPage: number
+export interface Listing extends TimelineProps {
   readonly total: number
-  readonly tiles: readonly Tile[]
-}
-
-export function pageLink({ path, q, day }: Selection, page: number): string {
-  return `${path}?${new URLSearchParams({ ...(q && { q }), ...(day && { day }), page: String(page) })}`
+  readonly days: readonly TimelineDay[]
+  readonly tags: readonly TagCount[]
 }
 
 export const LibraryPage: FC<Listing> = (listing) => (
-  <Layout title="Photos">
-    <Toolbar heading="Photos" {...listing} />
-    {listing.total === 0 && !listing.q && !listing.day && (
-      <EmptyState heading="No photos yet">
-        <p>What you upload, here or from the app, appears on this page.</p>
-        <a class="button primary" href="/photos/upload">
-          Upload a photo
-        </a>
-      </EmptyState>
-    )}
-    <Grid Item={LinkedTile} {...listing} />
-  </Layout>
+  <ListPage title="Photos" {...listing}>
+    <EmptyState heading="No photos yet">
+      <p>What you upload, here or from the app, appears on this page.</p>
+      <a class="button primary" href="/photos/upload">
+        Upload a photo
+      </a>
+    </EmptyState>
+  </ListPage>
 )
 
 export const TrashPage: FC<Listing> = (listing) => (
-  <Layout title="Trash">
-    <Toolbar heading="Trash" {...listing} />
-    <p class="muted">Photos stay here for 30 days, and count toward your storage until then.</p>
-    {listing.total === 0 && !listing.q && <EmptyState heading="The trash is empty" />}
-    <Grid Item={TrashedTile} {...listing} />
-  </Layout>
+  <ListPage
+    title="Trash"
+    note="Photos stay here for 30 days, and count toward your storage until then."
+    tools={listing.total > 0 && <EmptyTrash />}
+    {...listing}
+  >
+    <EmptyState heading="The trash is empty" icon="trash" />
+  </ListPage>
 )
 
-const Toolbar: FC<Listing & { heading: string }> = ({ heading, path, q, day, total }) => (
-  <div class="toolbar">
-    <h1>{heading}</h1>
-    <span class="muted">
-      {formatCount(total, 'photo')}
-      {q && ' found'}
-      {day && `, taken on ${day}`}
-    </span>
-    <search>
-      <form action={path}>
-        <input
-          name="q"
-          type="search"
-          value={q}
-          aria-label="Search"
-          placeholder="Caption, file, camera"
-        />
-        <button type="submit">Search</button>
-      </form>
-    </search>
-  </div>
+const EmptyTrash: FC = () => (
+  <Popup id="empty-trash" label="Empty the trash" icon="trash">
+    <p>Everything in the trash is deleted for good, even what a search or a filter hides.</p>
+    <form class="stack" method="post" action="/photos/trash/empty">
+      <button class="danger" type="submit">
+        Yes, empty it
+      </button>
+    </form>
+  </Popup>
 )
 
-const Grid: FC<Listing & { Item: FC<Tile> }> = ({ Item, ...listing }) => (
-  <>
-    {listing.total === 0 && listing.q && (
-      <EmptyState heading="No photos match">
-        <p>
-          No caption, file name or camera holds “<bdi>{listing.q}</bdi>”.
+interface Heading {
+  readonly title: string
+  readonly note?: string | null
+  /** For a user who may write. */
+  readonly tools?: Child
+}
+
+/** Its children stand in for a list that is empty before any filter. */
+export const ListPage: FC<PropsWithChildren<Listing & Heading>> = (props) => {
+  const { title, note, tools, children, ...listing } = props
+  const { filters, total } = listing
+  const { album: _album, trashed: _trashed, ...narrowing } = filters
+  const isNarrowed = Object.keys(narrowing).length > 0
+  const isBare = total === 0 && !isNarrowed
+  const mayWrite = useMayWrite()
+
+  return (
+    <Layout title={title} script="library.js" isWide>
+      <div class="toolbar">
+        <hgroup>
+          <h1>
+            <bdi>{title}</bdi>
+          </h1>
+          <p class="muted">
+            {formatCount(total, 'photo')}
+            {filters.q && ' found'}
+            {filters.day && `, taken on ${filters.day}`}
+          </p>
+        </hgroup>
+        {mayWrite && tools && <div class="row tools">{tools}</div>}
+        {!isBare && <SearchForm filters={filters} />}
+      </div>
+      {note && (
+        <p class="muted note" dir="auto">
+          {note}
         </p>
-        <a class="button" href={listing.path}>
-          Clear the search
-        </a>
-      </EmptyState>
-    )}
-    <ul class="grid">
-      {listing.tiles.map((tile) => (
-        <li>
-          <Item {...tile} />
-        </li>
-      ))}
-    </ul>
-    {listing.lastPage > 1 && <Pager {...listing} />}
-  </>
-)
-
-const Pager: FC<Listing> = ({ page, lastPage, ...selection }) => (
-  <nav class="pager" aria-label="Pages">
-    {page > 1 && (
-      <a class="button" rel="prev" href={pageLink(selection, page - 1)}>
-        Newer
-      </a>
-    )}
-    <span class="muted">{`Page ${page} of ${lastPage}`}</span>
-    {page < lastPage && (
-      <a class="button" rel="next" href={pageLink(selection, page + 1)}>
-        Older
-      </a>
-    )}
-  </nav>
-)
-
-const Thumbnail: FC<Tile> = ({ photo, urls }) => (
-  <>
-    <span class="thumb">
-      <img src={urls.thumbnail} alt="Thumbnail" loading="lazy" />
-      {isVideo(photo.type) && (
-        <span class="play-time">
-          Video {photo.duration !== null && formatPlayTime(photo.duration)}
-        </span>
       )}
-    </span>
-    <bdi class="clipped">{titleOf(photo)}</bdi>
-  </>
-)
-
-const LinkedTile: FC<Tile> = (tile) => (
-  <a href={`/photos/${tile.photo.id}`}>
-    <Thumbnail {...tile} />
-  </a>
-)
-
-const TrashedTile: FC<Tile> = (tile) => (
-  <>
-    <Thumbnail {...tile} />
-    {useMayWrite() && (
-      <form class="tile-actions" method="post" action={`/photos/${tile.photo.id}/restore`}>
-        <button type="submit">Restore</button>
-        <details>
-          <summary>Delete for good</summary>
-          <button class="danger" type="submit" formaction={`/photos/${tile.photo.id}/purge`}>
-            Yes, delete it
-          </button>
-        </details>
+      {isBare ? children : <FilterBar {...listing} />}
+      {total === 0 && isNarrowed && (
+        <EmptyState heading="No photos match" icon="search">
+          <p>
+            Try other words, or fewer filters. A search reads captions, tags, names and cameras.
+          </p>
+          <a class="button" href={listPath(filters)}>
+            Show everything
+          </a>
+        </EmptyState>
+      )}
+      <form
+        id="selection"
+        class={mayWrite ? undefined : 'read-only'}
+        method="post"
+        action={linkTo('/photos/selection', filters)}
+        autocomplete="off"
+        data-most={MAX_SELECTED}
+      >
+        {/* Enter on a check box presses a form's first button, unless that one is disabled. */}
+        <button type="submit" disabled hidden />
+        <SelectionBar filters={filters} />
+        <Timeline {...listing} />
       </form>
-    )}
-  </>
-)
+    </Layout>
+  )
+}

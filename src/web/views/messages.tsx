@@ -1,6 +1,7 @@
 import type { FC, PropsWithChildren } from 'hono/jsx'
 import type { Failure } from '../failure.ts'
 import { formatDuration } from '../format.ts'
+import { Icon } from './controls.tsx'
 
 /** With JavaScript it counts down; see countdown.js. */
 export const Wait: FC<{ seconds: number }> = ({ seconds }) => (
@@ -35,9 +36,15 @@ export const FailureBanner: FC<{ failure?: Failure }> = ({ failure }) =>
     </div>
   ) : null
 
-export const EmptyState: FC<PropsWithChildren<{ heading: string }>> = ({ heading, children }) => (
+export const EmptyState: FC<PropsWithChildren<{ heading: string; icon?: string }>> = ({
+  heading,
+  icon = 'photo',
+  children,
+}) => (
   <section class="empty">
-    <span class="glyph picture" />
+    <span class="emblem">
+      <Icon name={icon} />
+    </span>
     <h2>{heading}</h2>
     {children}
   </section>

@@ -17,7 +17,7 @@ export const PhotoFacts: FC<{ photo: Photo }> = ({ photo }) => {
       </a>
     ),
     Duration: photo.duration !== null && formatPlayTime(photo.duration),
-    'Live Photo': photo.motionId && <a href={`/photos/${photo.motionId}`}>Play its video</a>,
+    Description: photo.description,
     Camera: cameraOf(photo),
     Lens: photo.lens,
     Exposure: exposureOf(photo),

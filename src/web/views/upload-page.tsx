@@ -7,6 +7,7 @@ import type { Usage } from '../../schema/user-table.ts'
 import type { Failure } from '../failure.ts'
 import { formatBytes } from '../format.ts'
 import { Allowance } from './allowance.tsx'
+import { Icon } from './controls.tsx'
 import { Layout, useMayWrite } from './layout.tsx'
 import { FailureBanner } from './messages.tsx'
 
@@ -52,7 +53,9 @@ const UploadForm: FC<{ plan: Plan }> = ({ plan }) => (
   >
     {!useMayWrite() && <p class="banner">Your token may only read, so uploads will be refused.</p>}
     <label class="dropzone">
-      <span class="glyph arrow" />
+      <span class="emblem">
+        <Icon name="upload" />
+      </span>
       <strong id="prompt">Choose a {plan.maxVideoBytes ? 'photo or video' : 'photo'}</strong>
       <SizeHints {...plan} />
       <input

@@ -12,3 +12,17 @@ export function find(selector, kind, within = document) {
 
   return element
 }
+
+/**
+ * Another page of this site, or nothing if it cannot be had.
+ * @param {URL | string} address
+ * @param {RequestInit} [request]
+ */
+export async function parsePage(address, request) {
+  try {
+    const html = await (await fetch(address, request)).text()
+    return new DOMParser().parseFromString(html, 'text/html')
+  } catch {
+    return undefined
+  }
+}

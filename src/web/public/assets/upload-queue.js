@@ -1,5 +1,6 @@
 import { countDown, startCountdowns } from './countdown.js'
-import { find } from './dom.js'
+import { find, parsePage } from './dom.js'
+import { completePhoto, lookAt } from './file-facts.js'
 import { QueueRow } from './queue-row.js'
 
 const UPLOAD_PAGE = '/photos/upload'
@@ -18,20 +19,30 @@ addEventListener('beforeunload', (event) => {
 /**
  * @param {File} file
  * @param {string} caption
+ * @param {boolean} isAlone whether to go on to the photo's page
  */
-export function enqueue(file, caption) {
-  const fields = new FormData()
-  fields.set('caption', caption)
-  fields.set('file', file)
-
+export function enqueue(file, caption, isAlone) {
   const row = new QueueRow(file.name, schedule)
 
   function schedule() {
     unfinished++
     row.show('waiting', 'Waiting')
     queue = queue.then(async () => {
-      await upload(fields, row)
+      const { thumbhash, poster } = await lookAt(file)
+      const fields = new FormData()
+      fields.set('caption', caption)
+      fields.set('thumbhash', thumbhash ?? '')
+      fields.set('file', file)
+
+      const stored = await upload(isAlone ? `${UPLOAD_PAGE}?alone=1` : UPLOAD_PAGE, fields, row)
+      if (stored) {
+        if (stored.isNew) await completePhoto(stored, file, poster)
+        row.link(stored)
+        row.show('stored', stored.isNew ? 'Photo uploaded' : 'Already in your library')
+      }
       unfinished--
+      if (stored && isAlone && unfinished === 0) location.assign(stored.page)
+      else await refreshAllowance()
     })
   }
   schedule()
@@ -47,37 +58,38 @@ export function refuse(file, reason) {
 }
 
 /**
+ * Gives nothing if the file was not stored, and its row then says why.
+ * @param {string} address
  * @param {FormData} fields
  * @param {QueueRow} row
- * @returns {Promise<void>}
+ * @returns {Promise<{ page: string, thumbnail: string, isUndated: boolean, isNew: boolean } | undefined>}
  */
-async function upload(fields, row) {
-  const { status, response } = await send(fields, row)
-  await refreshAllowance()
+async function upload(address, fields, row) {
+  const { status, response } = await send(address, fields, row)
+  if (response?.page) return { ...response, isNew: status === 201 }
 
   if (status === 429) {
+    await refreshAllowance()
     const seconds = response?.retryAfter ?? 60
     await countDown(seconds, (wait) => row.show('limited', `Limit reached. Continuing ${wait}`))
-    return upload(fields, row)
+    return upload(address, fields, row)
   }
 
-  if (!response?.page) {
-    const state = FILE_AT_FAULT.includes(status) ? 'refused' : 'failed'
-    return row.show(state, response?.detail ?? 'It could not be sent. Check your connection.')
-  }
-  row.link(response)
-  row.show('stored', status === 201 ? 'Photo uploaded' : 'Already in your library')
+  const state = FILE_AT_FAULT.includes(status) ? 'refused' : 'failed'
+  row.show(state, response?.detail ?? 'It could not be sent. Check your connection.')
+  return undefined
 }
 
 /**
  * Unlike `fetch`, XMLHttpRequest reports how much of a body has been sent.
+ * @param {string} address
  * @param {FormData} fields
  * @param {QueueRow} row
  * @returns {Promise<XMLHttpRequest>}
  */
-function send(fields, row) {
+function send(address, fields, row) {
   const request = new XMLHttpRequest()
-  request.open('POST', UPLOAD_PAGE)
+  request.open('POST', address)
   request.setRequestHeader('Accept', 'application/json')
   request.responseType = 'json'
 
@@ -93,14 +105,10 @@ function send(fields, row) {
 }
 
 async function refreshAllowance() {
-  try {
-    const html = await (await fetch(UPLOAD_PAGE)).text()
-    const page = new DOMParser().parseFromString(html, 'text/html')
-    const fresh = find('#allowance', HTMLElement, page)
+  // If it fails, the old figures stay and the uploads go on.
+  const fresh = (await parsePage(UPLOAD_PAGE))?.querySelector('#allowance')
+  if (!fresh) return
 
-    find('#allowance', HTMLElement).replaceWith(fresh)
-    startCountdowns(fresh)
-  } catch {
-    // The old figures stay, and the uploads go on.
-  }
+  find('#allowance', HTMLElement).replaceWith(fresh)
+  startCountdowns(fresh)
 }

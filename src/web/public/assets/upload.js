@@ -13,12 +13,15 @@ function isTooLarge(file) {
   return file.size > Number(form.dataset.maxBytes)
 }
 
-/** @param {Iterable<File>} files */
-function uploadAll(files) {
+/**
+ * @param {Iterable<File>} files
+ * @param {boolean} isAlone
+ */
+function uploadAll(files, isAlone = false) {
   const caption = find('#caption', HTMLInputElement).value
   for (const file of files) {
     if (isTooLarge(file)) refuse(file, String(form.dataset.tooLarge))
-    else enqueue(file, caption)
+    else enqueue(file, caption, isAlone)
   }
 
   form.reset()
@@ -28,12 +31,8 @@ function uploadAll(files) {
 form.addEventListener('submit', (event) => {
   const files = [...(picker.files ?? [])]
 
-  // A file on its own is posted by the form, which leads to its page.
-  const isAlone = files.length === 1 && !document.querySelector('#queue li')
-  if (isAlone && !files.some(isTooLarge)) return
-
   event.preventDefault()
-  uploadAll(files)
+  uploadAll(files, files.length === 1 && !document.querySelector('#queue li'))
 })
 
 // The whole page takes a drop, since a near miss would make the browser open the file instead.

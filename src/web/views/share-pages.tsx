@@ -1,0 +1,157 @@
+import type { FC } from 'hono/jsx'
+import type { Album } from '../../albums/album-model.ts'
+import { MAX_BULK_IDS } from '../../http/resource/bulk.ts'
+import type { Share } from '../../shares/share-model.ts'
+import type { Failure } from '../failure.ts'
+import { formatClock, formatCount } from '../format.ts'
+import { albumPath } from '../list-address.ts'
+import type { Selection } from '../selection.ts'
+import { Icon, type Numbered, Pager, Popup } from './controls.tsx'
+import { FormPage } from './form-page.tsx'
+import { Layout, useMayWrite } from './layout.tsx'
+import { EmptyState } from './messages.tsx'
+
+export const SHARES_PATH = '/photos/shares'
+
+const LIFETIMES = [
+  ['', 'Never'],
+  ['1', 'After a day'],
+  ['7', 'After a week'],
+  ['30', 'After 30 days'],
+]
+
+interface Listed extends Share {
+  readonly url: string
+  readonly album: Album | null
+}
+
+export const SharesPage: FC<Numbered & { shares: readonly Listed[] }> = ({
+  shares,
+  ...numbered
+}) => (
+  <Layout title="Shared" script="shares.js" isWide>
+    <div class="toolbar">
+      <hgroup>
+        <h1>Shared</h1>
+        <p class="muted">{formatCount(numbered.total ?? 0, 'link')}</p>
+      </hgroup>
+    </div>
+    {numbered.total === 0 && (
+      <EmptyState heading="Nothing is shared" icon="link">
+        <p>Open an album or select some photos, and choose Share. Guests need no account.</p>
+        <a class="button primary" href="/photos/albums">
+          Go to your albums
+        </a>
+      </EmptyState>
+    )}
+    <ul class="shares">
+      {shares.map((share) => (
+        <ShareCard {...share} />
+      ))}
+    </ul>
+    <Pager {...numbered} />
+  </Layout>
+)
+
+const ShareCard: FC<Listed> = (share) => (
+  <li class="card stack">
+    <div class="share-heading">
+      <span class="emblem">
+        <Icon name={share.album ? 'album' : 'photo'} />
+      </span>
+      <div>
+        <h2 class="clipped">
+          {share.album ? (
+            <a href={albumPath(share.album.id)}>
+              <bdi>{share.album.name}</bdi>
+            </a>
+          ) : (
+            formatCount(share.photoIds?.length ?? 0, 'photo')
+          )}
+        </h2>
+        <p class="muted small">Made {momentOf(share.createdAt)}</p>
+      </div>
+      {useMayWrite() && <Revoke id={share.id} />}
+    </div>
+    <div class="row small">
+      <input value={share.url} aria-label="Link" readonly />
+      <button class="primary" type="button" data-copy hidden>
+        Copy
+      </button>
+      <a class="button" href={share.url}>
+        Open
+      </a>
+    </div>
+    <p class="muted small">
+      {expiryOf(share)} · {share.originals ? 'Guests can download originals' : 'No originals'}
+    </p>
+  </li>
+)
+
+const Revoke: FC<{ id: string }> = ({ id }) => (
+  <Popup id={`revoke-${id}`} label="Revoke">
+    <p>The link stops working at once, for everyone who has it.</p>
+    <form class="stack" method="post" action={`${SHARES_PATH}/${id}/delete`}>
+      <button class="danger" type="submit">
+        Yes, revoke it
+      </button>
+    </form>
+  </Popup>
+)
+
+function expiryOf({ expiresAt }: Share): string {
+  if (expiresAt === null) return 'Never expires'
+  return `${expiresAt.getTime() > Date.now() ? 'Expires' : 'Expired'} ${momentOf(expiresAt)}`
+}
+
+function momentOf(instant: Date): string {
+  return `${formatClock(instant.toISOString())} UTC`
+}
+
+type Typed = Readonly<Record<string, unknown>>
+
+/** `typed` names what to share, by `albumId` or by `ids`. */
+export const ShareForm: FC<{ typed: Typed }> = ({ typed }) => (
+  <form class="stack" method="post" action={SHARES_PATH}>
+    {['albumId', 'ids'].map(
+      (name) => name in typed && <input type="hidden" name={name} value={String(typed[name])} />,
+    )}
+    <p class="muted">Anyone with the link can look, with no account, until you revoke it.</p>
+    <label>
+      Expires
+      <select name="days">
+        {LIFETIMES.map(([days, label]) => (
+          <option value={days} selected={days === typed.days}>
+            {label}
+          </option>
+        ))}
+      </select>
+    </label>
+    <label class="option">
+      <input type="checkbox" name="originals" value="true" checked={typed.originals === 'true'} />
+      Let guests download originals
+      <span class="muted small">An original may show where and when it was taken.</span>
+    </label>
+    <button class="primary" type="submit">
+      Create the link
+    </button>
+  </form>
+)
+
+export const ShareStep: FC<Selection> = ({ ids, back }) => (
+  <FormPage title={`Share ${formatCount(ids.length, 'photo')}`} back={back}>
+    {ids.length > MAX_BULK_IDS ? (
+      <p>
+        A link holds {formatCount(MAX_BULK_IDS, 'photo')}. Put these in an album, and share that.
+      </p>
+    ) : (
+      <ShareForm typed={{ ids: ids.join(',') }} />
+    )}
+  </FormPage>
+)
+
+export const RefusedSharePage: FC<{ typed: Typed; failure: Failure }> = ({ typed, failure }) => (
+  <FormPage title="Share" back={SHARES_PATH} failure={failure}>
+    <ShareForm typed={typed} />
+  </FormPage>
+)
