@@ -6,10 +6,10 @@ import { ID_PATTERN, idParam } from '../http/routes.ts'
 import type { ImageLinks } from '../media/image-links.ts'
 import type { PhotoRepository } from '../photos/photo-repository.ts'
 import type { PageContext, Pages } from './context.ts'
-import { type Filters, filtersIn, listLink } from './list-address.ts'
+import { filtersIn, type ListFilters, listLink } from './list-address.ts'
 import { redirectWithNotice } from './notices.ts'
 import { render } from './render.tsx'
-import { listOf, PER_PAGE, pageIn, readStretch } from './timeline.ts'
+import { PER_PAGE, pageIn, photosIn, readStretch } from './timeline.ts'
 import { AlbumPage } from './views/album-pages.tsx'
 import { LibraryPage, type Listing, TrashPage } from './views/library-page.tsx'
 import { Timeline, type TimelineProps } from './views/timeline.tsx'
@@ -24,10 +24,14 @@ export function addLibraryRoutes(pages: Pages, dependencies: LibraryDependencies
   const { photos, albums, links } = dependencies
 
   /** `fixed` is what the path says of the list. */
-  async function showList(c: PageContext, fixed: Filters, View: FC<Listing>): Promise<Response> {
+  async function showList(
+    c: PageContext,
+    fixed: ListFilters,
+    View: FC<Listing>,
+  ): Promise<Response> {
     const query = c.req.query()
     const filters = filtersIn({ ...query, album: undefined, trashed: undefined, ...fixed })
-    const list = listOf(photos(c.get('caller')), filters)
+    const list = photosIn(photos(c.get('caller')), filters)
 
     async function readTimeline(): Promise<TimelineProps> {
       const stretch = await readStretch(list, query)

@@ -7,12 +7,12 @@ import { isUuid } from '../repository/columns.ts'
 const FILTERS = ['q', 'day', 'favorite', 'tag', 'kind', 'album', 'trashed'] as const
 
 /** The viewer and the forms carry these along, so that they stay within the list and lead back to it. */
-export type Filters = Partial<Record<(typeof FILTERS)[number], string>>
+export type ListFilters = Partial<Record<(typeof FILTERS)[number], string>>
 
 /** A point in the timeline. It stays good when its photo has left the list. */
 export type Place = Pick<Photo, 'timelineOrder' | 'id'>
 
-export function filtersIn(query: Query): Filters {
+export function filtersIn(query: Query): ListFilters {
   const entries = FILTERS.map((name) => [name, query[name]?.trim()])
   return Object.fromEntries(entries.filter(([, value]) => value))
 }
@@ -26,13 +26,13 @@ export function albumPath(id: string): string {
   return `/photos/albums/${id}`
 }
 
-export function listPath({ album, trashed }: Filters): string {
+export function listPath({ album, trashed }: ListFilters): string {
   if (trashed) return '/photos/trash'
   return album && isUuid(album) ? albumPath(album) : '/photos'
 }
 
 /** A list's page. `start` may be `at`, `older` or `newer` with a place, or `month` or `page`. */
-export function listLink(filters: Filters, start: Query = {}): string {
+export function listLink(filters: ListFilters, start: Query = {}): string {
   return linkTo(listPath(filters), { ...filters, album: undefined, trashed: undefined, ...start })
 }
 

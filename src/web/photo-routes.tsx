@@ -12,7 +12,7 @@ import type { LibraryDependencies } from './library-routes.tsx'
 import { filtersIn, linkTo, listLink } from './list-address.ts'
 import { redirectWithNotice } from './notices.ts'
 import { render } from './render.tsx'
-import { listOf, neighboursOf } from './timeline.ts'
+import { neighboursOf, photosIn } from './timeline.ts'
 import { EditPage } from './views/photo-forms.tsx'
 import { PhotoPage } from './views/photo-page.tsx'
 
@@ -23,7 +23,7 @@ export function addPhotoRoutes(pages: Pages, { photos, links }: LibraryDependenc
 
   pages.get(PHOTO, async (c) => {
     const filters = filtersIn(c.req.query())
-    const list = listOf(photosOf(c), filters)
+    const list = photosIn(photosOf(c), filters)
     const photo = await photosOf(c).find(idParam(c))
 
     const [neighbours, urls, motion] = await Promise.all([

@@ -11,11 +11,11 @@ import type { LibraryDependencies } from './library-routes.tsx'
 import { albumPath } from './list-address.ts'
 import { type NoticeName, redirectWithNotice } from './notices.ts'
 import { render } from './render.tsx'
-import { inBulk, readSelection, type Selection } from './selection.ts'
+import { inBulk, readSelection, type SelectedPhotos } from './selection.ts'
 import { AlbumStep, TagStep } from './views/selection-steps.tsx'
 import { ShareStep } from './views/share-pages.tsx'
 
-type Action = (c: PageContext, selection: Selection) => Promise<Response>
+type Action = (c: PageContext, selection: SelectedPhotos) => Promise<Response>
 
 /** The albums that are offered for a selection. A search finds the others. */
 const ALBUMS_OFFERED = 30

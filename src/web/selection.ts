@@ -21,7 +21,7 @@ const selected = z.object({
     .max(MAX_SELECTED, `may hold ${formatNumber(MAX_SELECTED)} photos at most`),
 })
 
-export interface Selection {
+export interface SelectedPhotos {
   readonly ids: readonly string[]
   readonly values: Readonly<Record<string, unknown>>
   /** Where a further form about these photos is posted. */
@@ -31,7 +31,7 @@ export interface Selection {
 }
 
 /** From a list's check boxes, or from `ids`, in which a further form hands them on. */
-export async function readSelection(c: PageContext): Promise<Selection> {
+export async function readSelection(c: PageContext): Promise<SelectedPhotos> {
   const values = await formValues(c)
   const places = Object.entries(values)
     .filter(([name]) => name.startsWith(CHECK_BOX))

@@ -10,7 +10,7 @@ import { listCriteria } from '../photos/summary-routes.ts'
 import type { Criterion } from '../repository/criteria.ts'
 import { cursorAt } from '../repository/cursor.ts'
 import { orderOf } from '../repository/query.ts'
-import { type Filters, type Place, placeIn } from './list-address.ts'
+import { type ListFilters, type Place, placeIn } from './list-address.ts'
 
 export const PER_PAGE = 60
 
@@ -26,7 +26,7 @@ export interface Stretch {
   readonly current?: Photo
 }
 
-export function listOf(photos: PhotoRepository, filters: Filters): PhotoRepository {
+export function photosIn(photos: PhotoRepository, filters: ListFilters): PhotoRepository {
   return narrowed(photos, [
     ...listCriteria(filters),
     ...(filters.day ? [takenOn(filters.day)] : []),

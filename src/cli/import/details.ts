@@ -6,7 +6,7 @@ import type { ApiClient, ApiRequest } from '../client/api-client.ts'
 import type { Details } from '../export/sidecar.ts'
 import type { AlbumMatcher } from './album-matcher.ts'
 import type { MediaFile } from './files.ts'
-import { type Arrival, refusal, type ServerPhoto } from './send-file.ts'
+import { type Arrival, errorFor, type ServerPhoto } from './send-file.ts'
 import type { Sidecar } from './sidecars.ts'
 import { thumbhashOf } from './thumbhash.ts'
 
@@ -121,7 +121,7 @@ export class DetailsWriter {
     const answer = await this.#api.send<Data>(request)
     if (answer.body.data || [204, 404].includes(answer.status)) return answer.body.data
 
-    throw refusal(this.#api, answer)
+    throw errorFor(this.#api, answer)
   }
 }
 

@@ -44,7 +44,7 @@ export async function sendFile(
 
   const path = `/api/photos?${new URLSearchParams(fields)}`
   const answer = await api.send<ServerPhoto>({ method: 'POST', path, file })
-  if (!answer.body.data) throw refusal(api, answer)
+  if (!answer.body.data) throw errorFor(api, answer)
   return { id: answer.body.data.id, isNew: answer.status === 201, record: answer.body.data }
 }
 
@@ -61,7 +61,7 @@ async function openUpload(
 
   const answer = await api.send({ method: 'POST', path: '/api/uploads', headers })
   if (answer.status === 404) return undefined
-  if (answer.status !== 201) throw refusal(api, answer)
+  if (answer.status !== 201) throw errorFor(api, answer)
 
   // Only the id is taken from `Location`, so the token goes to no other address.
   return `/api/uploads/${answer.headers.get('Location')?.split('/').at(-1)}`
@@ -91,17 +91,17 @@ async function sendChunks(api: ApiClient, file: Blob, path: string): Promise<str
       state = (await api.sendOnce<UploadState>({ method: 'GET', path })).body.data ?? state
     } else {
       // The upload has expired, or was dropped for newer ones. The next run starts it again.
-      throw status === 404 ? new FileError(api.explain(answer)) : refusal(api, answer)
+      throw status === 404 ? new FileError(api.explain(answer)) : errorFor(api, answer)
     }
 
     if (state.offset > offset) failedTries = 0
-    else if (status !== 429 && ++failedTries === MAX_TRIES) throw refusal(api, answer)
+    else if (status !== 429 && ++failedTries === MAX_TRIES) throw errorFor(api, answer)
   }
   return state.photoId
 }
 
 /** Only a `FileError` lets the run go on with the other files. */
-export function refusal(api: ApiClient, answer: ApiAnswer): Error {
+export function errorFor(api: ApiClient, answer: ApiAnswer): Error {
   const reason = api.explain(answer)
   if (answer.status === 415) return new UnsupportedError(reason)
 

@@ -2,7 +2,7 @@
 import type { FC } from 'hono/jsx'
 import type { TagCount, TimelineDay } from '../../photos/photo-repository.ts'
 import { formatMonth } from '../format.ts'
-import { type Filters, listLink, listPath } from '../list-address.ts'
+import { type ListFilters, listLink, listPath } from '../list-address.ts'
 import { Icon, Popup } from './controls.tsx'
 
 const TAGS_OFFERED = 12
@@ -10,7 +10,7 @@ const TAGS_OFFERED = 12
 /** A century of months. Dates are the user's to edit, so there could be many more. */
 const MONTHS_OFFERED = 1200
 
-export const SearchForm: FC<{ filters: Filters }> = ({ filters }) => (
+export const SearchForm: FC<{ filters: ListFilters }> = ({ filters }) => (
   <search>
     <form action={listPath(filters)}>
       {(['favorite', 'kind', 'tag', 'day'] as const).map(
@@ -25,7 +25,7 @@ export const SearchForm: FC<{ filters: Filters }> = ({ filters }) => (
 )
 
 interface Props {
-  readonly filters: Filters
+  readonly filters: ListFilters
   readonly days: readonly TimelineDay[]
   readonly tags: readonly TagCount[]
 }
@@ -49,8 +49,8 @@ export const FilterBar: FC<Props> = ({ filters, days, tags }) => {
 }
 
 interface ChipProps {
-  readonly filters: Filters
-  readonly name: keyof Filters
+  readonly filters: ListFilters
+  readonly name: keyof ListFilters
   readonly value: string
   readonly icon: string
   readonly label?: string

@@ -3,7 +3,7 @@ import type { ImageUrls } from '../../media/image-links.ts'
 import { isVideo } from '../../media/image-type.ts'
 import type { Photo } from '../../photos/photo-model.ts'
 import { formatClock, titleOf } from '../format.ts'
-import { albumPath, type Filters, linkTo, listLink, placeText } from '../list-address.ts'
+import { albumPath, type ListFilters, linkTo, listLink, placeText } from '../list-address.ts'
 import { Icon } from './controls.tsx'
 import { Document, NoticeBar, useMayWrite } from './layout.tsx'
 import { PhotoFacts } from './photo-facts.tsx'
@@ -15,12 +15,12 @@ interface Props {
   /** The video of a Live Photo. */
   readonly motion?: ImageUrls
   /** The list from which it was opened, and its neighbours there. */
-  readonly filters: Filters
+  readonly filters: ListFilters
   readonly previous?: Photo
   readonly next?: Photo
 }
 
-function pageOf(photo: Photo, filters: Filters): string {
+function pageOf(photo: Photo, filters: ListFilters): string {
   return linkTo(`/photos/${photo.id}`, filters)
 }
 

@@ -1,9 +1,9 @@
 import type { FC } from 'hono/jsx'
-import type { Filters } from '../list-address.ts'
+import type { ListFilters } from '../list-address.ts'
 import { Icon, Popup } from './controls.tsx'
 
 /** It shows while a photo is checked, by CSS alone. */
-export const SelectionBar: FC<{ filters: Filters }> = ({ filters }) => (
+export const SelectionBar: FC<{ filters: ListFilters }> = ({ filters }) => (
   <fieldset class="selection-bar" aria-label="Selected photos">
     <button class="round" type="reset">
       <Icon name="close" label="Clear the selection" />
@@ -15,7 +15,7 @@ export const SelectionBar: FC<{ filters: Filters }> = ({ filters }) => (
   </fieldset>
 )
 
-const LibraryActions: FC<Filters> = ({ favorite, album }) => (
+const LibraryActions: FC<ListFilters> = ({ favorite, album }) => (
   <>
     {favorite === 'true' ? (
       <Action name="unfavorite" icon="heart-filled" label="Unfavourite" />

@@ -3,11 +3,11 @@ import type { FC, PropsWithChildren } from 'hono/jsx'
 import type { Album } from '../../albums/album-model.ts'
 import type { Failure } from '../failure.ts'
 import { formatCount } from '../format.ts'
-import type { Selection } from '../selection.ts'
+import type { SelectedPhotos } from '../selection.ts'
 import { Icon } from './controls.tsx'
 import { FormPage } from './form-page.tsx'
 
-type Step = Selection & { readonly failure?: Failure }
+type Step = SelectedPhotos & { readonly failure?: Failure }
 
 const StepForm: FC<PropsWithChildren<Step & { name?: string; layout?: string }>> = (props) => (
   <form class={props.layout ?? 'stack'} method="post" action={props.action}>

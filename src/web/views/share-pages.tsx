@@ -5,7 +5,7 @@ import type { Share } from '../../shares/share-model.ts'
 import type { Failure } from '../failure.ts'
 import { formatClock, formatCount } from '../format.ts'
 import { albumPath } from '../list-address.ts'
-import type { Selection } from '../selection.ts'
+import type { SelectedPhotos } from '../selection.ts'
 import { Icon, type Numbered, Pager, Popup } from './controls.tsx'
 import { FormPage } from './form-page.tsx'
 import { Layout, useMayWrite } from './layout.tsx'
@@ -138,7 +138,7 @@ export const ShareForm: FC<{ typed: Typed }> = ({ typed }) => (
   </form>
 )
 
-export const ShareStep: FC<Selection> = ({ ids, back }) => (
+export const ShareStep: FC<SelectedPhotos> = ({ ids, back }) => (
   <FormPage title={`Share ${formatCount(ids.length, 'photo')}`} back={back}>
     {ids.length > MAX_BULK_IDS ? (
       <p>

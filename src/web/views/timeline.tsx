@@ -2,7 +2,7 @@ import type { FC } from 'hono/jsx'
 import { isVideo } from '../../media/image-type.ts'
 import type { Photo } from '../../photos/photo-model.ts'
 import { formatDay, formatPlayTime, titleOf } from '../format.ts'
-import { type Filters, linkTo, listLink, placeText } from '../list-address.ts'
+import { type ListFilters, linkTo, listLink, placeText } from '../list-address.ts'
 import { CHECK_BOX } from '../selection.ts'
 import type { Stretch } from '../timeline.ts'
 import { Icon } from './controls.tsx'
@@ -16,7 +16,7 @@ interface Tile {
 }
 
 export interface TimelineProps extends Omit<Stretch, 'photos'> {
-  readonly filters: Filters
+  readonly filters: ListFilters
   readonly tiles: readonly Tile[]
 }
 
@@ -51,7 +51,7 @@ export const Timeline: FC<TimelineProps> = ({ filters, tiles, hasNewer, hasOlder
 }
 
 /** A photo in the trash has no page, so all of its tile selects it. */
-const PhotoTile: FC<Tile & { filters: Filters; isCurrent: boolean }> = (props) => {
+const PhotoTile: FC<Tile & { filters: ListFilters; isCurrent: boolean }> = (props) => {
   const { photo, thumbnail, filters, isCurrent } = props
   const picture = (
     <img src={thumbnail} alt={titleOf(photo)} loading="lazy" data-thumbhash={photo.thumbhash} />
