@@ -44,14 +44,22 @@ test('a repository grows into an entity, by migrations that apply', async () => 
   onTestFinished(database.stop)
 
   await succeed(copy, `${FSTOP} make:repository Demo --fields title:text`)
-  const report = await succeed(copy, `${makeDemo('title:text,body:text')} --force`)
+  const report = await succeed(
+    copy,
+    `${makeDemo('title:text,body:text,up:belongsTo(Demo)?')} --force --soft-deletes`,
+  )
   await migrate(database.url, join(copy.root, 'drizzle'))
 
   expect(report).toMatch(/alter_demos\.sql makes a column required/)
   expect(copy.read('src/container.ts').match(/readonly demos/g)).toHaveLength(1)
   expect(
     await database.sql("select indexdef from pg_indexes where indexname = 'demos_search_index'"),
-  ).toEqual([{ indexdef: expect.stringMatching(/title.*body/) }])
+  ).toEqual([{ indexdef: expect.stringContaining('_words__folded') }])
+  await database.sql("insert into users (id) values ('ann')")
+  expect(
+    await database.sql(`insert into demos (id, owner_id, title, body)
+      values (gen_random_uuid(), 'ann', 'Lake', 'Dusk') returning _words__folded as words`),
+  ).toEqual([{ words: expect.stringMatching(/lake\sdusk/i) }])
 })
 
 test('a repository with limits on its writes does not turn read-only', async () => {

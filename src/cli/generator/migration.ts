@@ -7,7 +7,9 @@ import { gist, runTool } from './tools.ts'
 
 const BREAKPOINT = '--> statement-breakpoint'
 
-const ADDS_FOREIGN_KEY = /ADD CONSTRAINT .* FOREIGN KEY/
+/** The table, the column and its expression. */
+const ADDS_GENERATED = /^(ALTER TABLE \S+) ADD COLUMN (\S+) .*GENERATED ALWAYS AS (.*) STORED;$/s
+const NEEDS_THE_REST = /ADD CONSTRAINT .* FOREIGN KEY|SET EXPRESSION/
 const LOSES_DATA = /DROP TABLE|DROP COLUMN|SET DATA TYPE/
 const NEEDS_VALUES = /ADD COLUMN .* NOT NULL|SET NOT NULL/
 
@@ -39,10 +41,7 @@ export function writeMigrations(
 
   // A parent has rows already, so its index is built first, and without blocking its writers.
   if (keysPath) writeFileSync(checkout.locate(keysPath), `${STEP_BY_STEP}\n${joined(keys)}`)
-  // drizzle-kit puts a foreign key before the unique index that it needs.
-  const foreignKeys = own.filter((one) => ADDS_FOREIGN_KEY.test(one))
-  const others = own.filter((one) => !foreignKeys.includes(one))
-  writeFileSync(checkout.locate(path), joined([...others, ...foreignKeys]))
+  writeFileSync(checkout.locate(path), joined(inWorkingOrder(keepingGeneratedColumns(own))))
 
   if (NEEDS_VALUES.test(sql)) {
     notes.push(`${path} makes a column required. If ${table} has rows, give them a value in it.`)
@@ -62,6 +61,32 @@ function generate(checkout: Checkout, folder: string, args: string[]): string | 
   if (!output.includes('Interactive prompts'))
     throw new Error(`drizzle-kit failed: ${gist(output)}`)
   throw new Error(`A column or table would be renamed or dropped, with its data. ${BY_HAND}`)
+}
+
+/**
+ * To change a generated column, drizzle-kit drops it and adds it again. That would lose its indexes
+ * without a word, so it is changed in place.
+ */
+function keepingGeneratedColumns(statements: readonly string[]): string[] {
+  const dropOf = (statement: string): string =>
+    statement.replace(ADDS_GENERATED, '$1 drop column $2;')
+  const added = statements.filter((one) => ADDS_GENERATED.test(one))
+  const changed = added.filter((one) => statements.includes(dropOf(one)))
+  const drops = changed.map(dropOf)
+
+  return statements
+    .filter((one) => !drops.includes(one))
+    .map((one) =>
+      changed.includes(one)
+        ? one.replace(ADDS_GENERATED, '$1 ALTER COLUMN $2 SET EXPRESSION AS $3;')
+        : one,
+    )
+}
+
+/** drizzle-kit puts a foreign key before the index that it needs, and an expression before its columns. */
+function inWorkingOrder(statements: readonly string[]): string[] {
+  const last = statements.filter((one) => NEEDS_THE_REST.test(one))
+  return [...statements.filter((one) => !last.includes(one)), ...last]
 }
 
 function joined(statements: readonly string[]): string {
