@@ -44,8 +44,8 @@ test.each([
     await sees('2 photos added to the album')
 
     await follow(page, 'Albums')
-    await sees('Lisbon')
-    await page.getByText('Lisbon').click()
+    await sees('1 album')
+    await page.getByRole('link', { name: 'Lisbon' }).click()
     await press(page, 'Share')
     await sees('Anyone with the link')
     await page.getByLabel('Expires').selectOption('After a week')
