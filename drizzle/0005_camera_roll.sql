@@ -1,4 +1,4 @@
-CREATE TABLE "uploads" (
+CREATE TABLE "resumable_uploads" (
 	"id" uuid PRIMARY KEY NOT NULL,
 	"owner_id" text NOT NULL,
 	"created_at" timestamp (3) with time zone DEFAULT now() NOT NULL,
@@ -14,11 +14,11 @@ CREATE TABLE "uploads" (
 	"photo_id" uuid
 );
 --> statement-breakpoint
-ALTER TABLE "uploads" ADD CONSTRAINT "uploads_owner_id_users_id_fk" FOREIGN KEY ("owner_id") REFERENCES "public"."users"("id") ON DELETE cascade ON UPDATE no action;
+ALTER TABLE "resumable_uploads" ADD CONSTRAINT "resumable_uploads_owner_id_users_id_fk" FOREIGN KEY ("owner_id") REFERENCES "public"."users"("id") ON DELETE cascade ON UPDATE no action;
 --> statement-breakpoint
-CREATE INDEX "uploads_owner_index" ON "uploads" USING btree ("owner_id","photo_id");
+CREATE INDEX "resumable_uploads_owner_index" ON "resumable_uploads" USING btree ("owner_id","photo_id");
 --> statement-breakpoint
-CREATE INDEX "uploads_expiry_index" ON "uploads" USING btree ("expires_at");
+CREATE INDEX "resumable_uploads_expiry_index" ON "resumable_uploads" USING btree ("expires_at");
 --> statement-breakpoint
 ALTER TABLE "photos"
   ADD COLUMN "kind" text DEFAULT 'image' NOT NULL,

@@ -24,6 +24,10 @@ CREATE INDEX "photos_favorite_index" ON "photos" USING btree ("owner_id","create
 --> statement-breakpoint
 CREATE INDEX "photos_kind_index" ON "photos" USING btree ("owner_id","kind","created_at","id") WHERE "photos"."kind" <> 'image';
 --> statement-breakpoint
+CREATE INDEX "photos_favorite_timeline_index" ON "photos" USING btree ("owner_id","timeline_order","id") WHERE "photos"."favorite";
+--> statement-breakpoint
+CREATE INDEX "photos_kind_timeline_index" ON "photos" USING btree ("owner_id","kind","timeline_order","id") WHERE "photos"."kind" <> 'image';
+--> statement-breakpoint
 CREATE INDEX "photos_place_index" ON "photos" USING btree ("owner_id","latitude","longitude") WHERE "photos"."latitude" is not null;
 --> statement-breakpoint
 CREATE INDEX "photos_tags_index" ON "photos" USING gin (owner_id,"tags__keys") WHERE "tags__keys" is not null;

@@ -46,6 +46,11 @@ export function withoutLeadingAccents(term: string): string {
   return term.replace(/^[\u0300-\u036f]+/, '')
 }
 
+/** Whether the search index can look a term up. For any other, Postgres would read all of that index. */
+export function hasTrigram(term: string): boolean {
+  return /[\p{L}\p{N}]{3}/u.test(plainText(term))
+}
+
 /** What a text sorts by. Numbers get 20 digits, so 2 comes before 10. The twin of `sort_text`. */
 export function sortText(text: string): string {
   return plainText(sortedPart(text)).replace(/\d+/g, (digits) =>

@@ -102,6 +102,12 @@ export const photos = pgTable(
     index('photos_kind_index')
       .on(table.ownerId, table.kind, table.createdAt, table.id)
       .where(sql`${table.kind} <> 'image'`),
+    index('photos_favorite_timeline_index')
+      .on(table.ownerId, table.timelineOrder, table.id)
+      .where(sql`${table.favorite}`),
+    index('photos_kind_timeline_index')
+      .on(table.ownerId, table.kind, table.timelineOrder, table.id)
+      .where(sql`${table.kind} <> 'image'`),
     index('photos_place_index')
       .on(table.ownerId, table.latitude, table.longitude)
       .where(sql`${table.latitude} is not null`),

@@ -7,7 +7,7 @@ import { resourceColumns } from '../schema/user-table.ts'
 import { newToken } from './share-links.ts'
 
 export const shares = pgTable(
-  'shares',
+  'share_links',
   {
     ...resourceColumns,
     /** All that a guest needs. It is stored, not signed, so it outlasts a new signing secret. */
@@ -18,10 +18,10 @@ export const shares = pgTable(
     expiresAt: instant('expires_at'),
   },
   (table) => [
-    uniqueIndex('shares_token_key').on(table.token),
-    index('shares_created_index').on(table.ownerId, table.createdAt, table.id),
+    uniqueIndex('share_links_token_key').on(table.token),
+    index('share_links_created_index').on(table.ownerId, table.createdAt, table.id),
     reference(table, table.albumId, albums, { onDelete: 'cascade' }),
-    index('shares_album_index').on(table.albumId).where(sql`${table.albumId} is not null`),
-    check('shares_content_check', sql`num_nonnulls(${table.albumId}, ${table.photoIds}) = 1`),
+    index('share_links_album_index').on(table.albumId).where(sql`${table.albumId} is not null`),
+    check('share_links_content_check', sql`num_nonnulls(${table.albumId}, ${table.photoIds}) = 1`),
   ],
 )

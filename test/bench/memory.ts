@@ -8,7 +8,9 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { bundleWorker } from '../support/bundle.ts'
 import { hoard, TEXTS } from '../support/hoards.ts'
 import { uniqueJpeg } from '../support/images.ts'
+import { videoWith } from '../support/images-video.ts'
 import { stall } from '../support/stalled.ts'
+import { uploadByClient } from '../support/tus.ts'
 import { startInspected } from './harness/inspector.ts'
 import { ownersNamed } from './harness/photos.ts'
 import { millisecondsOf } from './harness/sampling.ts'
@@ -73,6 +75,21 @@ async function measure(name, { tokenFor }, { url, liveBytes }, asForm) {
   const each = (bytes - idle) / UPLOADS
   console.log(`${name}: at most ${megabytes(each)} an upload, in ${samples} samples`)
   return each
+}
+
+/** One file alone, so that each figure is that of a single upload. */
+async function oneFile(name, { tokenFor }, { url, liveBytes }, send) {
+  const token = await tokenFor(undefined, 'pro')
+  const idle = await liveBytes()
+  const { bytes, samples } = await mostHeld(liveBytes, send(url, token))
+
+  console.log(`${name}: at most ${megabytes(bytes - idle)}, in ${samples} samples`)
+  return bytes - idle
+}
+
+function largeVideo(url, token) {
+  const video = videoWith({ padding: 499_000_000 })
+  return uploadByClient(url, token, video, { chunkSize: 90_000_000 })
 }
 
 /** Measures the whole isolate during `load`, while one more user uploads a photo. */
@@ -153,6 +170,7 @@ await withStack(async (stack) => {
   const held = [
     await measure('raw', stack, fstop, false),
     await measure('form', stack, fstop, true),
+    await oneFile('one 500 MB video, by tus', stack, fstop, largeVideo),
   ]
   const buffered = await measure('control, which buffers', stack, control, false)
 

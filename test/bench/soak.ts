@@ -101,7 +101,7 @@ await withStack(async (stack) => {
   const phones = await Promise.all(
     ownersNamed('phone', USERS).map(async (owner, index) => {
       const token = await stack.tokenFor(owner, index % 2 === 0 ? 'free' : 'pro')
-      return new Phone((expected, call) => traffic.send(expected, { ...call, token }), index)
+      return new Phone((expected, call) => traffic.send(expected, { token, ...call }), index)
     }),
   )
 

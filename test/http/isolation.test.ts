@@ -29,7 +29,7 @@ beforeAll(async () => {
 })
 
 async function victimsState() {
-  const tables = ['photos', 'albums', 'album_photos', 'changes', 'uploads', 'shares']
+  const tables = ['photos', 'albums', 'album_photos', 'changes', 'resumable_uploads', 'share_links']
   const rows = tables.map((table) =>
     worker.sql(`select * from ${table} t where owner_id = $1 order by t`, [victim.id]),
   )

@@ -114,7 +114,7 @@ test('every operation succeeds as described', async () => {
 
   await call(200, 'discoverResumableUploads')
   await call(201, 'createResumableUpload', { headers: { 'upload-length': body.length } })
-  const [params] = await worker.sql('select id from uploads')
+  const [params] = await worker.sql('select id from resumable_uploads')
   await call(204, 'appendToResumableUpload', { params, body })
   await call(409, 'appendToResumableUpload', { params, body })
   await call(412, 'endResumableUpload', { params, headers: { 'tus-resumable': '0.2.2' } })

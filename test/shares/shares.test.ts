@@ -120,7 +120,7 @@ test('the quota holds in a race, and an operator can raise it', async () => {
 test('a page of the largest shares fits by default, and a larger one is refused', async () => {
   const { user } = await owner()
   await worker.sql(
-    `insert into shares (id, owner_id, token, photo_ids)
+    `insert into share_links (id, owner_id, token, photo_ids)
      select gen_random_uuid(), $1, md5(n::text),
        array(select gen_random_uuid() from generate_series(1, 1000))
      from generate_series(1, 140) n`,

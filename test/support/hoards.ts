@@ -22,16 +22,18 @@ function randomText(length, firstCode, codes) {
   return `substr(${sequence}, 1 + n % 100, ${length})`
 }
 
-/** Gives the user photos and albums with the longest texts allowed, and each photo `albumsEach`. */
-export async function hoard(sql, owner, text, { photos = 0, albums = 0, albumsEach = 0 }) {
+/** Gives the user photos and albums with the longest texts allowed, and each photo `albumsEach` and `tagsEach`. */
+export async function hoard(sql, owner, text, sizes) {
+  const { photos = 0, albums = 0, albumsEach = 0, tagsEach = 0 } = sizes
   const [long, short] = [text(2000), text(255)]
 
   await sql('insert into users (id) values ($1) on conflict do nothing', [owner])
   await sql(
-    `insert into photos (id, owner_id, path, type, size, sha256, caption, filename, make, model, lens)
-    select uuidv7(), $1, '', 'image/jpeg', 1, n, ${long}, ${short}, ${short}, ${short}, ${short}
+    `insert into photos (id, owner_id, path, type, size, sha256, caption, filename, make, model, lens, tags)
+    select uuidv7(), $1, '', 'image/jpeg', 1, n, ${long}, ${short}, ${short}, ${short}, ${short},
+      array(select ${text(94)} || n * 50 + t from generate_series(1, $3::int) t)
     from generate_series(1, $2::int) n`,
-    [owner, photos],
+    [owner, photos, tagsEach],
   )
   await sql(
     `insert into albums (id, owner_id, name, description)

@@ -3,7 +3,7 @@ import type { PgColumn } from 'drizzle-orm/pg-core'
 import { kindOf } from '../columns.ts'
 import { type AnyComparison, type AnyCondition, isComparison, type Ordering } from '../criteria.ts'
 import { columnOf, type Model, relationOf, wordFieldsOf } from '../model.ts'
-import { withoutLeadingAccents } from '../text.ts'
+import { hasTrigram, withoutLeadingAccents } from '../text.ts'
 import { allOf, anyOf, isAnyOf, listOf, operand, sortKey } from './expressions.ts'
 import { fold, keysOf, plain, searchedForm, storedWords, wordsIn } from './folded-text.ts'
 
@@ -53,19 +53,23 @@ function alternativesSql(model: Model, alternatives: readonly AnyCondition[]): S
   // Whatever `like` finds is among the row's words too, and the index is on those.
   const stored = storedWords(model.table)
   const allTerms = [...new Set([...termsByColumn.values()].flat())]
-  const isIndexed = stored && columns.every((column) => stored.covered.includes(column))
+  const isIndexed =
+    stored &&
+    allTerms.every(hasTrigram) &&
+    columns.every((column) => stored.covered.includes(column))
   const narrowing = isIndexed ? [sql`${stored.words} like any (${plainPatterns(allTerms)})`] : []
 
   return anyOf([...others, allOf([...narrowing, anyOf(likes)])])
 }
 
-/** Each of this many words is looked up in the index. Any others only check the rows that are found. */
+/** Each of this many words is looked up in the index. The others use `like all`, which no index serves. */
 const INDEXED_WORDS = 5
 
 function wordsSql(model: Model, words: readonly string[]): SQL {
   const text = wordsOf(model)
-  const longestFirst = words.toSorted((a, b) => b.length - a.length)
-  const [indexed, rest] = [longestFirst.slice(0, INDEXED_WORDS), longestFirst.slice(INDEXED_WORDS)]
+  const longestFirst = words.filter(hasTrigram).sort((a, b) => b.length - a.length)
+  const indexed = longestFirst.slice(0, INDEXED_WORDS)
+  const rest = words.filter((word) => !indexed.includes(word))
 
   return allOf([
     ...indexed.map((word) => sql`${text} like ${plainPattern(word)}`),

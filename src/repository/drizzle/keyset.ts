@@ -4,6 +4,7 @@ import { kindOf } from '../columns.ts'
 import { type AnyCondition, type Direction, isComparison, type Sort } from '../criteria.ts'
 import { columnOf, type Model } from '../model.ts'
 import type { Selection } from '../store.ts'
+import { hasTrigram } from '../text.ts'
 import { ordered } from './conditions.ts'
 import { allOf, anyOf, listOf, operand, sortKey } from './expressions.ts'
 
@@ -98,10 +99,14 @@ function keyName(index: number): SQL {
   return sql.raw(`key_${index}`)
 }
 
+/** Whether a search index can narrow the condition. */
 function searchesText(condition: AnyCondition): boolean {
-  if (isComparison(condition)) return condition[1] === 'like' || condition[1] === 'has'
+  if (isComparison(condition)) {
+    return condition[1] === 'has' || (condition[1] === 'like' && hasTrigram(condition[2]))
+  }
   if ('and' in condition) return condition.and.some(searchesText)
-  return 'or' in condition ? condition.or.some(searchesText) : 'words' in condition
+  if ('or' in condition) return condition.or.length > 0 && condition.or.every(searchesText)
+  return 'words' in condition && condition.words.some(hasTrigram)
 }
 
 function keysOf(model: Model, order: readonly Sort[], after?: readonly unknown[]): Keys {

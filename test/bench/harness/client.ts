@@ -19,6 +19,7 @@ export class Client {
     path,
     token,
     json,
+    headers: more = {},
     body = json && [Buffer.from(JSON.stringify(json))],
   }) {
     const headers = {
@@ -27,6 +28,7 @@ export class Client {
         'Content-Type': json ? 'application/json' : 'image/jpeg',
         'Content-Length': body.reduce((length, part) => length + part.length, 0),
       }),
+      ...more,
     }
     const options = { method, headers, agent: this.#agent, timeout: TIMEOUT_MS }
 

@@ -10,7 +10,7 @@ import { millisecondsOf, rotation, spread } from '../harness/sampling.ts'
 const MAX_POSTGRES_MS = 250
 
 /** Every quota is full. 70 albums a photo is the 50,000 entries allowed, and 20 a photo more. */
-const FULL = { photos: 1000, albums: 10_000, albumsEach: 70 }
+const FULL = { photos: 1000, albums: 10_000, albumsEach: 70, tagsEach: 50 }
 
 /** No one text is the worst for every read, so there is an account for each. */
 const ACCOUNTS = ['notes', 'repeated', 'escaped', 'short']
@@ -19,6 +19,7 @@ const SEARCHES = [
   'q=z',
   `q=${'a'.repeat(999)}b`,
   `q=${'a'.repeat(7)}b`,
+  `q=${Array.from({ length: 40 }, (_, n) => 'a'.repeat(n + 1)).join('+')}`,
   `search=${twentyTerms('z')}`,
   `search=${twentyTerms('a')}`,
   `search=${twentyTerms('a'.repeat(48))}`,
@@ -37,6 +38,12 @@ const READS = [
   '/api/photos?limit=50&with=albums',
   '/api/photos?limit=4&with=albums',
   '/api/photos/stats',
+  '/api/timeline',
+  '/api/tags',
+  '/api/tags?q=a',
+  '/api/photos?tag=none',
+  '/api/photos?limit=100&orderBy=timelineAt',
+  '/api/albums?limit=200&with=cover&withCount=photos&orderBy=name&sortedBy=desc',
   '/api/albums?limit=200&withCount=photos',
   '/api/albums?limit=200&page=50&orderBy=name&withCount=photos',
   '/api/changes?limit=1000',

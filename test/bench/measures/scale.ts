@@ -13,7 +13,7 @@ const SEARCHES = {
   'a rare word': ['quokka', 10],
   'an absent word': ['zeppelin', 0],
   "a word common only in others' photos": ['pixel', 0],
-  'three words': ['sunset+apple+beach', PAGE],
+  'three words': ['mountain+apple+winter', PAGE],
   'two common letters': ['be', PAGE],
   'two absent letters': ['zz', 0],
 }
@@ -65,11 +65,12 @@ function seedMillion(sql) {
 /** A share of the library are favourites, videos or tagged. Ten have a rare tag and a far place. */
 function markSome(sql, owner, count) {
   return sql(
-    `update photos set favorite = size % 20 = 3, kind = case when size % 20 = 7 then 'video' else kind end,
-      tags = case when size % $2 = 2 then '{rare}'::text[] when size % 10 = 3 then '{holiday}' else '{}' end,
+    `update photos set favorite = lot = 0, kind = case when lot = 1 then 'video' else kind end,
+      tags = case when size % $2 = 2 then '{rare}'::text[] when lot in (2, 3) then '{holiday}' else '{}' end,
       latitude = case when size % $2 = 2 then -17 else latitude end,
       longitude = case when size % $2 = 2 then 179 else longitude end
-    where owner_id = $1 and (size % 20 in (3, 7, 13) or size % $2 = 2)`,
+    from (select id as drawn, abs(hashint4(size)) % 20 as lot from photos where owner_id = $1) lots
+    where id = drawn and (lot < 4 or size % $2 = 2)`,
     [owner, count / 10],
   )
 }

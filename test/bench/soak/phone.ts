@@ -3,9 +3,13 @@ import { uploadsOf } from '../harness/photos.ts'
 
 const newUpload = uploadsOf(50_000)
 
+const TUS = { 'Tus-Resumable': '1.0.0', 'Content-Type': 'application/offset+octet-stream' }
+
 /** What a phone does, in turn. Those that take a photo get the one stored last. */
 const ROUTINE = `upload list upload original caption changes upload check trash restore upload
-  thumbnail search deleteForGood account`.split(/\s+/)
+  thumbnail search resume bulk share guest resume guest revoke timeline deleteForGood account`.split(
+  /\s+/,
+)
 
 /** One user of the API, who remembers every photo that the server has acknowledged. */
 export class Phone {
@@ -14,6 +18,8 @@ export class Phone {
   readonly #send
   #step: number
   #unanswered = undefined
+  #resumable = undefined
+  #share = undefined
 
   /** `send(expectedStatuses, call)` gives the answer, or undefined after a 429 or 503. */
   constructor(send, firstStep: number) {
@@ -41,6 +47,68 @@ export class Phone {
     this.#unanswered = undefined
   }
 
+  /** Sends the next half of a file by tus. After a refusal, a later turn asks where to go on. */
+  async resume() {
+    this.#resumable ??= { bytes: Buffer.concat(newUpload().body) }
+    const upload = this.#resumable
+    const { bytes } = upload
+    const tus = (expected, method, headers = {}, body = undefined) =>
+      this.#send(expected, {
+        method,
+        path: upload.url ?? '/api/uploads',
+        headers: { ...TUS, ...headers },
+        body,
+      })
+
+    upload.url ??= (await tus([201], 'POST', { 'Upload-Length': bytes.length }))?.headers.location
+    let answer = upload.url && (await tus([200, 423], 'HEAD'))
+    if (answer?.status !== 200) return
+
+    const offset = Number(answer.headers['upload-offset'])
+    const half = bytes.subarray(offset, offset + bytes.length / 2)
+    answer = await tus([204], 'PATCH', { 'Upload-Offset': offset }, [half])
+
+    const id = answer?.headers['photo-id']
+    const photo = id && (await this.#send([200], { path: `/api/photos/${id}` }))
+    if (!photo) return
+    this.acknowledged.set(id, { id, urls: photo.json().data.urls, sha256: hash('sha256', bytes) })
+    this.#resumable = undefined
+  }
+
+  bulk() {
+    const json = {
+      action: 'update',
+      ids: [...this.acknowledged.keys()],
+      changes: { addTags: ['Sea'] },
+    }
+    return this.#send([200], { method: 'POST', path: '/api/photos/bulk', json })
+  }
+
+  /** It is 422 for a photo that an outage has left in the trash. */
+  async share({ id }) {
+    const answer = await this.#send([201, 422], {
+      method: 'POST',
+      path: '/api/shares',
+      json: { photoIds: [id] },
+    })
+    this.#share = answer?.json().data
+  }
+
+  async guest() {
+    if (!this.#share) return
+    const asGuest = { token: undefined, headers: { Accept: 'application/json' } }
+    const [photo] =
+      (await this.#send([200], { ...asGuest, path: this.#share.url }))?.json().data ?? []
+    if (photo) await this.#send([200], { ...asGuest, path: photo.urls.thumbnail })
+  }
+
+  async revoke() {
+    const share = this.#share
+    this.#share = undefined
+    if (share) await this.#send([204], { method: 'DELETE', path: `/api/shares/${share.id}` })
+  }
+
+  timeline = () => this.#send([200], { path: '/api/timeline' })
   list = () => this.#send([200], { path: '/api/photos?limit=50&with=albums' })
   search = () => this.#send([200], { path: '/api/photos?q=beach' })
   changes = () => this.#send([200], { path: '/api/changes' })

@@ -42,7 +42,7 @@ async function expectNothingLeftAfterTheJob() {
   const rows = await worker.sql('select path from photos order by id')
   expect(await objectKeys(worker)).toEqual(rows.map(({ path }) => path))
   expect(await objectKeys(worker, 'uploads/')).toEqual([])
-  expect(await worker.sql('select id from uploads')).toEqual([])
+  expect(await worker.sql('select id from resumable_uploads')).toEqual([])
 }
 
 describe('two requests at once', () => {

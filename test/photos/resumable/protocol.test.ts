@@ -282,7 +282,7 @@ describe('the limits', () => {
     const [busy, idle] = [await user.create(9000), await user.create(9000, {}, start)]
     await user.patch(busy.url, 0, start)
     const count = async () =>
-      (await worker.sql('select from uploads where owner_id = $1', [user.id])).length
+      (await worker.sql('select from resumable_uploads where owner_id = $1', [user.id])).length
 
     await Promise.all(Array.from({ length: 99 }, () => user.create(9000)))
     expect([await user.head(busy.url), await user.head(idle.url)]).toMatchObject([

@@ -5,7 +5,7 @@ import { resourceColumns } from '../../../schema/user-table.ts'
 
 /** Resumable uploads. A finished one stays until it expires, for a client that missed the answer. */
 export const uploads = pgTable(
-  'uploads',
+  'resumable_uploads',
   {
     ...resourceColumns,
     expiresAt: instant('expires_at').notNull(),
@@ -23,8 +23,8 @@ export const uploads = pgTable(
     photoId: uuid('photo_id'),
   },
   (table) => [
-    index('uploads_owner_index').on(table.ownerId, table.photoId),
-    index('uploads_expiry_index').on(table.expiresAt),
+    index('resumable_uploads_owner_index').on(table.ownerId, table.photoId),
+    index('resumable_uploads_expiry_index').on(table.expiresAt),
   ],
 )
 
