@@ -37,10 +37,10 @@ export function tagged(tag: string): Criterion<PhotoModel> {
   return { name: 'tagged', where: ['tags', 'has', tag] }
 }
 
-export type Box = readonly [west: number, south: number, east: number, north: number]
+export type BoundingBox = readonly [west: number, south: number, east: number, north: number]
 
 /** A box whose west is east of its east crosses the 180th meridian. */
-export function within([west, south, east, north]: Box): Criterion<PhotoModel> {
+export function within([west, south, east, north]: BoundingBox): Criterion<PhotoModel> {
   const sides = [
     ['longitude', '>=', west],
     ['longitude', '<=', east],

@@ -3,7 +3,7 @@ import type { Filters } from '../http/resource/resource.ts'
 import { isUuid } from '../repository/columns.ts'
 import { KINDS } from '../schema/photo-table.ts'
 import {
-  type Box,
+  type BoundingBox,
   favorite,
   inAlbum,
   ofKind,
@@ -82,7 +82,7 @@ function idsIn(list: string): string[] {
   return ids
 }
 
-function boxIn(text: string): Box {
+function boxIn(text: string): BoundingBox {
   const sides = itemsIn(text).map((side) => (side === '' ? Number.NaN : Number(side)))
   const [west = Number.NaN, south = Number.NaN, east = Number.NaN, north = Number.NaN] = sides
 

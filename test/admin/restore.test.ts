@@ -10,7 +10,7 @@ import { withPhone } from './phone.ts'
 const IN_PARTS = 5 * 1024 * 1024 + 1000
 
 /** What a recovery must give back of a photo. */
-const asUploaded = ({ urls, createdAt, updatedAt, ...photo }) => photo
+const asUploaded = ({ urls, createdAt, updatedAt, timelineAt, ...photo }) => photo
 
 describe.each([
   { kind: 'a dump', backUp: dump, database: {} },

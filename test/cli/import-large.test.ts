@@ -1,10 +1,9 @@
-import { connect, createServer } from 'node:net'
-import { expect, onTestFinished, test } from 'vitest'
-import { listen } from '../../src/cli/stack/ports.ts'
+import { expect, test } from 'vitest'
 import { MiB } from '../../src/lib/bytes.ts'
 import { everyPage, sha256Of, signUp } from '../support/api.ts'
 import { folderWith, fstop } from '../support/cli.ts'
 import { uniqueJpeg } from '../support/images.ts'
+import { startCuttingRelay } from '../support/tus.ts'
 import { useWorker } from '../support/worker.ts'
 
 const uploads = (max, window) => ({
@@ -20,44 +19,21 @@ const worker = useWorker({ vars: { PLANS } })
 const run = (folder, user, url = worker.url) =>
   fstop(['import', folder, '--url', url, '--token', user.token])
 
-/** Passes connections on to the Worker, and resets one each time `cutEvery` bytes have been sent. */
-async function badNetwork(cutEvery) {
-  const traffic = { bytes: 0, cuts: 0 }
-  const relay = createServer((client) => {
-    const server = connect(Number(new URL(worker.url).port), '127.0.0.1')
-    client.pipe(server).pipe(client)
-    client.on('error', () => server.destroy())
-    server.on('error', () => client.destroy())
-
-    client.on('data', ({ length }) => {
-      traffic.bytes += length
-      if (traffic.bytes < (traffic.cuts + 1) * cutEvery) return
-
-      traffic.cuts++
-      client.resetAndDestroy()
-      server.end()
-    })
-  })
-  const { port, close } = await listen(relay, 0)
-  onTestFinished(close)
-  return { url: `http://127.0.0.1:${port}`, traffic }
-}
-
 test('a large file goes on after each cut, and is charged once', async () => {
   const [user, bytes] = [await signUp(worker), uniqueJpeg({ bytes: 11 * MiB })]
-  const { url, traffic } = await badNetwork(4 * MiB)
+  using relay = await startCuttingRelay(worker.url, 4 * MiB)
   const sidecar = JSON.stringify({ fstop: 1, filename: 'Größe, 1.jpg', caption: 'Two\nlines' })
   const folder = await folderWith({ 'large.jpg': bytes, 'large.jpg.json': sidecar })
 
-  expect(await run(folder, user, url)).toMatchObject({
+  expect(await run(folder, user, relay.url)).toMatchObject({
     status: 0,
     stdout: '1 uploaded, 0 already there\n',
   })
   expect(await everyPage(user, '/api/photos')).toMatchObject([
     { sha256: sha256Of(bytes), filename: 'Größe, 1.jpg', caption: 'Two\nlines' },
   ])
-  expect(traffic.cuts).toBeGreaterThanOrEqual(2)
-  expect(traffic.bytes).toBeLessThan(1.3 * bytes.length)
+  expect(relay.cuts).toBeGreaterThanOrEqual(2)
+  expect(relay.sent).toBeLessThan(1.3 * bytes.length)
   expect((await user.get('/api/me')).data.limits).toMatchObject([{ remaining: 9 }])
 })
 

@@ -122,7 +122,7 @@ test('one run sweeps several pages', async () => {
   )
 
   expect(await run()).toMatchObject({ orphansRemoved: 2 })
-  expect(worker.r2.count('delete')).toBe(2)
+  expect(worker.r2.count({ operation: 'delete', text: 'originals/' })).toBe(2)
 })
 
 test('a run is bounded, and the next does the rest', async () => {

@@ -28,13 +28,6 @@ describe('signing in', () => {
     const log = vi.spyOn(console, 'info').mockImplementation(() => {})
     onTestFinished(() => log.mockRestore())
 
-    // The app runs in Node here, which has the runtime's `readAtLeast` under another name.
-    const { prototype } = ReadableStreamBYOBReader
-    prototype.readAtLeast = function (min, view) {
-      return this.read(view, { min })
-    }
-    onTestFinished(() => delete prototype.readAtLeast)
-
     const FLOOD_GUARD = { limit: async () => ({ success: true }) }
     const app = createApp(new Container({ ...worker.vars, PHOTOS: {}, IMAGES: {}, FLOOD_GUARD }))
     const context = { waitUntil() {} }

@@ -140,7 +140,7 @@ export class RequestReader implements ArrivingBytes {
     return new Uint8Array(buffer.byteLength >= size ? buffer : new ArrayBuffer(size))
   }
 
-  /** Waiting for a full buffer would hide a slow sender's progress, and lose bytes at a break. */
+  /** Only discarding waits for a full buffer, since that hides a slow sender and loses bytes at a break. */
   async #readOnce(): Promise<void> {
     const view = this.#nextBuffer()
     this.#unread = new Uint8Array()
@@ -148,8 +148,9 @@ export class RequestReader implements ArrivingBytes {
 
     try {
       this.#reader ??= this.#request.body?.getReader({ mode: 'byob' })
-      const least = this.#isDiscarding ? view.length : 1
-      const next = await this.#reader?.readAtLeast(least, view)
+      const next = await (view.length === READ_BYTES
+        ? this.#reader?.readAtLeast(READ_BYTES, view)
+        : this.#reader?.read(view))
 
       if (next && !next.done) this.#unread = next.value
       this.#received += this.#unread.length

@@ -23,7 +23,7 @@ import { dropRow, insertIf, type NewPhoto, newPhoto, withContent } from '../phot
 import { fitsQuota, type Quota, quotaExceeded, roomLeft } from './quota.ts'
 import { largestFile, leastSize, limitForType, mostSize, tooLarge } from './sizes.ts'
 import { type Upload, type UploadDetails, uploadDetails } from './upload.ts'
-import type { Standing, UploadRuns } from './upload-runs.ts'
+import type { UploadRuns, UserStanding } from './upload-runs.ts'
 
 /** Where one user's photos go, and the plan that bounds them. */
 export interface Destination {
@@ -38,7 +38,7 @@ export interface Destination {
 const stamp = { installation: installation.id, database: databaseIdentity }
 
 /** What `admit` has learnt. */
-interface Admitted extends Standing {
+interface Admitted extends UserStanding {
   /** The photo that the user has with the SHA-256 that was sent, if any. */
   readonly existing: Pick<Photo, 'id' | 'sha256'> | null
 }
@@ -122,7 +122,7 @@ export async function admit(
  */
 export async function storeBytes(
   upload: Upload,
-  { usage, provenance }: Standing,
+  { usage, provenance }: UserStanding,
   { images, plan }: Pick<Destination, 'images' | 'plan'>,
 ): Promise<NewPhoto> {
   const { body } = upload
@@ -165,7 +165,7 @@ export async function commitRow(
   row: NewPhoto,
   conditions: readonly SQL[],
   afterwards?: Statement,
-): Promise<Standing & { photo?: Photo }> {
+): Promise<UserStanding & { photo?: Photo }> {
   const { db, ownerId } = store
 
   const [, , [found]] = await store.write([

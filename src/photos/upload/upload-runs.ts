@@ -13,7 +13,7 @@ const MAX_USERS = 1000
 const MAX_HASHES = 10_000
 
 /** What Postgres last said of a user. */
-export interface Standing {
+export interface UserStanding {
   readonly usage: Usage
   readonly provenance: Provenance
 }
@@ -24,7 +24,7 @@ export interface Standing {
  * Make one for the isolate.
  */
 export class UploadRuns {
-  readonly #byUser = new Map<string, Standing & { until: number }>()
+  readonly #byUser = new Map<string, UserStanding & { until: number }>()
   /** The starts of the hashes that were sent lately. One of them again is a retry, and is checked. */
   readonly #seen = new Set<string>()
 
@@ -33,7 +33,7 @@ export class UploadRuns {
     userId: string,
     quota: Quota,
     { size, sha256 }: { size: number; sha256?: string },
-  ): Standing | undefined {
+  ): UserStanding | undefined {
     const run = this.#byUser.get(userId)
     const isRetry = sha256 !== undefined && this.#sawBefore(sha256)
     if (!run || isRetry || Date.now() >= run.until) return undefined
@@ -43,7 +43,7 @@ export class UploadRuns {
   }
 
   /** After an upload that made a new photo. */
-  goOn(standing: Standing, sha256: string): void {
+  goOn(standing: UserStanding, sha256: string): void {
     if (this.#byUser.size >= MAX_USERS) this.#byUser.clear()
     this.#byUser.set(standing.provenance.owner, { ...standing, until: Date.now() + PAUSE_MS })
     this.#sawBefore(sha256)
