@@ -26,7 +26,7 @@ export interface FeedSource<M extends Model = Model> {
   readonly model: M
   /** The columns that its presenter needs. By default, all are read. */
   readonly columns?: readonly string[]
-  /** Values to read along with each record, which reach the presenter as more of its fields. */
+  /** Values to read along with each record. They reach the presenter as JSON has them, among its fields. */
   readonly extraFields?: Readonly<Record<string, SQL>>
   presenter(links: ImageLinks): Presenter<Row<M>>
 }

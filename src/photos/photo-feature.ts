@@ -32,9 +32,8 @@ const PRO_RENDITIONS: readonly RuleSpec[] = [
 ]
 
 /** Triggers on `album_photos` count joining or leaving an album as a change to the photo. */
-const albumIds = sql`(
-  select coalesce(json_agg(${albumPhotos.albumId} order by ${albumPhotos.albumId}), '[]')
-  from ${albumPhotos} where ${albumPhotos.photoId} = ${photos.id})`
+const albumIds = sql`array(
+  select ${albumPhotos.albumId} from ${albumPhotos} where ${albumPhotos.photoId} = ${photos.id})`
 
 export const photoFeature: Feature<PhotoRepository, PhotoModel> = {
   access: {

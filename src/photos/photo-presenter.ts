@@ -135,7 +135,7 @@ export function photoPresenter(links: ImageLinks): PhotoPresenter {
       deletedAt: photo.deletedAt?.toISOString() ?? null,
       albums: photo.albums?.map(albumPresenter.present),
       albumsCount: photo.albumsCount,
-      albumIds: photo.albumIds,
+      albumIds: photo.albumIds?.toSorted(),
     }),
   }
 }

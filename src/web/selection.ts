@@ -18,7 +18,8 @@ const selected = z.object({
   selection: z
     .array(id())
     .min(1, 'is empty. Select a photo first')
-    .max(MAX_SELECTED, `may hold ${formatNumber(MAX_SELECTED)} photos at most`),
+    // A function, since formatting the first number loads a locale, which would slow every start.
+    .max(MAX_SELECTED, { error: () => `may hold ${formatNumber(MAX_SELECTED)} photos at most` }),
 })
 
 export interface SelectedPhotos {

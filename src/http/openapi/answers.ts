@@ -48,6 +48,13 @@ const ERROR_HEADERS: Partial<Record<ErrorStatus, HeaderName[]>> = {
   503: ['Retry-After'],
 }
 
+const PROBLEM_RESPONSES: ProblemAnswers = Object.fromEntries(
+  Object.keys(STATUS_TITLES).map((status) => [
+    status,
+    problemResponse(Number(status) as ErrorStatus),
+  ]),
+)
+
 /** A successful answer whose body is JSON of this shape. */
 export function jsonAnswer<Schema extends z.ZodType, Header extends HeaderName = never>(
   description: string,
@@ -77,7 +84,7 @@ export function envelope<Data extends z.ZodType>(
 /** The error answers with these statuses. Any route may fail with a 500. */
 export function problemResponses(...statuses: ErrorStatus[]): ProblemAnswers {
   const all: ErrorStatus[] = [...statuses, 500]
-  return Object.fromEntries(all.map((status) => [status, problemResponse(status)]))
+  return Object.fromEntries(all.map((status) => [status, PROBLEM_RESPONSES[status]]))
 }
 
 /** The same, with the errors that any call with a token may meet. */

@@ -29,6 +29,16 @@ export function listOf(parts: readonly (SQL | PgColumn)[]): SQL {
   return sql.join([...parts], sql`, `)
 }
 
+/** A function in Postgres takes no more. */
+const MAX_ARGUMENTS = 100
+
+export function jsonArrayOf(values: readonly (SQL | PgColumn)[]): SQL {
+  if (values.length <= MAX_ARGUMENTS) return sql`json_build_array(${listOf(values)})`
+
+  const [first, rest] = [values.slice(0, MAX_ARGUMENTS), values.slice(MAX_ARGUMENTS)]
+  return sql`(${jsonArrayOf(first)}::jsonb || ${jsonArrayOf(rest)}::jsonb)::json`
+}
+
 /** A column without its table, as the column list of an insert needs it. */
 export function nameOf(column: PgColumn): SQL {
   return sql`${sql.identifier(column.name)}`

@@ -5,10 +5,8 @@ import { type PgColumn, PgDialect, type PgTable } from 'drizzle-orm/pg-core'
 import { isOwnTimeType } from '../columns.ts'
 import { columnOf } from '../model.ts'
 import type { AnyRow } from '../store.ts'
-import { listOf } from './expressions.ts'
+import { jsonArrayOf } from './expressions.ts'
 
-/** A function in Postgres takes no more arguments. */
-const MAX_PACKED = 100
 /** `filter` can name very many sets of columns. Past this many, all are forgotten. */
 const MAX_KEPT = 200
 
@@ -39,28 +37,11 @@ export function packingOf(table: PgTable, names: readonly string[]): Packing {
 }
 
 function newPacking(columns: readonly [string, PgColumn][]): Packing {
-  const packed = columns.filter(([, column]) => fitsJson(column)).slice(0, MAX_PACKED)
+  const packed = columns.filter(([, column]) => fitsJson(column))
   const loose = columns.filter((entry) => !packed.includes(entry))
 
-  // Rows that are copied from one blank share a shape, which keeps reading their fields quick.
-  const blank = Object.fromEntries(columns.map(([name]) => [name, null]))
-  const cells = packed.map(([name, column]) => ({
-    name,
-    column: PLAIN_TYPES.includes(column.columnType) ? undefined : column,
-  }))
-
-  function toRow(values: readonly unknown[]): AnyRow {
-    const row: AnyRow = { ...blank }
-    let index = 0
-    for (const { name, column } of cells) {
-      const value = values[index++]
-      if (value !== null) row[name] = column ? column.mapFromDriverValue(value) : value
-    }
-    return row
-  }
-
-  const list = new PgDialect().sqlToQuery(listOf(packed.map(([, column]) => column))).sql
-  const array = sql.raw(`json_build_array(${list})`).mapWith(toRow)
+  const text = new PgDialect().sqlToQuery(jsonArrayOf(packed.map(([, column]) => column))).sql
+  const array = sql.raw(text).mapWith(rowReader(packed))
 
   return {
     fields: { [PACKED]: array, ...Object.fromEntries(loose) },
@@ -69,6 +50,28 @@ function newPacking(columns: readonly [string, PgColumn][]): Packing {
       for (const name in found) if (name !== PACKED) row[name] = found[name]
       return row
     },
+  }
+}
+
+/** Turns a JSON array of these values into a row. A value that has no column is taken as it is. */
+export function rowReader(
+  fields: readonly (readonly [name: string, column?: PgColumn])[],
+): (values: readonly unknown[]) => AnyRow {
+  // Rows that are copied from one blank share a shape, which keeps reading their fields quick.
+  const blank = Object.fromEntries(fields.map(([name]) => [name, null]))
+  const cells = fields.map(([name, column]) => ({
+    name,
+    column: column && !PLAIN_TYPES.includes(column.columnType) ? column : undefined,
+  }))
+
+  return (values) => {
+    const row: AnyRow = { ...blank }
+    let index = 0
+    for (const { name, column } of cells) {
+      const value = values[index++]
+      if (value !== null) row[name] = column ? column.mapFromDriverValue(value) : value
+    }
+    return row
   }
 }
 

@@ -2,9 +2,9 @@ import { eq, isNull, ne, type SQL, sql } from 'drizzle-orm'
 import { alias, type PgColumn, type PgTable } from 'drizzle-orm/pg-core'
 import { columnOf, columnsOf, deletesSoftly, type Model } from '../model.ts'
 import type { Relation } from '../relation.ts'
-import type { AnyRow } from '../store.ts'
 import { textBytesOf } from './answer-size.ts'
-import { allOf, listOf } from './expressions.ts'
+import { allOf, jsonArrayOf } from './expressions.ts'
+import { rowReader } from './packed-rows.ts'
 
 // Drizzle drops the table name from columns that stand directly in a selected expression, which
 // would turn a correlated subquery into a wrong one. Here they all stand one level down.
@@ -16,16 +16,9 @@ import { allOf, listOf } from './expressions.ts'
 export function relatedRows(model: Model, relation: Relation, ownerId: string): SQL {
   const { table, rows } = related(relation, ownerId, model.table.id)
   const columns = Object.entries(columnsOf(table))
-  const tuples = sql`json_agg(json_build_array(${listOf(columns.map(([, column]) => column))})
+  const tuples = sql`json_agg(${jsonArrayOf(columns.map(([, column]) => column))}
     order by ${columnOf(table, 'createdAt')} desc, ${columnOf(table, 'id')} desc)`
-
-  function toRow(tuple: unknown[]): AnyRow {
-    const entries = columns.map(([name, column], index) => {
-      const value = tuple[index]
-      return [name, value === null ? null : column.mapFromDriverValue(value)]
-    })
-    return Object.fromEntries(entries)
-  }
+  const toRow = rowReader(columns)
 
   return sql`(select coalesce(${tuples}, '[]') ${rows})`.mapWith((found: unknown[][]) =>
     relation.kind === 'belongsTo' ? (found.map(toRow)[0] ?? null) : found.map(toRow),
