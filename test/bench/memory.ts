@@ -140,6 +140,20 @@ async function stalledUploads(stack, worker, users) {
   })
 }
 
+/** Each is refused for its token, and stalls while the rest of its body is being read off. */
+function stalledRefusals(stack, worker) {
+  const body = Buffer.alloc(300_000)
+  const stalled = Array.from({ length: 500 }, () =>
+    stall(worker.url, '/api/photos', { token: 'wrong', declared: 40_000_000, body }),
+  )
+
+  return measureIsolate('500 refused uploads that stall', stack, worker, sleep(8000)).finally(
+    () => {
+      for (const { hangUp } of stalled) hangUp()
+    },
+  )
+}
+
 /** Each asks for 3.6 MB of photos, and reads none of it. */
 async function unreadAnswers(stack, worker) {
   await hoard(stack.sql, 'deaf', TEXTS.escaped, { photos: 200 })
@@ -184,6 +198,7 @@ await withStack(async (stack) => {
     await stalledUploads(stack, crowded, 6),
     await stalledUploads(stack, crowded, 60),
     await unreadAnswers(stack, crowded),
+    await stalledRefusals(stack, crowded),
   ]
 
   const isWithin =
