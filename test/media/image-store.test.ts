@@ -49,9 +49,7 @@ describe('put', () => {
       metadata: { width: 64, height: 48 },
     })
     expect(operations()).toEqual(calls)
-    expect(sha256Of(Buffer.from(await (await worker.bucket.get(path)).arrayBuffer()))).toBe(
-      sha256Of(image),
-    )
+    expect(sha256Of((await worker.bucket.get(path)).bytes)).toBe(sha256Of(image))
   })
 
   test('reads metadata back when it lies in a part that has gone', async () => {

@@ -43,7 +43,7 @@ test('storeBytes takes bytes from any source, and gives a row that commitRow acc
   const { photo } = await commitRow(newStore(), row, [])
 
   expect(photo).toMatchObject({ caption: 'In pieces', make: 'Acme', sha256: sha256Of(bytes) })
-  expect(Buffer.from(await (await worker.bucket.get(photo.path)).arrayBuffer())).toEqual(bytes)
+  expect((await worker.bucket.get(photo.path)).bytes).toEqual(bytes)
 })
 
 test('commitRow holds a row to the given conditions, and to no others', async () => {

@@ -19,9 +19,8 @@ export async function takeSnapshot(worker) {
   }
 
   for (const key of await objectKeys(worker, '')) {
-    const object = await worker.bucket.get(key)
-    const { httpMetadata, customMetadata } = object
-    const base64 = Buffer.from(await object.arrayBuffer()).toString('base64')
+    const { httpMetadata, customMetadata, bytes } = await worker.bucket.get(key)
+    const base64 = bytes.toString('base64')
     snapshot.objects.push({ key, httpMetadata, customMetadata, base64 })
   }
 
@@ -56,7 +55,7 @@ export async function restoreSnapshot(worker, { migrations, rows, objects, redis
   }
 
   for (const { key, base64, ...metadata } of objects) {
-    await worker.bucket.put(key, new Uint8Array(Buffer.from(base64, 'base64')), metadata)
+    await worker.bucket.put(key, Buffer.from(base64, 'base64'), metadata)
   }
   for (const { key, value, ttlMs } of redis) {
     await worker.redis.command('SET', key, value, 'PX', ttlMs)

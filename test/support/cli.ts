@@ -5,7 +5,8 @@ import { PACKAGE_ROOT } from '../../src/cli/paths.ts'
 import { tempFolder } from './shared.ts'
 
 /** Runs the CLI with no variables but those given. */
-export function fstop(args: string[], env: Record<string, string> = {}, input = '') {
+export function fstop(args: string[], given: Record<string, string> = {}, input = '') {
+  const env = { NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE, ...given }
   const main = join(PACKAGE_ROOT, 'src/cli/main.ts')
 
   return new Promise<{ status: number; stdout: string; stderr: string }>((resolve) => {

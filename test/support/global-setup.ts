@@ -13,6 +13,9 @@ import { startCluster } from './cluster.ts'
 export default async function setup(project) {
   const folder = await mkdtemp(join(tmpdir(), 'fstop-test-'))
   const made = new Map()
+
+  // The tests start Node some hundred times, and each would compile the same modules again.
+  process.env.NODE_COMPILE_CACHE = join(folder, 'compiled')
   let cluster: ReturnType<typeof startCluster> | undefined
 
   const postgres = () => {

@@ -103,9 +103,20 @@ async function obey(request, env) {
   return new Response(null, { status: 204 })
 }
 
+/** The other half of bucket.ts. */
+async function useBucket(request, bucket) {
+  const { operation, key, options } = Object.fromEntries(new URL(request.url).searchParams)
+  if (operation === 'get') return new Response((await bucket.get(key)).body)
+
+  const args =
+    operation === 'put' ? [key, await request.bytes(), JSON.parse(options)] : [await request.json()]
+  return Response.json((await bucket[operation](...args)) ?? null)
+}
+
 export default {
   fetch(request, env, context) {
     if (request.url.endsWith('/__harness')) return obey(request, env)
+    if (request.url.includes('/__bucket?')) return useBucket(request, env.PHOTOS)
 
     return worker.fetch(request, wrap(env), context)
   },

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { SignJWT } from 'jose'
 import { startBindingBoundaries } from './binding-boundaries.ts'
+import { bucketAt } from './bucket.ts'
 import { createBucketStorage } from './bucket-storage.ts'
 import { startDatabase, type TestDatabase } from './database.ts'
 import { startRedis, type TestRedis } from './redis.ts'
@@ -106,7 +107,7 @@ async function startWorker(options: WorkerOptions = {}) {
 
     /** Direct access, which is neither counted nor faulted. */
     sql: (database as TestDatabase).sql,
-    bucket: await miniflare.getR2Bucket('PHOTOS'),
+    bucket: bucketAt(url),
 
     /** Counts and faults: see boundary.ts. Instances that share have `neon` and `upstash` in common. */
     neon: (database as TestDatabase).neon,
