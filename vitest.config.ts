@@ -10,6 +10,7 @@ export default defineConfig({
     maxWorkers: Math.min(availableParallelism() + 1, 6),
     // Each file has services of its own; importing the same modules again would add nothing.
     isolate: false,
+    tags: [{ name: 'slow', description: 'Run by `npm run test:slow`', timeout: 180_000 }],
     testTimeout: 60_000,
     hookTimeout: 120_000,
     typecheck: {

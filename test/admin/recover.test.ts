@@ -75,7 +75,7 @@ test('a step is bounded, the job waits, and a run that was cut short goes on', a
   expect(await recoverAll(worker)).toMatchObject({ objectsChecked: 6, photosRestored: 0 })
 })
 
-test('whichever call fails, running it again ends the same', async () => {
+test('whichever call fails, running it again ends the same', { tags: 'slow' }, async () => {
   const ann = await withLostPhotos(1)
   const restore = await dump(worker)
   await worker.forget()
@@ -96,7 +96,9 @@ test('whichever call fails, running it again ends the same', async () => {
   expect(calls.neon + calls.r2).toBeGreaterThan(15)
 })
 
-test('it pages through the bucket, and keeps and reports what names no owner', async () => {
+test('it pages through the bucket, and keeps and reports what names no owner', {
+  tags: 'slow',
+}, async () => {
   const unowned = Array.from(
     { length: 1001 },
     (_, n) => `originals/${uuidv7({ msecs: Date.now() - DAY + n })}`,

@@ -12,10 +12,13 @@ const IN_PARTS = 5 * 1024 * 1024 + 1000
 /** What a recovery must give back of a photo. */
 const asUploaded = ({ urls, createdAt, updatedAt, timelineAt, ...photo }) => photo
 
-describe.each([
-  { kind: 'a dump', backUp: dump, database: {} },
-  { kind: "a copy of Postgres's files", backUp: copyFiles, database: { ownServer: true } },
-])('after restoring $kind', ({ backUp, database }) => {
+describe('after restoring a dump', () => testRestores(dump, {}))
+
+describe("after restoring a copy of Postgres's files", { tags: 'slow' }, () =>
+  testRestores(copyFiles, { ownServer: true }),
+)
+
+function testRestores(backUp, database) {
   const worker = useWorker({ database })
   let movePostgres: (ms: number) => Promise<unknown>
 
@@ -195,4 +198,4 @@ describe.each([
     expect(await objectKeys(worker)).toEqual([`originals/${id}`])
     expect((await ann.get('/api/changes', { since: cursor })).data).toMatchObject([{ id }])
   })
-})
+}

@@ -135,7 +135,7 @@ describe('an override', () => {
     ])
   })
 
-  test('for 100,000 users costs the others no round trip', async () => {
+  test('for 100,000 users costs the others no round trip', { tags: 'slow' }, async () => {
     const ids = Array.from({ length: 100_000 }, (_, n) => `paying-${n}`)
     await worker.sql(
       `insert into user_overrides (user_id, user_hash, plan, updated_at)

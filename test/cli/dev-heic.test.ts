@@ -13,7 +13,9 @@ import { useWorker } from '../support/worker.ts'
 const worker = useWorker()
 
 // This fails if wrangler stops passing on Node's flags, or Miniflare gets its sharp another way.
-test('`wrangler dev`, as the stack starts it, makes an upright thumbnail of a HEIC', async () => {
+test('`wrangler dev`, as the stack starts it, makes an upright thumbnail of a HEIC', {
+  tags: 'slow',
+}, async () => {
   const output = vi.spyOn(console, 'log').mockImplementation(() => {})
   onTestFinished(() => output.mockRestore())
 

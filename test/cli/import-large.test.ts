@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { expect, test } from 'vitest'
 import { MiB } from '../../src/lib/bytes.ts'
 import { everyPage, sha256Of, signUp } from '../support/api.ts'

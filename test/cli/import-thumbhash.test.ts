@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { thumbHashToRGBA } from 'thumbhash'
 import { expect, test } from 'vitest'
 import { everyPage, signUp } from '../support/api.ts'

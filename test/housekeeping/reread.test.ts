@@ -111,6 +111,7 @@ test('an outage leaves a photo for the next run', async () => {
 })
 
 test('a run is bounded, and a file that is gone holds up nothing', {
+  tags: 'slow',
   timeout: 120_000,
 }, async () => {
   await hoard(worker.sql, 'many', TEXTS.short, { photos: 3100 })

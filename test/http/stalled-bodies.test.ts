@@ -90,7 +90,7 @@ describe('with a short BODY_TIMEOUT_MS', () => {
   })
 })
 
-describe('uploads that stall with a buffer each', () => {
+describe('uploads that stall with a buffer each', { tags: 'slow' }, () => {
   const worker = useWorker({ vars: { PLANS, STORAGE_TIMEOUT_MS: 6000 } })
   const body = uniqueJpeg({ bytes: 10_000 })
   const start = ({ token }) =>

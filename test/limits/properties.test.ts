@@ -70,7 +70,13 @@ function expectWithinRule(rule, charges) {
   }
 }
 
-describe.each(KINDS)('the script on %s Redis', { timeout: TIMEOUT_MS }, (kind) => {
+// The first kind is the real server, where there is one.
+for (const kind of KINDS) {
+  const options = { timeout: TIMEOUT_MS, tags: kind === KINDS[0] ? [] : ['slow'] }
+  describe(`the script on ${kind} Redis`, options, () => testScript(kind))
+}
+
+function testScript(kind) {
   const redis = useRedis({ kind })
   const newUser = () => userOf((options) => new UpstashLimiter(direct.client, options))
   let direct: ReturnType<typeof directClient>
@@ -160,4 +166,4 @@ describe.each(KINDS)('the script on %s Redis', { timeout: TIMEOUT_MS }, (kind) =
 
     expect(refusals).toBeGreaterThan(RUNS)
   })
-})
+}

@@ -188,7 +188,9 @@ describe('that many ask for at once', () => {
     expect(worker.images.count()).toBe(1)
   })
 
-  test('are all served, while Images holds only a share of the memory', async () => {
+  test('are all served, while Images holds only a share of the memory', {
+    tags: 'slow',
+  }, async () => {
     const user = await signUp(worker, { plan: 'pro' })
     const photos = []
     for (let n = 0; n < 7; n++) photos.push(await user.photo(uniqueJpeg({ bytes: 6_000_000 })))

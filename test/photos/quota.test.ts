@@ -32,7 +32,9 @@ test('50 uploads at once on trial store exactly 5', async () => {
   await expectNoStrayObject()
 })
 
-test('of three uploads that each saw the same free space, one is stored', async () => {
+test('of three uploads that each saw the same free space, one is stored', {
+  tags: 'slow',
+}, async () => {
   const user = await signUp(worker, { plan: '45 MB' })
   const held = worker.neon.hold(/insert into "photos"/)
 

@@ -40,19 +40,23 @@ test('a 204 comes only when every original is gone, and others keep theirs', asy
 test.each([
   ['rows', 'neon', { text: 'delete from "photos"', nth: 1 }],
   ['objects', 'r2', { operation: 'delete', nth: 1 }],
-])('one that runs out of time for its %s is 503, and can be repeated', async (_, service, call) => {
-  const user = await heavyUser()
-  const firstBatch = worker[service].hold(call)
+])(
+  'one that runs out of time for its %s is 503, and can be repeated',
+  { tags: 'slow' },
+  async (_, service, call) => {
+    const user = await heavyUser()
+    const firstBatch = worker[service].hold(call)
 
-  const erasing = user.delete('/api/me')
-  await firstBatch.reached
-  await worker.setClockOffset(HOUR / 2)
-  firstBatch.release()
+    const erasing = user.delete('/api/me')
+    await firstBatch.reached
+    await worker.setClockOffset(HOUR / 2)
+    firstBatch.release()
 
-  expect((await erasing).body).toMatchObject({
-    status: 503,
-    detail: expect.stringContaining('partly erased'),
-  })
-  expect((await user.delete('/api/me')).status).toBe(204)
-  expect([await objectKeys(worker), await rowsOf(user)]).toEqual([[], []])
-})
+    expect((await erasing).body).toMatchObject({
+      status: 503,
+      detail: expect.stringContaining('partly erased'),
+    })
+    expect((await user.delete('/api/me')).status).toBe(204)
+    expect([await objectKeys(worker), await rowsOf(user)]).toEqual([[], []])
+  },
+)

@@ -147,7 +147,7 @@ describe('a bad network', () => {
   })
 
   test('tus-js-client stores 100 MB with a reset every 10 MB, and sends little twice', {
-    timeout: 120_000,
+    tags: 'slow',
   }, async () => {
     const user = await newUser()
     const bytes = uniqueJpeg({ bytes: 100_000_000 })
@@ -260,10 +260,7 @@ describe('a fault at every step', () => {
     return calls
   }
 
-  test.each([
-    ['at once', 2000, 2000],
-    ['in small and large pieces', 500_000, 200_000],
-  ])('of an upload %s', { timeout: 120_000 }, async (_, size, chunkSize) => {
+  async function cutEachCall(size, chunkSize) {
     const calls = await uploadThrough(size, chunkSize)
 
     for (const service of ['r2', 'neon']) {
@@ -273,7 +270,13 @@ describe('a fault at every step', () => {
       }
     }
     await expectNothingLeftAfterTheJob()
-  })
+  }
+
+  test('of an upload at once', () => cutEachCall(2000, 2000))
+
+  test('of an upload in small and large pieces', { tags: 'slow' }, () =>
+    cutEachCall(500_000, 200_000),
+  )
 
   test('a cut call to Redis lets the upload through', async () => {
     await uploadThrough(2000, 2000, { service: 'upstash', how: 'fail', nth: 1 })
