@@ -63,7 +63,7 @@ export const MAX_TAGS_LISTED = 5000
 export async function readTags(store: DrizzleStore, where: AnyCondition): Promise<TagCount[]> {
   const keys = keysOf(photos.tags)
 
-  const [{ rows }] = await store.read(photoModel, { where }, [
+  const [{ rows }] = await store.read(photoModel, { where, groupsByText: true }, [
     store.db.execute<TagCount & Record<string, unknown>>(sql`
       select min(tag.name collate "C") as name, count(*)::int as count
       from ${photos}, unnest(${photos.tags}, ${keys}) as tag (name, key)

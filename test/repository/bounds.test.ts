@@ -64,6 +64,16 @@ describe('a search that could be slow', () => {
     expect(worker.neon.count()).toBe(1)
   })
 
+  test('is ended too when it is the grouping of very long tags', async () => {
+    const user = await hoarder(TEXTS.emoji, { photos: 200, tagsEach: 50 })
+    const holder = await lockTable(worker, 'album_photos')
+
+    const { body } = await user.get('/api/tags', { album: user.id.slice(-36) })
+    await holder.release()
+
+    expect(body).toMatchObject({ status: 400, detail: expect.stringContaining('over 200 ms') })
+  })
+
   test('is the only kind with a time limit, so an ordinary one may wait for a cold disk', async () => {
     const user = await hoarder(TEXTS.short, { photos: 1000 })
     const holder = await lockTable(worker, 'album_photos')

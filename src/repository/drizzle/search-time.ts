@@ -20,6 +20,8 @@ const LEAST_WEIGHT = 8
 export interface Search {
   readonly where: AnyCondition
   readonly order?: readonly Sort[]
+  /** Grouping by text costs as much as sorting by it. */
+  readonly groupsByText?: boolean
 }
 
 /**
@@ -28,7 +30,7 @@ export interface Search {
  */
 export function limitSearchTime(
   model: Model,
-  { where, order = [] }: Search,
+  { where, order = [], groupsByText }: Search,
   { owned, limitMs, statements }: { owned: SQL; limitMs: number; statements: number },
 ): SQL | undefined {
   const isText = (name: string): boolean => {
@@ -37,7 +39,8 @@ export function limitSearchTime(
     return kindOf(column) === 'text' && !column.enumValues
   }
   const terms = termsIn(where, isText)
-  if (terms.length === 0 && !order.some(([name]) => isText(name))) return undefined
+  const sortsText = groupsByText || order.some(([name]) => isText(name))
+  if (terms.length === 0 && !sortsText) return undefined
 
   const stored = Object.values(getTableColumns(model.table))
   const searched = stored.filter(({ name }) => name.endsWith(FOLDED))
