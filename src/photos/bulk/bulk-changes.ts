@@ -1,8 +1,8 @@
 // The statements that change many photos at once. They read back only ids, since a thousand whole
 // rows could be larger than an answer may be.
-import { and, isNotNull, isNull, type SQL, sql } from 'drizzle-orm'
+import { and, isNotNull, isNull, type SQL, type SQLWrapper, sql } from 'drizzle-orm'
 import { ValidationError } from '../../errors.ts'
-import type { DrizzleStore } from '../../repository/drizzle/drizzle-store.ts'
+import type { DrizzleStore, Statement } from '../../repository/drizzle/drizzle-store.ts'
 import { keysOf } from '../../repository/drizzle/folded-text.ts'
 import { refuseIf } from '../../repository/drizzle/refusals.ts'
 import type { AnyRow } from '../../repository/store.ts'
@@ -12,23 +12,20 @@ import type { BulkRequest } from './bulk-request.ts'
 
 type TagChanges = Pick<NonNullable<BulkRequest['changes']>, 'tags' | 'addTags' | 'removeTags'>
 
+/** For an update that `changePicked` runs. */
+const IS_PICKED = sql`${photos.id} = any((select ids from picked)::uuid[])`
+
 /** Gives the ids of the photos that `where` picks. A repeat does not restart the time in the trash. */
-export async function setTrashed(
-  store: DrizzleStore,
-  where: SQL,
-  isTrashed: boolean,
-): Promise<string[]> {
+export function setTrashed(store: DrizzleStore, where: SQL, isTrashed: boolean): Promise<string[]> {
   const notYet = isTrashed ? isNull(photos.deletedAt) : isNotNull(photos.deletedAt)
   const values = { deletedAt: isTrashed ? sql`now()` : null, updatedAt: sql`now()` }
 
-  const [found] = await store.write([
-    store.db.select({ id: photos.id }).from(photos).where(where),
-    store.db.update(photos).set(values).where(and(where, notYet)),
-  ])
-  return found.map(({ id }) => id)
+  const update = store.db.update(photos).set(values).where(and(IS_PICKED, notYet))
+
+  return changePicked(store, where, update)
 }
 
-export async function updateAll(
+export function updateAll(
   store: DrizzleStore,
   where: SQL,
   values: AnyRow,
@@ -39,18 +36,31 @@ export async function updateAll(
   const update = db
     .update(photos)
     .set({ ...changes, updatedAt: sql`now()` })
-    .where(where)
+    .where(IS_PICKED)
 
   const message = `would give a photo more than ${MAX_TAGS} tags`
   const isOver = sql`exists (select from ${photos} where ${where} and cardinality(tags) > ${MAX_TAGS})`
   const tooMany = new ValidationError([{ field: 'changes.addTags', message }])
+  const checks = tagChanges.addTags ? [db.execute(sql`select ${refuseIf(isOver, tooMany)}`)] : []
 
-  const [found] = await store.write([
-    db.select({ id: photos.id }).from(photos).where(where),
-    ...(Object.keys(changes).length > 0 ? [update] : []),
-    ...(tagChanges.addTags ? [db.execute(sql`select ${refuseIf(isOver, tooMany)}`)] : []),
+  return changePicked(store, where, Object.keys(changes).length > 0 ? update : undefined, checks)
+}
+
+/** Picks the photos once, for both the update and the answer. The checks run after the update. */
+async function changePicked(
+  store: DrizzleStore,
+  where: SQL,
+  update: SQLWrapper | undefined,
+  checks: readonly Statement[] = [],
+): Promise<string[]> {
+  const [{ rows }] = await store.write([
+    store.db.execute<{ ids: string[] }>(sql`
+      with picked as (select array(select ${photos.id} from ${photos} where ${where}) as ids)
+      ${update && sql`, changed as (${update.getSQL()})`}
+      select to_json(ids) as ids from picked`),
+    ...checks,
   ])
-  return found.map(({ id }) => id)
+  return rows[0]?.ids ?? []
 }
 
 /** `addTags` and `removeTags` apply to `tags` if that is given too, and else to each photo's own. */

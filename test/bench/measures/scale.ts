@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
 import { hash } from 'node:crypto'
+import { READER_VERSION } from '../../../src/schema/photo-table.ts'
 import { ownersNamed, seedInBulk, seedPhotos, uploadsOf } from '../harness/photos.ts'
 import { comparison, within } from '../harness/report.ts'
 import { interleave, mapInTurn, mapValues, race } from '../harness/sampling.ts'
@@ -47,7 +48,8 @@ export async function* scale({ stack, bundles, workers: { fstop } }) {
   const workers = await mapInTurn(LIBRARIES, () => stack.startWorker(bundles.fstop))
   yield* growth(workers, tokens)
   yield await timeline(stack, workers.large.client, tokens.large)
-  yield* bulkCalls(stack, bundles.fstop)
+  yield* bulkCalls(stack, bundles.fstop, 'unguarded')
+  yield* bulkCalls(stack, bundles.guarded, 'guarded')
 }
 
 /** Both libraries, among 890 others of 1,000 photos each. Half of those are from a Pixel. */
@@ -130,15 +132,18 @@ async function timeline({ network }, client, token) {
 }
 
 /** Each against the single call, on a plan whose rules are met but never refuse. */
-async function* bulkCalls(stack, bundle) {
+async function* bulkCalls(stack, bundle, build) {
   const writes = [{ name: 'writes', algorithm: 'bucket', max: 1e9, window: '1h' }]
   const limits = { 'photos.update': writes, 'photos.delete': writes, 'photos.restore': writes }
   const vars = { PLANS: JSON.stringify({ free: { limits } }) }
   const { client } = await stack.startWorker(bundle, { vars })
 
+  // The seeded rows are as version 1 left them. These become as today's uploads, or the job, leave them.
   const token = await stack.tokenFor('large')
   const rows = await stack.sql(
-    "select id from photos where owner_id = 'large' order by id limit 1001",
+    `update photos set reader_version = ${READER_VERSION}
+    where id in (select id from photos where owner_id = 'large' and reader_version = 0 order by id limit 1001)
+    returning id`,
   )
   const [one, ...ids] = rows.map(({ id }) => id)
   const send = (status, method, path, json) =>
@@ -162,7 +167,12 @@ async function* bulkCalls(stack, bundle) {
 
   for (const [measure, pair] of Object.entries(pairs)) {
     const figures = await race(pair, { rounds: 15, warmUp: 5 })
-    yield comparison(measure, { unit: 'ms', figures, of: ['bulk', 'single'], target: within(10) })
+    yield comparison(`${measure}, ${build}`, {
+      unit: 'ms',
+      figures,
+      of: ['bulk', 'single'],
+      target: within(10),
+    })
   }
 }
 
