@@ -49,6 +49,19 @@ BEGIN
   RETURN regexp_replace(padded COLLATE "C", '0*([0-9]{20,})', '\1', 'g');
 END $$;
 --> statement-breakpoint
+-- A trigram index finds two letters by what follows them, and a search can list only ASCII for that.
+-- So this ends the text with a line break, and repeats each pair that something else follows.
+CREATE FUNCTION close_pairs(words text) RETURNS text
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+BEGIN
+  IF octet_length(words) = length(words) THEN
+    RETURN words || chr(10);
+  END IF;
+  RETURN words || chr(10) || array_to_string(array(
+    SELECT DISTINCT pair[1] || chr(10)
+    FROM regexp_matches(words COLLATE "C", '([A-Z0-9]{2})[^\x01-\x7f]', 'g') AS pair ORDER BY 1), '');
+END $$;
+--> statement-breakpoint
 CREATE FUNCTION fold_photo() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
   NEW.caption__folded := fold_text(NEW.caption);
@@ -66,9 +79,9 @@ FOR EACH ROW EXECUTE FUNCTION fold_photo();
 CREATE FUNCTION gather_photo_words() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
   NEW.tags__keys := CASE WHEN cardinality(NEW.tags) > 0 THEN array(SELECT plain_text(unnest(NEW.tags))) END;
-  NEW._words__folded := concat_ws(chr(10),
+  NEW._words__folded := close_pairs(concat_ws(chr(10),
     plain_text(concat_ws(chr(10), NEW.caption, NEW.filename, NEW.make, NEW.model, NEW.description)),
-    array_to_string(NEW.tags__keys, chr(10)));
+    array_to_string(NEW.tags__keys, chr(10))));
   RETURN NEW;
 END $$;
 --> statement-breakpoint
@@ -80,7 +93,7 @@ BEGIN
   NEW.name__folded := fold_text(NEW.name);
   NEW.description__folded := fold_text(NEW.description);
   NEW.name__sorted := sort_text(NEW.name);
-  NEW._words__folded := plain_text(concat_ws(chr(10), NEW.name, NEW.description));
+  NEW._words__folded := close_pairs(plain_text(concat_ws(chr(10), NEW.name, NEW.description)));
   RETURN NEW;
 END $$;
 --> statement-breakpoint

@@ -51,6 +51,11 @@ export function hasTrigram(term: string): boolean {
   return /[\p{L}\p{N}]{3}/u.test(plainText(term))
 }
 
+/** Two Latin letters or digits of a term that is too short for a trigram. The index can find those too. */
+export function pairIn(term: string): string | undefined {
+  return /[A-Z0-9]{2}/.exec(plainText(term))?.[0]
+}
+
 /** What a text sorts by. Numbers get 20 digits, so 2 comes before 10. The twin of `sort_text`. */
 export function sortText(text: string): string {
   return plainText(sortedPart(text)).replace(/\d+/g, (digits) =>

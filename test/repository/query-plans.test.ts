@@ -52,7 +52,7 @@ test('a text search uses the trigram index, in any script', async () => {
   expect(mostRead).toBeLessThanOrEqual(2001)
 })
 
-test("a word that is common only among others' photos does not read the whole library", async () => {
+test("a word that is short, or common only among others' photos, does not read the whole library", async () => {
   await database.sql(`
     insert into users (id) values ('cy'), ('dee');
     insert into photos (id, owner_id, path, type, size, sha256, caption, created_at)
@@ -66,10 +66,27 @@ test("a word that is common only among others' photos does not read the whole li
   for (const [word, length] of [
     ['pixel', 0],
     ['iphone', 15],
+    ['zz', 0],
+    ['ne', 15],
   ]) {
     expect(await found(word)).toHaveLength(length)
-    expect((await latestPlan()).mostRead).toBeLessThanOrEqual(2001)
+    expect((await latestPlan()).mostRead, word).toBeLessThanOrEqual(2001)
   }
+})
+
+test('two letters are found whatever follows them', async () => {
+  const captions = ['jazz', 'pizza', 'zz!', 'zz\ttop', 'zz東京', 'zz🎷', 'żz', 'z z']
+  await database.sql("insert into users (id) values ('eve')")
+  await database.sql(
+    `insert into photos (id, owner_id, path, type, size, sha256, caption)
+    select uuidv7(), 'eve', '', 'image/jpeg', 1, caption, caption from unnest($1::text[]) caption`,
+    [captions],
+  )
+  const { photos } = repositoriesOn(drizzleStore(database, 'eve'))
+
+  const found = await photos.findWhere({ words: ['zz'] })
+
+  expect(found.map(({ caption }) => caption).sort()).toEqual(captions.slice(0, -1).sort())
 })
 
 test('paging through a search gives every match once, near and far', async () => {

@@ -3,7 +3,7 @@ import type { PgColumn } from 'drizzle-orm/pg-core'
 import { kindOf } from '../columns.ts'
 import { type AnyComparison, type AnyCondition, isComparison, type Ordering } from '../criteria.ts'
 import { columnOf, type Model, relationOf, wordFieldsOf } from '../model.ts'
-import { hasTrigram, withoutLeadingAccents } from '../text.ts'
+import { hasTrigram, pairIn, withoutLeadingAccents } from '../text.ts'
 import { allOf, anyOf, isAnyOf, listOf, operand, sortKey } from './expressions.ts'
 import { fold, keysOf, plain, searchedForm, storedWords, wordsIn } from './folded-text.ts'
 
@@ -71,7 +71,11 @@ function wordsSql(model: Model, words: readonly string[]): SQL {
   const indexed = longestFirst.slice(0, INDEXED_WORDS)
   const rest = words.filter((word) => !indexed.includes(word))
 
+  // In the stored words, ASCII follows each pair somewhere: see `close_pairs` in drizzle/.
+  const pair = indexed.length === 0 && words.map(pairIn).find(Boolean)
+
   return allOf([
+    ...(pair ? [sql`${text} ~ ${`${pair}[\\x01-\\x7f]`}`] : []),
     ...indexed.map((word) => sql`${text} like ${plainPattern(word)}`),
     ...(rest.length > 0 ? [sql`${text} like all (${plainPatterns(rest)})`] : []),
   ])

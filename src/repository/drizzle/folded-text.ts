@@ -76,7 +76,7 @@ export function sortForm(value: PgColumn | SQL): SQL {
 /** The texts as one, in its plain form. No word holds a line break, so none is found across two. */
 export function wordsIn(texts: readonly (PgColumn | SQL)[]): SQL {
   const parts = texts.map((one) => sql`coalesce(${one}, '')`)
-  return plain(sql.join(parts, sql` || chr(10) || `))
+  return sql`close_pairs(${plain(sql.join(parts, sql` || chr(10) || `))})`
 }
 
 /** The stored words of a table, which its trigram index is on, and the columns that they cover. */

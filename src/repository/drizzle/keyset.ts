@@ -4,7 +4,7 @@ import { kindOf } from '../columns.ts'
 import { type AnyCondition, type Direction, isComparison, type Sort } from '../criteria.ts'
 import { columnOf, type Model } from '../model.ts'
 import type { Selection } from '../store.ts'
-import { hasTrigram } from '../text.ts'
+import { hasTrigram, pairIn } from '../text.ts'
 import { ordered } from './conditions.ts'
 import { allOf, anyOf, listOf, operand, sortKey } from './expressions.ts'
 
@@ -75,14 +75,11 @@ function searchedPage(
   keys: Keys,
   { where, owned, rows }: { where: SQL; owned: SQL; rows: number },
 ): SQL {
-  const [first] = keys
   const order = listOf(keys.map(nullsLast))
 
-  const horizon = sql`(select ${sortKey(first.column)} from ${table} where ${owned}
-    order by ${directed(first)} offset ${ROWS_TRIED_IN_ORDER} limit 1)`
-  const isNear = sql`${sortKey(first.column)} ${first.direction === 'desc' ? sql`>` : sql`<`} ${horizon}`
+  const next = sql`select * from ${table} where ${owned} order by ${order} limit ${ROWS_TRIED_IN_ORDER}`
   const near = sql`select array_agg(id) from
-    (select ${table.id} from ${table} where ${where} and ${isNear} order by ${order} limit ${rows}) near
+    (select ${table.id} from (${next}) ${table} where ${where} order by ${order} limit ${rows}) near
     having count(*) = ${rows}`
 
   // `offset 0` keeps the limit from the inner query, which is then planned to find every match.
@@ -106,7 +103,7 @@ function searchesText(condition: AnyCondition): boolean {
   }
   if ('and' in condition) return condition.and.some(searchesText)
   if ('or' in condition) return condition.or.length > 0 && condition.or.every(searchesText)
-  return 'words' in condition && condition.words.some(hasTrigram)
+  return 'words' in condition && condition.words.some((word) => hasTrigram(word) || pairIn(word))
 }
 
 function keysOf(model: Model, order: readonly Sort[], after?: readonly unknown[]): Keys {
