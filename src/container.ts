@@ -98,7 +98,7 @@ const STATS_TTL_MS = 60_000
 /** Each search has an entry of its own, so without this one user could fill Redis. */
 const MAX_CACHED_STATS_LENGTH = 32_000
 
-/** The largest page of photos that needs no `with` is just under this. */
+/** Any page of photos fits, unless it has `with` or very long tags. */
 const MAX_ANSWER_BYTES = 5_000_000
 
 /** The time limit of a search that could be slow: 200 ms for a quota of 1,000 photos, or fewer. */

@@ -101,7 +101,9 @@ await withStack(async (stack) => {
   const phones = await Promise.all(
     ownersNamed('phone', USERS).map(async (owner, index) => {
       const token = await stack.tokenFor(owner, index % 2 === 0 ? 'free' : 'pro')
-      return new Phone((expected, call) => traffic.send(expected, { token, ...call }), index)
+      const send = (expected, call) =>
+        traffic.send(expected, { ...call, token: call.isGuest ? undefined : token })
+      return new Phone(send, index)
     }),
   )
 

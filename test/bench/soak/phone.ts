@@ -96,7 +96,7 @@ export class Phone {
 
   async guest() {
     if (!this.#share) return
-    const asGuest = { token: undefined, headers: { Accept: 'application/json' } }
+    const asGuest = { isGuest: true, headers: { Accept: 'application/json' } }
     const [photo] =
       (await this.#send([200], { ...asGuest, path: this.#share.url }))?.json().data ?? []
     if (photo) await this.#send([200], { ...asGuest, path: photo.urls.thumbnail })
