@@ -22,7 +22,7 @@ const run = (folder, user, url = worker.url) =>
 
 test('a large file goes on after each cut, and is charged once', async () => {
   const [user, bytes] = [await signUp(worker), uniqueJpeg({ bytes: 11 * MiB })]
-  using relay = await startCuttingRelay(worker.url, 4 * MiB)
+  using relay = await startCuttingRelay(worker.url, 4 * MiB, { losesNothing: true })
   const sidecar = JSON.stringify({ fstop: 1, filename: 'Größe, 1.jpg', caption: 'Two\nlines' })
   const folder = await folderWith({ 'large.jpg': bytes, 'large.jpg.json': sidecar })
 

@@ -70,8 +70,11 @@ export function uploadByClient(origin, token, file, options = {}) {
   })
 }
 
-/** A relay on loopback that resets the connection each time another `everyBytes` have been sent to it. */
-export async function startCuttingRelay(targetUrl, everyBytes) {
+/**
+ * A relay on loopback that resets the connection each time another `everyBytes` have been sent to it.
+ * With `losesNothing`, the server's side is closed in good order, so it gets every byte however busy it is.
+ */
+export async function startCuttingRelay(targetUrl, everyBytes, { losesNothing = false } = {}) {
   const relay = { url: '', sent: 0, cuts: 0, [Symbol.dispose]: () => server.close() }
 
   const server = createServer((client) => {
@@ -87,6 +90,8 @@ export async function startCuttingRelay(targetUrl, everyBytes) {
 
       relay.cuts++
       client.resetAndDestroy()
+      if (losesNothing) return upstream.end()
+
       // A reset drops the megabytes that the relay's own socket has yet to send, so those go first.
       setTimeout(() => upstream.resetAndDestroy(), 600)
     })

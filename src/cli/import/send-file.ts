@@ -82,13 +82,16 @@ async function sendChunks(api: ApiClient, file: Blob, path: string): Promise<str
       headers: { ...TUS, 'Upload-Offset': `${offset}` },
       file: file.slice(offset, offset + CHUNK_BYTES, 'application/offset+octet-stream'),
     })
-    const { status, headers } = answer
+    const { status } = answer
 
     if (status === 204) {
-      state = { offset: Number(headers.get('Upload-Offset')), photoId: headers.get('Photo-Id') }
+      state = stateIn(answer)
     } else if (status >= 500 || STATUSES_THAT_PASS.includes(status)) {
       await api.backOff(answer, failedTries + 1)
-      state = (await api.sendOnce<UploadState>({ method: 'GET', path })).body.data ?? state
+
+      // Unlike a GET, a HEAD waits while the broken request is still keeping its bytes.
+      const asked = await api.sendOnce({ method: 'HEAD', path, headers: TUS })
+      if (asked.status === 200) state = stateIn(asked)
     } else {
       // The upload has expired, or was dropped for newer ones. The next run starts it again.
       throw status === 404 ? new FileError(api.explain(answer)) : errorFor(api, answer)
@@ -98,6 +101,10 @@ async function sendChunks(api: ApiClient, file: Blob, path: string): Promise<str
     else if (status !== 429 && ++failedTries === MAX_TRIES) throw errorFor(api, answer)
   }
   return state.photoId
+}
+
+function stateIn({ headers }: ApiAnswer): UploadState {
+  return { offset: Number(headers.get('Upload-Offset')), photoId: headers.get('Photo-Id') }
 }
 
 /** Only a `FileError` lets the run go on with the other files. */
