@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { Sidecars } from '../../src/cli/import/sidecars.ts'

@@ -1,4 +1,5 @@
 // What one user's rows can cost Postgres and the isolate.
+/** @module-tag slow */
 import { setTimeout as sleep } from 'node:timers/promises'
 import { sql } from 'drizzle-orm'
 import { beforeAll, describe, expect, test } from 'vitest'

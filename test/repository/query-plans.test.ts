@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { beforeAll, expect, test } from 'vitest'
 import { boxCondition } from '../../src/http/query/search.ts'
 import { photoModel } from '../../src/photos/photo-model.ts'
