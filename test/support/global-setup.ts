@@ -50,6 +50,8 @@ export default async function setup(project) {
     await server.close()
     await Promise.allSettled(made.values())
     await cluster?.then(({ stop }) => stop()).catch(() => {})
-    await rm(folder, { recursive: true, force: true })
+
+    // A process that is just ending may still be saving its compiled code.
+    await rm(folder, { recursive: true, force: true, maxRetries: 10 })
   }
 }
