@@ -77,6 +77,31 @@ test('a video is uploaded with its poster, shows its length, plays and seeks', a
   expect(complaints).toEqual([])
 })
 
+/** Runs in the browser: the first two frames asked of a video are not ready, as happens now and then. */
+function holdBackFrames() {
+  const { createImageBitmap } = window
+  let refusals = 2
+
+  window.createImageBitmap = (source) =>
+    source instanceof HTMLVideoElement && refusals-- > 0
+      ? Promise.reject(new DOMException('The image source is not usable.', 'InvalidStateError'))
+      : createImageBitmap(source)
+}
+
+test('a video gets its poster even if the frame is late', async () => {
+  const { page } = await openUploadPage()
+  const buffer = Buffer.from(await page.evaluate(recordVideo))
+  await page.evaluate(holdBackFrames)
+
+  await page.setInputFiles('#file', { name: 'clip.mp4', mimeType: 'video/mp4', buffer })
+  await page.getByRole('button', { name: 'Upload' }).click()
+  await page.getByText('Duration').waitFor()
+
+  await page.goto('/photos')
+  const thumbnail = await fetch(await page.locator('.tile img').evaluate(({ src }) => src))
+  expect(thumbnail.status).toBe(200)
+})
+
 test('a Live Photo plays its motion over the still, and then shows the still again', async () => {
   const { page, complaints } = await openPage()
   const user = await signUp(worker)

@@ -4,6 +4,8 @@ import { rgbaToThumbHash } from './vendor/thumbhash.js'
 const HASHED_SIDE = 100
 const POSTER_SIDE = 1600
 const VIDEO_WAIT_MS = 5000
+const FRAME_TRIES = 20
+const FRAME_PAUSE_MS = 50
 
 /** A browser that does not know a file's date gives the present. */
 const JUST_NOW_MS = 60_000
@@ -58,11 +60,28 @@ async function firstFrameOf(file) {
       video.src = address
       video.currentTime = 0.1
     })
-    return await createImageBitmap(video)
+    return await currentFrameOf(video)
   } finally {
     video.removeAttribute('src')
     video.load()
     URL.revokeObjectURL(address)
+  }
+}
+
+/**
+ * Chromium may say `seeked` a moment before it can give the frame. This asks again, because
+ * `requestVideoFrameCallback` waits for the page to be painted, and a hidden tab is not.
+ * @param {HTMLVideoElement} video
+ */
+async function currentFrameOf(video) {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await createImageBitmap(video)
+    } catch (error) {
+      const hasNoPicture = video.videoWidth === 0
+      if (hasNoPicture || tries === FRAME_TRIES) throw error
+    }
+    await new Promise((resume) => setTimeout(resume, FRAME_PAUSE_MS))
   }
 }
 
