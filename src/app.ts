@@ -20,20 +20,7 @@ import { changeRoutes } from './sync/change-routes.ts'
 import { userRoutes } from './users/user-routes.ts'
 import { webRoutes } from './web/web-routes.tsx'
 
-/** The whole app. The Worker builds its two halves apart, since most isolates need only the first. */
 export function createApp(container: Container): Routes {
-  const app = createApi(container)
-  addOtherRoutes(app, container)
-  return app
-}
-
-/** Whether `createApi` alone answers for this URL. */
-export function isForApi(url: string): boolean {
-  return /^https?:\/\/[^/]+\/(api|images)\//.test(url)
-}
-
-/** What an app calls. */
-export function createApi(container: Container): Routes {
   const { config, memory, signIn } = container
   const app = baseApp({ bodyTimeoutMs: config.bodyTimeoutMs, memory })
 
@@ -55,14 +42,10 @@ export function createApi(container: Container): Routes {
 
   addTagsRoute(app, container.photos)
   app.route('/', imageRoutes(container))
-  return app
-}
-
-/** What guests, monitors, operators and browsers ask for. */
-export function addOtherRoutes(app: Routes, container: Container): void {
   app.route('/', guestRoutes(container))
   app.route('/', healthRoutes(container))
   app.route('/', adminRoutes(container))
   serveOpenApi(app)
   app.route('/', webRoutes(container))
+  return app
 }

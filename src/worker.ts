@@ -1,4 +1,4 @@
-import { addOtherRoutes, createApi, isForApi } from './app.ts'
+import { createApp } from './app.ts'
 import { ConfigError } from './config/config.ts'
 import { Container, type Env } from './container.ts'
 import { DomainError } from './errors.ts'
@@ -8,7 +8,7 @@ import type { Routes } from './http/routes.ts'
 import { log } from './lib/log.ts'
 
 interface Instance {
-  appFor(request: Request): Routes
+  readonly app: Routes
   scheduled(): Promise<void>
 }
 
@@ -27,26 +27,10 @@ function start(env: Env): Instance {
     const { warnings } = container.config
     if (warnings.length > 0) log('warn', 'doubtful_settings', { warnings })
 
-    return serving(container)
+    return { app: createApp(container), scheduled: () => runHousekeeping(container.housekeeping) }
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error
     return misconfigured(error)
-  }
-}
-
-function serving(container: Container): Instance {
-  const app = createApi(container)
-  let isWhole = false
-
-  return {
-    appFor({ url }) {
-      if (!isWhole && !isForApi(url)) {
-        addOtherRoutes(app, container)
-        isWhole = true
-      }
-      return app
-    },
-    scheduled: () => runHousekeeping(container.housekeeping),
   }
 }
 
@@ -61,7 +45,7 @@ function misconfigured(cause: ConfigError): Instance {
       'The server is not set up. Its log names the settings to fix.',
     )
   })
-  return { appFor: () => app, scheduled: () => Promise.reject(cause) }
+  return { app, scheduled: () => Promise.reject(cause) }
 }
 
 /**
@@ -71,7 +55,7 @@ function misconfigured(cause: ConfigError): Instance {
  * export { default } from 'fstop/worker'
  */
 const worker: Required<Pick<ExportedHandler<Env>, 'fetch' | 'scheduled'>> = {
-  fetch: (request, env, context) => instanceFor(env).appFor(request).fetch(request, env, context),
+  fetch: (request, env, context) => instanceFor(env).app.fetch(request, env, context),
   scheduled: (_event, env) => instanceFor(env).scheduled(),
 }
 
