@@ -49,8 +49,10 @@ BEGIN
   RETURN regexp_replace(padded COLLATE "C", '0*([0-9]{20,})', '\1', 'g');
 END $$;
 --> statement-breakpoint
--- A trigram index finds two letters by what follows them, and a search can list only ASCII for that.
--- So this ends the text with a line break, and repeats each pair that something else follows.
+-- The search index holds groups of three characters. To find two letters, such as "AB", a search asks
+-- for "AB" followed by any ASCII character. That would miss "AB" at the end of a text, or before a
+-- character such as "Ж". So this adds a line break to the end, and then "AB" and a line break for each
+-- pair of the second kind.
 CREATE FUNCTION close_pairs(words text) RETURNS text
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 BEGIN

@@ -149,7 +149,10 @@ export class RequestReader implements ArrivingBytes {
     return new Uint8Array(buffer.byteLength >= size ? buffer : new ArrayBuffer(size))
   }
 
-  /** Only discarding waits for a full buffer, since that hides a slow sender and loses bytes at a break. */
+  /**
+   * `readAtLeast` is quicker than `read`, but it waits for a full buffer. Meanwhile a slow sender looks
+   * silent, and a break loses what has arrived. So it is used only for bytes that will be dropped.
+   */
   async #readOnce(): Promise<void> {
     const view = this.#nextBuffer()
     this.#unread = new Uint8Array()

@@ -66,12 +66,17 @@ function alternativesSql(model: Model, alternatives: readonly AnyCondition[]): S
 const INDEXED_WORDS = 5
 
 function wordsSql(model: Model, words: readonly string[]): SQL {
-  const text = wordsOf(model)
+  if (words.length === 0) return sql`true`
+
+  const text = storedWordsOf(model)
+  if (!text) return sql`${computedWordsOf(model)} like all (${plainPatterns(words)})`
+
   const longestFirst = words.filter(hasTrigram).sort((a, b) => b.length - a.length)
   const indexed = longestFirst.slice(0, INDEXED_WORDS)
   const rest = words.filter((word) => !indexed.includes(word))
 
-  // In the stored words, ASCII follows each pair somewhere: see `close_pairs` in drizzle/.
+  // Two letters are too few for the index, so this asks for them with any ASCII character after.
+  // `close_pairs` in drizzle/ sees to it that one always follows.
   const pair = indexed.length === 0 && words.map(pairIn).find(Boolean)
 
   return allOf([
@@ -81,16 +86,19 @@ function wordsSql(model: Model, words: readonly string[]): SQL {
   ])
 }
 
-/** The stored words, unless the model searches other fields than the table has put into them. */
-function wordsOf(model: Model): SQL {
-  const { like, all } = wordFieldsOf(model)
+/** Gives nothing if the table stores no words, or stores those of other fields than the model searches. */
+function storedWordsOf(model: Model): SQL | undefined {
+  const { like } = wordFieldsOf(model)
   const stored = storedWords(model.table)
   const isSame =
     stored?.covered.length === like.length &&
     like.every((name) => stored.covered.includes(columnOf(model.table, name)))
-  if (isSame) return stored.words
 
-  const texts = all.map((name) => columnOf(model.table, name))
+  return isSame ? stored.words : undefined
+}
+
+function computedWordsOf(model: Model): SQL {
+  const texts = wordFieldsOf(model).all.map((name) => columnOf(model.table, name))
   return wordsIn(
     texts.map((one) => (kindOf(one) === 'text' ? one : sql`array_to_string(${one}, chr(10))`)),
   )

@@ -40,7 +40,7 @@ export function foldedText(options: FoldedTextOptions): FoldedText {
       ...searched.map((name) => stored(storedName(name, FOLDED), fold(named(name)))),
       ...sorted.map((name) => stored(storedName(name, SORTED), sortForm(named(name)))),
       ...lists.map((name) => [storedName(name, KEYS), text(storedName(name, KEYS)).array()]),
-      stored(WORDS, wordsIn(searched.map(named))),
+      stored(WORDS, sql`close_pairs(${wordsIn(searched.map(named))})`),
     ]),
     indexes: (tableName) => [
       trigramIndex(`${tableName}_search_index`, [unpacked(named(WORDS))]),
@@ -76,7 +76,7 @@ export function sortForm(value: PgColumn | SQL): SQL {
 /** The texts as one, in its plain form. No word holds a line break, so none is found across two. */
 export function wordsIn(texts: readonly (PgColumn | SQL)[]): SQL {
   const parts = texts.map((one) => sql`coalesce(${one}, '')`)
-  return sql`close_pairs(${plain(sql.join(parts, sql` || chr(10) || `))})`
+  return plain(sql.join(parts, sql` || chr(10) || `))
 }
 
 /** The stored words of a table, which its trigram index is on, and the columns that they cover. */
