@@ -14,7 +14,8 @@ import { FailureBanner } from './messages.tsx'
 /** Cloudflare refuses a request of over 100 MB before the Worker sees it. */
 const MAX_POSTED_BYTES = 95 * MiB
 
-const TOO_LARGE = `This page cannot send a file of over ${formatBytes(MAX_POSTED_BYTES)}. Use the app, or fstop import.`
+// `formatBytes` would load the runtime's number formats as the Worker starts, which is slow.
+const TOO_LARGE = `This page cannot send a file of over ${MAX_POSTED_BYTES / MiB} MiB. Use the app, or fstop import.`
 
 const IMAGES = 'image/*,.heic,.heif,.avif,.dng,.tif,.tiff'
 const VIDEOS = 'video/mp4,video/quicktime,.mp4,.m4v,.mov'
