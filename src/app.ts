@@ -15,6 +15,7 @@ import { isDiscovery, tusProtocol } from './photos/upload/resumable/tus-protocol
 import { tusRoutes } from './photos/upload/resumable/tus-routes.ts'
 import { largestFile } from './photos/upload/sizes.ts'
 import { guestRoutes } from './shares/guest/guest-routes.tsx'
+import { GALLERY_PATH } from './shares/share-links.ts'
 import { shareRoutes } from './shares/share-routes.ts'
 import { changeRoutes } from './sync/change-routes.ts'
 import { userRoutes } from './users/user-routes.ts'
@@ -29,7 +30,10 @@ export function createApp(container: Container): Routes {
   app.use('/api/photos', async (c, next) => (isDiscovery(c) ? c.body(null, 501) : next()))
 
   // A preflight has no token, so CORS comes first.
-  if (config.corsOrigins.length > 0) app.use('/api/*', allowOrigins(config.corsOrigins))
+  if (config.corsOrigins.length > 0) {
+    app.use('/api/*', allowOrigins(config.corsOrigins))
+    app.use(GALLERY_PATH, allowOrigins(config.corsOrigins))
+  }
   app.use('/api/*', bearerAuth(signIn))
 
   app.route('/', photoRoutes(container))

@@ -80,6 +80,17 @@ describe('around every route', () => {
     )
   })
 
+  test("the listed origin may read a share's list, and no other", async () => {
+    const user = await signUp(worker)
+    const { body } = await user.post('/api/shares', { photoIds: [(await user.photo()).id] })
+    const from = async (origin) =>
+      (await fetch(body.data.url, { headers: { origin, accept: 'application/json' } })).headers
+
+    expect((await from(APP)).get('access-control-allow-origin')).toBe(APP)
+    expect((await from(APP)).get('vary')).toBe('Accept, Origin')
+    expect((await from('https://evil.example')).has('access-control-allow-origin')).toBe(false)
+  })
+
   test('readiness checks each service, at most once in 30 s', async () => {
     const status = async (path) => (await worker.fetch(path)).status
     const first = await Promise.all([1, 2, 3].map(() => status('/health/ready')))
