@@ -31,8 +31,9 @@ export function createApp(container: Container): Routes {
 
   // A preflight has no token, so CORS comes first.
   if (config.corsOrigins.length > 0) {
-    app.use('/api/*', allowOrigins(config.corsOrigins))
-    app.use(GALLERY_PATH, allowOrigins(config.corsOrigins))
+    const cors = allowOrigins(config.corsOrigins)
+    app.use('/api/*', cors)
+    app.use(GALLERY_PATH, cors)
   }
   app.use('/api/*', bearerAuth(signIn))
 

@@ -26,7 +26,7 @@ export interface FeedSource<M extends Model = Model> {
   readonly model: M
   /** The columns that its presenter needs. By default, all are read. */
   readonly columns?: readonly string[]
-  /** Values to read along with each record. They reach the presenter as JSON has them, among its fields. */
+  /** Values to read along with each record. The presenter gets them as JSON values, so a date is text. */
   readonly extraFields?: Readonly<Record<string, SQL>>
   presenter(links: ImageLinks): Presenter<Row<M>>
 }

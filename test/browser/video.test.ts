@@ -39,6 +39,14 @@ async function recordVideo() {
   return [...new Uint8Array(await new Blob(parts).arrayBuffer())]
 }
 
+async function uploadVideo(page) {
+  const buffer = Buffer.from(await page.evaluate(recordVideo))
+
+  await page.setInputFiles('#file', { name: 'clip.mp4', mimeType: 'video/mp4', buffer })
+  await page.getByRole('button', { name: 'Upload' }).click()
+  await page.getByText('Duration').waitFor()
+}
+
 /** Runs in the browser: seeks to a fraction of a video's length, and names the colour there. */
 async function colourAt(video, fraction) {
   video.currentTime = video.duration * fraction
@@ -52,11 +60,7 @@ async function colourAt(video, fraction) {
 
 test('a video is uploaded with its poster, shows its length, plays and seeks', async () => {
   const { page, complaints } = await openUploadPage()
-  const buffer = Buffer.from(await page.evaluate(recordVideo))
-
-  await page.setInputFiles('#file', { name: 'clip.mp4', mimeType: 'video/mp4', buffer })
-  await page.getByRole('button', { name: 'Upload' }).click()
-  await page.getByText('Duration').waitFor()
+  await uploadVideo(page)
 
   const video = page.locator('video')
   await video.evaluate((element) => element.play())
@@ -90,12 +94,8 @@ function holdBackFrames() {
 
 test('a video gets its poster even if the frame is late', async () => {
   const { page } = await openUploadPage()
-  const buffer = Buffer.from(await page.evaluate(recordVideo))
   await page.evaluate(holdBackFrames)
-
-  await page.setInputFiles('#file', { name: 'clip.mp4', mimeType: 'video/mp4', buffer })
-  await page.getByRole('button', { name: 'Upload' }).click()
-  await page.getByText('Duration').waitFor()
+  await uploadVideo(page)
 
   await page.goto('/photos')
   const thumbnail = await fetch(await page.locator('.tile img').evaluate(({ src }) => src))

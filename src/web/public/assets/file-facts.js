@@ -69,8 +69,9 @@ async function firstFrameOf(file) {
 }
 
 /**
- * Chromium may say `seeked` a moment before it can give the frame. This asks again, because
- * `requestVideoFrameCallback` waits for the page to be painted, and a hidden tab is not.
+ * Chromium may fire `seeked` a moment before the frame is ready, so this tries again.
+ * `requestVideoFrameCallback` would not do: it is called only when the page is painted, and uploads
+ * often run in a hidden tab.
  * @param {HTMLVideoElement} video
  */
 async function currentFrameOf(video) {
