@@ -39,7 +39,6 @@ import {
 } from './photos/upload/resumable/resumable-uploads.ts'
 import { StoredUploads } from './photos/upload/resumable/stored-uploads.ts'
 import { chargedSize, renditionSize } from './photos/upload/sizes.ts'
-import { UploadRuns } from './photos/upload/upload-runs.ts'
 import { type Access, authorized } from './proxies/authorized.ts'
 import { cached } from './proxies/cached.ts'
 import { createLimits, type Limits } from './proxies/create-limits.ts'
@@ -130,7 +129,6 @@ export class Container {
   readonly #limits: Limits
   readonly #pacer: Pacer
   readonly #overrides: OverrideCache
-  readonly #uploadRuns = new UploadRuns()
 
   constructor(env: Env) {
     const config = parseConfig(env, {
@@ -265,12 +263,7 @@ export class Container {
   }
 
   #destination(caller: Caller): Destination {
-    return {
-      store: this.#store(caller),
-      images: this.images,
-      plan: caller.user.plan,
-      runs: this.#uploadRuns,
-    }
+    return { store: this.#store(caller), images: this.images, plan: caller.user.plan }
   }
 
   #store({ user }: Caller): DrizzleStore {

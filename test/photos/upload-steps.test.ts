@@ -53,7 +53,6 @@ test('commitRow holds a row to the given conditions, and to no others', async ()
   expect(await commitRow(store, old, [sql`true`, sql`false`])).toEqual({
     photo: undefined,
     usage: { photos: 0, bytes: 0 },
-    provenance: expect.objectContaining({ owner: store.ownerId }),
   })
   expect(await commitRow(store, old, [])).toMatchObject({
     photo: { id: old.id },

@@ -129,23 +129,14 @@ test('the same bytes 10 times at once are one row, object, id and charge', async
   expect((await user.get('/api/me')).data.usage).toEqual({ photos: 1, bytes: bytes.length })
 })
 
-test('in a run of uploads, one SQL trip is enough, until a pause, a duplicate or little room', async () => {
-  const [user, nearlyFull] = [await signUp(worker), await signUp(worker, { plan: 'trial' })]
-  async function tripsOf(sender, bytes = uniqueJpeg(), query = { sha256: sha256Of(bytes) }) {
-    await worker.forget()
-    await sender.upload(bytes, query)
-    return worker.neon.count()
-  }
-  const bytes = uniqueJpeg()
+test('every upload of a backup takes two SQL trips: the quota check, and the write', async () => {
+  const user = await signUp(worker)
+  await user.photo()
+  await worker.forget()
 
-  expect([await tripsOf(user, bytes), await tripsOf(user), await tripsOf(user)]).toEqual([2, 1, 1])
-  expect([await tripsOf(user, bytes, {}), await tripsOf(user), await tripsOf(user)]).toEqual([
-    1, 2, 1,
-  ])
-  expect([await tripsOf(nearlyFull), await tripsOf(nearlyFull)]).toEqual([2, 2])
+  await user.photo()
 
-  await worker.setClockOffset(31_000)
-  expect(await tripsOf(user)).toBe(2)
+  expect(worker.neon.calls.map(({ operation }) => operation)).toEqual(['query', 'batch'])
 })
 
 test('a retry with its sha256 gets the first photo, and writes nothing to the bucket', async () => {

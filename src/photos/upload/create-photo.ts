@@ -3,6 +3,7 @@
 // The object is written before the row, so a row always has its object. An object is removed here
 // only when Postgres has said that it got no row. After any other failure it stays, and the
 // scheduled job sweeps it a week later if it has no row.
+
 import { and, eq, isNotNull, type SQL, sql } from 'drizzle-orm'
 import { v7 as uuidv7 } from 'uuid'
 import { DomainError, describeFailure, UnavailableError } from '../../errors.ts'
@@ -10,52 +11,47 @@ import { upTo } from '../../lib/bytes.ts'
 import { log } from '../../lib/log.ts'
 import type { Plan } from '../../limits/plans.ts'
 import type { ImageStore } from '../../media/store/image-store.ts'
+import type { Provenance } from '../../media/store/provenance.ts'
 import { run } from '../../repository/drizzle/database.ts'
 import type { DrizzleStore, Statement } from '../../repository/drizzle/drizzle-store.ts'
 import { type Packing, packingOf } from '../../repository/drizzle/packed-rows.ts'
 import { columnsOf } from '../../repository/model.ts'
 import { databaseIdentity, installation } from '../../schema/installation-table.ts'
 import { photos } from '../../schema/photo-table.ts'
-import { NO_USAGE, usageColumns, users } from '../../schema/user-table.ts'
+import { NO_USAGE, type Usage, usageColumns, users } from '../../schema/user-table.ts'
 import type { Photo } from '../photo-model.ts'
 import type { StoredPhoto } from '../photo-repository.ts'
 import { dropRow, insertIf, type NewPhoto, newPhoto, withContent } from '../photo-rows.ts'
 import { fitsQuota, type Quota, quotaExceeded, roomLeft } from './quota.ts'
 import { largestFile, leastSize, limitForType, mostSize, tooLarge } from './sizes.ts'
 import { type Upload, type UploadDetails, uploadDetails } from './upload.ts'
-import type { UploadRuns, UserStanding } from './upload-runs.ts'
 
 /** Where one user's photos go, and the plan that bounds them. */
 export interface Destination {
   readonly store: DrizzleStore
   readonly images: ImageStore
   readonly plan: Plan
-  readonly runs: UploadRuns
   /** A resumable upload makes one photo at most. It does so by joining the insert's transaction. */
   readonly along?: { readonly condition: SQL; afterInsert(row: NewPhoto): Statement }
 }
 
-const stamp = { installation: installation.id, database: databaseIdentity }
-
 /** What `admit` has learnt. */
-interface Admitted extends UserStanding {
+interface Admission {
+  readonly usage: Usage
+  readonly provenance: Provenance
   /** The photo that the user has with the SHA-256 that was sent, if any. */
   readonly existing: Pick<Photo, 'id' | 'sha256'> | null
 }
 
 /** The work of `photos.create`. The proxies have already checked the scope and the rate limits. */
 export async function createPhoto(upload: Upload, destination: Destination): Promise<StoredPhoto> {
-  const { store, plan, runs } = destination
+  const { store, plan } = destination
   const { body, details } = upload
 
-  const known = runs.standing(store.ownerId, plan.quota, {
-    size: mostSize(body, plan),
+  const admission = await admit(store, plan.quota, {
+    size: leastSize(body),
     sha256: details.sha256,
   })
-  const admission = known
-    ? { ...known, existing: null }
-    : await admit(store, plan.quota, { size: leastSize(body), sha256: details.sha256 })
-
   if (admission.existing) {
     const isWhole = await keepIfWhole(admission.existing, destination)
     return isWhole ? confirmDuplicate(upload, destination) : createPhoto(upload, destination)
@@ -66,17 +62,11 @@ export async function createPhoto(upload: Upload, destination: Destination): Pro
 }
 
 async function commitOrDiscard(row: NewPhoto, destination: Destination): Promise<StoredPhoto> {
-  const { store, images, plan, along, runs } = destination
+  const { store, images, plan, along } = destination
   const conditions = [fitsQuota(plan.quota, row.size), isRecent(row), along?.condition ?? sql`true`]
 
-  const { photo, ...standing } = await commitRow(store, row, conditions, along?.afterInsert(row))
-  if (photo?.id === row.id) {
-    runs.goOn(standing, row.sha256)
-    return { photo, duplicate: false }
-  }
-
-  const { usage } = standing
-  runs.end(store.ownerId)
+  const { photo, usage } = await commitRow(store, row, conditions, along?.afterInsert(row))
+  if (photo?.id === row.id) return { photo, duplicate: false }
   if (photo && !(await keepIfWhole(photo, destination))) return commitOrDiscard(row, destination)
 
   // Postgres did not insert the row, for one of these reasons.
@@ -95,19 +85,19 @@ export async function admit(
   store: DrizzleStore,
   quota: Quota,
   { size, sha256 }: { size: number; sha256?: string },
-): Promise<Admitted> {
+): Promise<Admission> {
   const [found] = await run(
     store.db
       .select({
         usage: usageColumns,
         existing: { id: photos.id, sha256: photos.sha256 },
-        stamp,
+        stamp: { installation: installation.id, database: databaseIdentity },
       })
       .from(installation)
       .leftJoin(users, eq(users.id, store.ownerId))
       .leftJoin(photos, sha256 === undefined ? sql`false` : withContent(store, sha256)),
   )
-  if (!found) throw lostInstallation()
+  if (!found) throw new Error('The table "installation" has lost its row.')
 
   const usage = found.usage ?? NO_USAGE
   const room = roomLeft(quota, usage)
@@ -122,7 +112,7 @@ export async function admit(
  */
 export async function storeBytes(
   upload: Upload,
-  { usage, provenance }: UserStanding,
+  { usage, provenance }: Omit<Admission, 'existing'>,
   { images, plan }: Pick<Destination, 'images' | 'plan'>,
 ): Promise<NewPhoto> {
   const { body } = upload
@@ -165,27 +155,22 @@ export async function commitRow(
   row: NewPhoto,
   conditions: readonly SQL[],
   afterwards?: Statement,
-): Promise<UserStanding & { photo?: Photo }> {
+): Promise<{ usage: Usage; photo?: Photo }> {
   const { db, ownerId } = store
 
   const [, , [found]] = await store.write([
     db.execute(insertIf(store, row, conditions)),
     restoreContent(store, row.sha256),
     db
-      .select({ usage: usageColumns, photo: { id: photos.id, ...wholePhoto().fields }, stamp })
+      .select({ usage: usageColumns, photo: { id: photos.id, ...wholePhoto().fields } })
       .from(users)
-      .crossJoin(installation)
       .leftJoin(photos, withContent(store, row.sha256))
       .where(eq(users.id, ownerId)),
     ...(afterwards ? [afterwards] : []),
   ])
-  if (!found) throw lostInstallation()
-
-  const provenance = { owner: ownerId, ...found.stamp }
   return {
-    photo: found.photo ? (wholePhoto().unpack(found.photo) as Photo) : undefined,
-    usage: found.usage,
-    provenance,
+    photo: found?.photo ? (wholePhoto().unpack(found.photo) as Photo) : undefined,
+    usage: found?.usage ?? NO_USAGE,
   }
 }
 
@@ -265,8 +250,4 @@ function sendAgain(reason: string): UnavailableError {
 
 function wholePhoto(): Packing {
   return packingOf(photos, Object.keys(columnsOf(photos)))
-}
-
-function lostInstallation(): Error {
-  return new Error('The table "installation" has lost its row.')
 }

@@ -6,8 +6,7 @@ const upload = uploadsOf(2000)
 
 /** The most trips that each request may take. */
 const ALLOWED = {
-  'first upload': { redis: 1, sql: 2 },
-  'upload in a run': { redis: 1, sql: 1 },
+  'upload accepted': { redis: 1, sql: 2 },
   timeline: { redis: 0, sql: 1 },
   'bulk update': { redis: 1, sql: 1 },
   'upload refused': { redis: 1, sql: 0 },
@@ -61,8 +60,7 @@ async function countTrips({ network, tokenFor }, client, moreReads) {
 
   const reads = { list: { path: '/api/photos', token }, ...moreReads(photo, token) }
   return {
-    'first upload': await trips(201, upload(await tokenFor())),
-    'upload in a run': await trips(201, upload(token)),
+    'upload accepted': await trips(201, upload(token)),
     'upload refused': await trips(429, upload(token)),
     ...(await mapInTurn(reads, (call) => trips(200, call))),
   }
