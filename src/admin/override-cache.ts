@@ -1,5 +1,6 @@
 import { eq, gt, sql } from 'drizzle-orm'
 import { NO_OVERRIDE, type Override } from '../auth/overrides.ts'
+import { BoundedMap } from '../lib/bounded-map.ts'
 import { fromBase64, viewOf } from '../lib/bytes.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
 import { databaseLife } from '../schema/installation-table.ts'
@@ -34,7 +35,7 @@ interface Reading<Value> {
 export class OverrideCache {
   readonly #db: Database
   readonly #longestWriteMs: number
-  readonly #byUser = new Map<string, Reading<Override>>()
+  readonly #byUser = new BoundedMap<string, Reading<Override>>(MAX_USERS)
   #reading: Reading<Roll> | undefined
   #roll: Roll | undefined
 
@@ -55,7 +56,6 @@ export class OverrideCache {
     if (isFresh(known)) return known.value
 
     const reading = startReading(readOverride(this.#db, userId), () => this.#byUser.delete(userId))
-    if (this.#byUser.size >= MAX_USERS) this.#byUser.clear()
     this.#byUser.set(userId, reading)
     return reading.value
   }

@@ -1,3 +1,4 @@
+import { BoundedMap } from '../lib/bounded-map.ts'
 import {
   type Call,
   type Decision,
@@ -11,7 +12,6 @@ import {
 /** Also the longest that a refund or reset made elsewhere can go unseen here. */
 const MEMORY_MS = 1000
 
-/** Past this many, all are forgotten, which costs each of their users one round trip. */
 const MAX_NOTES = 2000
 
 /** A user's latest call to a method, and its refusal once that has come. */
@@ -23,7 +23,7 @@ interface Note {
 
 /** Repeats a refusal for a moment, so that a client stuck in a loop costs one trip a second. */
 export class RefusalMemory implements RateLimiter {
-  readonly #notes = new Map<string, Note>()
+  readonly #notes = new BoundedMap<string, Note>(MAX_NOTES)
   readonly #limiter: RateLimiter
 
   constructor(limiter: RateLimiter) {
@@ -67,7 +67,6 @@ export class RefusalMemory implements RateLimiter {
       known.call.mayOverdraw === call.mayOverdraw
     if (isSameCall && Date.now() < known.until) return known
 
-    if (this.#notes.size >= MAX_NOTES) this.#notes.clear()
     const note = { call, until: Date.now() + MEMORY_MS }
     this.#notes.set(id, note)
     return note

@@ -1,4 +1,5 @@
 import { BusyError, UnavailableError } from '../../errors.ts'
+import { BoundedMap } from '../../lib/bounded-map.ts'
 import type { WaitingLine } from '../../lib/waiting-line.ts'
 import { isVideo } from '../image-type.ts'
 import type { Rendition } from '../object-paths.ts'
@@ -44,7 +45,7 @@ export type Audience = 'owner' | 'guests'
 export class PhotoRenderer {
   readonly #parts: RenditionParts
   /** When each of a photo's latest tries failed, by its original's key. */
-  readonly #failures = new Map<string, number[]>()
+  readonly #failures = new BoundedMap<string, number[]>(MAX_FAILING_PHOTOS)
 
   constructor(parts: RenditionParts) {
     this.#parts = parts
@@ -59,7 +60,6 @@ export class PhotoRenderer {
       return await this.#renderFirst(photo, rendition)
     } catch (error) {
       if (!(error instanceof NoRenditionError || error instanceof BusyError)) {
-        if (this.#failures.size >= MAX_FAILING_PHOTOS) this.#failures.clear()
         this.#failures.set(key, [...recent, Date.now()])
       }
       throw error

@@ -1,4 +1,5 @@
 import { BusyError, DomainError } from '../../errors.ts'
+import { BoundedMap } from '../../lib/bounded-map.ts'
 import { WaitingLine } from '../../lib/waiting-line.ts'
 import { MAX_LINK_LIFETIME_MS } from '../image-links.ts'
 import { isVideo } from '../image-type.ts'
@@ -50,7 +51,7 @@ export class RenditionMaker {
   readonly #storage: Storage
   readonly #renderer: PhotoRenderer
   /** The `version` of each young rendition that this isolate has checked. */
-  readonly #settled = new Set<string>()
+  readonly #settled = new BoundedMap<string, true>(MAX_SETTLED)
   readonly #turns = new WaitingLine({
     mayStart: ({ held }) => held === 0,
     patienceMs: PATIENCE_MS,
@@ -97,8 +98,7 @@ export class RenditionMaker {
   async settle(id: string, kept: R2Object): Promise<boolean> {
     if (await this.#isStale(id, kept)) return false
 
-    if (this.#settled.size >= MAX_SETTLED) this.#settled.clear()
-    this.#settled.add(kept.version)
+    this.#settled.set(kept.version, true)
     return true
   }
 

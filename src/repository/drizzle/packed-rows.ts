@@ -1,7 +1,9 @@
 // Drizzle's work for each cell of an answer is the largest cost of a long list. So the columns whose
 // values JSON holds exactly travel as one array a row, which the runtime parses natively.
+
 import { type SQL, sql } from 'drizzle-orm'
 import { type PgColumn, PgDialect, type PgTable } from 'drizzle-orm/pg-core'
+import { BoundedMap } from '../../lib/bounded-map.ts'
 import { isOwnTimeType } from '../columns.ts'
 import { columnOf } from '../model.ts'
 import type { AnyRow } from '../store.ts'
@@ -24,13 +26,12 @@ const packings = new WeakMap<PgTable, Map<string, Packing>>()
 
 /** How to read some of a table's columns. It is worked out once for each set of names. */
 export function packingOf(table: PgTable, names: readonly string[]): Packing {
-  const known = packings.get(table) ?? new Map<string, Packing>()
+  const known = packings.get(table) ?? new BoundedMap<string, Packing>(MAX_KEPT)
   const key = names.join()
 
   let packing = known.get(key)
   if (!packing) {
     packing = newPacking(names.map((name) => [name, columnOf(table, name)]))
-    if (known.size >= MAX_KEPT) known.clear()
     packings.set(table, known.set(key, packing))
   }
   return packing
