@@ -24,8 +24,11 @@ const REFUSED = [
   ['photos/upload', 'users/user-repository.ts'],
   ['users', 'web/format.ts'],
   ['housekeeping', 'admin/status.ts'],
-  ['admin/recovery', 'web/format.ts'],
-  ['web/views', 'housekeeping/sweeper.ts'],
+  ['restores', 'housekeeping/reread.ts'],
+  ['photos', 'restores/guard.ts'],
+  ['limits', 'plans/plan.ts'],
+  ['admin', 'web/format.ts'],
+  ['web/views', 'restores/sweeper.ts'],
   ['comments', 'container.ts'],
   ['comments', 'cli/paths.ts'],
 ]

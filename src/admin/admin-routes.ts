@@ -4,10 +4,10 @@ import { jsonBody } from '../http/body/json-body.ts'
 import { apiProblems, envelope, jsonAnswer } from '../http/openapi/answers.ts'
 import { newRoutes, type Routes } from '../http/routes.ts'
 import { addTypedRoute, defineRoute } from '../http/typed-route.ts'
+import { recoveryRequest, recoveryStep } from '../restores/recovery-step.ts'
 import { type AccountDependencies, addAccountRoutes } from './account-routes.ts'
 import { ADMIN_ROUTE, type AdminBinding, adminAuth, asOperator, logChange } from './admin-access.ts'
 import type { Operations } from './operations.ts'
-import { recoveryRequest, recoveryStep } from './recovery/step.ts'
 import { statusSchema } from './status.ts'
 
 interface Dependencies extends AccountDependencies {

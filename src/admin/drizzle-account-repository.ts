@@ -1,4 +1,6 @@
 import { and, desc, eq, isNull, type SQL, sql } from 'drizzle-orm'
+import type { OverrideCache } from '../auth/override-cache.ts'
+import { hashOfUser, overrides } from '../auth/override-table.ts'
 import { DomainError } from '../errors.ts'
 import type { ImageStore } from '../media/store/image-store.ts'
 import { invalidCursor } from '../repository/cursor.ts'
@@ -14,8 +16,6 @@ import type {
   AccountOrder,
   AccountRepository,
 } from './account-repository.ts'
-import type { OverrideCache } from './override-cache.ts'
-import { hashOfUser, overrides } from './override-table.ts'
 
 const id = sql<string>`coalesce(${users.id}, ${overrides.userId})`
 

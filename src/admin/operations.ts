@@ -1,6 +1,6 @@
 import type { Permission } from '../auth/scopes.ts'
 import type { Access } from '../proxies/authorized.ts'
-import type { RecoveryRequest, RecoveryStep } from './recovery/step.ts'
+import type { RecoveryRequest, RecoveryStep } from '../restores/recovery-step.ts'
 import type { Status } from './status.ts'
 
 /** What an operator does to the installation as a whole. */

@@ -1,4 +1,4 @@
-import type { BulkResult } from '../http/resource/bulk.ts'
+import type { BulkResult } from '../repository/bulk.ts'
 import type { Repository } from '../repository/repository.ts'
 import type { LinkChanges } from '../repository/store.ts'
 import type { AlbumModel } from './album-model.ts'

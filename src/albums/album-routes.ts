@@ -1,11 +1,11 @@
 import { jsonBody } from '../http/body/json-body.ts'
 import type { Binding } from '../http/context.ts'
-import { apiProblems, emptyAnswer, jsonAnswer } from '../http/openapi/answers.ts'
+import { apiProblems, emptyAnswer, envelope, jsonAnswer } from '../http/openapi/answers.ts'
 import type { SealedCursors } from '../http/query/sealed-cursors.ts'
-import { bulkEnvelope } from '../http/resource/bulk.ts'
 import { resourceRoutes } from '../http/resource/resource-routes.ts'
 import type { Routes } from '../http/routes.ts'
 import { addTypedRoute, defineRoute } from '../http/typed-route.ts'
+import { bulkResult } from '../repository/bulk.ts'
 import type { Presenter } from '../repository/presenter.ts'
 import { type Album, albumModel } from './album-model.ts'
 import { albumPresenter } from './album-presenter.ts'
@@ -42,7 +42,7 @@ const changePhotos = defineRoute({
   description: 'One transaction. Each id is charged as one call of the single method, all or none.',
   body: jsonBody('ChangeAlbumPhotosBody', albumValidator.photoChanges),
   responses: {
-    200: jsonAnswer('What became of each id', bulkEnvelope),
+    200: jsonAnswer('What became of each id', envelope('BulkResult', bulkResult)),
     ...apiProblems(400, 404, 408, 413, 415, 422),
   },
 })

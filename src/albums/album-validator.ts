@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { bulkIds, MAX_BULK_IDS } from '../http/resource/bulk.ts'
+import { bulkIds, MAX_BULK_IDS } from '../repository/bulk.ts'
 import { filledText, id, text } from '../repository/rules.ts'
 
 const fields = z.strictObject({

@@ -1,5 +1,5 @@
 import { DomainError } from '../errors.ts'
-import { type BulkResult, resultOf } from '../http/resource/bulk.ts'
+import { type BulkResult, resultOf } from '../repository/bulk.ts'
 import { CrudRepository } from '../repository/crud-repository.ts'
 import type { BulkStore, LinkQuota } from '../repository/store.ts'
 import { type AlbumModel, albumModel } from './album-model.ts'

@@ -1,7 +1,8 @@
 // `fstop doctor` needs a user, even where only an identity provider signs tokens. So it signs a token
 // with ADMIN_TOKEN. That is accepted only for a throwaway user, and so opens nobody's library.
-import type { Plan } from '../limits/plans.ts'
+
 import { withDefaults } from '../limits/read-rules.ts'
+import type { Plan } from '../plans/plan.ts'
 
 /** The `kid` in the header of such a token, and the start of its user's id. */
 export const DOCTOR = 'fstop-doctor'

@@ -1,6 +1,6 @@
 import type { MiddlewareHandler } from 'hono'
 import { DomainError, isOurFault } from '../errors.ts'
-import type { Plans } from '../limits/plans.ts'
+import type { Plans } from '../plans/plan.ts'
 import { userOf } from './claims.ts'
 import { DOCTOR_PLAN } from './doctor.ts'
 import type { FloodGuard } from './flood-guard.ts'

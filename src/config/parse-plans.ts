@@ -1,6 +1,5 @@
 import { z } from 'zod'
 import { isObject } from '../lib/objects.ts'
-import type { Plan, Plans } from '../limits/plans.ts'
 import type { RuleSpec } from '../limits/rate-limit-rules.ts'
 import {
   expected,
@@ -10,6 +9,7 @@ import {
   unknownName,
   withDefaults,
 } from '../limits/read-rules.ts'
+import type { Plan, Plans } from '../plans/plan.ts'
 
 /** The largest request body that every Cloudflare plan lets through. */
 const LARGEST_PHOTO_BYTES = 100_000_000

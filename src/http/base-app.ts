@@ -1,6 +1,6 @@
 import { DomainError } from '../errors.ts'
-import type { WaitingLine } from '../lib/waiting-line.ts'
-import { memoryBudget } from '../limits/memory-budget.ts'
+import type { Semaphore } from '../lib/semaphore.ts'
+import { memoryBudget } from '../turns/memory-budget.ts'
 import { drainRefusedBody } from './body/drain.ts'
 import { RequestReader } from './body/request-reader.ts'
 import type { HttpContext } from './context.ts'
@@ -12,7 +12,7 @@ const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
 
 interface AppSettings {
   readonly bodyTimeoutMs?: number
-  readonly memory?: WaitingLine
+  readonly memory?: Semaphore
 }
 
 /** An app with no routes yet, on which every request is logged and every error is a problem. */

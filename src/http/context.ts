@@ -1,6 +1,6 @@
 import type { Context } from 'hono'
 import type { Caller, Trace, User } from '../auth/principal.ts'
-import type { WaitingLine } from '../lib/waiting-line.ts'
+import type { Semaphore } from '../lib/semaphore.ts'
 import type { PresenterContext } from '../repository/presenter.ts'
 import { RequestReader } from './body/request-reader.ts'
 
@@ -13,7 +13,7 @@ export interface HttpEnv {
     /** The one reader of the request's body, so that draining goes on where a handler stopped. */
     body: RequestReader
     /** The isolate's memory budget. */
-    memory: WaitingLine
+    memory: Semaphore
   }
 }
 

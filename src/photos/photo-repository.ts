@@ -1,5 +1,5 @@
-import type { BulkResult } from '../http/resource/bulk.ts'
 import type { Rendition } from '../media/object-paths.ts'
+import type { BulkResult } from '../repository/bulk.ts'
 import type { RecordRepository, SoftDeletes } from '../repository/repository.ts'
 import type { BulkRequest } from './bulk/bulk-request.ts'
 import type { Photo, PhotoModel } from './photo-model.ts'

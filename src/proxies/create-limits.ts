@@ -1,7 +1,7 @@
 import { MemoryLimiter } from '../limits/memory/memory-limiter.ts'
 import type { Call, RateLimiter } from '../limits/rate-limiter.ts'
 import { expected, type Mistake, mistakesError, withDefaults } from '../limits/read-rules.ts'
-import { RefusalMemory } from '../limits/refusal-memory.ts'
+import { RefusalCache } from '../limits/refusal-cache.ts'
 import { Breaker } from '../limits/upstash/breaker.ts'
 import { FailoverLimiter, type OutageMode } from '../limits/upstash/failover-limiter.ts'
 import { createRedis, type RedisSettings } from '../limits/upstash/redis-client.ts'
@@ -61,7 +61,7 @@ export function createLimits(settings: LimitsSettings): Limits {
   const failover = new FailoverLimiter({ shared, local: new MemoryLimiter(), breaker, outage })
 
   return {
-    limiter: new RefusalMemory(failover),
+    limiter: new RefusalCache(failover),
     cache: redisCache(redis, breaker),
 
     async ping() {

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { bulkIds } from '../http/resource/bulk.ts'
+import { bulkIds } from '../repository/bulk.ts'
 import { boolean, id, timestamp } from '../repository/rules.ts'
 
 const create = z

@@ -4,7 +4,7 @@ import type { Binding } from '../http/context.ts'
 import { apiProblems, emptyAnswer, envelope, jsonAnswer } from '../http/openapi/answers.ts'
 import { newRoutes, type Routes } from '../http/routes.ts'
 import { addTypedRoute, defineRoute } from '../http/typed-route.ts'
-import type { LimitDescription } from '../limits/describe-limits.ts'
+import type { LimitDescription } from '../plans/describe-limits.ts'
 import type { UserRepository } from './user-repository.ts'
 
 interface Dependencies {

@@ -1,6 +1,6 @@
 // The photos that a form has selected, and the work on them in bulk calls.
 import { z } from 'zod'
-import { type BulkResult, MAX_BULK_IDS } from '../http/resource/bulk.ts'
+import { type BulkResult, MAX_BULK_IDS } from '../repository/bulk.ts'
 import { id } from '../repository/rules.ts'
 import { validate } from '../repository/validator.ts'
 import type { PageContext } from './context.ts'

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { hashOfUser } from '../../src/admin/override-table.ts'
+import { hashOfUser } from '../../src/auth/override-table.ts'
 import { everyPage, objectKeys, operatorOf, signUp, statusCounts } from '../support/api.ts'
 import { uniqueJpeg } from '../support/images.ts'
 import { useWorker } from '../support/worker.ts'

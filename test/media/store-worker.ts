@@ -1,9 +1,9 @@
 // The image store on its own in workerd, with a deadline short enough for a test to wait out.
 
 import { RequestReader } from '../../src/http/body/request-reader.ts'
-import { memoryBudget } from '../../src/limits/memory-budget.ts'
 import { ImageStore } from '../../src/media/store/image-store.ts'
 import { uploadBody } from '../../src/photos/upload/upload-request.ts'
+import { memoryBudget } from '../../src/turns/memory-budget.ts'
 
 async function* failingAfter(chunks, limit) {
   let length = 0

@@ -1,7 +1,8 @@
 // Runs the step `storeBytes` on an upload that is no request: the objects under `pieces/`, in order.
-import { memoryBudget } from '../../src/limits/memory-budget.ts'
+
 import { ImageStore } from '../../src/media/store/image-store.ts'
 import { storeBytes } from '../../src/photos/upload/create-photo.ts'
+import { memoryBudget } from '../../src/turns/memory-budget.ts'
 
 export default {
   async fetch(_request, { PHOTOS: bucket, IMAGES }) {

@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest'
 import { MemoryLimiter } from '../../src/limits/memory/memory-limiter.ts'
 import { limitHeaders } from '../../src/limits/rate-limit-headers.ts'
-import { RefusalMemory } from '../../src/limits/refusal-memory.ts'
+import { RefusalCache } from '../../src/limits/refusal-cache.ts'
 import { rateLimited } from '../../src/proxies/rate-limited.ts'
 
 const WRITES = { name: 'writes', max: 10, window: '10m', refund: false }
@@ -17,7 +17,7 @@ function setUp(rules, calls = { change: (cost) => cost }) {
   const onStatus = vi.fn()
   const albums = rateLimited(
     { add: async () => {}, remove: async () => {}, change: work },
-    { name: 'albums', user: 'ada', limiter: new RefusalMemory(memory), rules, calls, onStatus },
+    { name: 'albums', user: 'ada', limiter: new RefusalCache(memory), rules, calls, onStatus },
   )
 
   const headers = () => limitHeaders(onStatus.mock.lastCall[0])

@@ -1,5 +1,5 @@
 import type { MiddlewareHandler } from 'hono'
-import { WaitingLine } from '../../lib/waiting-line.ts'
+import { Semaphore } from '../../lib/semaphore.ts'
 import type { HttpEnv } from '../context.ts'
 import { READ_BYTES } from './request-reader.ts'
 
@@ -12,7 +12,7 @@ const MAX_PAUSE_MS = 500
 const MAX_HOLD_MS = 5000
 
 /** Anyone can be refused, even without a token. So only a few such bodies at once get a large buffer. */
-const largeBuffers = new WaitingLine({
+const largeBuffers = new Semaphore({
   mayStart: ({ used }) => used < 16,
   patienceMs: 0,
   refusal: () => new Error('No large buffer is free'),

@@ -1,6 +1,6 @@
 import { BusyError, UnavailableError } from '../../errors.ts'
 import { BoundedMap } from '../../lib/bounded-map.ts'
-import type { WaitingLine } from '../../lib/waiting-line.ts'
+import type { Semaphore } from '../../lib/semaphore.ts'
 import { isVideo } from '../image-type.ts'
 import type { Rendition } from '../object-paths.ts'
 import { provenanceOf } from '../store/provenance.ts'
@@ -28,7 +28,7 @@ const SEARCH_BYTES = 3_000_000
 export interface RenditionParts {
   readonly storage: Storage
   readonly renderer: Renderer
-  readonly memory: WaitingLine
+  readonly memory: Semaphore
 }
 
 export interface PhotoObjects {

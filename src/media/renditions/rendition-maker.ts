@@ -1,6 +1,6 @@
 import { BusyError, DomainError } from '../../errors.ts'
 import { BoundedMap } from '../../lib/bounded-map.ts'
-import { WaitingLine } from '../../lib/waiting-line.ts'
+import { Semaphore } from '../../lib/semaphore.ts'
 import { MAX_LINK_LIFETIME_MS } from '../image-links.ts'
 import { isVideo } from '../image-type.ts'
 import { noRenditionPath, originalPath, type Rendition, renditionPath } from '../object-paths.ts'
@@ -52,7 +52,7 @@ export class RenditionMaker {
   readonly #renderer: PhotoRenderer
   /** The `version` of each young rendition that this isolate has checked. */
   readonly #settled = new BoundedMap<string, true>(MAX_SETTLED)
-  readonly #turns = new WaitingLine({
+  readonly #turns = new Semaphore({
     mayStart: ({ held }) => held === 0,
     patienceMs: PATIENCE_MS,
     refusal: () => new BusyError('This image is still being made.'),

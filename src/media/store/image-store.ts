@@ -1,4 +1,4 @@
-import type { WaitingLine } from '../../lib/waiting-line.ts'
+import type { Semaphore } from '../../lib/semaphore.ts'
 import type { ImageType } from '../image-type.ts'
 import type { ImageMetadata } from '../metadata/image-metadata.ts'
 import { readMetadata } from '../metadata/scanner.ts'
@@ -30,7 +30,7 @@ interface ImageStoreOptions {
   /** How long one call to either service may take. The largest carries 5 MiB or a resize. */
   readonly timeoutMs: number
   /** The isolate's memory budget. */
-  readonly memory: WaitingLine
+  readonly memory: Semaphore
 }
 
 export interface ListedOriginal {
@@ -49,7 +49,7 @@ export class ImageStore {
   readonly guestReader: ImageReader
   readonly marks: BucketMarks
   readonly pieces: Pieces
-  readonly memory: WaitingLine
+  readonly memory: Semaphore
   readonly #renderer: Renderer
   readonly #maker: RenditionMaker
   readonly #storage: Storage

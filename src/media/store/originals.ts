@@ -1,6 +1,6 @@
 // An original's way into the bucket, and the way back from it to all that its upload told.
 import { DomainError, UnavailableError } from '../../errors.ts'
-import type { WaitingLine } from '../../lib/waiting-line.ts'
+import type { Semaphore } from '../../lib/semaphore.ts'
 import { type ImageType, SNIFF_LENGTH, sniff } from '../image-type.ts'
 import { detailsPath, originalPath } from '../object-paths.ts'
 import { ObjectWriter } from './object-writer.ts'
@@ -11,7 +11,7 @@ import { present, type Storage } from './storage.ts'
 
 interface Services {
   readonly storage: Storage
-  readonly memory: WaitingLine
+  readonly memory: Semaphore
 }
 
 export interface StoreOptions {

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { bulkIds } from '../../http/resource/bulk.ts'
+import { bulkIds } from '../../repository/bulk.ts'
 import { plainText } from '../../repository/text.ts'
 import { changeable, checkPairs, tags } from '../photo-validator.ts'
 

@@ -1,9 +1,9 @@
 import { jsonBody } from '../../http/body/json-body.ts'
 import type { Binding } from '../../http/context.ts'
-import { apiProblems, emptyAnswer, jsonAnswer } from '../../http/openapi/answers.ts'
-import { bulkEnvelope } from '../../http/resource/bulk.ts'
+import { apiProblems, emptyAnswer, envelope, jsonAnswer } from '../../http/openapi/answers.ts'
 import type { Routes } from '../../http/routes.ts'
 import { addTypedRoute, defineRoute } from '../../http/typed-route.ts'
+import { bulkResult } from '../../repository/bulk.ts'
 import type { PhotoRepository } from '../photo-repository.ts'
 import { bulkRequest } from './bulk-request.ts'
 
@@ -16,7 +16,7 @@ const changePhotos = defineRoute({
   description: 'One transaction. Each id is charged as one call of the single method, all or none.',
   body: jsonBody('ChangePhotosBody', bulkRequest),
   responses: {
-    200: jsonAnswer('What became of each id', bulkEnvelope),
+    200: jsonAnswer('What became of each id', envelope('BulkResult', bulkResult)),
     ...apiProblems(400, 408, 413, 415, 422),
   },
 })

@@ -1,8 +1,8 @@
 // How large a file may be. That depends on whether it is a video, which only its first bytes tell.
 import { DomainError } from '../../errors.ts'
 import type { ArrivingBytes } from '../../limits/bill.ts'
-import type { Plan } from '../../limits/plans.ts'
 import { isVideo, sniff } from '../../media/image-type.ts'
+import type { Plan } from '../../plans/plan.ts'
 import type { UploadBody } from './upload.ts'
 
 type SizeLimits = Pick<Plan, 'maxPhotoBytes' | 'maxVideoBytes'>

@@ -1,6 +1,6 @@
 import type { FC } from 'hono/jsx'
 import type { Album } from '../../albums/album-model.ts'
-import { MAX_BULK_IDS } from '../../http/resource/bulk.ts'
+import { MAX_BULK_IDS } from '../../repository/bulk.ts'
 import type { Share } from '../../shares/share-model.ts'
 import type { Failure } from '../failure.ts'
 import { formatClock, formatCount } from '../format.ts'

@@ -1,7 +1,7 @@
 import { z } from 'zod'
-import type { ImageStore } from '../../media/store/image-store.ts'
-import type { Database } from '../../repository/drizzle/database.ts'
-import { boolean } from '../../repository/rules.ts'
+import type { ImageStore } from '../media/store/image-store.ts'
+import type { Database } from '../repository/drizzle/database.ts'
+import { boolean } from '../repository/rules.ts'
 
 /** In order. Erasures are first, so that no photo is given back to an account that then goes. */
 export const STAGES = ['erasures', 'photos', 'cursors'] as const

@@ -1,12 +1,12 @@
 import { and, eq, sql } from 'drizzle-orm'
-import { inBatches } from '../../lib/batches.ts'
-import { ERASED_USER, type ErasureMark } from '../../media/store/bucket-marks.ts'
-import { deletions } from '../../photos/deletion-table.ts'
-import { type Database, run } from '../../repository/drizzle/database.ts'
-import { DrizzleStore } from '../../repository/drizzle/drizzle-store.ts'
-import { users } from '../../schema/user-table.ts'
-import { eraseSomeRows } from '../../users/erase-rows.ts'
-import type { StageInput, StageResult } from './step.ts'
+import { inBatches } from '../lib/batches.ts'
+import { ERASED_USER, type ErasureMark } from '../media/store/bucket-marks.ts'
+import { deletions } from '../photos/deletion-table.ts'
+import { type Database, run } from '../repository/drizzle/database.ts'
+import { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
+import { users } from '../schema/user-table.ts'
+import { eraseSomeRows } from '../users/erase-rows.ts'
+import type { StageInput, StageResult } from './recovery-step.ts'
 
 const A_STEP = { batches: 100, ms: 20_000 }
 

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest'
-import { Pacer } from '../../src/limits/pacer.ts'
+import { Pacer } from '../../src/turns/pacer.ts'
 
 const RUN_MS = 100_000
 const NETWORK_MS = 40

@@ -1,6 +1,6 @@
-import type { Plan } from './plans.ts'
-import type { Unit } from './rate-limit-rules.ts'
-import type { RateLimiter } from './rate-limiter.ts'
+import type { Unit } from '../limits/rate-limit-rules.ts'
+import type { RateLimiter } from '../limits/rate-limiter.ts'
+import type { Plan } from './plan.ts'
 
 export interface LimitDescription {
   readonly method: string

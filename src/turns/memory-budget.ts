@@ -1,5 +1,5 @@
 import { BusyError } from '../errors.ts'
-import { WaitingLine } from '../lib/waiting-line.ts'
+import { Semaphore } from '../lib/semaphore.ts'
 
 /** Half of an isolate's 128 MB. The rest is for the code, small requests and garbage. */
 const BUDGET_BYTES = 64_000_000
@@ -11,8 +11,8 @@ const BUDGET_BYTES = 64_000_000
  * A holder's first claim only has to fit. A further one must leave as much free as the holder would
  * then have. So one user gets half at most, and each gets less as the budget fills.
  */
-export function memoryBudget(patienceMs: number): WaitingLine {
-  return new WaitingLine({
+export function memoryBudget(patienceMs: number): Semaphore {
+  return new Semaphore({
     mayStart({ size, held, used }) {
       const left = BUDGET_BYTES - used - size
       return left >= (held === 0 ? 0 : held + size)

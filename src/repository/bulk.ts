@@ -1,7 +1,6 @@
 // What the calls that take many ids have in common.
 import { z } from 'zod'
-import { id } from '../../repository/rules.ts'
-import { envelope } from '../openapi/answers.ts'
+import { id } from './rules.ts'
 
 export const MAX_BULK_IDS = 1000
 
@@ -11,7 +10,7 @@ export const bulkIds = z
   .max(MAX_BULK_IDS, `may hold ${MAX_BULK_IDS} ids at most`)
   .overwrite((ids) => [...new Set(ids)])
 
-const bulkResult = z
+export const bulkResult = z
   .object({
     done: z.array(z.uuid()).describe('Done now, or before'),
     missing: z.array(z.uuid()).describe('Those for which the single call would be 404'),
@@ -19,8 +18,6 @@ const bulkResult = z
   .meta({ id: 'BulkResult' })
 
 export type BulkResult = z.output<typeof bulkResult>
-
-export const bulkEnvelope = envelope('BulkResult', bulkResult)
 
 /** Both lists keep the order that was asked for. */
 export function resultOf(asked: readonly string[], found: readonly string[]): BulkResult {

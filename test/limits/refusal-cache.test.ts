@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest'
 import { MemoryLimiter } from '../../src/limits/memory/memory-limiter.ts'
-import { RefusalMemory } from '../../src/limits/refusal-memory.ts'
+import { RefusalCache } from '../../src/limits/refusal-cache.ts'
 import { METHOD, rules } from './support.ts'
 
 const oneCall = { name: 'uploads', unit: 'calls', max: 1, window: '10s' }
@@ -10,7 +10,7 @@ const wait = (ms) => vi.setSystemTime(Date.now() + ms)
 /** A memory whose user has spent their one call. `asked` counts the decisions since. */
 async function spent() {
   const shared = new MemoryLimiter()
-  const memory = new RefusalMemory(shared)
+  const memory = new RefusalCache(shared)
   const admission = await memory.charge(call)
 
   return { shared, memory, admission, asked: vi.spyOn(shared, 'charge') }

@@ -1,7 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm'
 import { boolean, index, integer, jsonb, pgTable, text } from 'drizzle-orm/pg-core'
-import type { Override } from '../auth/overrides.ts'
 import { instant } from '../repository/columns.ts'
+import type { Override } from './overrides.ts'
 
 /** What an operator has set for a user. It has no foreign key: it may come first, and stays after. */
 export const overrides = pgTable(

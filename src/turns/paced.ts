@@ -1,5 +1,5 @@
-import type { Pacer } from '../limits/pacer.ts'
-import { intercept } from './intercept.ts'
+import { intercept } from '../proxies/intercept.ts'
+import type { Pacer } from './pacer.ts'
 
 interface PacedOptions {
   readonly pacer: Pacer

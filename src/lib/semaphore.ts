@@ -47,7 +47,7 @@ interface Holder {
  * Shares something between the requests of an isolate: its memory, or a turn. Whoever holds least
  * goes first. No request depends on another's life, since each watches the line on its own timer.
  */
-export class WaitingLine {
+export class Semaphore {
   readonly #holders = new Map<string, Holder>()
   readonly #options: LineOptions
   #used = 0

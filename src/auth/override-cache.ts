@@ -1,10 +1,10 @@
 import { eq, gt, sql } from 'drizzle-orm'
-import { NO_OVERRIDE, type Override } from '../auth/overrides.ts'
 import { BoundedMap } from '../lib/bounded-map.ts'
 import { fromBase64, viewOf } from '../lib/bytes.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
 import { databaseLife } from '../schema/installation-table.ts'
 import { hashOfUser, overrideColumns, overrides } from './override-table.ts'
+import { NO_OVERRIDE, type Override } from './overrides.ts'
 
 /** So a change holds everywhere within a minute, with time to spare for the write itself. */
 const MAX_AGE_MS = 50_000

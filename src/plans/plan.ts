@@ -1,4 +1,4 @@
-import type { Rule } from './rate-limit-rules.ts'
+import type { Rule } from '../limits/rate-limit-rules.ts'
 
 export interface Plan {
   readonly name: string

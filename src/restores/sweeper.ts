@@ -4,7 +4,7 @@ import type { ImageStore, ListedOriginal } from '../media/store/image-store.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
 import { databaseIdentity, installation } from '../schema/installation-table.ts'
 import { photos } from '../schema/photo-table.ts'
-import type { Installation, InstallationRow } from './installation.ts'
+import type { Installation, InstallationRow } from './guard.ts'
 import { asTable, isOrphan } from './orphans.ts'
 
 const PAGE_SIZE = 1000

@@ -2,21 +2,16 @@
 // repeat, while users go on working. The job stays stopped from the first step until the last.
 import { desc, gt } from 'drizzle-orm'
 import { z } from 'zod'
-import { DomainError } from '../../errors.ts'
-import {
-  CHECK_SETTINGS,
-  Installation,
-  mismatch,
-  type Standing,
-} from '../../housekeeping/installation.ts'
-import type { ImageStore } from '../../media/store/image-store.ts'
-import { type Database, run } from '../../repository/drizzle/database.ts'
-import { installation } from '../../schema/installation-table.ts'
-import { photos } from '../../schema/photo-table.ts'
-import { users } from '../../schema/user-table.ts'
-import { endCursors } from '../../sync/end-cursors.ts'
-import { repeatErasures } from './erasures.ts'
-import { matchPhotos } from './photos.ts'
+import { DomainError } from '../errors.ts'
+import type { ImageStore } from '../media/store/image-store.ts'
+import { type Database, run } from '../repository/drizzle/database.ts'
+import { installation } from '../schema/installation-table.ts'
+import { photos } from '../schema/photo-table.ts'
+import { users } from '../schema/user-table.ts'
+import { endCursors } from '../sync/end-cursors.ts'
+import { CHECK_SETTINGS, Installation, mismatch, type Standing } from './guard.ts'
+import { repeatErasures } from './recover-erasures.ts'
+import { matchPhotos } from './recover-photos.ts'
 import {
   NO_COUNTS,
   type RecoveryRequest,
@@ -24,7 +19,7 @@ import {
   STAGES,
   type StageInput,
   type StageResult,
-} from './step.ts'
+} from './recovery-step.ts'
 
 const USERS_A_STEP = 1000
 

@@ -1,5 +1,5 @@
 import { BusyError } from '../errors.ts'
-import { WaitingLine } from '../lib/waiting-line.ts'
+import { Semaphore } from '../lib/semaphore.ts'
 
 /** So one user never holds more than this many of Postgres's connections from an isolate. */
 const CALLS_AT_ONCE = 4
@@ -24,7 +24,7 @@ const MAX_USERS = 2000
  * alone in the isolate can make slow calls one after another with no pause.
  */
 export class Pacer {
-  readonly #turns: WaitingLine
+  readonly #turns: Semaphore
   /** By user, the time at which their share will have paid for their slow calls. */
   readonly #paidAt = new Map<string, number>()
   #quickestMs = Number.POSITIVE_INFINITY
@@ -33,7 +33,7 @@ export class Pacer {
   #otherSeenAt = Number.NEGATIVE_INFINITY
 
   constructor(patienceMs: number) {
-    this.#turns = new WaitingLine({
+    this.#turns = new Semaphore({
       mayStart: ({ held }) => held < CALLS_AT_ONCE,
       patienceMs,
       refusal: () => new BusyError('Too many of your requests are waiting.'),

@@ -10,7 +10,7 @@ import {
 } from './rate-limiter.ts'
 
 /** Also the longest that a refund or reset made elsewhere can go unseen here. */
-const MEMORY_MS = 1000
+const TTL_MS = 1000
 
 const MAX_NOTES = 2000
 
@@ -22,7 +22,7 @@ interface Note {
 }
 
 /** Repeats a refusal for a moment, so that a client stuck in a loop costs one trip a second. */
-export class RefusalMemory implements RateLimiter {
+export class RefusalCache implements RateLimiter {
   readonly #notes = new BoundedMap<string, Note>(MAX_NOTES)
   readonly #limiter: RateLimiter
 
@@ -67,7 +67,7 @@ export class RefusalMemory implements RateLimiter {
       known.call.mayOverdraw === call.mayOverdraw
     if (isSameCall && Date.now() < known.until) return known
 
-    const note = { call, until: Date.now() + MEMORY_MS }
+    const note = { call, until: Date.now() + TTL_MS }
     this.#notes.set(id, note)
     return note
   }

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest'
-import { memoryBudget } from '../../src/limits/memory-budget.ts'
+import { memoryBudget } from '../../src/turns/memory-budget.ts'
 
 const MB = 1_000_000
 const PATIENCE_MS = 10_000
