@@ -1,4 +1,5 @@
 import {
+  type NeonDbError,
   type NeonQueryFunction,
   type NeonQueryPromise,
   neon,
@@ -38,10 +39,13 @@ export function connectDatabase(settings: DatabaseSettings): Database {
 }
 
 /** The driver's `fetch` is shared by all clients, so each request brings its own bounds. */
-type BoundedRequest = RequestInit & Pick<DatabaseSettings, 'maxAnswerBytes'>
+interface BoundedRequest extends RequestInit, Pick<DatabaseSettings, 'maxAnswerBytes'> {
+  onSend?(): void
+}
 
 async function fetchWithinSize(url: string, request: BoundedRequest): Promise<Response> {
-  const { maxAnswerBytes, ...init } = request
+  const { maxAnswerBytes, onSend, ...init } = request
+  onSend?.()
   const response = await fetch(url, init)
   return maxAnswerBytes === undefined ? response : withinSize(response, maxAnswerBytes)
 }
@@ -68,10 +72,22 @@ function withBounds(
 
   async function batch(queries: Queries, options?: object): Promise<unknown[]> {
     const deadline = query(SET_DEADLINE, [timeoutMs, timeoutMs + 100])
-    const fetchOptions: BoundedRequest = { signal: AbortSignal.timeout(timeoutMs), maxAnswerBytes }
+    let isSent = false
+    const fetchOptions: BoundedRequest = {
+      signal: AbortSignal.timeout(timeoutMs),
+      maxAnswerBytes,
+      onSend: () => {
+        isSent = true
+      },
+    }
 
-    const [, ...results] = await transaction([deadline, ...queries], { ...options, fetchOptions })
-    return results
+    try {
+      const [, ...results] = await transaction([deadline, ...queries], { ...options, fetchOptions })
+      return results
+    } catch (cause) {
+      // An answer that breaks off, or is not Neon's, fails with a plain error, just as a bug does.
+      throw isSent && !isFromDriver(cause) ? new UnavailableError('database', { cause }) : cause
+    }
   }
 
   // A query is sent only when it is awaited, since Drizzle also builds its batches from these.
@@ -87,18 +103,10 @@ function withBounds(
 const PASSING_STATE = /^(08|25006|25P04|28|3D|40|53|55P03|57|58)/
 const CANCELLED = '57014'
 
-interface DriverError {
-  readonly message: string
-  readonly code?: unknown
-  readonly constraint?: string
-  readonly hint?: string
-  /** What `fetch` threw. */
-  readonly sourceError?: unknown
-}
-
 /**
  * Awaits a query or batch. The drivers' errors quote SQL and parameters, so none is let through:
  * an outage becomes `UnavailableError`, and a refused statement an error with its SQLSTATE alone.
+ * Any other error is a bug in building the query or in mapping its rows, and keeps its stack.
  *
  * `ifCancelled` is for a batch that has set itself a shorter time limit than the deadline.
  */
@@ -109,12 +117,18 @@ export async function run<Result>(
   try {
     return await query
   } catch (thrown) {
-    const error = (thrown instanceof DrizzleQueryError ? thrown.cause : thrown) as DriverError
+    const error = thrown instanceof DrizzleQueryError ? thrown.cause : thrown
+    if (!isFromDriver(error)) throw error
     throw ifCancelled && error.code === CANCELLED ? ifCancelled() : withoutSql(error)
   }
 }
 
-function withoutSql(error: DriverError): Error {
+/** By name, since a caller's own client may come from another copy of the driver. */
+function isFromDriver(error: unknown): error is NeonDbError {
+  return error instanceof Error && error.name === 'NeonDbError'
+}
+
+function withoutSql(error: NeonDbError): Error {
   const { code, constraint, hint, message, sourceError } = error
   if (sourceError instanceof DomainError) return sourceError
   if (code === REFUSED) return refusalOf(hint, message)
