@@ -1,7 +1,14 @@
+import { sql } from 'drizzle-orm'
 import type { Permission } from '../auth/scopes.ts'
+import { checkProvider } from '../auth/tokens.ts'
+import type { Config } from '../config/config.ts'
+import type { ImageStore } from '../media/store/image-store.ts'
 import type { Access } from '../proxies/authorized.ts'
+import type { Limits } from '../proxies/create-limits.ts'
+import { type Database, run } from '../repository/drizzle/database.ts'
+import { recover } from '../restores/recover.ts'
 import type { RecoveryRequest, RecoveryStep } from '../restores/recovery-step.ts'
-import type { Status } from './status.ts'
+import { readStatus, type Status } from './status.ts'
 
 /** What an operator does to the installation as a whole. */
 export interface Operations {
@@ -13,4 +20,24 @@ export interface Operations {
 export const OPERATIONS_ACCESS: Access<Operations, Permission> = {
   status: 'operator',
   recover: 'operator',
+}
+
+export function createOperations(
+  db: Database,
+  limits: Limits,
+  images: ImageStore,
+  { auth: { provider }, warnings }: Config,
+): Operations {
+  const pings = {
+    database: () => run(db.execute(sql`select`)),
+    limiter: () => limits.ping(),
+    storage: () => images.ping(),
+    images: () => images.pingImages(),
+    ...(provider && { identityProvider: () => checkProvider(provider) }),
+  }
+
+  return {
+    status: () => readStatus({ db, images, warnings, pings }),
+    recover: (request) => recover(db, images, request),
+  }
 }

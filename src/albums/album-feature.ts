@@ -21,5 +21,14 @@ export const albumFeature: Feature<AlbumRepository, AlbumModel> = {
     removePhoto: [WRITES],
   }),
 
+  costs: () => ({
+    calls: {
+      changePhotos: (_id, { add, remove }) => ({
+        addPhoto: add.length,
+        removePhoto: remove.length,
+      }),
+    },
+  }),
+
   sync: { type: 'album', model: albumModel, presenter: () => albumPresenter },
 }

@@ -1,7 +1,7 @@
 import { GiB, MiB } from '../lib/bytes.ts'
 import { generatedLimits } from '../limits/built-in-plans.ts'
 import type { RuleSpec } from '../limits/rate-limit-rules.ts'
-import type { BuiltInPlanName, Features } from './feature.ts'
+import { type BuiltInPlanName, byMethod, type Features } from './feature.ts'
 import { LARGEST_VIDEO_BYTES } from './parse-plans.ts'
 
 /** The plans in force when `PLANS` is not set, in the form that `parsePlans` reads. */
@@ -25,8 +25,5 @@ export function builtInPlans(features: Features): Record<BuiltInPlanName, object
 
 /** Every feature's rules on one plan, by `repository.method`. */
 function limitsOn(plan: BuiltInPlanName, features: Features): Record<string, readonly RuleSpec[]> {
-  const declared = Object.entries(features).flatMap(([name, { limits }]) =>
-    Object.entries(limits?.(plan) ?? {}).map(([method, rules]) => [`${name}.${method}`, rules]),
-  )
-  return { ...Object.fromEntries(declared), ...generatedLimits() }
+  return { ...byMethod(features, ({ limits }) => limits?.(plan)), ...generatedLimits() }
 }

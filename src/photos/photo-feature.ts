@@ -6,9 +6,11 @@ import { GiB, MiB } from '../lib/bytes.ts'
 import { WRITES } from '../limits/built-in-plans.ts'
 import type { RuleSpec } from '../limits/rate-limit-rules.ts'
 import { photos } from '../schema/photo-table.ts'
+import { callsOf } from './bulk/bulk-request.ts'
 import { type PhotoModel, photoModel } from './photo-model.ts'
 import { photoPresenter, SHOWN_COLUMNS } from './photo-presenter.ts'
 import type { PhotoRepository } from './photo-repository.ts'
+import { chargedSize, renditionSize } from './upload/sizes.ts'
 
 const FREE_UPLOADS: readonly RuleSpec[] = [
   { name: 'uploads', max: 10, window: '10m' },
@@ -59,6 +61,24 @@ export const photoFeature: Feature<PhotoRepository, PhotoModel> = {
     forceDelete: [WRITES],
     emptyTrash: [WRITES],
   }),
+
+  costs: (plan) => ({
+    bytes: {
+      create: ({ body }) => chargedSize(body, plan),
+      setRendition: (_id, _rendition, body) => renditionSize(body),
+    },
+    calls: { bulk: callsOf },
+    refundWhen: { create: ({ duplicate }) => duplicate },
+  }),
+
+  cache: {
+    methods: { stats: 60_000 },
+    key: (repository) => repository.getCriteria(),
+    // Each search has an entry of its own, so without this one user could fill Redis.
+    maxLength: 32_000,
+  },
+
+  unpaced: ['create', 'setRendition'],
 
   sync: {
     type: 'photo',

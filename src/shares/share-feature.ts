@@ -7,3 +7,6 @@ export const shareFeature: Feature<ShareRepository> = {
   access: CRUD_ACCESS,
   limits: () => ({ create: [WRITES], delete: [WRITES] }),
 }
+
+/** The methods of `Gallery` that take a turn. An image's one look-up needs none. */
+export const PACED_FOR_GUESTS = ['page', 'photo'] as const

@@ -1,7 +1,5 @@
-import type { Permission } from '../../../auth/scopes.ts'
 import { DomainError } from '../../../errors.ts'
 import type { RequestReader } from '../../../http/body/request-reader.ts'
-import type { Access } from '../../../proxies/authorized.ts'
 import type { ResumableUpload } from './upload-table.ts'
 
 /** Some of a file's bytes, as one request brings them. */
@@ -14,10 +12,7 @@ export interface Announcement {
   readonly chunk?: UploadChunk
 }
 
-/**
- * A second way into the photo repository, behind the same proxies and under the same name. So its
- * `create` is `photos.create`. No plan can name the other methods.
- */
+/** A second way into the photo repository, behind the same proxies and under the same name. */
 export interface ResumableUploads {
   create(announcement: Announcement): Promise<ResumableUpload>
   findUpload(id: string): Promise<ResumableUpload>
@@ -27,14 +22,6 @@ export interface ResumableUploads {
   appendToUpload(id: string, offset: number, chunk: UploadChunk): Promise<ResumableUpload>
   /** It never deletes a photo. */
   endUpload(id: string): Promise<void>
-}
-
-export const RESUMABLE_ACCESS: Access<ResumableUploads, Permission> = {
-  create: 'photos:write',
-  findUpload: 'photos:read',
-  resumeUpload: 'photos:read',
-  appendToUpload: 'photos:write',
-  endUpload: 'photos:write',
 }
 
 export class OffsetConflict extends DomainError {

@@ -1,0 +1,93 @@
+// Which proxies stand around a repository, and in what order. Each function starts from the inside.
+import type { Caller, Principal, Trace } from './auth/principal.ts'
+import { explainRefusal, type Permission } from './auth/scopes.ts'
+import type { Feature } from './config/feature.ts'
+import type { Rule } from './limits/rate-limit-rules.ts'
+import { rulesFor } from './plans/plan.ts'
+import { type Access, authorized } from './proxies/authorized.ts'
+import { cached } from './proxies/cached.ts'
+import type { Limits } from './proxies/create-limits.ts'
+import type { AsyncMethod, ByMethod } from './proxies/intercept.ts'
+import { logged } from './proxies/logged.ts'
+import { rateLimited } from './proxies/rate-limited.ts'
+import { SHORTHANDS } from './repository/shorthands.ts'
+import type { Gallery } from './shares/guest/gallery.ts'
+import { PACED_FOR_GUESTS } from './shares/share-feature.ts'
+import { paced } from './turns/paced.ts'
+import type { Pacer } from './turns/pacer.ts'
+
+/** What the proxies of all callers share. */
+export interface Shared extends Pick<Limits, 'limiter' | 'cache'> {
+  readonly pacer: Pacer
+}
+
+/**
+ * For a user: logged(authorized(rateLimited(paced(cached(repository))))). So a call that is
+ * forbidden is not charged, and one that is refused takes no turn.
+ */
+export function guarded<Contract extends object>(
+  binding: string,
+  repository: Contract,
+  feature: Feature<Contract>,
+  { user, trace }: Caller,
+  { limiter, cache, pacer }: Shared,
+): Contract {
+  const { countsAs: name = binding, access, costs, cache: caching, unpaced = [] } = feature
+  let proxied = repository
+
+  if (caching) {
+    const key = (subject: Contract): unknown => [user.id, caching.key(subject)]
+    proxied = cached(proxied, { ...caching, name, cache, key })
+  }
+
+  // A shorthand's turn is that of the calls which it makes.
+  const exempt: readonly string[] = [...SHORTHANDS, ...unpaced]
+  const methods = Object.keys(access).filter((method) => !exempt.includes(method))
+  proxied = paced(proxied, { pacer, user: user.id, methods })
+
+  proxied = rateLimited(proxied, {
+    ...costs?.(user.plan),
+    name,
+    user: user.id,
+    limiter,
+    rules: rulesFor(user.plan, name) as ByMethod<Contract, readonly Rule[]>,
+    shorthands: SHORTHANDS as readonly string[] as AsyncMethod<Contract>[],
+    onStatus: (statuses) => {
+      trace.limits = statuses
+    },
+  })
+
+  return supervised(name, proxied, access, user, trace)
+}
+
+/** For the operator and the job, who have no plan: logged(authorized(repository)). */
+export function supervised<Contract extends object>(
+  name: string,
+  repository: Contract,
+  requires: Access<Contract, Permission>,
+  { permissions }: Principal,
+  trace: Trace,
+): Contract {
+  const allowed = authorized(repository, {
+    requires,
+    granted: permissions,
+    explain: explainRefusal,
+    forbidUnlisted: true,
+  })
+  return traced(name, allowed, trace)
+}
+
+/** For the guests of one share, who take turns among themselves: logged(paced(gallery)). */
+export function forGuests(
+  gallery: Gallery,
+  token: string,
+  trace: Trace,
+  { pacer }: Shared,
+): Gallery {
+  const proxied = paced(gallery, { pacer, user: `guests of ${token}`, methods: PACED_FOR_GUESTS })
+  return traced('gallery', proxied, trace)
+}
+
+function traced<Contract extends object>(name: string, subject: Contract, trace: Trace): Contract {
+  return logged(subject, { name, onCall: (call) => trace.calls.push(call) })
+}
