@@ -17,7 +17,11 @@ beforeAll(async () => {
   root = (await checkOut(release)).root
 })
 
-const worker = useWorker(() => ({ entry: join(root, 'src/worker.ts'), vars: VARS }))
+const worker = useWorker(() => ({
+  entry: join(root, 'src/worker.ts'),
+  vars: VARS,
+  database: { ownServer: true },
+}))
 
 function save(name: string, value: unknown, indent = 2) {
   mkdirSync(release.folder, { recursive: true })
@@ -36,7 +40,7 @@ test(`record version ${release.version} from ${release.commit}`, async () => {
   const recordedAt = new Date().toISOString()
   save('stored', { commit: release.commit, recordedAt, vars: VARS, ...snapshot, held, answers })
   save('openapi', await (await worker.fetch('/openapi.json')).json(), 0)
-  save('surface', await surfaceOf(root))
+  save('surface', await surfaceOf(root, release))
 
   const templates = join(root, 'src/cli/generator/templates')
   cpSync(templates, join(release.folder, 'stubs'), { recursive: true })

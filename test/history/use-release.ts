@@ -1,9 +1,12 @@
-// A day in the life of a small installation, which leaves rows in every table, originals and a
-// rendition in the bucket, and each kind of limiter state in Redis.
+// A day in the life of a small installation, which leaves rows in every table, each kind of object
+// in the bucket, and each kind of limiter state in Redis.
 import { expect } from 'vitest'
+import { send } from '../released/requests.ts'
+import { everyRow } from '../released/snapshot.ts'
 import { formWith, sha256Of, signUp } from '../support/api.ts'
 import { jpegWith, picture, uniqueJpeg } from '../support/images.ts'
 import { visitor } from '../web/visitor.ts'
+import { pathOf, useLibrary } from './use-library.ts'
 
 /** The buckets drain so slowly that their figures do not move while a test runs. */
 export const VARS = {
@@ -19,6 +22,12 @@ export const VARS = {
         ],
         'photos.update': [{ name: 'edits', algorithm: 'bucket', max: 10, window: '366d' }],
         'albums.create': [{ name: 'albums', max: 3, window: '5m', ban: '1h' }],
+      },
+    },
+    studio: {
+      maxVideoBytes: 1_000_000,
+      limits: {
+        'shares.create': [{ name: 'shares', max: 5, window: '1d', refund: false }],
       },
     },
   },
@@ -66,6 +75,14 @@ export async function useRelease(worker) {
   await grace.photo()
   await grace.photo()
   await erased.photo()
+  await erased.album()
+  const library = await useLibrary(worker)
+
+  // The caption is too long for the object's metadata, so it gets an object of its own.
+  const backupRows = await everyRow(worker)
+  const lin = await signUp(worker, { sub: 'lin' })
+  const { id, caption } = await lin.photo(formWith(uniqueJpeg(), { caption: '湖'.repeat(700) }))
+
   const erasedFeed = (await erased.get('/api/changes')).meta.cursor
   await erased.delete('/api/me')
   await worker.scheduled()
@@ -75,6 +92,8 @@ export async function useRelease(worker) {
   outage.release()
 
   const held = {
+    ...library.held,
+    backup: { rows: backupRows, laterPhoto: { id, caption } },
     links: [
       await linkTo(worker, dusk.urls.original, `originals/${dusk.id}`),
       await linkTo(worker, drawing.urls.preview, `renditions/${drawing.id}/preview`),
@@ -84,6 +103,7 @@ export async function useRelease(worker) {
     cookie: await sessionOf(worker, ada),
     endOfGracesFeed: (await grace.get('/api/changes')).meta.cursor,
   }
+  for (const [url, key] of library.links) held.links.push(await linkTo(worker, url, key))
 
   async function secondPage(query) {
     const { meta } = await ada.get(`/api/photos?limit=1&${query}`)
@@ -104,17 +124,18 @@ export async function useRelease(worker) {
     ['the whole feed', ada, '/api/changes'],
     ['a sync cursor', ada, `/api/changes?since=${midFeed}`],
     ["an erased account's sync cursor", erased, `/api/changes?since=${erasedFeed}`],
-    ['known contents', ada, '/api/photos/check', { sha256 }],
+    ['known contents', ada, '/api/photos/check', { json: { sha256 } }],
     ['the statistics', ada, '/api/photos/stats'],
     ['usage and limits', ada, '/api/me'],
+    ...library.reads,
   ]
 
   const answers = []
-  for (const [about, user, path, json] of reads) {
-    const method = json ? 'POST' : 'GET'
-    const { status, body } = await user.request(method, path, { body: JSON.stringify(json) })
+  for (const [about, user, path, { json, headers } = {}] of reads) {
+    const request = { user: user.id, method: json ? 'POST' : 'GET', path, json, headers }
+    const { status, body } = await send(worker, request)
     const lasting = status === 200 ? body : { code: body.code }
-    answers.push({ about, user: user.id, method, path, json, status, body: lasting })
+    answers.push({ about, ...request, status, body: lasting })
   }
   return { held, answers }
 }
@@ -125,7 +146,7 @@ async function linkTo(worker, url: string, key: string) {
 
   expect(response.status).toBe(200)
   const disposition = response.headers.get('content-disposition')
-  return { path: url.slice(worker.url.length), key, disposition }
+  return { path: pathOf(url), key, disposition }
 }
 
 async function refusalAt(user, path: string) {

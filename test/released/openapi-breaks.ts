@@ -1,4 +1,5 @@
 // Compares two OpenAPI documents by what they allow, however their schemas are named or nested.
+import { isDeepStrictEqual } from 'node:util'
 
 /** How a bound moves when it lets more values through: up (1) or down (-1). */
 const BOUNDS = { maximum: 1, maxLength: 1, maxItems: 1, minimum: -1, minLength: -1, minItems: -1 }
@@ -63,7 +64,8 @@ function* schemaBreaks(side: 'request' | 'answer', was, now, at) {
 
   for (const form of oldForms) {
     const heirs = newForms.filter((other) => isSameForm(form, other))
-    if (heirs.length > 0) yield* formBreaks(side, form, merged(heirs), at)
+    const alike = oldForms.filter((other) => isSameForm(form, other))
+    if (heirs.length > 0) yield* formBreaks(side, merged(alike), merged(heirs), at)
     else if (side === 'request' || form.type !== 'null') yield `${at} is no longer ${form.type}`
   }
 }
@@ -88,7 +90,11 @@ function* formBreaks(side, was, now, at) {
   if (looser.additionalProperties === false && stricter.additionalProperties !== false) {
     yield `${at} has another additionalProperties`
   }
-  if ('default' in was && was.default !== now.default) yield `${at} has another default`
+
+  // A list that is left out is empty, whether or not the document says so.
+  const { default: fallback = [] } = now
+  if ('default' in was && !isDeepStrictEqual(was.default, fallback))
+    yield `${at} has another default`
 
   for (const name of looser.required ?? []) {
     const change = side === 'request' ? 'is now required' : 'may now be missing'

@@ -60,6 +60,12 @@ describe('the comparison itself', () => {
     expect(breaksAfter(change)).toContainEqual(expect.stringContaining(message))
   })
 
+  test.each(RELEASES)('finds nothing between version $version and itself', (release) => {
+    const read = () => readBaseline(release, 'openapi')
+
+    expect(breaksBetween(read(), read())).toEqual([])
+  })
+
   test('allows what only adds', () => {
     const breaks = breaksAfter(({ paths, parameter, body, Photo, Problem }) => {
       paths['/api/tags'] = paths['/api/me']

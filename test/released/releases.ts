@@ -2,7 +2,10 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 
 /** Every release that later ones must stay true to. Each has a folder of baselines here. */
-export const RELEASES = [{ version: 1, commit: '283746c' }].map((release) => ({
+export const RELEASES = [
+  { version: 1, commit: '283746c' },
+  { version: 2, commit: 'adc09f9' },
+].map((release) => ({
   ...release,
   folder: join(import.meta.dirname, `v${release.version}`),
 }))

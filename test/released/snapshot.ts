@@ -8,15 +8,8 @@ import { firstMigrations } from '../support/cluster.ts'
 import { tempFolder } from '../support/shared.ts'
 
 export async function takeSnapshot(worker) {
-  const snapshot = { migrations: await appliedMigrations(worker), rows: {}, objects: [], redis: [] }
-
-  const tables = await worker.sql(
-    "select tablename from pg_tables where schemaname = 'public' order by tablename",
-  )
-  for (const { tablename } of tables) {
-    const rows = await worker.sql(`select to_json(t) as row from "${tablename}" t order by t`)
-    snapshot.rows[tablename] = rows.map(({ row }) => row)
-  }
+  const migrations = await appliedMigrations(worker)
+  const snapshot = { migrations, rows: await everyRow(worker), objects: [], redis: [] }
 
   for (const key of await objectKeys(worker, '')) {
     const { httpMetadata, customMetadata, bytes } = await worker.bucket.get(key)
@@ -31,8 +24,25 @@ export async function takeSnapshot(worker) {
   return snapshot
 }
 
-/** Fills a Worker's empty services. The database gets the snapshot's schema, and no later one. */
-export async function restoreSnapshot(worker, { migrations, rows, objects, redis }) {
+/** The rows of each table, by its name. */
+export async function everyRow(worker) {
+  const byTable = {}
+  const tables = await worker.sql(
+    "select tablename from pg_tables where schemaname = 'public' order by tablename",
+  )
+  for (const { tablename } of tables) {
+    const rows = await worker.sql(`select to_json(t) as row from "${tablename}" t order by t`)
+    byTable[tablename] = rows.map(({ row }) => row)
+  }
+  return byTable
+}
+
+/**
+ * Fills a Worker's empty services. The database gets the snapshot's schema, and no later one. It
+ * passes for the very database that was recorded, unless `isRestore` lets it be seen as a copy.
+ */
+export async function restoreSnapshot(worker, snapshot, { isRestore = false } = {}) {
+  const { migrations, rows, objects, redis } = snapshot
   const client = new pg.Client(worker.database.url)
   await client.connect()
 
@@ -54,12 +64,23 @@ export async function restoreSnapshot(worker, { migrations, rows, objects, redis
     await client.end()
   }
 
-  for (const { key, base64, ...metadata } of objects) {
+  for (const { key, base64, ...metadata } of isRestore ? objects : await adopt(worker, snapshot)) {
     await worker.bucket.put(key, Buffer.from(base64, 'base64'), metadata)
   }
   for (const { key, value, ttlMs } of redis) {
     await worker.redis.command('SET', key, value, 'PX', ttlMs)
   }
+}
+
+/** Puts this database's identity in place of the recorded one, and returns the objects that name it. */
+async function adopt(worker, { rows, objects }) {
+  const recorded = rows.installation[0].identity
+  if (!recorded) return objects
+
+  const [{ identity }] = await worker.sql(
+    'update installation set identity = database_identity() returning identity',
+  )
+  return JSON.parse(JSON.stringify(objects), (_, value) => (value === recorded ? identity : value))
 }
 
 /** `hash` is the SHA-256 of a migration's file. */

@@ -1,41 +1,24 @@
 // What a release stored, migrated to today's schema and then used through the API.
 // `npm test` runs this on today's Worker, and `npm run test:history` on the released one.
-import { beforeAll, beforeEach, describe, expect, test } from 'vitest'
-import { migrate } from '../../src/cli/migrations.ts'
+import { describe, expect, test } from 'vitest'
 import { everyPage, objectKeys, sha256Of, signUp } from '../support/api.ts'
-import { DAY, movablePostgresClock } from '../support/time-travel.ts'
-import { useWorker } from '../support/worker.ts'
+import { DAY } from '../support/time-travel.ts'
 import { readBaseline } from './releases.ts'
-import { restoreSnapshot } from './snapshot.ts'
+import { send } from './requests.ts'
+import { describeRecovery, testWritesSince2 } from './stored-since-2.ts'
+import { useStoredData } from './stored-worker.ts'
 
-/** A Worker on a release's migrated data, with both clocks at the moment of the recording. */
-export function useStoredData(stored, entryOf = () => undefined) {
-  const worker = useWorker(() => ({
-    entry: entryOf(),
-    vars: stored.vars,
-    database: { migrated: false },
-  }))
-  let movePostgres: (ms: number) => Promise<unknown>
+/**
+ * What a later release must still answer. It may write links and cursors in another way, and list
+ * the limits of more methods.
+ */
+function promisedPart(body, recorded) {
+  const limited = recorded.data?.limits?.map(({ method }) => method)
 
-  async function moveClocks(msAfterRecording: number) {
-    const offset = Date.parse(stored.recordedAt) + msAfterRecording - Date.now()
-    await Promise.all([worker.setClockOffset(offset), movePostgres(offset)])
-  }
-
-  beforeAll(async () => {
-    await restoreSnapshot(worker, stored)
-    await migrate(worker.database.url)
-    movePostgres = await movablePostgresClock(worker)
-  })
-  beforeEach(() => moveClocks(0))
-
-  return { worker, moveClocks }
-}
-
-/** An answer less the links and cursors in it, which a later release may write in another way. */
-function withoutTokens(body) {
   return JSON.parse(JSON.stringify(body), (name, value) => {
     if (name === 'urls') return undefined
+    if (name === 'url') return value.replace(new URL(value).origin, '')
+    if (name === 'limits' && limited) return value.filter(({ method }) => limited.includes(method))
     return /cursor$/i.test(name) && value !== null ? 'a cursor' : value
   })
 }
@@ -48,10 +31,10 @@ export function describeStoredData(release, entryOf?: () => string) {
 
   async function expectEveryOriginal(worker) {
     const hashes = []
-    for (const { id } of stored.rows.users) {
-      const user = await signUp(worker, { sub: id })
+    const query = { trashed: 'with', ...(release.version >= 2 && { kind: 'image,video,motion' }) }
 
-      for (const photo of await everyPage(user, '/api/photos', { trashed: 'with' })) {
+    for (const sub of new Set(photoRows.map((row) => row.owner_id))) {
+      for (const photo of await everyPage(await signUp(worker, { sub }), '/api/photos', query)) {
         const original = await worker.fetch(photo.urls.original)
         expect(original.headers.get('content-type')).toBe(photo.type)
         hashes.push(sha256Of(await original.bytes()))
@@ -64,13 +47,12 @@ export function describeStoredData(release, entryOf?: () => string) {
     const { worker, moveClocks } = useStoredData(stored, entryOf)
 
     test.each(answers)('$about: the answer holds all that it did', async (recorded) => {
-      const { user, method, path, json, status, body } = recorded
-      const caller = await signUp(worker, { sub: user })
+      const { status, body } = recorded
 
-      const answer = await caller.request(method, path, { body: JSON.stringify(json) })
+      const answer = await send(worker, recorded)
 
       expect(answer.status).toBe(status)
-      expect(withoutTokens(answer.body)).toMatchObject(withoutTokens(body))
+      expect(promisedPart(answer.body, body)).toMatchObject(promisedPart(body, body))
     })
 
     test('every original comes back byte for byte', () => expectEveryOriginal(worker))
@@ -105,7 +87,9 @@ export function describeStoredData(release, entryOf?: () => string) {
   })
 
   describe(`writing to what version ${release.version} stored`, () => {
-    const { worker } = useStoredData(stored, entryOf)
+    const { worker, moveClocks } = useStoredData(stored, entryOf)
+
+    if (release.version >= 2) testWritesSince2(stored, { worker, moveClocks })
 
     test('usage, duplicates and the feed go on from where they were', async () => {
       const grace = await signUp(worker, { sub: 'grace' })
@@ -149,7 +133,10 @@ export function describeStoredData(release, entryOf?: () => string) {
   describe(`the scheduled job on what version ${release.version} stored`, () => {
     const { worker, moveClocks } = useStoredData(stored, entryOf)
 
-    test('it finishes the deletion that was cut short, and takes no photo', async () => {
+    const recordedKeys = (prefix) =>
+      stored.objects.map(({ key }) => key).filter((key) => key.startsWith(prefix))
+
+    test('it finishes the deletion that was cut short, and takes only what has expired', async () => {
       const unfinished = stored.rows.deletions.find((row) => row.revisit_at === null)
       expect(await objectKeys(worker)).toContain(`originals/${unfinished.photo_id}`)
 
@@ -158,8 +145,14 @@ export function describeStoredData(release, entryOf?: () => string) {
         await moveClocks(age)
         await worker.scheduled()
         expect(await objectKeys(worker)).toEqual(photoRows.map(({ path }) => path).sort())
+        expect(await objectKeys(worker, 'uploads/')).toEqual(
+          age < DAY ? recordedKeys('uploads/') : [],
+        )
       }
+      expect(await objectKeys(worker, 'renditions/')).toEqual(recordedKeys('renditions/'))
       await expectEveryOriginal(worker)
     })
   })
+
+  if (release.version >= 2) describeRecovery(release, stored, entryOf)
 }

@@ -7,17 +7,31 @@ import { parse as parseToml } from 'smol-toml'
 
 const read = (root, path) => readFileSync(join(root, path), 'utf8')
 
-/** Each fact is one line of text, so that a test can say which of them is gone. */
-export async function surfaceOf(root: string): Promise<string[]> {
+/**
+ * The facts that the record of `version` covers. Each is one line of text, so that a test can say
+ * which of them is gone.
+ */
+export async function surfaceOf(root: string, { version }): Promise<string[]> {
   const { LIMITABLE_METHODS } = await import(join(root, 'src/container.ts'))
 
   return [
     ...packageFacts(root),
     ...(await exportFacts(root)),
     ...(await commandFacts(root, [])),
-    ...(await settingFacts(root)),
+    ...(await settingFacts(root, version)),
     ...LIMITABLE_METHODS.map((method) => `a plan may limit ${method}`),
+    ...(version >= 2 ? [...(await limitsEntryFacts(root)), ...(await generatorFacts(root))] : []),
   ]
+}
+
+/** The recorded facts that are not true today. A built-in plan may come to take larger files. */
+export function factsGone(recorded: string[], today: string[]): string[] {
+  function hasGrown(fact) {
+    const [, setting, size] = fact.match(/^("least" .*\.max(?:Photo|Video)Bytes = )(\d+)$/) ?? []
+    const now = setting && today.find((other) => other.startsWith(setting))
+    return Number(now?.slice(setting.length)) > Number(size)
+  }
+  return recorded.filter((fact) => !today.includes(fact) && !hasGrown(fact))
 }
 
 function packageFacts(root) {
@@ -40,6 +54,31 @@ async function exportFacts(root) {
   return [
     ...Object.entries(library).map(([name, value]) => `export ${name}: ${typeof value}`),
     ...library.SHORTHANDS.map((name) => `SHORTHANDS holds ${name}`),
+  ]
+}
+
+async function limitsEntryFacts(root) {
+  const built = JSON.parse(read(root, 'package.json')).exports['./limits'].default
+  const entry = await import(join(root, built.replace('dist', 'src').replace(/js$/, 'ts')))
+
+  return Object.entries(entry).map(
+    ([name, value]) => `fstop/limits exports ${name}: ${typeof value}`,
+  )
+}
+
+/** Where a released generator adds its lines, and what those lines use there. */
+async function generatorFacts(root) {
+  const plans = 'src/limits/built-in-plans.ts'
+  const marks = ['src/app.ts', 'src/container.ts', plans].flatMap((path) =>
+    (read(root, path).match(/\/\/ fstop make: .*/g) ?? []).map((mark) => `${path} has ${mark}`),
+  )
+  const members = read(root, 'src/container.ts').match(/(?<=^ {2}(readonly )?)#(guarded|store)\b/gm)
+  const exported = Object.keys(await import(join(root, plans)))
+
+  return [
+    ...marks,
+    ...(members ?? []).map((name) => `the container has ${name}`),
+    ...exported.map((name) => `${plans} exports ${name}`),
   ]
 }
 
@@ -81,7 +120,7 @@ const REQUIRED = {
 const PROVIDER = { JWKS_URL: 'http://id.example/keys', JWT_ISSUER: 'issuer', JWT_AUDIENCE: 'app' }
 const LARGEST = 999_999_999_999_999
 
-/** Settings at the edges of what is allowed. `most` sets every one. */
+/** Settings at the edges of what is allowed. `most` sets every one of version 1. */
 const SAMPLES = {
   least: { ...REQUIRED, JWT_SECRET: 'é'.repeat(16) },
   provider: { ...REQUIRED, ...PROVIDER, LIMITER_OUTAGE: ' ', PLANS: { free: {} } },
@@ -116,25 +155,46 @@ const SAMPLES = {
   },
 }
 
+const ADDED_IN_2 = {
+  ...SAMPLES.least,
+  JWT_SECRET_PREVIOUS: 'p'.repeat(32),
+  SIGNING_SECRET_PREVIOUS: 'p',
+  ADMIN_TOKEN: `!${'a'.repeat(30)}~`,
+  BODY_TIMEOUT_MS: 1,
+  PLANS: JSON.stringify({
+    free: {
+      maxVideoBytes: 500_000_000,
+      quota: { albums: 0, shares: Number.MAX_SAFE_INTEGER },
+      limits: { 'shares.create': [{ name: 'a', max: 1, window: '1s', refund: false }] },
+    },
+  }),
+}
+
 /** What the Worker makes of each sample, defaults and built-in plans included. */
-async function settingFacts(root) {
+async function settingFacts(root, version) {
   const { Container } = await import(join(root, 'src/container.ts'))
   const { readGivenSettings } = await import(join(root, 'src/cli/dev/given-settings.ts'))
   const bindings = { PHOTOS: {}, IMAGES: {}, FLOOD_GUARD: {} }
 
-  const known = Object.keys(readGivenSettings({ external: true }, SAMPLES.most))
-  const values = Object.entries(SAMPLES).flatMap(([name, sample]) =>
-    leavesOf(new Container({ ...sample, ...bindings }).config, `"${name}" gives config`),
-  )
+  const samples = version >= 2 ? { ...SAMPLES, 'added in 2': ADDED_IN_2 } : SAMPLES
+  const every = { ...samples['added in 2'], ...samples.most }
+
+  const known = Object.keys(readGivenSettings({ external: true }, every))
+  const values = Object.entries(samples).flatMap(([name, sample]) => {
+    // The wording of a warning is no promise.
+    const { warnings: _, ...config } = new Container({ ...sample, ...bindings }).config
+    return leavesOf(config, `"${name}" gives config`)
+  })
   return [...known.map((name) => `setting ${name}`), ...values]
 }
 
-/** A rule is one leaf, made of the fields that version 1 gave it. */
+/** A rule is one leaf, made of the fields that version 1 gave it, and one more if it has no refunds. */
 function leavesOf(value, path: string): string[] {
   if (typeof value !== 'object' || value === null) return [`${path} = ${JSON.stringify(value)}`]
   if ('windowMs' in value) {
     const { name, unit, algorithm, max, windowMs, banMs } = value
-    return [`${path} = ${[name, unit, algorithm, max, windowMs, banMs].join(' ')}`]
+    const rule = `${path} = ${[name, unit, algorithm, max, windowMs, banMs].join(' ')}`
+    return value.refund === false ? [rule, `${path}.refund = false`] : [rule]
   }
 
   return Object.entries(value)

@@ -1,5 +1,5 @@
 /** @module-tag slow */
-import { cpSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { Blueprint } from '../../src/cli/generator/blueprint.ts'
@@ -22,19 +22,37 @@ const ORDERS = [
   ['presenter', { name: 'ReleasedReceipt', fields: FIELDS }],
 ]
 
+const ORDERS_SINCE_2 = [
+  [
+    'entity',
+    {
+      name: 'ReleasedComment',
+      fields: 'body:text,photo:belongsTo(Photo),replyTo:belongsTo(ReleasedComment)?',
+      sync: true,
+      softDeletes: true,
+      limit: '5/1m',
+    },
+  ],
+]
+
+const STAMP = '// From a released template.'
+
 test.each(RELEASES)(
   'what the templates of version $version write still compiles',
   async (release) => {
     const copy = await copyCheckout()
-    cpSync(join(release.folder, 'stubs'), join(copy.root, 'stubs'), { recursive: true })
+    for (const name of readdirSync(join(release.folder, 'stubs'))) {
+      const stub = readFileSync(join(release.folder, 'stubs', name), 'utf8')
+      copy.write(`stubs/${name}`, `${stub}${STAMP}\n`)
+    }
 
-    for (const [kind, order] of ORDERS) {
+    for (const [kind, order] of [...ORDERS, ...(release.version >= 2 ? ORDERS_SINCE_2 : [])]) {
       const blueprint = new Blueprint(new Checkout(copy.root))
       await MAKERS[kind](blueprint, order)
       for (const [path, text] of [...blueprint.files, ...blueprint.edits]) copy.write(path, text)
     }
 
     expect(await shell(copy, 'npx tsc')).toEqual({ status: 0, output: '' })
-    expect(copy.read('src/released-posts/released-post-repository.ts')).toContain('../principal.ts')
+    expect(copy.read('src/released-posts/released-post-repository.ts')).toContain(STAMP)
   },
 )
