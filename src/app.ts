@@ -11,9 +11,8 @@ import { albumWithCoverPresenter } from './photos/cover-presenter.ts'
 import { imageRoutes } from './photos/images/image-routes.ts'
 import { photoRoutes } from './photos/photo-routes.ts'
 import { addTagsRoute } from './photos/summary-routes.ts'
-import { isDiscovery, tusProtocol } from './photos/upload/resumable/tus-protocol.ts'
+import { isDiscovery, isToAnUpload, tusProtocol } from './photos/upload/resumable/tus-protocol.ts'
 import { tusRoutes } from './photos/upload/resumable/tus-routes.ts'
-import { largestFile } from './photos/upload/sizes.ts'
 import { guestRoutes } from './shares/guest/guest-routes.tsx'
 import { GALLERY_PATH } from './shares/share-links.ts'
 import { shareRoutes } from './shares/share-routes.ts'
@@ -23,9 +22,14 @@ import { webRoutes } from './web/web-routes.tsx'
 
 export function createApp(container: Container): Routes {
   const { config, memory, signIn } = container
-  const app = baseApp({ bodyTimeoutMs: config.bodyTimeoutMs, memory })
+  const app = baseApp({
+    bodyTimeoutMs: config.bodyTimeoutMs,
+    memory,
+    mayOverrideMethod: isToAnUpload,
+  })
+  const tus = tusRoutes(container)
 
-  app.use('/api/uploads/*', tusProtocol(Math.max(...Object.values(config.plans).map(largestFile))))
+  app.use('/api/uploads/*', tusProtocol(tus))
   // iOS asks this way whether uploads can resume by the IETF's draft, which a Worker cannot speak.
   app.use('/api/photos', async (c, next) => (isDiscovery(c) ? c.body(null, 501) : next()))
 
@@ -38,7 +42,7 @@ export function createApp(container: Container): Routes {
   app.use('/api/*', bearerAuth(signIn))
 
   app.route('/', photoRoutes(container))
-  app.route('/', tusRoutes(container))
+  app.route('/', tus)
   app.route('/', albumRoutes(container, albumWithCoverPresenter(container.links)))
   app.route('/', shareRoutes(container))
   app.route('/', userRoutes(container))

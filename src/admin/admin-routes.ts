@@ -1,9 +1,8 @@
 import type { FloodGuard } from '../auth/flood-guard.ts'
 import type { Config } from '../config/config.ts'
 import { jsonBody } from '../http/body/json-body.ts'
-import { apiProblems, envelope, jsonAnswer } from '../http/openapi/answers.ts'
-import { newRoutes, type Routes } from '../http/routes.ts'
-import { addTypedRoute, defineRoute } from '../http/typed-route.ts'
+import { envelope, jsonAnswer } from '../http/openapi/answers.ts'
+import { addRoute, newRoutes, type Routes } from '../http/routes.ts'
 import { recoveryRequest, recoveryStep } from '../restores/recovery-step.ts'
 import { type AccountDependencies, addAccountRoutes } from './account-routes.ts'
 import { ADMIN_ROUTE, type AdminBinding, adminAuth, asOperator, logChange } from './admin-access.ts'
@@ -16,35 +15,6 @@ interface Dependencies extends AccountDependencies {
   readonly config: Pick<Config, 'auth' | 'plans'>
 }
 
-const getStatus = defineRoute({
-  ...ADMIN_ROUTE,
-  method: 'get',
-  path: '/admin/status',
-  operationId: 'adminGetStatus',
-  summary: 'The version, the migrations, each service and the scheduled job',
-  responses: {
-    200: jsonAnswer(
-      'It is 200 even if a service is failing',
-      envelope('AdminStatus', statusSchema),
-    ),
-    ...apiProblems(),
-  },
-})
-
-const recover = defineRoute({
-  ...ADMIN_ROUTE,
-  method: 'post',
-  path: '/admin/recover',
-  operationId: 'adminRecover',
-  summary: 'One bounded step of bringing the database and the bucket back into agreement',
-  description: '`fstop recover` calls this until `done` is true. Any step is safe to repeat.',
-  body: jsonBody('AdminRecoverBody', recoveryRequest),
-  responses: {
-    200: jsonAnswer('What this step did', envelope('AdminRecoveryStep', recoveryStep)),
-    ...apiProblems(400, 408, 409, 413, 415, 422),
-  },
-})
-
 export function adminRoutes(dependencies: Dependencies): Routes {
   const { adminOperations, config, floodGuard } = dependencies
   const routes = newRoutes()
@@ -52,16 +22,38 @@ export function adminRoutes(dependencies: Dependencies): Routes {
   routes.use('/admin/*', adminAuth(config.auth.adminToken, floodGuard))
   addAccountRoutes(routes, dependencies)
 
-  addTypedRoute(routes, getStatus, async (c, { reply }) => {
-    return reply(200, { data: await asOperator(c, adminOperations).status() })
+  addRoute(routes, 'get', '/admin/status', {
+    ...ADMIN_ROUTE,
+    operationId: 'adminGetStatus',
+    summary: 'The version, the migrations, each service and the scheduled job',
+    responses: {
+      200: jsonAnswer(
+        'It is 200 even if a service is failing',
+        envelope('AdminStatus', statusSchema),
+      ),
+    },
+    async handle(c, { reply }) {
+      return reply(200, { data: await asOperator(c, adminOperations).status() })
+    },
   })
 
-  addTypedRoute(routes, recover, async (c, { body, reply }) => {
-    const step = await asOperator(c, adminOperations).recover(body)
+  addRoute(routes, 'post', '/admin/recover', {
+    ...ADMIN_ROUTE,
+    operationId: 'adminRecover',
+    summary: 'One bounded step of bringing the database and the bucket back into agreement',
+    description: '`fstop recover` calls this until `done` is true. Any step is safe to repeat.',
+    body: jsonBody('AdminRecoverBody', recoveryRequest),
+    responses: {
+      200: jsonAnswer('What this step did', envelope('AdminRecoveryStep', recoveryStep)),
+    },
+    errors: [409],
+    async handle(c, { body, reply }) {
+      const step = await asOperator(c, adminOperations).recover(body)
 
-    const { stage, counts, done } = step
-    if (!body.dryRun) logChange(c, 'recover', { stage, ...counts, done })
-    return reply(200, { data: step })
+      const { stage, counts, done } = step
+      if (!body.dryRun) logChange(c, 'recover', { stage, ...counts, done })
+      return reply(200, { data: step })
+    },
   })
 
   return routes

@@ -1,10 +1,9 @@
 import { jsonBody } from '../http/body/json-body.ts'
 import type { Binding } from '../http/context.ts'
-import { apiProblems, emptyAnswer, envelope, jsonAnswer } from '../http/openapi/answers.ts'
+import { emptyAnswer, envelope, jsonAnswer } from '../http/openapi/answers.ts'
 import type { SealedCursors } from '../http/query/sealed-cursors.ts'
 import { resourceRoutes } from '../http/resource/resource-routes.ts'
-import type { Routes } from '../http/routes.ts'
-import { addTypedRoute, defineRoute } from '../http/typed-route.ts'
+import { addRoute, type Routes } from '../http/routes.ts'
 import { bulkResult } from '../repository/bulk.ts'
 import type { Presenter } from '../repository/presenter.ts'
 import { type Album, albumModel } from './album-model.ts'
@@ -16,36 +15,6 @@ interface Dependencies {
   readonly albums: Binding<AlbumRepository>
   readonly cursors: SealedCursors
 }
-
-const addPhoto = defineRoute({
-  method: 'put',
-  path: '/api/albums/{id}/photos/{photoId}',
-  tags: ['Albums'],
-  operationId: 'addPhotoToAlbum',
-  summary: 'Add a photo to an album',
-  responses: { 204: emptyAnswer('Done, now or before'), ...apiProblems(404) },
-})
-
-const removePhoto = defineRoute({
-  ...addPhoto,
-  method: 'delete',
-  operationId: 'removePhotoFromAlbum',
-  summary: 'Take a photo out of an album',
-})
-
-const changePhotos = defineRoute({
-  method: 'post',
-  path: '/api/albums/{id}/photos',
-  tags: ['Albums'],
-  operationId: 'changeAlbumPhotos',
-  summary: 'Add and remove up to 1,000 photos',
-  description: 'One transaction. Each id is charged as one call of the single method, all or none.',
-  body: jsonBody('ChangeAlbumPhotosBody', albumValidator.photoChanges),
-  responses: {
-    200: jsonAnswer('What became of each id', envelope('BulkResult', bulkResult)),
-    ...apiProblems(400, 404, 408, 413, 415, 422),
-  },
-})
 
 /** A cover is a photo, and this folder may not import that one. So `with=cover` needs a presenter. */
 export function albumRoutes(
@@ -61,18 +30,39 @@ export function albumRoutes(
     cursors,
   })
 
-  addTypedRoute(routes, addPhoto, async (c, { params, reply }) => {
-    await albums(c.get('caller')).addPhoto(params.id, params.photoId)
-    return reply(204, null)
+  addRoute(routes, 'put', '/api/albums/{id}/photos/{photoId}', {
+    tags: ['Albums'],
+    operationId: 'addPhotoToAlbum',
+    summary: 'Add a photo to an album',
+    responses: { 204: emptyAnswer('Done, now or before') },
+    async handle(c, { params, reply }) {
+      await albums(c.get('caller')).addPhoto(params.id, params.photoId)
+      return reply(204, null)
+    },
   })
 
-  addTypedRoute(routes, removePhoto, async (c, { params, reply }) => {
-    await albums(c.get('caller')).removePhoto(params.id, params.photoId)
-    return reply(204, null)
+  addRoute(routes, 'delete', '/api/albums/{id}/photos/{photoId}', {
+    tags: ['Albums'],
+    operationId: 'removePhotoFromAlbum',
+    summary: 'Take a photo out of an album',
+    responses: { 204: emptyAnswer('Done, now or before') },
+    async handle(c, { params, reply }) {
+      await albums(c.get('caller')).removePhoto(params.id, params.photoId)
+      return reply(204, null)
+    },
   })
 
-  addTypedRoute(routes, changePhotos, async (c, { params, body, reply }) => {
-    return reply(200, { data: await albums(c.get('caller')).changePhotos(params.id, body) })
+  addRoute(routes, 'post', '/api/albums/{id}/photos', {
+    tags: ['Albums'],
+    operationId: 'changeAlbumPhotos',
+    summary: 'Add and remove up to 1,000 photos',
+    description:
+      'One transaction. Each id is charged as one call of the single method, all or none.',
+    body: jsonBody('ChangeAlbumPhotosBody', albumValidator.photoChanges),
+    responses: { 200: jsonAnswer('What became of each id', envelope('BulkResult', bulkResult)) },
+    async handle(c, { params, body, reply }) {
+      return reply(200, { data: await albums(c.get('caller')).changePhotos(params.id, body) })
+    },
   })
 
   return routes

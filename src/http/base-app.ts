@@ -4,6 +4,7 @@ import { memoryBudget } from '../turns/memory-budget.ts'
 import { drainRefusedBody } from './body/drain.ts'
 import { RequestReader } from './body/request-reader.ts'
 import type { HttpContext } from './context.ts'
+import { overrideMethod } from './method-override.ts'
 import { observe } from './observe.ts'
 import { renderProblem } from './problems.ts'
 import { newRoutes, type Routes } from './routes.ts'
@@ -13,6 +14,8 @@ const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
 interface AppSettings {
   readonly bodyTimeoutMs?: number
   readonly memory?: Semaphore
+  /** Whether a request may name another method in `X-HTTP-Method-Override`. */
+  readonly mayOverrideMethod?: (c: HttpContext) => boolean
 }
 
 /** An app with no routes yet, on which every request is logged and every error is a problem. */
@@ -20,6 +23,7 @@ export function baseApp(settings: AppSettings = {}): Routes {
   const { bodyTimeoutMs: timeoutMs = 60_000, memory = memoryBudget(10_000) } = settings
   const app = newRoutes()
 
+  if (settings.mayOverrideMethod) app.use(overrideMethod(app, settings.mayOverrideMethod))
   app.use((c, next) => {
     c.set('memory', memory)
     c.set('body', new RequestReader(c.req.raw, { timeoutMs, memory }))

@@ -6,15 +6,17 @@ import { type HttpContext, hasOurMiddleware, userIn } from './context.ts'
 const LARGE_LENGTH = 256 * 1024
 
 /**
- * Answers with JSON. A large answer stays in memory until its client has read it, so it draws on the
- * memory budget. It is built already and so cannot wait there: if it does not fit, it becomes a 503.
+ * Answers with JSON, or with no body for null. A large answer stays in memory until its client has read
+ * it, so it draws on the memory budget. It is built already and cannot wait: if it does not fit, it is a 503.
  */
 export async function jsonResponse(
   c: HttpContext,
-  json: object,
   status: ContentfulStatusCode,
+  json: object | null,
   ownHeaders?: Record<string, string>,
 ): Promise<Response> {
+  if (json === null) return c.body(null, status, ownHeaders)
+
   const text = JSON.stringify(json)
   const headers = { ...ownHeaders, 'Content-Type': 'application/json' }
 

@@ -1,25 +1,15 @@
 import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi'
+import type { MiddlewareHandler } from 'hono'
 import { TrieRouter } from 'hono/router/trie-router'
 import type { HttpContext, HttpEnv } from './context.ts'
-import type { Parameter } from './query/parameters.ts'
+import { jsonResponse } from './json-response.ts'
+import { operationOf, uuidsIn } from './openapi/operation.ts'
+import { type Parameter, readQuery } from './query/parameters.ts'
+import type { Exchange, Responses, Route } from './route-declaration.ts'
 
 export type Routes = OpenAPIHono<HttpEnv>
 
-export type RouteSpec = Pick<
-  RouteConfig,
-  'method' | 'path' | 'description' | 'security' | 'request' | 'responses'
-> & {
-  operationId: string
-  summary: string
-  tags: string[]
-  parameters?: readonly Parameter[]
-  /** The path's parameters are any text, not UUIDs. */
-  hasTextIds?: boolean
-}
-
-type Handler = (c: HttpContext) => Promise<Response> | Response
-
-/** Follows a parameter's name in a path, so that only what may be a UUID matches it. */
+/** Follows a parameter's name in a path, so that `/photos/stats` is never taken for `/photos/{id}`. */
 export const ID_PATTERN = '{[0-9a-fA-F-]+}'
 
 export function newRoutes(): Routes {
@@ -29,33 +19,47 @@ export function newRoutes(): Routes {
 }
 
 /**
- * Adds a route to the router and to the OpenAPI document at once. A path parameter is a UUID by default,
- * so `/photos/stats` is never taken for `/photos/{id}`.
+ * Adds a route to the router and to the OpenAPI document. The request is read as the route
+ * declares, and the compiler holds the handler to that declaration.
  *
- * The handler is not checked against the description. Use `addTypedRoute`, which is built on this.
+ * A GET also answers HEAD. To answer that differently, add a `head` route before the `get`.
  */
-export function addRoute(routes: Routes, spec: RouteSpec, handler: Handler): void {
-  const pattern = spec.hasTextIds ? '' : ID_PATTERN
+export function addRoute<
+  Path extends string,
+  Answers extends Responses,
+  const Query extends readonly Parameter[] = [],
+  Body = undefined,
+>(
+  routes: Routes,
+  method: RouteConfig['method'],
+  path: Path,
+  route: Route<Path, Query, Body, Answers>,
+): void {
+  const { handle, ...declaration } = route
 
-  describeRoute(routes, spec)
-  routes.on(spec.method, spec.path.replaceAll(/\{(\w+)\}/g, `:$1${pattern}`), handler)
+  const serveDeclared: MiddlewareHandler<HttpEnv> = async (c, next) => {
+    if (method === 'head' && c.req.method !== 'HEAD') return next()
+
+    const exchange = {
+      params: c.req.param(),
+      query: route.query ? readQuery(c, route.query) : {},
+      body: await route.body?.read(c),
+      reply: jsonResponse.bind(null, c),
+      replyWith: async (response: Response) => response,
+    }
+    return handle(c, exchange as unknown as Exchange<Path, Query, Body, Answers>)
+  }
+
+  const uuids = uuidsIn(path, route)
+  const pattern = path.replaceAll(/\{(\w+)\}/g, (_, name: string) =>
+    uuids.includes(name) ? `:${name}${ID_PATTERN}` : `:${name}`,
+  )
+  // Hono routes a HEAD as a GET.
+  routes.on(method === 'head' ? 'get' : method, pattern, serveDeclared)
+  routes.openAPIRegistry.registerPath(operationOf(method, path, declaration))
 }
 
-/** Adds a route to the OpenAPI document alone. */
-export function describeRoute(routes: Routes, { hasTextIds, ...route }: RouteSpec): void {
-  const format = hasTextIds ? undefined : 'uuid'
-  const names = [...route.path.matchAll(/\{(\w+)\}/g)].map(([, name = '']) => name)
-
-  routes.openAPIRegistry.registerPath({
-    ...route,
-    parameters: [...names.map((name) => pathParameter(name, format)), ...(route.parameters ?? [])],
-  })
-}
-
-export function idParam(c: HttpContext, name = 'id'): string {
-  return c.req.param(name) ?? ''
-}
-
-function pathParameter(name: string, format?: string): Parameter {
-  return { name, in: 'path', required: true, schema: { type: 'string', format } }
+/** The id in a page's path. */
+export function idParam(c: HttpContext): string {
+  return c.req.param('id') ?? ''
 }

@@ -1,16 +1,18 @@
+import { z } from 'zod'
+import { jsonBody } from '../http/body/json-body.ts'
 import { type Binding, presenterContext } from '../http/context.ts'
+import { emptyAnswer, envelope, jsonAnswer } from '../http/openapi/answers.ts'
+import { booleanParameter } from '../http/query/parameters.ts'
 import type { SealedCursors } from '../http/query/sealed-cursors.ts'
 import { addListRoute, addShowRoute } from '../http/resource/read-routes.ts'
 import { addUpdateRoutes } from '../http/resource/write-routes.ts'
-import { newRoutes, type Routes } from '../http/routes.ts'
-import { addTypedRoute } from '../http/typed-route.ts'
+import { addRoute, newRoutes, type Routes } from '../http/routes.ts'
 import type { ImageLinks } from '../media/image-links.ts'
 import { addBulkRoutes } from './bulk/bulk-routes.ts'
 import { photoFilters, photoListFilters } from './photo-filters.ts'
 import { photoModel } from './photo-model.ts'
-import { photoPresenter } from './photo-presenter.ts'
+import { photoEnvelope, photoPresenter } from './photo-presenter.ts'
 import type { PhotoRepository } from './photo-repository.ts'
-import { checkPhotos, deletePhoto, restorePhoto } from './photo-route-specs.ts'
 import { correctable, photoValidator } from './photo-validator.ts'
 import { addSummaryRoutes } from './summary-routes.ts'
 import { addRenditionRoutes } from './upload/rendition-routes.ts'
@@ -21,6 +23,18 @@ interface Dependencies {
   readonly links: ImageLinks
   readonly cursors: SealedCursors
 }
+
+const tags = ['Photos']
+
+const contentStatus = z
+  .object({
+    sha256: z.string(),
+    status: z.enum(['new', 'present', 'trashed', 'deleted']),
+    id: z.uuid().nullable().describe('Null unless the photo is present or trashed'),
+  })
+  .meta({ id: 'CheckedContent' })
+
+const checkedContents = envelope('CheckedContents', z.array(contentStatus))
 
 export function photoRoutes({ photos, links, cursors }: Dependencies): Routes {
   const routes = newRoutes()
@@ -45,20 +59,41 @@ export function photoRoutes({ photos, links, cursors }: Dependencies): Routes {
   addShowRoute(routes, resource)
   addUpdateRoutes(routes, resource)
 
-  addTypedRoute(routes, deletePhoto, async (c, { params, query, reply }) => {
-    const repository = photos(c.get('caller'))
+  addRoute(routes, 'delete', '/api/photos/{id}', {
+    tags,
+    operationId: 'deletePhoto',
+    summary: 'Move a photo to the trash, or delete it for good',
+    description: 'The trash counts toward the quota, and empties after 30 days.',
+    query: [booleanParameter('force', 'Delete it for good')],
+    responses: { 204: emptyAnswer('In the trash, or gone') },
+    async handle(c, { params, query, reply }) {
+      const repository = photos(c.get('caller'))
 
-    await (query.force ? repository.forceDelete(params.id) : repository.delete(params.id))
-    return reply(204, null)
+      await (query.force ? repository.forceDelete(params.id) : repository.delete(params.id))
+      return reply(204, null)
+    },
   })
 
-  addTypedRoute(routes, restorePhoto, async (c, { params, reply }) => {
-    const photo = await photos(c.get('caller')).restore(params.id)
-    return reply(200, { data: await presenter.present(photo, presenterContext(c)) })
+  addRoute(routes, 'post', '/api/photos/{id}/restore', {
+    tags,
+    operationId: 'restorePhoto',
+    summary: 'Take a photo out of the trash',
+    responses: { 200: jsonAnswer('The photo', photoEnvelope) },
+    async handle(c, { params, reply }) {
+      const photo = await photos(c.get('caller')).restore(params.id)
+      return reply(200, { data: await presenter.present(photo, presenterContext(c)) })
+    },
   })
 
-  addTypedRoute(routes, checkPhotos, async (c, { body, reply }) => {
-    return reply(200, { data: await photos(c.get('caller')).check(body.sha256) })
+  addRoute(routes, 'post', '/api/photos/check', {
+    tags,
+    operationId: 'checkPhotos',
+    summary: 'Ask which contents are known, without sending them',
+    body: jsonBody('CheckPhotosBody', photoValidator.check),
+    responses: { 200: jsonAnswer('One entry a hash, in the order asked', checkedContents) },
+    async handle(c, { body, reply }) {
+      return reply(200, { data: await photos(c.get('caller')).check(body.sha256) })
+    },
   })
 
   return routes

@@ -1,15 +1,14 @@
 import { z } from 'zod'
 import type { FeedSource } from '../config/feature.ts'
 import { type Binding, presenterContext } from '../http/context.ts'
-import { apiProblems, jsonAnswer } from '../http/openapi/answers.ts'
+import { jsonAnswer } from '../http/openapi/answers.ts'
 import {
   allowListed,
   booleanParameter,
   integerParameter,
   queryParameter,
 } from '../http/query/parameters.ts'
-import { newRoutes, type Routes } from '../http/routes.ts'
-import { addTypedRoute, defineRoute } from '../http/typed-route.ts'
+import { addRoute, newRoutes, type Routes } from '../http/routes.ts'
 import type { ImageLinks } from '../media/image-links.ts'
 import { changePresenter } from './change-presenter.ts'
 import type { ChangeRepository } from './change-repository.ts'
@@ -31,9 +30,7 @@ export function changeRoutes({ changes, feedSources, links }: Dependencies): Rou
   const types = feedSources.map(({ type }) => type)
   const page = z.object({ data: z.array(presenter.schema), meta }).meta({ id: 'PageOfChanges' })
 
-  const listChanges = defineRoute({
-    method: 'get',
-    path: '/api/changes',
+  addRoute(routes, 'get', '/api/changes', {
     tags: ['Sync'],
     operationId: 'listChanges',
     summary: 'What has changed since a cursor',
@@ -47,24 +44,26 @@ export function changeRoutes({ changes, feedSources, links }: Dependencies): Rou
         `With commas, from \`${types.join(',')}\`. By default \`photo,album\``,
       ),
     ],
-    responses: { 200: jsonAnswer('Changes in commit order', page), ...apiProblems(400, 410) },
-  })
+    responses: { 200: jsonAnswer('Changes in commit order', page) },
+    errors: [410],
+    async handle(c, { query, reply }) {
+      const { since, limit, links: hasLinks } = query
+      const asked = query.types
+        ?.split(/[,;]/)
+        .map((type) => allowListed('types', type.trim(), types))
+      const found = await changes(c.get('caller')).paginate({
+        since,
+        limit,
+        types: asked ?? USUAL_TYPES,
+      })
 
-  addTypedRoute(routes, listChanges, async (c, { query, reply }) => {
-    const { since, limit, links: hasLinks } = query
-    const asked = query.types?.split(/[,;]/).map((type) => allowListed('types', type.trim(), types))
-    const found = await changes(c.get('caller')).paginate({
-      since,
-      limit,
-      types: asked ?? USUAL_TYPES,
-    })
-
-    const context = {
-      ...presenterContext(c),
-      omits: (field: string) => field === 'urls' && !hasLinks,
-    }
-    const data = await Promise.all(found.changes.map((one) => presenter.present(one, context)))
-    return reply(200, { data, meta: { cursor: found.cursor, hasMore: found.hasMore } })
+      const context = {
+        ...presenterContext(c),
+        omits: (field: string) => field === 'urls' && !hasLinks,
+      }
+      const data = await Promise.all(found.changes.map((one) => presenter.present(one, context)))
+      return reply(200, { data, meta: { cursor: found.cursor, hasMore: found.hasMore } })
+    },
   })
 
   return routes

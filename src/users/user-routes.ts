@@ -1,9 +1,8 @@
 import { z } from 'zod'
 import type { User } from '../auth/principal.ts'
 import type { Binding } from '../http/context.ts'
-import { apiProblems, emptyAnswer, envelope, jsonAnswer } from '../http/openapi/answers.ts'
-import { newRoutes, type Routes } from '../http/routes.ts'
-import { addTypedRoute, defineRoute } from '../http/typed-route.ts'
+import { emptyAnswer, envelope, jsonAnswer } from '../http/openapi/answers.ts'
+import { addRoute, newRoutes, type Routes } from '../http/routes.ts'
 import type { LimitDescription } from '../plans/describe-limits.ts'
 import type { UserRepository } from './user-repository.ts'
 
@@ -44,42 +43,34 @@ const account = z
   })
   .meta({ id: 'Account' })
 
-const getMe = defineRoute({
-  method: 'get',
-  path: '/api/me',
-  tags: ['Account'],
-  operationId: 'getMe',
-  summary: 'The plan, usage and limits of the caller',
-  responses: {
-    200: jsonAnswer('Asking spends nothing', envelope('Account', account)),
-    ...apiProblems(),
-  },
-})
-
-const eraseMe = defineRoute({
-  method: 'delete',
-  path: '/api/me',
-  tags: ['Account'],
-  operationId: 'eraseMe',
-  summary: "Erase all of the caller's records and images",
-  description: 'It does not reset their rate limits. No token with a `photos:` scope may call it.',
-  responses: { 204: emptyAnswer('Erased'), ...apiProblems() },
-})
-
 export function userRoutes({ users, limitsOf }: Dependencies): Routes {
   const routes = newRoutes()
 
-  addTypedRoute(routes, getMe, async (c, { reply }) => {
-    const caller = c.get('caller')
-    const { id, plan } = caller.user
-    const [usage, limits] = await Promise.all([users(caller).usage(), limitsOf(caller.user)])
+  addRoute(routes, 'get', '/api/me', {
+    tags: ['Account'],
+    operationId: 'getMe',
+    summary: 'The plan, usage and limits of the caller',
+    responses: { 200: jsonAnswer('Asking spends nothing', envelope('Account', account)) },
+    async handle(c, { reply }) {
+      const caller = c.get('caller')
+      const { id, plan } = caller.user
+      const [usage, limits] = await Promise.all([users(caller).usage(), limitsOf(caller.user)])
 
-    return reply(200, { data: { id, plan: plan.name, usage, quota: plan.quota, limits } })
+      return reply(200, { data: { id, plan: plan.name, usage, quota: plan.quota, limits } })
+    },
   })
 
-  addTypedRoute(routes, eraseMe, async (c, { reply }) => {
-    await users(c.get('caller')).erase()
-    return reply(204, null)
+  addRoute(routes, 'delete', '/api/me', {
+    tags: ['Account'],
+    operationId: 'eraseMe',
+    summary: "Erase all of the caller's records and images",
+    description:
+      'It does not reset their rate limits. No token with a `photos:` scope may call it.',
+    responses: { 204: emptyAnswer('Erased') },
+    async handle(c, { reply }) {
+      await users(c.get('caller')).erase()
+      return reply(204, null)
+    },
   })
 
   return routes

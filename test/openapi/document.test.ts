@@ -30,23 +30,34 @@ test("it passes Redocly's strict rules", async () => {
   ])
 })
 
-test('it holds every route of the app but the pages, and no other', async () => {
-  const app = createApp(new Container({ ...worker.vars, PHOTOS: {}, IMAGES: {}, FLOOD_GUARD: {} }))
-  const served = app.routes
-    .filter(({ method }) => method !== 'ALL')
-    .filter(({ path }) => !/^\/(photos|login|logout|docs|$)/.test(path))
-    .filter(({ path }) => !/^\/shared\/[^/]+$/.test(path))
-    .map(({ method, path }) => `${method} ${path.replaceAll(/:(\w+)(\{.*?\})?/g, '{$1}')}`)
+const PAGES = /^\/(photos|login|logout|docs|shared\/[^/]+$|$)/
 
-  const described = Object.entries(JSON.parse(await documentText()).paths).flatMap(([path, item]) =>
-    Object.keys(item).map((method) => `${method.toUpperCase()} ${path}`),
-  )
-  // Middleware serves these, and answers.test.ts sees each of them succeed.
-  const tus = [
-    'OPTIONS /api/uploads',
-    ...['HEAD', 'PATCH', 'DELETE'].map((method) => `${method} /api/uploads/{id}`),
-  ]
-  expect(described.sort()).toEqual([...served, ...tus].sort())
+/** What is amiss between an app's router and its document, but for middleware and the pages. */
+function strayRoutes(app) {
+  const nameOf = ({ method, path }) =>
+    `${method.toUpperCase().replace('HEAD', 'GET')} ${path.replaceAll(/:(\w+)(\{.*?\})?/g, '{$1}')}`
+  const mounted = app.routes.filter(({ method, path }) => method !== 'ALL' && !PAGES.test(path))
+  const isDeclared = ({ handler }) => handler.name === 'serveDeclared'
+  const declared = mounted.filter(isDeclared).map(nameOf)
+  const described = app.openAPIRegistry.definitions.flatMap(({ route }) => route ?? []).map(nameOf)
+
+  return {
+    mountedByHand: mounted.filter((route) => !isDeclared(route)).map(nameOf),
+    describedByHand: described.filter((name) => !declared.includes(name)),
+  }
+}
+
+test('every route but the pages is declared with addRoute', () => {
+  const app = createApp(new Container({ ...worker.vars, PHOTOS: {}, IMAGES: {}, FLOOD_GUARD: {} }))
+  expect(strayRoutes(app)).toEqual({ mountedByHand: [], describedByHand: [] })
+
+  app.get('/api/plain', (c) => c.text(''))
+  app.openapi({ method: 'put', path: '/api/stock', responses: {} }, (c) => c.text(''))
+  app.openAPIRegistry.registerPath({ method: 'post', path: '/api/unserved', responses: {} })
+  expect(strayRoutes(app)).toEqual({
+    mountedByHand: ['GET /api/plain', 'PUT /api/stock'],
+    describedByHand: ['PUT /api/stock', 'POST /api/unserved'],
+  })
 })
 
 test('/docs loads its viewer and all else from the static assets', async () => {

@@ -1,6 +1,6 @@
 import type { z } from 'zod'
 import { validate } from '../../repository/validator.ts'
-import type { RequestBody } from '../typed-route.ts'
+import type { RequestBody } from '../route-declaration.ts'
 import { readFields } from './read-fields.ts'
 
 /** A JSON object that passes the rules. OpenAPI calls it `name`. */

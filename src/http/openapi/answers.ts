@@ -14,7 +14,6 @@ export interface JsonAnswer<Schema extends z.ZodType, Header extends HeaderName 
 }
 
 type ProblemAnswer = Answer & { readonly content: Record<string, { schema: z.ZodType }> }
-type ProblemAnswers = Partial<Record<ErrorStatus, ProblemAnswer>>
 
 const fieldProblem = z
   .object({ field: z.string(), message: z.string() })
@@ -48,13 +47,6 @@ const ERROR_HEADERS: Partial<Record<ErrorStatus, HeaderName[]>> = {
   503: ['Retry-After'],
 }
 
-const PROBLEM_RESPONSES: ProblemAnswers = Object.fromEntries(
-  Object.keys(STATUS_TITLES).map((status) => [
-    status,
-    problemResponse(Number(status) as ErrorStatus),
-  ]),
-)
-
 /** A successful answer whose body is JSON of this shape. */
 export function jsonAnswer<Schema extends z.ZodType, Header extends HeaderName = never>(
   description: string,
@@ -81,18 +73,8 @@ export function envelope<Data extends z.ZodType>(
   return z.object({ data }).meta({ id: `${name}Envelope` })
 }
 
-/** The error answers with these statuses. Any route may fail with a 500. */
-export function problemResponses(...statuses: ErrorStatus[]): ProblemAnswers {
-  const all: ErrorStatus[] = [...statuses, 500]
-  return Object.fromEntries(all.map((status) => [status, PROBLEM_RESPONSES[status]]))
-}
-
-/** The same, with the errors that any call with a token may meet. */
-export function apiProblems(...statuses: ErrorStatus[]): ProblemAnswers {
-  return problemResponses(...statuses, 401, 403, 405, 429, 503)
-}
-
-function problemResponse(status: ErrorStatus): ProblemAnswer {
+/** An error answer. Its description lists the codes that have this status. */
+export function problemAnswer(status: ErrorStatus): ProblemAnswer {
   // tus asks for a 412 where any other route would answer 400.
   const codes = Object.entries(STATUS_BY_CODE).filter(([, own]) => own === status)
   const names = status === 412 ? ['`bad_request`'] : codes.map(([code]) => `\`${code}\``)

@@ -1,6 +1,6 @@
 import { z } from 'zod'
-import { addRoute, type RouteSpec, type Routes } from '../routes.ts'
-import { jsonAnswer, problemResponses } from './answers.ts'
+import { addRoute, type Routes } from '../routes.ts'
+import { jsonAnswer } from './answers.ts'
 import { HEADERS } from './headers.ts'
 
 const INTRODUCTION = `The photo back end of a mobile app. Later releases only add to this API.
@@ -16,29 +16,22 @@ says what is left in its \`RateLimit\` headers. After a 429, wait for \`Retry-Af
 **Lists** continue from \`meta.nextCursor\` until it is null. With \`filter\`, a record has only the
 fields that were asked for, even where its schema requires more.`
 
-const getDocument: RouteSpec = {
-  method: 'get',
-  path: '/openapi.json',
-  tags: ['Description'],
-  operationId: 'getOpenApiDocument',
-  summary: 'This document',
-  security: [],
-  responses: {
-    200: jsonAnswer(
-      'OpenAPI 3.1',
-      z.looseObject({ openapi: z.string() }).meta({ id: 'OpenApiDocument' }),
-    ),
-    ...problemResponses(405),
-  },
-}
+const documentSchema = z.looseObject({ openapi: z.string() }).meta({ id: 'OpenApiDocument' })
 
 /** Serves the description of every route that `app` has. It is made on first request. */
 export function serveOpenApi(app: Routes): void {
   let document: string | undefined
 
-  addRoute(app, getDocument, (c) => {
-    document ??= JSON.stringify(describe(app))
-    return c.body(document, 200, { 'Content-Type': 'application/json' })
+  addRoute(app, 'get', '/openapi.json', {
+    tags: ['Description'],
+    operationId: 'getOpenApiDocument',
+    summary: 'This document',
+    security: [],
+    responses: { 200: jsonAnswer('OpenAPI 3.1', documentSchema) },
+    async handle(c, { replyWith }) {
+      document ??= JSON.stringify(describe(app))
+      return replyWith(c.body(document, 200, { 'Content-Type': 'application/json' }))
+    },
   })
 }
 

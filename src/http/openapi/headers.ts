@@ -23,11 +23,19 @@ export const HEADERS = {
   'Upload-Offset': always('How many bytes of the upload are kept', 'integer'),
   'Upload-Length': always('The size of the file', 'integer'),
   'Upload-Expires': always('When the upload is forgotten, as an HTTP date'),
-  'Upload-Metadata': { ...always('As it was sent, if it was'), required: false },
-  'Photo-Id': { ...always("Once the upload is finished, its photo's id"), required: false },
+  'Upload-Metadata': sometimes('As it was sent, if it was'),
+  'Photo-Id': sometimes("Once the upload is finished, its photo's id"),
 }
 
 export type HeaderName = keyof typeof HEADERS
+
+type OptionalHeader = {
+  [Name in HeaderName]: (typeof HEADERS)[Name] extends { required: false } ? Name : never
+}[HeaderName]
+
+/** What a handler must give for an answer that lists these headers. */
+export type HeaderValues<Name extends string> = Record<Exclude<Name, OptionalHeader>, string> &
+  Partial<Record<Name, string>>
 
 /** Any answer may have these. The middleware sets them, not the handler. */
 const USUAL_HEADERS = [
@@ -59,6 +67,10 @@ export function headerReferences<Extra extends HeaderName>(
 /** A header that is on every answer that lists it. */
 export function always(description: string, type: Header['schema']['type'] = 'string'): Header {
   return { description, required: true, schema: { type } }
+}
+
+function sometimes(description: string): Header & { required: false } {
+  return { ...always(description), required: false }
 }
 
 function ifLimited(description: string, type: Header['schema']['type'] = 'string'): Header {

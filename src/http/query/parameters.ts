@@ -9,6 +9,7 @@ export type Parameter<Name extends string = string> = {
   required?: boolean
   schema: {
     type: 'string' | 'integer' | 'boolean'
+    description?: string
     format?: string
     enum?: string[]
     default?: number | boolean
@@ -43,6 +44,18 @@ export function queryParameter<Name extends string>(
   schema: Parameter['schema'] = { type: 'string' },
 ): Parameter<Name> {
   return { name, in: 'query', description, schema }
+}
+
+export function pathParameter(name: string, schema?: Partial<Parameter['schema']>): Parameter {
+  return { name, in: 'path', required: true, schema: { type: 'string', ...schema } }
+}
+
+export function headerParameter(
+  name: string,
+  description: string,
+  { required = false, ...schema }: Partial<Parameter['schema']> & { required?: boolean } = {},
+): Parameter {
+  return { name, in: 'header', description, required, schema: { type: 'string', ...schema } }
 }
 
 /** A whole number from 1 to `maximum`. */

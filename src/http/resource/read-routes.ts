@@ -2,12 +2,11 @@ import { z } from 'zod'
 import type { Column, Model, Row } from '../../repository/model.ts'
 import { presentFields } from '../../repository/presenter.ts'
 import { presenterContext } from '../context.ts'
-import { apiProblems, envelope, jsonAnswer } from '../openapi/answers.ts'
+import { envelope, jsonAnswer } from '../openapi/answers.ts'
 import { PAGING, searching, shaping, sorting } from '../query/grammar.ts'
 import { requestCriteria } from '../query/request-criteria.ts'
 import { requestedView } from '../query/view.ts'
-import type { Routes } from '../routes.ts'
-import { addTypedRoute, defineRoute } from '../typed-route.ts'
+import { addRoute, type Routes } from '../routes.ts'
 import { parentFilters } from './parents.ts'
 import { callerOf, namesOf, narrowed, type Resource, type SignedIn } from './resource.ts'
 
@@ -35,38 +34,35 @@ export function addListRoute<M extends Model, Who extends SignedIn>(
     .object({ data: z.array(presenter.schema), meta: pageMeta })
     .meta({ id: `PageOf${many}` })
 
-  const route = defineRoute({
-    method: 'get',
-    path,
+  addRoute(routes, 'get', path, {
     tags,
     operationId: `list${many}`,
     summary: `List ${tags.join().toLowerCase()}`,
     query: [...grammar, ...filters.flatMap(({ parameters }) => parameters)],
-    responses: { 200: jsonAnswer('A page, newest first by default', list), ...apiProblems(400) },
-  })
+    responses: { 200: jsonAnswer('A page, newest first by default', list) },
+    async handle(c, { query: { limit, page, cursor, ...query }, reply }) {
+      const caller = await callerOf(resource, c)
+      const criteria = [
+        requestCriteria(model, query),
+        ...filters.flatMap((one) => one.criteria(query)),
+      ]
+      const { options, fields } = requestedView(model, presenter.schema, query)
 
-  addTypedRoute(routes, route, async (c, { query: { limit, page, cursor, ...query }, reply }) => {
-    const caller = await callerOf(resource, c)
-    const criteria = [
-      requestCriteria(model, query),
-      ...filters.flatMap((one) => one.criteria(query)),
-    ]
-    const { options, fields } = requestedView(model, presenter.schema, query)
+      const found = await narrowed(repository(caller), criteria).paginate({
+        ...options,
+        columns: presenter.columnsFor?.(fields) as Column<M>[] | undefined,
+        limit: c.req.query('limit') ? limit : (resource.listFilters?.perPage?.(query) ?? limit),
+        page,
+        cursor: cursor && (await cursors.open(caller.user.id, cursor)),
+      })
 
-    const found = await narrowed(repository(caller), criteria).paginate({
-      ...options,
-      columns: presenter.columnsFor?.(fields) as Column<M>[] | undefined,
-      limit: c.req.query('limit') ? limit : (resource.listFilters?.perPage?.(query) ?? limit),
-      page,
-      cursor: cursor && (await cursors.open(caller.user.id, cursor)),
-    })
-
-    const context = presenterContext(c)
-    const data = await Promise.all(
-      found.rows.map((row) => presentFields(presenter, row as Row<M>, context, fields)),
-    )
-    const nextCursor = found.nextCursor && (await cursors.seal(caller.user.id, found.nextCursor))
-    return reply(200, { data, meta: { perPage: found.perPage, nextCursor, ...found.numbered } })
+      const context = presenterContext(c)
+      const data = await Promise.all(
+        found.rows.map((row) => presentFields(presenter, row as Row<M>, context, fields)),
+      )
+      const nextCursor = found.nextCursor && (await cursors.seal(caller.user.id, found.nextCursor))
+      return reply(200, { data, meta: { perPage: found.perPage, nextCursor, ...found.numbered } })
+    },
   })
 }
 
@@ -77,27 +73,21 @@ export function addShowRoute<M extends Model, Who extends SignedIn>(
   const { path, model, repository, presenter, filters } = resource
   const { one, tags } = namesOf(resource)
 
-  const route = defineRoute({
-    method: 'get',
-    path: `${path}/{id}`,
+  addRoute(routes, 'get', `${path}/{id}`, {
     tags,
     operationId: `get${one}`,
     summary: `Get one ${model.name}`,
     query: [...shaping(model), ...(filters?.parameters ?? [])],
-    responses: {
-      200: jsonAnswer(`The ${model.name}`, envelope(one, presenter.schema)),
-      ...apiProblems(400, 404),
+    responses: { 200: jsonAnswer(`The ${model.name}`, envelope(one, presenter.schema)) },
+    async handle(c, { params, query, reply }) {
+      const { options, fields } = requestedView(model, presenter.schema, query)
+      const records = narrowed(
+        repository(await callerOf(resource, c)),
+        filters?.criteria(query) ?? [],
+      )
+
+      const row = (await records.find(params.id, options)) as Row<M>
+      return reply(200, { data: await presentFields(presenter, row, presenterContext(c), fields) })
     },
-  })
-
-  addTypedRoute(routes, route, async (c, { params, query, reply }) => {
-    const { options, fields } = requestedView(model, presenter.schema, query)
-    const records = narrowed(
-      repository(await callerOf(resource, c)),
-      filters?.criteria(query) ?? [],
-    )
-
-    const row = (await records.find(params.id, options)) as Row<M>
-    return reply(200, { data: await presentFields(presenter, row, presenterContext(c), fields) })
   })
 }

@@ -6,7 +6,7 @@ import { columnOf, type Model } from '../../repository/model.ts'
 import { validate } from '../../repository/validator.ts'
 import { readFields } from '../body/read-fields.ts'
 import type { HttpContext } from '../context.ts'
-import type { RequestBody } from '../typed-route.ts'
+import type { RequestBody } from '../route-declaration.ts'
 
 const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i
 

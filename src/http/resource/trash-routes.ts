@@ -3,10 +3,9 @@ import type { Caller } from '../../auth/principal.ts'
 import type { Model } from '../../repository/model.ts'
 import type { Repository, SoftDeletes } from '../../repository/repository.ts'
 import { presenterContext } from '../context.ts'
-import { apiProblems, emptyAnswer, envelope, jsonAnswer } from '../openapi/answers.ts'
+import { emptyAnswer, envelope, jsonAnswer } from '../openapi/answers.ts'
 import { allowListed, booleanParameter, queryParameter } from '../query/parameters.ts'
-import type { Routes } from '../routes.ts'
-import { addTypedRoute, defineRoute } from '../typed-route.ts'
+import { addRoute, type Routes } from '../routes.ts'
 import { callerOf, type Filters, namesOf, type SignedIn } from './resource.ts'
 import type { CrudResource } from './write-routes.ts'
 
@@ -46,37 +45,28 @@ export function addTrashRoutes<M extends Model, Who extends SignedIn>(
   const { path, model, repository, presenter } = resource
   const { one, tags } = namesOf(resource)
 
-  const remove = defineRoute({
-    method: 'delete',
-    path: `${path}/{id}`,
+  addRoute(routes, 'delete', `${path}/{id}`, {
     tags,
     operationId: `delete${one}`,
     summary: `Move one ${model.name} to the trash, or delete it for good`,
     query: [booleanParameter('force', 'Delete it for good')],
-    responses: { 204: emptyAnswer('Trashed or deleted'), ...apiProblems(400, 404) },
-  })
+    responses: { 204: emptyAnswer('Trashed or deleted') },
+    async handle(c, { params, query, reply }) {
+      const records = repository(await callerOf(resource, c))
 
-  const restore = defineRoute({
-    method: 'post',
-    path: `${path}/{id}/restore`,
-    tags,
-    operationId: `restore${one}`,
-    summary: `Take one ${model.name} out of the trash`,
-    responses: {
-      200: jsonAnswer(`The ${model.name}`, envelope(one, presenter.schema)),
-      ...apiProblems(404),
+      await (query.force ? records.forceDelete(params.id) : records.delete(params.id))
+      return reply(204, null)
     },
   })
 
-  addTypedRoute(routes, remove, async (c, { params, query, reply }) => {
-    const records = repository(await callerOf(resource, c))
-
-    await (query.force ? records.forceDelete(params.id) : records.delete(params.id))
-    return reply(204, null)
-  })
-
-  addTypedRoute(routes, restore, async (c, { params, reply }) => {
-    const row = await repository(await callerOf(resource, c)).restore(params.id)
-    return reply(200, { data: await presenter.present(row, presenterContext(c)) })
+  addRoute(routes, 'post', `${path}/{id}/restore`, {
+    tags,
+    operationId: `restore${one}`,
+    summary: `Take one ${model.name} out of the trash`,
+    responses: { 200: jsonAnswer(`The ${model.name}`, envelope(one, presenter.schema)) },
+    async handle(c, { params, reply }) {
+      const row = await repository(await callerOf(resource, c)).restore(params.id)
+      return reply(200, { data: await presenter.present(row, presenterContext(c)) })
+    },
   })
 }

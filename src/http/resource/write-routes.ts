@@ -3,9 +3,8 @@ import type { Changes, Model, NewValues } from '../../repository/model.ts'
 import type { Repository } from '../../repository/repository.ts'
 import type { Validator } from '../../repository/validator.ts'
 import { presenterContext } from '../context.ts'
-import { apiProblems, emptyAnswer, envelope, jsonAnswer } from '../openapi/answers.ts'
-import type { Routes } from '../routes.ts'
-import { addTypedRoute, defineRoute } from '../typed-route.ts'
+import { emptyAnswer, envelope, jsonAnswer } from '../openapi/answers.ts'
+import { addRoute, type Routes } from '../routes.ts'
 import { createOnce, IDEMPOTENCY_KEY } from './idempotency.ts'
 import { recordBody } from './record-input.ts'
 import { callerOf, namesOf, type Resource, type SignedIn } from './resource.ts'
@@ -25,9 +24,7 @@ export function addCreateRoute<M extends Model, Who extends SignedIn>(
   const { one, tags } = namesOf(resource)
   const answer = envelope(one, presenter.schema)
 
-  const route = defineRoute({
-    method: 'post',
-    path,
+  addRoute(routes, 'post', path, {
     tags,
     operationId: `create${one}`,
     summary: `Create one ${model.name}`,
@@ -36,21 +33,19 @@ export function addCreateRoute<M extends Model, Who extends SignedIn>(
     responses: {
       200: jsonAnswer('The one that this key made before', answer, ['Location']),
       201: jsonAnswer(`The new ${model.name}`, answer, ['Location']),
-      ...apiProblems(400, 408, 413, 415, 422),
     },
-  })
+    async handle(c, { body, reply }) {
+      const caller = await callerOf(resource, c)
+      const records = repository(caller)
+      const { row, isNew } = await createOnce(c, { model, records, caller }, (id) =>
+        records.create(body, id),
+      )
 
-  addTypedRoute(routes, route, async (c, { body, reply }) => {
-    const caller = await callerOf(resource, c)
-    const records = repository(caller)
-    const { row, isNew } = await createOnce(c, { model, records, caller }, (id) =>
-      records.create(body, id),
-    )
-
-    const data = await presenter.present(row, presenterContext(c))
-    // The request's own path, since another app may have mounted these routes under a prefix.
-    const location = `${c.req.path.replace(/\/$/, '')}/${row.id}`
-    return reply(isNew ? 201 : 200, { data }, { Location: location })
+      const data = await presenter.present(row, presenterContext(c))
+      // The request's own path, since another app may have mounted these routes under a prefix.
+      const location = `${c.req.path.replace(/\/$/, '')}/${row.id}`
+      return reply(isNew ? 201 : 200, { data }, { Location: location })
+    },
   })
 }
 
@@ -66,20 +61,17 @@ export function addUpdateRoutes<M extends Model, Who extends SignedIn>(
   const changed = jsonAnswer(`The ${model.name} as changed`, envelope(one, presenter.schema))
 
   for (const method of ['patch', 'put'] as const) {
-    const route = defineRoute({
-      method,
-      path: `${path}/{id}`,
+    addRoute(routes, method, `${path}/{id}`, {
       tags,
       operationId: operationIds[method],
       summary: `Change one ${model.name}`,
       description: 'Fields that are left out stay as they are. Read-only fields are ignored.',
       body: changes,
-      responses: { 200: changed, ...apiProblems(400, 404, 408, 413, 415, 422) },
-    })
-
-    addTypedRoute(routes, route, async (c, { params, body, reply }) => {
-      const row = await repository(await callerOf(resource, c)).update(params.id, body)
-      return reply(200, { data: await presenter.present(row, presenterContext(c)) })
+      responses: { 200: changed },
+      async handle(c, { params, body, reply }) {
+        const row = await repository(await callerOf(resource, c)).update(params.id, body)
+        return reply(200, { data: await presenter.present(row, presenterContext(c)) })
+      },
     })
   }
 }
@@ -91,17 +83,14 @@ export function addDeleteRoute<M extends Model, Who extends SignedIn>(
   const { path, model, repository } = resource
   const { one, tags } = namesOf(resource)
 
-  const route = defineRoute({
-    method: 'delete',
-    path: `${path}/{id}`,
+  addRoute(routes, 'delete', `${path}/{id}`, {
     tags,
     operationId: `delete${one}`,
     summary: `Delete one ${model.name}`,
-    responses: { 204: emptyAnswer('Deleted'), ...apiProblems(404) },
-  })
-
-  addTypedRoute(routes, route, async (c, { params, reply }) => {
-    await repository(await callerOf(resource, c)).delete(params.id)
-    return reply(204, null)
+    responses: { 204: emptyAnswer('Deleted') },
+    async handle(c, { params, reply }) {
+      await repository(await callerOf(resource, c)).delete(params.id)
+      return reply(204, null)
+    },
   })
 }

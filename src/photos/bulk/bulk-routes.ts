@@ -1,42 +1,33 @@
 import { jsonBody } from '../../http/body/json-body.ts'
 import type { Binding } from '../../http/context.ts'
-import { apiProblems, emptyAnswer, envelope, jsonAnswer } from '../../http/openapi/answers.ts'
-import type { Routes } from '../../http/routes.ts'
-import { addTypedRoute, defineRoute } from '../../http/typed-route.ts'
+import { emptyAnswer, envelope, jsonAnswer } from '../../http/openapi/answers.ts'
+import { addRoute, type Routes } from '../../http/routes.ts'
 import { bulkResult } from '../../repository/bulk.ts'
 import type { PhotoRepository } from '../photo-repository.ts'
 import { bulkRequest } from './bulk-request.ts'
 
-const changePhotos = defineRoute({
-  method: 'post',
-  path: '/api/photos/bulk',
-  tags: ['Photos'],
-  operationId: 'changePhotos',
-  summary: 'Trash, restore, delete or update up to 1,000 photos',
-  description: 'One transaction. Each id is charged as one call of the single method, all or none.',
-  body: jsonBody('ChangePhotosBody', bulkRequest),
-  responses: {
-    200: jsonAnswer('What became of each id', envelope('BulkResult', bulkResult)),
-    ...apiProblems(400, 408, 413, 415, 422),
-  },
-})
-
-const emptyTrash = defineRoute({
-  method: 'delete',
-  path: '/api/photos/trash',
-  tags: ['Photos'],
-  operationId: 'emptyTrash',
-  summary: 'Delete for good all that is in the trash',
-  responses: { 204: emptyAnswer('It is empty'), ...apiProblems() },
-})
-
 export function addBulkRoutes(routes: Routes, photos: Binding<PhotoRepository>): void {
-  addTypedRoute(routes, changePhotos, async (c, { body, reply }) => {
-    return reply(200, { data: await photos(c.get('caller')).bulk(body) })
+  addRoute(routes, 'post', '/api/photos/bulk', {
+    tags: ['Photos'],
+    operationId: 'changePhotos',
+    summary: 'Trash, restore, delete or update up to 1,000 photos',
+    description:
+      'One transaction. Each id is charged as one call of the single method, all or none.',
+    body: jsonBody('ChangePhotosBody', bulkRequest),
+    responses: { 200: jsonAnswer('What became of each id', envelope('BulkResult', bulkResult)) },
+    async handle(c, { body, reply }) {
+      return reply(200, { data: await photos(c.get('caller')).bulk(body) })
+    },
   })
 
-  addTypedRoute(routes, emptyTrash, async (c, { reply }) => {
-    await photos(c.get('caller')).emptyTrash()
-    return reply(204, null)
+  addRoute(routes, 'delete', '/api/photos/trash', {
+    tags: ['Photos'],
+    operationId: 'emptyTrash',
+    summary: 'Delete for good all that is in the trash',
+    responses: { 204: emptyAnswer('It is empty') },
+    async handle(c, { reply }) {
+      await photos(c.get('caller')).emptyTrash()
+      return reply(204, null)
+    },
   })
 }

@@ -1,6 +1,6 @@
-import { createRoute, OpenAPIHono, z } from '@hono/zod-openapi'
-import { problemResponses } from '../../http/openapi/answers.ts'
 import { always } from '../../http/openapi/headers.ts'
+import { headerParameter, type Parameter, pathParameter } from '../../http/query/parameters.ts'
+import { addRoute, newRoutes, type Routes } from '../../http/routes.ts'
 import type { ImageLinks } from '../../media/image-links.ts'
 import { VARIANTS } from '../../media/object-paths.ts'
 import { NoRenditionError } from '../../media/renditions/renderer.ts'
@@ -13,7 +13,7 @@ interface Dependencies {
   readonly links: ImageLinks
 }
 
-const image = { 'image/*': { schema: imageBytes } }
+const content = { 'image/*': { schema: imageBytes } }
 
 const cacheHeaders = {
   'Cache-Control': always('Private, for as long as the link lasts'),
@@ -27,56 +27,59 @@ const fileHeaders = {
 }
 const rangeHeader = { 'Content-Range': always('The bytes sent, and the size of the file') }
 
-const getImage = createRoute({
-  method: 'get',
-  path: '/images/{id}/{variant}',
-  operationId: 'getImage',
-  tags: ['Images'],
-  summary: 'Fetch an image by its signed link',
-  description:
-    "Use a link from a photo's `urls` exactly as it is given. It needs no token, and supports " +
-    'HEAD, Range and conditional requests.',
-  security: [],
-  request: {
-    params: z.object({ id: z.uuid(), variant: z.enum(VARIANTS) }),
-    query: z.object({ expires: z.string(), signature: z.string(), name: z.string().optional() }),
-    headers: z.object({
-      Range: z.string().optional().describe('One range of bytes'),
-      'If-None-Match': z.string().optional().describe('The ETag of a cached copy'),
-    }),
-  },
-  responses: {
-    200: { description: 'The image', content: image, headers: fileHeaders },
-    206: {
-      description: 'The range that was asked for',
-      content: image,
-      headers: { ...fileHeaders, ...rangeHeader },
-    },
-    304: { description: 'The cached copy is current', headers: cacheHeaders },
-    412: { description: 'A precondition does not hold' },
-    416: { description: 'The range lies outside the file', headers: rangeHeader },
-    ...problemResponses(403, 404, 405, 503),
-  },
-})
+const [RANGE, ETAG] = ['One range of bytes', 'The ETag of a cached copy']
+
+// These are only described: a link that was changed fails its signature, as a 403.
+const parameters: Parameter[] = [
+  pathParameter('id', { format: 'uuid' }),
+  pathParameter('variant', { enum: [...VARIANTS] }),
+  { name: 'expires', in: 'query', required: true, schema: { type: 'string' } },
+  { name: 'signature', in: 'query', required: true, schema: { type: 'string' } },
+  { name: 'name', in: 'query', required: false, schema: { type: 'string' } },
+  headerParameter('Range', RANGE, { description: RANGE }),
+  headerParameter('If-None-Match', ETAG, { description: ETAG }),
+]
 
 /** Serves signed links from the bucket alone, with no call to the database or the limiter. */
-export function imageRoutes({ images, links }: Dependencies): OpenAPIHono {
-  const app = new OpenAPIHono()
+export function imageRoutes({ images, links }: Dependencies): Routes {
+  const routes = newRoutes()
 
-  // The schemas are not used to validate: a link that was changed fails its signature, as a 403.
-  app.openAPIRegistry.registerPath(getImage)
-  app.get(getImage.getRoutingPath(), async (c) => {
-    const link = await links.verify({ ...c.req.query(), ...c.req.param() })
+  addRoute(routes, 'get', '/images/{id}/{variant}', {
+    tags: ['Images'],
+    operationId: 'getImage',
+    summary: 'Fetch an image by its signed link',
+    description:
+      "Use a link from a photo's `urls` exactly as it is given. It needs no token, and supports " +
+      'HEAD, Range and conditional requests.',
+    security: [],
+    parameters,
+    responses: {
+      200: { description: 'The image', content, headers: fileHeaders },
+      206: {
+        description: 'The range that was asked for',
+        content,
+        headers: { ...fileHeaders, ...rangeHeader },
+      },
+      304: { description: 'The cached copy is current', headers: cacheHeaders },
+      412: { description: 'A precondition does not hold' },
+      416: { description: 'The range lies outside the file', headers: rangeHeader },
+    },
+    errors: [403, 404, 503],
+    async handle(c, { params, replyWith }) {
+      const link = await links.verify({ ...c.req.query(), ...params })
 
-    return imageResponse(c.req.raw, link, images.reader).catch((error: unknown) => {
-      // Without this, a grid would ask again each time that it shows the photo. A video's answer is
-      // not cached, since its poster is usually on its way.
-      if (error instanceof NoRenditionError) {
-        c.header('Cache-Control', `private, max-age=${link.secondsLeft}`)
+      try {
+        return replyWith(await imageResponse(c.req.raw, link, images.reader))
+      } catch (error) {
+        // Without this, a grid would ask again each time that it shows the photo. A video's answer is
+        // not cached, since its poster is usually on its way.
+        if (error instanceof NoRenditionError) {
+          c.header('Cache-Control', `private, max-age=${link.secondsLeft}`)
+        }
+        throw error
       }
-      throw error
-    })
+    },
   })
 
-  return app
+  return routes
 }

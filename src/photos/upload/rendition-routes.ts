@@ -1,7 +1,6 @@
 import type { Binding } from '../../http/context.ts'
-import { apiProblems, emptyAnswer } from '../../http/openapi/answers.ts'
-import type { Routes } from '../../http/routes.ts'
-import { addTypedRoute, defineRoute } from '../../http/typed-route.ts'
+import { emptyAnswer } from '../../http/openapi/answers.ts'
+import { addRoute, type Routes } from '../../http/routes.ts'
 import { capitalized } from '../../lib/strings.ts'
 import { RENDITIONS } from '../../media/object-paths.ts'
 import { imageBytes } from '../images/image-bytes.ts'
@@ -10,9 +9,7 @@ import { uploadBody } from './upload-request.ts'
 
 export function addRenditionRoutes(routes: Routes, photos: Binding<PhotoRepository>): void {
   for (const rendition of RENDITIONS) {
-    const route = defineRoute({
-      method: 'put',
-      path: `/api/photos/{id}/${rendition}` as const,
+    addRoute(routes, 'put', `/api/photos/{id}/${rendition}`, {
       tags: ['Photos'],
       operationId: `setPhoto${capitalized(rendition)}`,
       summary: `Supply a photo's ${rendition}`,
@@ -23,15 +20,11 @@ export function addRenditionRoutes(routes: Routes, photos: Binding<PhotoReposito
         content: { 'application/octet-stream': { schema: imageBytes } },
         read: (c) => uploadBody(c.req.raw, c.get('body')),
       },
-      responses: {
-        204: emptyAnswer('It is stored, without its metadata'),
-        ...apiProblems(400, 404, 408, 413, 415, 422),
+      responses: { 204: emptyAnswer('It is stored, without its metadata') },
+      async handle(c, { params, body, reply }) {
+        await photos(c.get('caller')).setRendition(params.id, rendition, body)
+        return reply(204, null)
       },
-    })
-
-    addTypedRoute(routes, route, async (c, { params, body, reply }) => {
-      await photos(c.get('caller')).setRendition(params.id, rendition, body)
-      return reply(204, null)
     })
   }
 }

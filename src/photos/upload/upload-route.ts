@@ -1,9 +1,8 @@
 import { z } from 'zod'
 import { type Binding, presenterContext } from '../../http/context.ts'
-import { apiProblems, jsonAnswer } from '../../http/openapi/answers.ts'
+import { jsonAnswer } from '../../http/openapi/answers.ts'
 import { queryParameter } from '../../http/query/parameters.ts'
-import type { Routes } from '../../http/routes.ts'
-import { addTypedRoute, defineRoute } from '../../http/typed-route.ts'
+import { addRoute, type Routes } from '../../http/routes.ts'
 import { imageBytes } from '../images/image-bytes.ts'
 import { type PhotoPresenter, photoEnvelope } from '../photo-presenter.ts'
 import type { PhotoRepository } from '../photo-repository.ts'
@@ -23,53 +22,50 @@ const form = z
   })
   .meta({ id: 'UploadPhotoForm' })
 
-const uploadPhoto = defineRoute({
-  method: 'post',
-  path: '/api/photos',
-  tags: ['Photos'],
-  operationId: 'uploadPhoto',
-  summary: 'Upload a photo or a video',
-  description:
-    'A JPEG, PNG, WebP, GIF, HEIC/HEIF, AVIF, DNG, TIFF, MP4 or QuickTime file, as the raw body ' +
-    'or as the `file` of a form. Sending the same bytes again is safe.',
-  // These are not a `query`, which would refuse an upload for a parameter that it does not know.
-  parameters: [
-    queryParameter('caption', 'Up to 2,000 characters'),
-    queryParameter('filename', 'Up to 255 characters'),
-    queryParameter('sha256', 'The SHA-256 of the file, in hex or base64. Others are refused'),
-    queryParameter('takenAt', 'Like `2024-04-13T20:35:31+05:45`, for a file with no local time'),
-    queryParameter('favorite', '`true` or `false`'),
-    queryParameter('thumbhash', 'A ThumbHash in base64'),
-  ],
-  body: {
-    // The form is first, because oazapfts sends a form but takes the body's type from the first.
-    content: {
-      'multipart/form-data': { schema: form },
-      'application/octet-stream': { schema: imageBytes },
-    },
-    read: uploadIn,
-  },
-  responses: {
-    200: jsonAnswer(
-      'These bytes were stored before; the photo is out of the trash',
-      photoEnvelope,
-      ['Location'],
-    ),
-    201: jsonAnswer('The new photo', photoEnvelope, ['Location']),
-    // 411 is never sent, but clients that were generated earlier name it.
-    ...apiProblems(400, 408, 411, 413, 415, 422),
-  },
-})
-
 export function addUploadRoute(
   routes: Routes,
   photos: Binding<PhotoRepository>,
   presenter: PhotoPresenter,
 ): void {
-  addTypedRoute(routes, uploadPhoto, async (c, { body: upload, reply }) => {
-    const { photo, duplicate } = await photos(c.get('caller')).create(upload)
+  addRoute(routes, 'post', '/api/photos', {
+    tags: ['Photos'],
+    operationId: 'uploadPhoto',
+    summary: 'Upload a photo or a video',
+    description:
+      'A JPEG, PNG, WebP, GIF, HEIC/HEIF, AVIF, DNG, TIFF, MP4 or QuickTime file, as the raw body ' +
+      'or as the `file` of a form. Sending the same bytes again is safe.',
+    // These are not a `query`, which would refuse an upload for a parameter that it does not know.
+    parameters: [
+      queryParameter('caption', 'Up to 2,000 characters'),
+      queryParameter('filename', 'Up to 255 characters'),
+      queryParameter('sha256', 'The SHA-256 of the file, in hex or base64. Others are refused'),
+      queryParameter('takenAt', 'Like `2024-04-13T20:35:31+05:45`, for a file with no local time'),
+      queryParameter('favorite', '`true` or `false`'),
+      queryParameter('thumbhash', 'A ThumbHash in base64'),
+    ],
+    body: {
+      // The form is first, because oazapfts sends a form but takes the body's type from the first.
+      content: {
+        'multipart/form-data': { schema: form },
+        'application/octet-stream': { schema: imageBytes },
+      },
+      read: uploadIn,
+    },
+    responses: {
+      200: jsonAnswer(
+        'These bytes were stored before; the photo is out of the trash',
+        photoEnvelope,
+        ['Location'],
+      ),
+      201: jsonAnswer('The new photo', photoEnvelope, ['Location']),
+    },
+    // 411 is never sent, but clients that were generated earlier name it.
+    errors: [411],
+    async handle(c, { body: upload, reply }) {
+      const { photo, duplicate } = await photos(c.get('caller')).create(upload)
 
-    const data = await presenter.present(photo, presenterContext(c))
-    return reply(duplicate ? 200 : 201, { data }, { Location: `${uploadPhoto.path}/${photo.id}` })
+      const data = await presenter.present(photo, presenterContext(c))
+      return reply(duplicate ? 200 : 201, { data }, { Location: `/api/photos/${photo.id}` })
+    },
   })
 }

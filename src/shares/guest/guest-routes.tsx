@@ -2,28 +2,26 @@ import type { MiddlewareHandler } from 'hono'
 import { html } from 'hono/html'
 import type { Child } from 'hono/jsx'
 import type { ContentfulStatusCode } from 'hono/utils/http-status'
-import type { z } from 'zod'
+import { z } from 'zod'
 import type { FloodGuard } from '../../auth/flood-guard.ts'
 import type { Trace } from '../../auth/principal.ts'
 import { type HttpContext, type HttpEnv, originOf } from '../../http/context.ts'
-import { jsonResponse } from '../../http/json-response.ts'
+import { jsonAnswer } from '../../http/openapi/answers.ts'
+import { always } from '../../http/openapi/headers.ts'
 import { problemOf } from '../../http/problems.ts'
+import { PAGING } from '../../http/query/grammar.ts'
+import { pathParameter, queryParameter } from '../../http/query/parameters.ts'
 import type { SealedCursors } from '../../http/query/sealed-cursors.ts'
+import { pageMeta } from '../../http/resource/read-routes.ts'
 import { addRoute, ID_PATTERN, idParam, newRoutes, type Routes } from '../../http/routes.ts'
 import { VARIANTS } from '../../media/object-paths.ts'
 import type { ImageStore } from '../../media/store/image-store.ts'
+import { imageBytes } from '../../photos/images/image-bytes.ts'
 import { GALLERY_PATH } from '../share-links.ts'
 import { type Gallery, notShared } from './gallery.ts'
 import { guestImageResponse } from './guest-image.ts'
 import { GalleryView, PhotoView, ProblemView, type Visit } from './guest-pages.tsx'
-import { presentToGuest } from './guest-presenter.ts'
-import {
-  CURSOR,
-  getSharedImage,
-  type guestList,
-  LIMIT,
-  listSharedPhotos,
-} from './guest-route-specs.ts'
+import { guestPhotoSchema, presentToGuest } from './guest-presenter.ts'
 
 interface Dependencies {
   readonly gallery: (token: string, trace: Trace) => Gallery
@@ -33,6 +31,18 @@ interface Dependencies {
 }
 
 const PHOTOS_A_PAGE = 100
+
+const GUEST_ROUTE = { tags: ['Guests'], security: [] }
+const TOKEN = { ...queryParameter('token', "As it is in the share's `url`"), required: true }
+const [LIMIT, CURSOR] = PAGING
+
+const guestList = z
+  .object({ data: z.array(guestPhotoSchema), meta: pageMeta })
+  .meta({ id: 'PageOfSharedPhotos' })
+
+const content = { 'image/*': { schema: imageBytes }, 'video/*': { schema: imageBytes } }
+const etag = { ETag: always('For `If-None-Match` and `If-Range`') }
+const range = { 'Content-Range': always('The bytes sent, and the size of the file') }
 
 /** What a share's link opens. No route here knows a user, so none can spend what is the owner's. */
 export function guestRoutes({ gallery, cursors, floodGuard, images }: Dependencies): Routes {
@@ -44,22 +54,32 @@ export function guestRoutes({ gallery, cursors, floodGuard, images }: Dependenci
     await next()
   })
 
-  addRoute(routes, listSharedPhotos, async (c) => {
-    const visit = visitOf(c)
-    const isJson = accepts(c, 'application/json') && !accepts(c, 'text/html')
-    const limit = isJson ? LIMIT.parse(queryOf(c).get(LIMIT.name) || undefined) : PHOTOS_A_PAGE
+  addRoute(routes, 'get', GALLERY_PATH, {
+    ...GUEST_ROUTE,
+    operationId: 'listSharedPhotos',
+    summary: "List a share's photos, as a guest",
+    description:
+      "This is a share's `url`. Send `Accept: application/json`, or the answer is a page for people.",
+    parameters: [TOKEN, LIMIT, CURSOR],
+    responses: { 200: jsonAnswer('A page, oldest first', guestList) },
+    errors: [400, 404, 429, 503],
+    async handle(c, { reply, replyWith }) {
+      const visit = visitOf(c)
+      const isJson = accepts(c, 'application/json') && !accepts(c, 'text/html')
+      const limit = isJson ? LIMIT.parse(queryOf(c).get(LIMIT.name) || undefined) : PHOTOS_A_PAGE
 
-    // A guest can read a cursor, so it holds a photo's id and not the date that it sorts by.
-    const after = visit.cursor && (await cursors.open(visit.token, visit.cursor))
-    const page = await galleryOf(c).page({ limit, after })
-    const nextCursor = page.nextAfter && (await cursors.seal(visit.token, page.nextAfter))
-    if (!isJson) return render(c, <GalleryView {...{ visit, page, nextCursor }} />)
+      // A guest can read a cursor, so it holds a photo's id and not the date that it sorts by.
+      const after = visit.cursor && (await cursors.open(visit.token, visit.cursor))
+      const page = await galleryOf(c).page({ limit, after })
+      const nextCursor = page.nextAfter && (await cursors.seal(visit.token, page.nextAfter))
+      if (!isJson)
+        return replyWith(await render(c, <GalleryView {...{ visit, page, nextCursor }} />))
 
-    const data = page.photos.map((photo) =>
-      presentToGuest(photo, { ...visit, originals: page.originals }),
-    )
-    const list: z.output<typeof guestList> = { data, meta: { perPage: limit, nextCursor } }
-    return jsonResponse(c, list, 200)
+      const data = page.photos.map((photo) =>
+        presentToGuest(photo, { ...visit, originals: page.originals }),
+      )
+      return reply(200, { data, meta: { perPage: limit, nextCursor } })
+    },
   })
 
   routes.get(`${GALLERY_PATH}/:id${ID_PATTERN}`, async (c) => {
@@ -67,13 +87,29 @@ export function guestRoutes({ gallery, cursors, floodGuard, images }: Dependenci
     return render(c, <PhotoView visit={visitOf(c)} shown={shown} />)
   })
 
-  addRoute(routes, getSharedImage, async (c) => {
-    const id = idParam(c).toLowerCase()
-    const variant = VARIANTS.find((known) => known === c.req.param('variant'))
-    if (!variant) throw notShared()
+  addRoute(routes, 'get', `${GALLERY_PATH}/{id}/{variant}`, {
+    ...GUEST_ROUTE,
+    operationId: 'getSharedImage',
+    summary: 'Fetch a shared image or video',
+    description: "Use a link from a shared photo's `urls`. It supports HEAD, Range and ETags.",
+    parameters: [pathParameter('id'), pathParameter('variant'), TOKEN],
+    responses: {
+      200: { description: 'The file', content, headers: etag },
+      206: { description: 'The range that was asked for', content, headers: { ...etag, ...range } },
+      304: { description: 'The cached copy is current, and still shared', headers: etag },
+      412: { description: 'A precondition does not hold' },
+      416: { description: 'The range lies outside the file', headers: range },
+    },
+    errors: [404, 429, 503],
+    async handle(c, { params, replyWith }) {
+      const id = params.id.toLowerCase()
+      const variant = VARIANTS.find((known) => known === params.variant)
+      if (!variant) throw notShared()
 
-    const { filename } = await galleryOf(c).file(id, variant)
-    return guestImageResponse(c.req.raw, { id, variant, filename }, images.guestReader)
+      const { filename } = await galleryOf(c).file(id, variant)
+      const file = { id, variant, filename }
+      return replyWith(await guestImageResponse(c.req.raw, file, images.guestReader))
+    },
   })
 
   return routes

@@ -1,9 +1,14 @@
 import { DomainError } from '../../../errors.ts'
-import type { RequestReader } from '../../../http/body/request-reader.ts'
 import type { ResumableUpload } from './upload-table.ts'
 
 /** Some of a file's bytes, as one request brings them. */
-export type UploadChunk = Pick<RequestReader, 'length' | 'hasMore' | 'fill'>
+export interface UploadChunk {
+  readonly length: number | null
+  /** Waits for a byte or for the end. Throws if the sender breaks off or falls silent. */
+  hasMore(): Promise<boolean>
+  /** Copies bytes into `target` until that is full, or the sender pauses or stops. Returns how many. */
+  fill(target: Uint8Array): Promise<number>
+}
 
 export interface Announcement {
   readonly length: number

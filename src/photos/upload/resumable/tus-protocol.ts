@@ -2,24 +2,27 @@
 import type { MiddlewareHandler } from 'hono'
 import { DomainError } from '../../../errors.ts'
 import type { HttpContext, HttpEnv } from '../../../http/context.ts'
+import type { HeaderValues } from '../../../http/openapi/headers.ts'
 import { renderProblem } from '../../../http/problems.ts'
+import type { Routes } from '../../../http/routes.ts'
 import { OffsetConflict } from './resumable-uploads.ts'
 import type { ResumableUpload } from './upload-table.ts'
 
 export const TUS_VERSION = '1.0.0'
+export const UPLOADS_PATH = '/api/uploads'
 
-const DISCOVERY = {
-  'Tus-Resumable': TUS_VERSION,
-  'Tus-Version': TUS_VERSION,
-  'Tus-Extension': 'creation,creation-with-upload,expiration,termination',
+class WrongVersion extends DomainError {
+  override readonly name: string = 'WrongVersion'
 }
 
-/** `maxSize` is the largest file on any plan, since discovery has no user. */
-export function tusProtocol(maxSize: number): MiddlewareHandler<HttpEnv> {
+export function tusProtocol(tus: Routes): MiddlewareHandler<HttpEnv> {
   return async (c, next) => {
-    if (isDiscovery(c)) return c.body(null, 200, { ...DISCOVERY, 'Tus-Max-Size': String(maxSize) })
+    // Discovery needs no token, and may be asked at any upload's URL too.
+    if (isDiscovery(c)) return tus.request(UPLOADS_PATH, { method: 'OPTIONS' })
 
     await next()
+    if (c.error instanceof WrongVersion) c.res = renderProblem(c.error, c, 412)
+
     const { headers, status } = c.res
     headers.set('Tus-Resumable', TUS_VERSION)
     headers.set('Cache-Control', 'no-store')
@@ -31,8 +34,8 @@ export function tusProtocol(maxSize: number): MiddlewareHandler<HttpEnv> {
     }
 
     // On any other failure of a HEAD, tus-js-client starts a second upload, which is a second charge.
-    const isPassing = status === 429 || status >= 500
-    if (methodOf(c) === 'HEAD' && isPassing) c.res = new Response(null, { status: 423, headers })
+    const isTransient = status === 429 || status >= 500
+    if (c.req.method === 'HEAD' && isTransient) c.res = new Response(null, { status: 423, headers })
   }
 }
 
@@ -42,28 +45,26 @@ export function isDiscovery(c: HttpContext): boolean {
   return c.req.method === 'OPTIONS' && !asks('Method') && !asks('Headers')
 }
 
-/** Clients that cannot send a PATCH or a DELETE name it in a header. */
-export function methodOf(c: HttpContext): string {
-  return c.req.header('X-HTTP-Method-Override')?.toUpperCase() ?? c.req.method
+/** tus lets any request to an upload's own URL name its method in a header. */
+export function isToAnUpload(c: HttpContext): boolean {
+  return c.req.path.startsWith(`${UPLOADS_PATH}/`)
 }
 
-/** A 412 if the request is for another version of tus, or for none. */
-export function versionRefusal(c: HttpContext): Response | undefined {
-  if (c.req.header('Tus-Resumable') === TUS_VERSION) return undefined
+/** A request for another version of tus, or for none, is a 412. */
+export function checkVersion(c: HttpContext): void {
+  if (c.req.header('Tus-Resumable') === TUS_VERSION) return
 
   c.header('Tus-Version', TUS_VERSION)
-  c.error = new DomainError('bad_request', `Send the header "Tus-Resumable: ${TUS_VERSION}".`)
-  return renderProblem(c.error, c, 412)
+  throw new WrongVersion('bad_request', `Send the header "Tus-Resumable: ${TUS_VERSION}".`)
 }
 
-export function progressOf({
-  offset,
-  expiresAt,
-  photoId,
-}: ResumableUpload): Record<string, string> {
+export const PROGRESS = ['Tus-Resumable', 'Upload-Offset', 'Upload-Expires', 'Photo-Id'] as const
+
+export function progressOf(upload: ResumableUpload): HeaderValues<(typeof PROGRESS)[number]> {
   return {
-    'Upload-Offset': String(offset),
-    'Upload-Expires': expiresAt.toUTCString(),
-    ...(photoId && { 'Photo-Id': photoId }),
+    'Tus-Resumable': TUS_VERSION,
+    'Upload-Offset': String(upload.offset),
+    'Upload-Expires': upload.expiresAt.toUTCString(),
+    ...(upload.photoId && { 'Photo-Id': upload.photoId }),
   }
 }

@@ -1,93 +1,180 @@
+// tus 1.0. Use a tus client for these routes, not a generated one.
+import { z } from 'zod'
 import { DomainError } from '../../../errors.ts'
 import { type Binding, type HttpContext, originOf } from '../../../http/context.ts'
-import { describeRoute, ID_PATTERN, idParam, newRoutes, type Routes } from '../../../http/routes.ts'
-import { addTypedRoute } from '../../../http/typed-route.ts'
+import { emptyAnswer, envelope, jsonAnswer } from '../../../http/openapi/answers.ts'
+import { headerParameter } from '../../../http/query/parameters.ts'
+import { addRoute, newRoutes, type Routes } from '../../../http/routes.ts'
+import type { Plans } from '../../../plans/plan.ts'
+import { imageBytes } from '../../images/image-bytes.ts'
+import { largestFile } from '../sizes.ts'
 import type { ResumableUploads } from './resumable-uploads.ts'
-import { methodOf, progressOf, versionRefusal } from './tus-protocol.ts'
-import { CHUNK_TYPE, getUpload, TUS_ROUTES, UPLOADS_PATH } from './tus-route-specs.ts'
+import { checkVersion, PROGRESS, progressOf, TUS_VERSION, UPLOADS_PATH } from './tus-protocol.ts'
 import { detailsIn } from './upload-metadata.ts'
 
-type Action = (c: HttpContext, uploads: ResumableUploads) => Promise<Response>
+interface Dependencies {
+  readonly uploads: Binding<ResumableUploads>
+  readonly config: { readonly plans: Plans }
+}
+
+const ONE_UPLOAD = `${UPLOADS_PATH}/{id}` as const
+const CHUNK_TYPE = 'application/offset+octet-stream'
 
 /** Past any file's size, and within Postgres's integer. */
 const MAX_COUNT = 2 ** 31 - 1
 
-export function tusRoutes({ uploads }: { readonly uploads: Binding<ResumableUploads> }): Routes {
+const tags = ['Resumable uploads']
+const version = headerParameter('Tus-Resumable', 'The version', {
+  required: true,
+  enum: [TUS_VERSION],
+})
+const count = { required: true, type: 'integer' } as const
+
+const chunkBody = {
+  content: { [CHUNK_TYPE]: { schema: imageBytes } },
+  read: (c: HttpContext) => (hasChunk(c) ? c.get('body') : undefined),
+}
+
+const uploadSchema = z
+  .object({
+    id: z.uuid(),
+    length: z.int(),
+    offset: z.int().describe('How many bytes are kept'),
+    expiresAt: z.iso.datetime(),
+    photoId: z.uuid().nullable().describe('Null until the upload is finished'),
+  })
+  .meta({ id: 'ResumableUpload' })
+
+export function tusRoutes({ uploads, config }: Dependencies): Routes {
   const routes = newRoutes()
-  const perform = (c: HttpContext, action: Action): Response | Promise<Response> =>
-    versionRefusal(c) ?? action(c, uploads(c.get('caller')))
 
-  for (const route of TUS_ROUTES) describeRoute(routes, route)
-  routes.post(UPLOADS_PATH, (c) => perform(c, create))
-
-  // These go by `methodOf`, which the router does not know.
-  routes.use(`${UPLOADS_PATH}/:id${ID_PATTERN}`, async (c, next) => {
-    const action = ACTIONS.get(methodOf(c))
-    if (action) return perform(c, action)
-    if (methodOf(c) === 'GET') return next()
-
-    const allowed = ['GET', ...ACTIONS.keys()].join(', ')
-    c.header('Allow', allowed)
-    throw new DomainError('method_not_allowed', `This path takes ${allowed}.`)
+  addRoute(routes, 'options', UPLOADS_PATH, {
+    tags,
+    operationId: 'discoverResumableUploads',
+    summary: 'Which version and extensions of tus there are',
+    security: [],
+    responses: {
+      200: emptyAnswer('See the headers', ['Tus-Version', 'Tus-Extension', 'Tus-Max-Size']),
+    },
+    async handle(c, { reply }) {
+      c.header('Tus-Resumable', TUS_VERSION)
+      return reply(200, null, {
+        'Tus-Version': TUS_VERSION,
+        'Tus-Extension': 'creation,creation-with-upload,expiration,termination',
+        // The largest file on any plan, since discovery has no user.
+        'Tus-Max-Size': String(Math.max(...Object.values(config.plans).map(largestFile))),
+      })
+    },
   })
 
-  addTypedRoute(routes, getUpload, async (c, { params, reply }) => {
-    const upload = await uploads(c.get('caller')).findUpload(params.id)
-    const { id, length, offset, expiresAt, photoId } = upload
-    return reply(200, { data: { id, length, offset, expiresAt: expiresAt.toISOString(), photoId } })
+  addRoute(routes, 'post', UPLOADS_PATH, {
+    tags,
+    operationId: 'createResumableUpload',
+    summary: 'Begin an upload by tus 1.0',
+    description: 'This is the one `photos.create` of the upload, charged with its whole length.',
+    parameters: [
+      version,
+      headerParameter('Upload-Length', 'The size of the file', count),
+      headerParameter('Upload-Metadata', "An upload's fields, like `filename YS5qcGc=`"),
+    ],
+    body: { ...chunkBody, required: false },
+    responses: { 201: emptyAnswer('It is open for 24 hours', ['Location', ...PROGRESS]) },
+    errors: [412],
+    async handle(c, { body: chunk, reply }) {
+      checkVersion(c)
+      const length = countIn(c, 'Upload-Length')
+      const metadata = c.req.header('Upload-Metadata') ?? ''
+      if (c.req.header('Upload-Concat')) {
+        throw new DomainError(
+          'bad_request',
+          'Uploads cannot be joined. Send the file as one upload.',
+        )
+      }
+
+      // Bad details are refused before anything is charged, as they are in a plain upload.
+      detailsIn(metadata)
+      if (!chunk && c.get('body').length) throw wrongType()
+
+      const upload = await uploads(c.get('caller')).create({ length, metadata, chunk })
+      const location = `${originOf(c)}${UPLOADS_PATH}/${upload.id}`
+      return reply(201, null, { ...progressOf(upload), Location: location })
+    },
+  })
+
+  addRoute(routes, 'head', ONE_UPLOAD, {
+    tags,
+    operationId: 'resumeResumableUpload',
+    summary: 'Ask where to go on',
+    parameters: [version],
+    responses: {
+      200: emptyAnswer('See the headers', [...PROGRESS, 'Upload-Length', 'Upload-Metadata']),
+      401: emptyAnswer('The token is missing or not valid', ['WWW-Authenticate']),
+      403: emptyAnswer('The token may not read, or the account is suspended'),
+      404: emptyAnswer('There is no such upload'),
+      412: emptyAnswer('Another version of tus'),
+      423: emptyAnswer('A passing failure. Keep the upload, and ask again'),
+    },
+    async handle(c, { params, reply }) {
+      checkVersion(c)
+      const upload = await uploads(c.get('caller')).resumeUpload(params.id)
+
+      return reply(200, null, {
+        ...progressOf(upload),
+        'Upload-Length': String(upload.length),
+        ...(upload.metadata && { 'Upload-Metadata': upload.metadata }),
+      })
+    },
+  })
+
+  addRoute(routes, 'patch', ONE_UPLOAD, {
+    tags,
+    operationId: 'appendToResumableUpload',
+    summary: 'Send the next bytes',
+    description: 'No plan rule applies. The last byte makes the photo.',
+    parameters: [version, headerParameter('Upload-Offset', 'Where these bytes begin', count)],
+    body: chunkBody,
+    responses: { 204: emptyAnswer('They are kept', PROGRESS) },
+    errors: [409, 412],
+    async handle(c, { params, body: chunk, reply }) {
+      checkVersion(c)
+      if (!chunk) throw wrongType()
+
+      const offset = countIn(c, 'Upload-Offset')
+      const upload = await uploads(c.get('caller')).appendToUpload(params.id, offset, chunk)
+      return reply(204, null, progressOf(upload))
+    },
+  })
+
+  addRoute(routes, 'delete', ONE_UPLOAD, {
+    tags,
+    operationId: 'endResumableUpload',
+    summary: 'Give an upload up',
+    description: 'The charge stays. So does the photo, if the upload was finished.',
+    parameters: [version],
+    responses: { 204: emptyAnswer('It is gone') },
+    errors: [412],
+    async handle(c, { params, reply }) {
+      checkVersion(c)
+      await uploads(c.get('caller')).endUpload(params.id)
+      return reply(204, null)
+    },
+  })
+
+  addRoute(routes, 'get', ONE_UPLOAD, {
+    tags,
+    operationId: 'getResumableUpload',
+    summary: 'How far an upload has come, and its photo',
+    responses: { 200: jsonAnswer('The upload', envelope('ResumableUpload', uploadSchema)) },
+    async handle(c, { params, reply }) {
+      const upload = await uploads(c.get('caller')).findUpload(params.id)
+      const { id, length, offset, expiresAt, photoId } = upload
+      return reply(200, {
+        data: { id, length, offset, expiresAt: expiresAt.toISOString(), photoId },
+      })
+    },
   })
 
   return routes
-}
-
-const ACTIONS = new Map<string, Action>([
-  ['HEAD', resume],
-  ['PATCH', append],
-  ['DELETE', end],
-])
-
-async function create(c: HttpContext, uploads: ResumableUploads): Promise<Response> {
-  const length = countIn(c, 'Upload-Length')
-  const metadata = c.req.header('Upload-Metadata') ?? ''
-  if (c.req.header('Upload-Concat')) {
-    throw new DomainError('bad_request', 'Uploads cannot be joined. Send the file as one upload.')
-  }
-
-  // Bad details are refused before anything is charged, as they are in a plain upload.
-  detailsIn(metadata)
-
-  const chunk = hasChunk(c) ? c.get('body') : undefined
-  if (!chunk && c.get('body').length) throw wrongType()
-
-  const upload = await uploads.create({ length, metadata, chunk })
-  const location = `${originOf(c)}${UPLOADS_PATH}/${upload.id}`
-  return c.body(null, 201, { ...progressOf(upload), Location: location })
-}
-
-async function resume(c: HttpContext, uploads: ResumableUploads): Promise<Response> {
-  const upload = await uploads.resumeUpload(idParam(c))
-
-  return c.body(null, 200, {
-    ...progressOf(upload),
-    'Upload-Length': String(upload.length),
-    ...(upload.metadata && { 'Upload-Metadata': upload.metadata }),
-  })
-}
-
-async function append(c: HttpContext, uploads: ResumableUploads): Promise<Response> {
-  if (!hasChunk(c)) throw wrongType()
-
-  const upload = await uploads.appendToUpload(
-    idParam(c),
-    countIn(c, 'Upload-Offset'),
-    c.get('body'),
-  )
-  return c.body(null, 204, progressOf(upload))
-}
-
-async function end(c: HttpContext, uploads: ResumableUploads): Promise<Response> {
-  await uploads.endUpload(idParam(c))
-  return c.body(null, 204)
 }
 
 function countIn(c: HttpContext, header: string): number {
