@@ -106,7 +106,10 @@ export async function objectKeys(worker, prefix = 'originals/') {
 
 /** Fills the bucket from inside the runtime, which is far quicker than through `worker.bucket`. */
 export async function putEmptyObjects(worker, keys) {
-  await fetch(`${worker.url}/__harness`, { method: 'POST', body: JSON.stringify({ put: keys }) })
+  await fetch(`${worker.directUrl}/__harness`, {
+    method: 'POST',
+    body: JSON.stringify({ put: keys }),
+  })
 }
 
 /** The storage paths in a user's rows, sorted as the bucket lists them. */

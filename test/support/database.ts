@@ -45,6 +45,11 @@ export async function startDatabase({ migrated = true, ownServer = false }: Data
     /** The same for an isolate's reading of who has an override, which comes once a minute. */
     overrideReads,
     postgres,
+    async restart() {
+      if (!postgres) throw new Error('Only a database with `ownServer` can be restarted')
+      await postgres.stop()
+      await postgres.start()
+    },
     /** Runs SQL past the gateway, and returns the rows. As always with `pg`, a bigint is a string. */
     sql: async (text: string, params?: unknown[]) => (await pool.query(text, params)).rows,
     forget: () => [neon, overrideReads].map((one) => one.forget()),

@@ -4,8 +4,10 @@ import { startBindingBoundaries } from './binding-boundaries.ts'
 import { bucketAt } from './bucket.ts'
 import { createBucketStorage } from './bucket-storage.ts'
 import { startDatabase, type TestDatabase } from './database.ts'
+import type { Profile } from './far.ts'
+import { startPhoneLink } from './phone-link.ts'
 import { startRedis, type TestRedis } from './redis.ts'
-import { startRuntime } from './runtime.ts'
+import { runScheduled, startRuntime } from './runtime.ts'
 import { randomSecret, shared, useFixture } from './shared.ts'
 
 export interface WorkerOptions {
@@ -13,6 +15,8 @@ export interface WorkerOptions {
   vars?: Record<string, unknown>
   /** Makes this a second instance on that Worker's Redis, database, bucket and settings. */
   sharing?: { database: TestDatabase; redis: TestRedis; storage: object; vars: object }
+  /** `FAR` puts the services and the client at real distances. Its Postgres is a server of its own. */
+  profile?: Profile
   /** Requests a minute that FLOOD_GUARD lets through. By default it is never met. */
   floodLimit?: number
   /** Serves the static assets too. */
@@ -26,11 +30,12 @@ export interface WorkerOptions {
 
 /** The bundled Worker in workerd, with a database, a Redis and a bucket of its own. */
 async function startWorker(options: WorkerOptions = {}) {
-  const { sharing, entry, floodLimit = 1_000_000_000 } = options
+  const { sharing, entry, profile, floodLimit = 1_000_000_000 } = options
   const [bundle, workerOptions, database] = await Promise.all([
     shared('bundle', entry),
     shared('workerOptions'),
-    sharing?.database ?? startDatabase({ migrated: !entry, ...options.database }),
+    sharing?.database ??
+      startDatabase({ migrated: !entry, ownServer: Boolean(profile), ...options.database }),
   ])
   const redis: TestRedis = sharing?.redis ?? (await startRedis(options.redis))
   const storage = sharing?.storage ?? (await createBucketStorage())
@@ -51,6 +56,7 @@ async function startWorker(options: WorkerOptions = {}) {
     ADMIN_TOKEN: randomSecret(),
     LIMITER_TIMEOUT_MS: 10_000,
     ...sharing?.vars,
+    ...(profile && { LIMITER_TIMEOUT_MS: undefined }),
     ...options.vars,
   })
 
@@ -63,9 +69,13 @@ async function startWorker(options: WorkerOptions = {}) {
     storage: storage.folder,
     floodLimit,
     harnessUrl: bindings.url,
+    profile,
     withAssets: options.withAssets,
     onLog: (line) => (logMarks.has(line.message) ? logMarks.get(line.message)() : record(line)),
   })
+
+  const phone = profile && (await startPhoneLink(url, profile))
+  const clientUrl = phone?.url ?? url
 
   function record({ level, message }) {
     if (process.env.WORKER_LOGS) console.log(message)
@@ -86,7 +96,10 @@ async function startWorker(options: WorkerOptions = {}) {
   }
 
   return {
-    url,
+    /** With a profile, this leads over one phone's link. */
+    url: clientUrl,
+    /** Past that link: for setting a test up, or for a second phone's `startPhoneLink`. */
+    directUrl: url,
     vars,
     database: database as TestDatabase,
     redis,
@@ -94,7 +107,7 @@ async function startWorker(options: WorkerOptions = {}) {
 
     /** Real HTTP. Takes a path or a whole URL, and does not follow redirects unless told to. */
     fetch: (path: string, init?: RequestInit) =>
-      fetch(new URL(path, url), { redirect: 'manual', ...init }),
+      fetch(new URL(path, clientUrl), { redirect: 'manual', ...init }),
 
     /** An HS256 token, good for an hour by the Worker's clock. `sub` is a new user by default. */
     token(claims: Record<string, unknown> = {}): Promise<string> {
@@ -126,13 +139,10 @@ async function startWorker(options: WorkerOptions = {}) {
       await order({ clockOffset })
     },
 
-    /** Runs the cron handler to its end, and rejects if it threw. */
+    /** Runs the cron handler to its end, and rejects if it threw. A profile restarts Postgres first. */
     async scheduled() {
-      const response = await fetch(
-        `${url}/cdn-cgi/local/scheduled?time=${Date.now() + clockOffset}`,
-      )
-      const outcome = await response.text()
-      if (!response.ok) throw new Error(`The scheduled run ended with "${outcome}"`)
+      if (profile) await database.restart()
+      await runScheduled(url, Date.now() + clockOffset)
     },
 
     /** Empties `logs` and every record of calls. */
@@ -150,6 +160,7 @@ async function startWorker(options: WorkerOptions = {}) {
     },
 
     async stop() {
+      phone?.close()
       await miniflare.dispose()
       await bindings.close()
       if (!sharing) await Promise.all([database.stop(), redis.stop()])

@@ -12,7 +12,8 @@ import { startRedis } from '../../../src/cli/stack/redis.ts'
 import { upstashGateway } from '../../../src/cli/stack/upstash-gateway.ts'
 import { readWorkerOptions } from '../../support/bundle.ts'
 import { createDatabase, startCluster } from '../../support/cluster.ts'
-import { startRuntime } from '../../support/runtime.ts'
+import { startPhoneLink } from '../../support/phone-link.ts'
+import { runScheduled, startRuntime } from '../../support/runtime.ts'
 import { Client } from './client.ts'
 
 /** Runs `work` with Postgres, Redis and their gateways, and stops all that it started. */
@@ -66,8 +67,11 @@ async function startStack(cleanups) {
     SIGNING_SECRET: secret,
   }
 
-  /** Runs a bundle on bare Miniflare, with a bucket of its own and the deployed flood guard. */
-  async function startWorker(bundle, { vars, inspectorPort, onLog = printErrors } = {}) {
+  /**
+   * Runs a bundle on bare Miniflare, with a bucket of its own and the deployed flood guard. A `profile`
+   * from far.ts puts its services at a distance.
+   */
+  async function startWorker(bundle, { vars, profile, inspectorPort, onLog = printErrors } = {}) {
     const workerOptions = { ...(await readWorkerOptions()), inspectorPort }
     const { miniflare, url } = await startRuntime({
       bundle,
@@ -75,6 +79,7 @@ async function startStack(cleanups) {
       vars: { ...settings, ...vars },
       storage: await mkdtemp(join(folder, 'bucket-')),
       floodLimit: workerOptions.ratelimits.FLOOD_GUARD.simple.limit,
+      profile,
       onLog,
     })
 
@@ -82,7 +87,25 @@ async function startStack(cleanups) {
     const running = cleanups.use(new AsyncDisposableStack())
     running.defer(() => miniflare.dispose())
     running.defer(() => client.close())
-    return { url, client, stop: () => running.disposeAsync() }
+
+    return {
+      url,
+      client,
+      /** A client with a link of its own, which `client` does without. */
+      async addPhone(network = profile) {
+        const link = await startPhoneLink(url, network)
+        const phone = new Client(link.url)
+        running.defer(link.close)
+        running.defer(() => phone.close())
+        return phone
+      },
+      /** Runs the job. A profile restarts Postgres first. */
+      async scheduled() {
+        if (profile) await postgres.stop().then(postgres.start)
+        await runScheduled(url)
+      },
+      stop: () => running.disposeAsync(),
+    }
   }
 
   return {

@@ -8,6 +8,7 @@ export function unguarded(worker) {
   let settings: object | undefined
 
   return {
+    scheduled: worker.scheduled,
     fetch(request, env, context) {
       settings ??= { ...env, FLOOD_GUARD }
       return worker.fetch(request, settings, context)
