@@ -42,7 +42,10 @@ export class DrizzleUserRepository implements UserRepository {
     if (!rows.isLast || !objects.isLast) throw new BusyError('The account is only partly erased.')
   }
 
-  /** The mark follows the last row, so that a recovery never finishes an erasure that had failed. */
+  /**
+   * The mark follows the last row, so that a recovery never finishes an erasure that had failed.
+   * An account with no rows gets one too: an earlier try may have failed between the two.
+   */
   async #eraseRows(): Promise<BatchResult> {
     const createdAt = await eraseSomeRows(this.#store)
     if (createdAt) await this.#images.marks.markErased(this.#store.ownerId, createdAt)

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
-import { objectKeys, putEmptyObjects, signUp } from '../support/api.ts'
+import { ERASED_PREFIX } from '../../src/media/object-paths.ts'
+import { objectKeys, operatorOf, putEmptyObjects, signUp, statusCounts } from '../support/api.ts'
 import { hoard, TEXTS } from '../support/hoards.ts'
 import { HOUR } from '../support/time-travel.ts'
 import { useWorker } from '../support/worker.ts'
@@ -60,3 +61,34 @@ test.each([
     expect([await objectKeys(worker), await rowsOf(user)]).toEqual([[], []])
   },
 )
+
+test('a loop gets 429 before any work, and the operator can still erase', async () => {
+  const user = await signUp(worker)
+  const answers = await Promise.all(Array.from({ length: 21 }, () => user.delete('/api/me')))
+  expect(statusCounts(answers)).toEqual({ 204: 20, 429: 1 })
+  await user.album()
+  await worker.forget()
+
+  expect((await user.delete('/api/me')).body).toMatchObject({ status: 429, method: 'users.erase' })
+  expect({ sql: worker.neon.count(), r2: worker.r2.count() }).toEqual({ sql: 0, r2: 0 })
+
+  expect((await operatorOf(worker).delete(`/admin/users/${user.id}`)).status).toBe(204)
+  expect(await rowsOf(user)).toEqual([])
+})
+
+test('a 503 is not counted, and its repeat leaves the mark that it failed to', async () => {
+  const user = await signUp(worker)
+  await user.album()
+  const marks = async () => (await objectKeys(worker, ERASED_PREFIX)).length
+  const before = await marks()
+
+  const fault = worker.r2.fail('put')
+  const failed = await user.delete('/api/me')
+  fault.release()
+  expect(failed.status).toBe(503)
+  expect(await rowsOf(user)).toEqual([])
+
+  const repeated = await user.delete('/api/me')
+  expect(repeated.headers.get('x-ratelimit-remaining')).toBe('19')
+  expect(await marks()).toBe(before + 1)
+})

@@ -93,7 +93,7 @@ describe('an upload', () => {
     expect(await piecesOf(url)).toEqual([])
   })
 
-  test('in tiny chunks it has one small piece at most, and no PATCH meets the limiter', async () => {
+  test('in tiny chunks it has one small piece at most, and no PATCH is charged as an upload', async () => {
     const user = await newUser()
     const bytes = uniqueJpeg({ bytes: 700 })
     const { url } = await user.create(700)
@@ -104,7 +104,8 @@ describe('an upload', () => {
     expect(await piecesOf(url)).toHaveLength(1)
     const { photoId } = await user.patch(url, 699, bytes.subarray(699))
 
-    expect(worker.upstash.count()).toBe(0)
+    expect(worker.upstash.count()).toBe(5)
+    expect(worker.upstash.count(/photos\.appendToUpload/)).toBe(5)
     expect(await originalOf(user, photoId)).toEqual(bytes)
   })
 

@@ -1,4 +1,5 @@
 import type { Feature } from '../../../config/feature.ts'
+import { WRITES } from '../../../limits/built-in-plans.ts'
 import { chargedSize } from '../sizes.ts'
 import type { ResumableUploads } from './resumable-uploads.ts'
 
@@ -13,6 +14,12 @@ export const uploadFeature: Feature<ResumableUploads> = {
     appendToUpload: 'photos:write',
     endUpload: 'photos:write',
   },
+
+  limits: (plan) => ({
+    // Enough to send all of the plan's `upload-bytes` in chunks of 64 kB, or on `pro` of 500 kB.
+    appendToUpload: [{ ...WRITES, max: plan === 'pro' ? 50_000 : 10_000 }],
+    endUpload: [WRITES],
+  }),
 
   costs: (plan) => ({
     bytes: { create: ({ length }) => chargedSize({ length, overhead: 0 }, plan) },
