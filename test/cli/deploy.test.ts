@@ -107,9 +107,9 @@ test.each([
   expect([runs, await isMigrated()]).toEqual([[], false])
 })
 
-test('wrangler.toml keeps queries out of the log, retires old versions and lets Neon sleep', () => {
+test('wrangler.toml keeps users’ text out of the log, retires old versions and lets Neon sleep', () => {
   expect(readWranglerConfig(join(PACKAGE_ROOT, 'wrangler.toml'))).toMatchObject({
-    observability: { redact_query_string: true },
+    observability: { enabled: true, redact_query_string: true, logs: { invocation_logs: false } },
     preview_urls: false,
     triggers: { crons: [expect.stringMatching(/^\d+ \* \* \* \*$/)] },
   })
