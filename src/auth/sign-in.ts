@@ -1,5 +1,5 @@
 import type { MiddlewareHandler } from 'hono'
-import { DomainError, isOurFault } from '../errors.ts'
+import { DomainError } from '../errors.ts'
 import type { Plans } from '../plans/plan.ts'
 import { userOf } from './claims.ts'
 import { DOCTOR_PLAN } from './doctor.ts'
@@ -43,7 +43,8 @@ export function signInWith(settings: AuthSettings, dependencies: Dependencies): 
 
   return async (c, token) => {
     const { user, expiry } = await identify(token).catch(async (error: unknown) => {
-      if (!isOurFault(error)) await floodGuard.checkAddress(c.req.raw)
+      // This counts a 503 too, since anyone can make up a token that needs the provider's keys.
+      await floodGuard.checkAddress(c.req.raw)
       throw error
     })
 

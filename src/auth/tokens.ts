@@ -1,6 +1,7 @@
 import { createRemoteJWKSet, decodeProtectedHeader, errors, type JWTPayload, jwtVerify } from 'jose'
-import { DomainError, UnavailableError } from '../errors.ts'
+import { DomainError } from '../errors.ts'
 import { DOCTOR } from './doctor.ts'
+import { providerKeys } from './provider-keys.ts'
 
 interface ProviderSettings {
   readonly jwksUrl: string
@@ -31,9 +32,6 @@ const PUBLIC_KEY_ALGORITHMS = [
   ...['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512'],
   ...['ES256', 'ES384', 'ES512', 'EdDSA', 'Ed25519'],
 ]
-
-/** A token with an unknown key id fetches the keys again, at most this often. */
-const KEY_REFRESH_PAUSE_MS = 5000
 
 /** Build it once per isolate: it keeps the keys. */
 export function tokenVerifier(settings: AuthSettings): VerifyToken {
@@ -91,20 +89,7 @@ function providerVerifier(provider: ProviderSettings): Verify {
   // The whole text counts too, for an audience that has a comma in its name.
   const listed = audience.split(',').map((name) => name.trim())
   const audiences = new Set<unknown>([audience, ...listed.filter(Boolean)])
-  const keys = createRemoteJWKSet(new URL(jwksUrl), { cooldownDuration: KEY_REFRESH_PAUSE_MS })
-
-  // If the keys cannot be fetched, answer 503, not 401: the token may be fine, and a 401 would sign
-  // the user out.
-  async function keyFor(...query: Parameters<typeof keys>): Promise<CryptoKey> {
-    try {
-      return await keys(...query)
-    } catch (cause) {
-      const isTokenAtFault =
-        cause instanceof errors.JWKSNoMatchingKey ||
-        cause instanceof errors.JWKSMultipleMatchingKeys
-      throw isTokenAtFault ? cause : new UnavailableError('identity provider', { cause })
-    }
-  }
+  const keyFor = providerKeys(jwksUrl)
 
   return async (token) => {
     const options = { ...CHECKS, issuer, algorithms: PUBLIC_KEY_ALGORITHMS }

@@ -117,6 +117,7 @@ test('a rotated key is picked up, and a provider that is down is 503, not 401', 
   provider.status = 500
   const whileDown = await me(token)
   provider.status = 200
+  await worker.setClockOffset(15_000)
 
   expect([whileDown.status, (await me(token)).status]).toEqual([503, 200])
 })
