@@ -1,3 +1,4 @@
+import sharp from 'sharp'
 import { signUp } from '../support/api.ts'
 
 /** Stores a photo for a new user, and forgets the calls that it took. */
@@ -10,6 +11,12 @@ export async function stored(worker, body, query) {
 export async function bytesOf(response) {
   return Buffer.from(await response.arrayBuffer())
 }
+
+export async function widthOf(response) {
+  return (await sharp(await bytesOf(response)).metadata()).width
+}
+
+export const widthAt = async (url) => widthOf(await fetch(url))
 
 export async function problemOf(response) {
   return { status: response.status, code: (await response.json()).code }

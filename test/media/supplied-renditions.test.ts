@@ -1,4 +1,3 @@
-import sharp from 'sharp'
 import { expect, test } from 'vitest'
 import { objectKeys, signUp } from '../support/api.ts'
 import { plainJpeg, uniqueJpeg } from '../support/images.ts'
@@ -6,7 +5,7 @@ import { heifWith } from '../support/images-heif.ts'
 import { videoWith } from '../support/images-video.ts'
 import { DAY } from '../support/time-travel.ts'
 import { useWorker } from '../support/worker.ts'
-import { bytesOf, problemOf, stored } from './photos.ts'
+import { problemOf, stored, widthAt } from './photos.ts'
 
 const worker = useWorker()
 const supplier = useWorker({ sharing: worker, entry: 'test/media/supply-worker.ts' })
@@ -18,10 +17,6 @@ async function supply(id: string, rendition: string, body: Buffer): Promise<unkn
 }
 
 const square = (width: number): Buffer => plainJpeg({ width, height: width })
-
-async function widthAt(url: string): Promise<number> {
-  return (await sharp(await bytesOf(await fetch(url))).metadata()).width
-}
 
 test('are served without a call to Images, and replace what was there', async () => {
   const { id, urls } = await stored(worker, uniqueJpeg())

@@ -42,11 +42,14 @@ export interface Answer {
   code?: number
 }
 
+/** A failure of R2 that the Worker retries. It takes an injected one without an answer as final. */
+export const CONNECTION_LOST: Answer = { message: 'Network connection lost.' }
+
 class InjectedFailure extends Error {
   answer?: Answer
 
   constructor(answer?: Answer) {
-    super(answer?.message ?? 'Network connection lost.')
+    super(answer?.message ?? 'An injected failure.')
     this.answer = answer
   }
 }
@@ -69,12 +72,12 @@ export class Boundary {
     })
   }
 
-  /** The call takes effect, and then the connection breaks. */
-  loseReply(match?: Match): Fault {
+  /** The call takes effect, and then the connection breaks, or the service gives `answer`. */
+  loseReply(match?: Match, answer?: Answer): Fault {
     return this.#add(match, async ({ perform, reach }) => {
       await perform()
       reach()
-      throw new InjectedFailure()
+      throw new InjectedFailure(answer)
     })
   }
 
@@ -86,12 +89,12 @@ export class Boundary {
     })
   }
 
-  /** The call gets no answer and never takes effect. On release its connection breaks. */
-  hang(match?: Match): Fault {
+  /** The call gets no answer and never takes effect. On release it fails, with any `answer`. */
+  hang(match?: Match, answer?: Answer): Fault {
     return this.#add(match, async ({ reach, released }) => {
       reach()
       await released
-      throw new InjectedFailure()
+      throw new InjectedFailure(answer)
     })
   }
 

@@ -34,7 +34,12 @@ export class ObjectWriter {
     }
 
     await this.append(lastPart)
-    await this.#storage(() => upload.complete(this.#parts))
+    await this.#storage((bucket, isRetry) =>
+      upload.complete(this.#parts).catch(async (error: unknown) => {
+        // R2 forgets an upload once it is complete, so a retry fails if only the reply was lost.
+        if (!isRetry || (await bucket.head(this.#path)) === null) throw error
+      }),
+    )
     this.#upload = null
   }
 

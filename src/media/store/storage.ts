@@ -2,29 +2,34 @@ import { DomainError, UnavailableError } from '../../errors.ts'
 import { withDeadline } from '../deadline.ts'
 
 /**
- * Runs one call to R2 under a deadline. Any failure becomes an `UnavailableError`. The call may be
- * made again, so it must be safe to repeat, and make any stream that it sends afresh.
+ * Runs one call to R2 under a deadline, and retries it after a transient failure. Any other failure
+ * becomes an `UnavailableError`. A failed try may have taken effect, so the call must be safe to
+ * repeat, and must make any stream that it sends afresh.
  */
-export type Storage = <T>(call: (bucket: R2Bucket) => Promise<T>) => Promise<T>
+export type Storage = <T>(call: Call<T>) => Promise<T>
 
-/** R2's codes for an internal error and for being unavailable, which it asks callers to retry. */
-const PASSING = /\b(10001|10043)\)?$/
+type Call<T> = (bucket: R2Bucket, isRetry: boolean) => Promise<T>
 
-/** Before the second and the third try. The last outlasts R2's limit of one write a second to a key. */
-const PAUSES_MS = [100, 1000]
+/** R2 ends a message with its code. These are an unspecified error, an internal one and an outage. */
+const TRANSIENT = /\((0|10001|10043)\)$|Network connection lost/
+
+/** R2 allows one write a second to a key. */
+const TOO_MANY_WRITES = /\(10058\)$/
+
+const MAX_RETRIES = 2
 
 export function storageOn(bucket: R2Bucket, timeoutMs: number): Storage {
-  async function attempt<T>(call: (bucket: R2Bucket) => Promise<T>): Promise<T> {
+  async function attempt<T>(call: Call<T>): Promise<T> {
     const deadline = performance.now() + timeoutMs
 
-    for (let tries = 0; ; tries++) {
+    for (let retries = 0; ; retries++) {
       try {
-        return await call(bucket)
+        return await call(bucket, retries > 0)
       } catch (cause) {
-        const pauseMs = PAUSES_MS[tries] ?? Number.POSITIVE_INFINITY
-        const mayRetry = (tries > 0 || isPassing(cause)) && performance.now() + pauseMs < deadline
-        if (!mayRetry) throw new UnavailableError('storage', { cause })
-
+        const pauseMs = retries < MAX_RETRIES ? pauseAfter(cause, retries) : null
+        if (pauseMs === null || performance.now() + pauseMs >= deadline) {
+          throw new UnavailableError('storage', { cause })
+        }
         await scheduler.wait(pauseMs)
       }
     }
@@ -33,14 +38,18 @@ export function storageOn(bucket: R2Bucket, timeoutMs: number): Storage {
   return (call) => withDeadline('storage', timeoutMs, attempt(call))
 }
 
+/** How many milliseconds to wait before a retry, or null if one would not help. */
+function pauseAfter(error: unknown, retries: number): number | null {
+  const { message, code } = error as { message?: unknown; code?: unknown }
+  const text = typeof code === 'number' ? `${message} (${code})` : String(message)
+
+  if (TOO_MANY_WRITES.test(text)) return 1000
+  if (TRANSIENT.test(text)) return retries === 0 ? 100 : 1000
+  return null
+}
+
 /** One of a photo's objects, which can only be missing because the photo was deleted. */
 export function present<T>(object: T | null): T {
   if (object === null) throw new DomainError('not_found', 'This photo has been deleted.')
   return object
-}
-
-/** The binding puts the code at the end of the message, in brackets. */
-function isPassing(error: unknown): boolean {
-  const { code, message } = error as { code?: unknown; message?: unknown }
-  return PASSING.test(String(code)) || PASSING.test(String(message))
 }
