@@ -214,6 +214,7 @@ describe('a failure that may pass', () => {
     ['the monthly limit', () => worker.images.answer({ code: 9422 })],
     ['an unexplained error', () => worker.images.answer({ code: 9523 })],
     ['the live service failing on every image', () => worker.images.answer({ code: 9516 })],
+    ['an unknown code on every image', () => worker.images.answer({ code: 9517 })],
     ['a failed write', () => worker.r2.fail('put')],
   ])('is 503 and is not remembered: %s', async (_, inject) => {
     const { urls } = await stored(worker, uniqueJpeg())
@@ -224,23 +225,14 @@ describe('a failure that may pass', () => {
     expect((await fetchImage(urls.thumbnail)).width).toBe(64)
   })
 
-  test.each([9523, 9516, 9402])('is not blamed on the file when %i happens once', async (code) => {
-    const { urls } = await stored(worker, uniqueJpeg())
-    worker.images.answer({ code }, { times: 1 })
-    expect((await fetchImage(urls.thumbnail)).width).toBe(64)
-  })
-
-  test('is tried three times a minute for one photo, and no more', async () => {
-    const { urls } = await stored(worker, uniqueJpeg())
-    const fault = worker.images.answer({ code: 9529 })
-
-    const answers = await Promise.all(Array.from({ length: 20 }, () => fetch(urls.thumbnail)))
-    expect([statusCounts(answers), fault.hits]).toEqual([{ 503: 20 }, 3])
-
-    fault.release()
-    await worker.setClockOffset(60_000)
-    expect((await fetchImage(urls.thumbnail)).width).toBe(64)
-  })
+  test.each([9523, 9516, 9402, 9522, 9529, 9517])(
+    'is not blamed on the file when %i happens once',
+    async (code) => {
+      const { urls } = await stored(worker, uniqueJpeg())
+      worker.images.answer({ code }, { times: 1 })
+      expect((await fetchImage(urls.thumbnail)).width).toBe(64)
+    },
+  )
 
   test.each([9422, 9432])('names the way out in the log, for %i', async (code) => {
     const { urls } = await stored(worker, uniqueJpeg())
@@ -252,7 +244,8 @@ describe('a failure that may pass', () => {
 
   test('is no failure when another isolate has written the rendition', async () => {
     const { urls } = await stored(worker, uniqueJpeg())
-    const slowWrite = worker.r2.hang({ operation: 'put', times: 1 })
+    const tooManyWrites = { message: 'put: Reduce your concurrent request rate. (10058)' }
+    const slowWrite = worker.r2.hang({ operation: 'put', times: 1 }, tooManyWrites)
 
     const loser = fetchImage(urls.thumbnail)
     await slowWrite.reached

@@ -1,23 +1,12 @@
-import { BusyError, UnavailableError } from '../../errors.ts'
-import { BoundedMap } from '../../lib/bounded-map.ts'
 import type { Semaphore } from '../../lib/semaphore.ts'
 import { isVideo } from '../image-type.ts'
 import type { Rendition } from '../object-paths.ts'
 import { provenanceOf } from '../store/provenance.ts'
 import type { Storage } from '../store/storage.ts'
+import type { BareImage } from './bare-image.ts'
 import { objectSource } from './byte-source.ts'
 import { isSentWhole, sourcesInside, wholeSource } from './file-sources.ts'
-import {
-  MAX_SOURCE_BYTES,
-  NoRenditionError,
-  type Rendered,
-  type Renderer,
-  type Source,
-} from './renderer.ts'
-
-/** While the service fails on a photo, an isolate tries it this often in a minute, and no more. */
-const TRIES_A_MINUTE = 3
-const MAX_FAILING_PHOTOS = 2000
+import { MAX_SOURCE_BYTES, NoRenditionError, type Renderer, type Source } from './renderer.ts'
 
 /** The rendition itself, and the copies that are made of it on its way to R2. */
 const RESULT_BYTES = 500_000
@@ -41,43 +30,32 @@ export interface PhotoObjects {
 /** Who has asked for a rendition: the owner by a signed link, or a guest by a share's. */
 export type Audience = 'owner' | 'guests'
 
+export interface Rendered extends BareImage {
+  /** A better source failed, and may work within hours. */
+  readonly isTemporary: boolean
+}
+
 /** Renders a photo from the best of its sources that Images takes, within the memory budget. */
 export class PhotoRenderer {
   readonly #parts: RenditionParts
-  /** When each of a photo's latest tries failed, by its original's key. */
-  readonly #failures = new BoundedMap<string, number[]>(MAX_FAILING_PHOTOS)
 
   constructor(parts: RenditionParts) {
     this.#parts = parts
   }
 
   async render(photo: PhotoObjects, rendition: Rendition): Promise<Rendered> {
-    const { key } = photo.original
-    const recent = (this.#failures.get(key) ?? []).filter((at) => Date.now() - at < 60_000)
-    if (recent.length >= TRIES_A_MINUTE) throw new UnavailableError('images')
-
-    try {
-      return await this.#renderFirst(photo, rendition)
-    } catch (error) {
-      if (!(error instanceof NoRenditionError || error instanceof BusyError)) {
-        this.#failures.set(key, [...recent, Date.now()])
-      }
-      throw error
-    }
-  }
-
-  async #renderFirst(photo: PhotoObjects, rendition: Rendition): Promise<Rendered> {
     const { renderer, memory } = this.#parts
     let refusal: NoRenditionError | undefined
 
     for await (const source of this.#sourcesOf(photo)) {
       try {
-        return await memory.run(holderOf(photo), source.memoryBytes + RESULT_BYTES, () =>
+        const image = await memory.run(holderOf(photo), source.memoryBytes + RESULT_BYTES, () =>
           renderer.render(source, rendition),
         )
+        return { ...image, isTemporary: refusal?.isTemporary ?? false }
       } catch (error) {
         if (!(error instanceof NoRenditionError)) throw error
-        refusal ??= error
+        if (!refusal || error.isTemporary) refusal = error
       }
     }
 

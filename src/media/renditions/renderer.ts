@@ -1,6 +1,7 @@
 import { DomainError, UnavailableError } from '../../errors.ts'
 import { withDeadline } from '../deadline.ts'
 import type { Rendition } from '../object-paths.ts'
+import { type BareImage, bareImage } from './bare-image.ts'
 import { withOrientationFirst } from './png-orientation.ts'
 import { soundImage } from './sound-image.ts'
 
@@ -12,14 +13,14 @@ export const MAX_SOURCE_BYTES = 20_000_000
 /** The Images service's error codes for: not an image, too many pixels, an unsupported format. */
 const REFUSALS: readonly unknown[] = [9412, 9413, 9520]
 
-/**
- * These mean that the file cannot be decoded, or that the service itself failed. The live service
- * answers the first, and the local one the second.
- */
-const UNEXPLAINED: readonly unknown[] = [9516, 9523]
+/** The file cannot be decoded, or the service itself failed. The local service answers the second. */
+const UNDECODED: readonly unknown[] = [9516, 9523]
 
 /** The file is too large for the service, or its transfer broke off. */
 const TOO_LARGE = 9402
+
+/** The work passed the service's limit of effort or of time: the file is huge, or the service busy. */
+const OVERLOADED: readonly unknown[] = [9522, 9529]
 
 /** The free plan's 5,000 a month are used up, or the account's billing does not allow the binding. */
 const NOT_PAID_FOR: readonly unknown[] = [9422, 9432]
@@ -31,26 +32,19 @@ export interface Source {
   readonly open: () => Promise<ReadableStream<Uint8Array>>
 }
 
-export interface Rendered {
-  readonly type: string
-  readonly bytes: Uint8Array
-}
-
-/** A failure that may be the file's fault, or may not happen again. */
-interface Doubt {
-  readonly code: unknown
-}
-
-/** The file is at fault, so another try would end the same way. */
+/** Images did not take the file, though the service is not known to be down. */
 export class NoRenditionError extends DomainError {
   override readonly name: string = 'NoRenditionError'
   /** It follows the words "its file". */
   readonly reason: string
+  /** The service may have been busy, so another try may work within hours. */
+  readonly isTemporary: boolean
 
-  constructor(reason: string) {
+  constructor(reason: string, { isTemporary = false } = {}) {
     const cause = `This photo has no preview or thumbnail, because its file ${reason}.`
     super('no_rendition', `${cause} Use the original, or supply a preview.`)
     this.reason = reason
+    this.isTemporary = isTemporary
   }
 }
 
@@ -64,7 +58,7 @@ export class Renderer {
     this.#timeoutMs = timeoutMs
   }
 
-  async render(source: Source, rendition: Rendition): Promise<Rendered> {
+  async render(source: Source, rendition: Rendition): Promise<BareImage> {
     const open =
       source.type === 'image/png'
         ? await withDeadline('storage', this.#timeoutMs, withOrientationFirst(source.open))
@@ -73,13 +67,17 @@ export class Renderer {
     const first = await this.#attempt(await open(), rendition)
     if ('bytes' in first) return first
 
-    // The verdict is remembered, so make sure of it: the fault is in the photo only if an image that
-    // is known to be good works, and the photo then fails again.
-    if (first.code !== TOO_LARGE) await this.#checkService(rendition)
+    // A verdict is remembered, so make sure of it: the photo must fail twice. Unless the code points
+    // to its size, an image that is known to be good must also work in between.
+    if (first.code !== TOO_LARGE && !OVERLOADED.includes(first.code))
+      await this.#checkService(rendition)
 
     const second = await this.#attempt(await open(), rendition)
     if ('bytes' in second) return second
-    throw new NoRenditionError(second.code === TOO_LARGE ? 'is too large' : 'cannot be decoded')
+
+    if (second.code === TOO_LARGE) throw new NoRenditionError('is too large')
+    if (UNDECODED.includes(second.code)) throw new NoRenditionError('cannot be decoded')
+    throw new NoRenditionError('could not be resized just now', { isTemporary: true })
   }
 
   /** Throws unless the service answers. It makes no transformation, and so is free. */
@@ -88,41 +86,40 @@ export class Renderer {
   }
 
   async #checkService(rendition: Rendition): Promise<void> {
-    await withDeadline('images', this.#timeoutMs, this.#resize(soundImage(), rendition)).catch(
-      (failure: unknown) => {
-        const cause = new Error('A sound image failed too', { cause: failure })
-        throw new UnavailableError('images', { cause })
-      },
-    )
+    await this.#resize(soundImage(), rendition).catch((failure: unknown) => {
+      const cause = new Error('A sound image failed too', { cause: failure })
+      throw new UnavailableError('images', { cause })
+    })
   }
 
+  /** Throws for a failure whose cause is certain. For any other it returns the code, if there is one. */
   async #attempt(
     image: ReadableStream<Uint8Array>,
     rendition: Rendition,
-  ): Promise<Rendered | Doubt> {
+  ): Promise<BareImage | { code: unknown }> {
     try {
-      return await withDeadline('images', this.#timeoutMs, this.#resize(image, rendition))
+      return await this.#resize(image, rendition)
     } catch (error) {
-      if (error instanceof UnavailableError) throw error
-
-      const code = error instanceof Error && 'code' in error ? error.code : undefined
-      if (code === TOO_LARGE || UNEXPLAINED.includes(code)) return { code }
+      const { code } = error as { code?: unknown }
       if (REFUSALS.includes(code)) throw new NoRenditionError('cannot be decoded')
+      if (!NOT_PAID_FOR.includes(code)) return { code }
 
       const advice = `Images answered ${code}. This account needs the Images Paid plan.`
-      const cause = NOT_PAID_FOR.includes(code) ? new Error(advice, { cause: error }) : error
-      throw new UnavailableError('images', { cause })
+      throw new UnavailableError('images', { cause: new Error(advice, { cause: error }) })
     }
   }
 
-  /** The service turns the pixels upright, and writes no metadata into WebP. */
-  async #resize(image: ReadableStream<Uint8Array>, rendition: Rendition): Promise<Rendered> {
+  /** The service turns the pixels upright. It may keep some metadata, such as the copyright. */
+  async #resize(image: ReadableStream<Uint8Array>, rendition: Rendition): Promise<BareImage> {
     const side = LONGEST_SIDE[rendition]
-    const result = await this.#images
+    const file = this.#images
       .input(image)
       .transform({ width: side, height: side, fit: 'scale-down' })
       .output({ format: 'image/webp', quality: 80, anim: false })
+      .then((result) => result.response().bytes())
 
-    return { type: result.contentType(), bytes: await result.response().bytes() }
+    const bare = bareImage(await withDeadline('images', this.#timeoutMs, file))
+    if (bare === null) throw new Error('The result is not a whole, still WebP.')
+    return bare
   }
 }

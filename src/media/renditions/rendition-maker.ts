@@ -5,43 +5,32 @@ import { MAX_LINK_LIFETIME_MS } from '../image-links.ts'
 import { isVideo } from '../image-type.ts'
 import { noRenditionPath, originalPath, type Rendition, renditionPath } from '../object-paths.ts'
 import { present, type Storage } from '../store/storage.ts'
+import { type BareImage, bareImage } from './bare-image.ts'
+import {
+  ageOf,
+  type Earlier,
+  hasExpired,
+  isStripped,
+  mayTryAgain,
+  NOTE_VERSION,
+  type Origin,
+  originOf,
+  previewsTried,
+} from './origin.ts'
 import {
   type Audience,
   type PhotoObjects,
   PhotoRenderer,
   type RenditionParts,
 } from './photo-renderer.ts'
-import { NoRenditionError, type Rendered } from './renderer.ts'
+import { NoRenditionError } from './renderer.ts'
 import { checkSupplied } from './supplied.ts'
-
-const DAY_MS = 24 * 60 * 60 * 1000
-
-/** After this, a file that had no rendition is tried again: the service may have learnt its format. */
-const REMEMBERED_MS = 30 * DAY_MS
-
-/** Raise this when more kinds of file get a rendition. Notes of another version are ignored. */
-const NOTE_VERSION = '2'
-
-/** A thumbnail follows this many previews of a photo at once, and after that one a day. */
-const PROMPT_TRIES = 5
 
 /** As long as the first request for a rendition can wait for memory. */
 const PATIENCE_MS = 60_000
 
-/** Past this many, all are forgotten, which costs each of them one more call to R2. */
-const MAX_SETTLED = 10_000
-
-/** The custom metadata of a rendition or a note. */
-interface Origin {
-  readonly supplied?: 'true'
-  /** The ETag of the supplied preview that was tried, and how many have been tried so far. */
-  readonly preview?: string
-  readonly tries?: string
-  /** That preview has been replaced since. */
-  readonly stale?: 'true'
-  readonly version?: string
-  readonly reason?: string
-}
+/** One that is forgotten costs one more call to R2. */
+const MAX_CHECKED = 10_000
 
 /**
  * Makes each rendition once. A link needs no token, so this is all that bounds the Images bill:
@@ -50,8 +39,8 @@ interface Origin {
 export class RenditionMaker {
   readonly #storage: Storage
   readonly #renderer: PhotoRenderer
-  /** The `version` of each young rendition that this isolate has checked. */
-  readonly #settled = new BoundedMap<string, true>(MAX_SETTLED)
+  /** The `version` of each young rendition whose original this isolate has seen since the write. */
+  readonly #checked = new BoundedMap<string, true>(MAX_CHECKED)
   readonly #turns = new Semaphore({
     mayStart: ({ held }) => held === 0,
     patienceMs: PATIENCE_MS,
@@ -65,156 +54,140 @@ export class RenditionMaker {
 
   /** Keeps a rendition that the owner has made, in place of any other. */
   async supply(id: string, rendition: Rendition, file: Uint8Array): Promise<void> {
-    const { type, bytes } = await checkSupplied(file, rendition)
-    const path = renditionPath(id, rendition)
-    const options = { httpMetadata: { contentType: type }, customMetadata: { supplied: 'true' } }
+    const image = await checkSupplied(file, rendition)
+    const options = optionsFor(image, { supplied: 'true' })
 
-    let stored: R2Object
-    try {
-      stored = await this.#storage((bucket) => bucket.put(path, bytes, options))
-    } finally {
-      // A write that failed may still have landed.
-      present(await this.#originalOrClear(id, path))
-    }
-
-    await this.settle(id, stored)
+    const stored = await this.#write(id, renditionPath(id, rendition), image.bytes, options)
+    if (stored) this.#checked.set(stored.version, true)
     if (rendition === 'preview') await this.#markThumbnailStale(id)
   }
 
-  /**
-   * Whether a rendition may be served without a look at its original. A deletion misses only one that
-   * is written just then. It was not missed if the original has been seen since the write. And if it
-   * is older than any link lasts, then no link to it is left.
-   */
-  isSettled(kept: R2Object, audience: Audience): boolean {
-    if (originOf(kept).stale) return false
+  /** Whether a stored rendition may be served as it is. Throws `not_found` if its photo is gone. */
+  async mayServe(id: string, kept: R2Object, audience: Audience): Promise<boolean> {
+    if (originOf(kept).stale || hasExpired(kept) || !isStripped(kept)) return false
 
-    // For a guest, Postgres has just said that the photo is there.
-    if (audience === 'guests') return true
-    return ageOf(kept) > MAX_LINK_LIFETIME_MS || this.#settled.has(kept.version)
-  }
+    // A deletion misses a rendition that is written just then, so a young one needs a look at its
+    // original. An old one has no link left. For a guest, Postgres has just found the photo.
+    const isOld = ageOf(kept) > MAX_LINK_LIFETIME_MS
+    if (isOld || audience === 'guests' || this.#checked.has(kept.version)) return true
 
-  /** Call it after seeing the original. Returns false if the rendition has to be made again. */
-  async settle(id: string, kept: R2Object): Promise<boolean> {
-    if (await this.#isStale(id, kept)) return false
+    present(await this.#head(originalPath(id)))
+    if (await this.#hasNewerPreview(id, originOf(kept))) return false
 
-    this.#settled.set(kept.version, true)
+    this.#checked.set(kept.version, true)
     return true
   }
 
-  /** The mark spares every other thumbnail a look at its preview each time that it is served. */
-  async #markThumbnailStale(id: string): Promise<void> {
-    const path = renditionPath(id, 'thumbnail')
-
-    await this.#storage(async (bucket) => {
-      const made = await bucket.get(path)
-      const { preview, stale } = originOf(made)
-      if (!made || !preview || stale) return made?.body.cancel()
-
-      await bucket.put(path, await made.bytes(), {
-        httpMetadata: made.httpMetadata,
-        customMetadata: { ...made.customMetadata, stale: 'true' },
-        onlyIf: { etagMatches: made.etag },
-      })
-    })
-  }
-
-  /** Whether this thumbnail was made from a supplied preview that has since been replaced. */
-  async #isStale(id: string, made: R2Object): Promise<boolean> {
-    const { preview } = originOf(made)
-    if (preview === undefined) return false
-
-    const current = await this.#suppliedPreview(id)
-    return current !== null && current.etag !== preview
-  }
-
   /** Returns once the rendition is in the bucket. Throws `no_rendition` if there can be none. */
-  async make(
-    id: string,
-    rendition: Rendition,
-    original: R2Object,
-    audience: Audience,
-  ): Promise<void> {
+  async make(id: string, rendition: Rendition, audience: Audience): Promise<void> {
     const path = renditionPath(id, rendition)
+    const original = present(await this.#head(originalPath(id)))
 
     await this.#turns.run(path, 1, async () => {
-      const [made, note, preview] = await Promise.all([
+      const [found, note, preview] = await Promise.all([
         this.#head(path),
         this.#head(noRenditionPath(id)),
         rendition === 'thumbnail' ? this.#suppliedPreview(id) : null,
       ])
-      if (made && !(await this.#isStale(id, made))) return
+      const made = found && !isStripped(found) ? await this.#rewrite(path) : found
+
+      if (made && !hasExpired(made) && !(await this.#hasNewerPreview(id, originOf(made)))) return
       if (preview === null && isVideo(original.httpMetadata?.contentType ?? '')) throw noPoster(id)
 
       try {
-        await this.#makeOrRemember(id, rendition, { original, preview, audience }, { made, note })
+        await this.#renderOrNote(id, rendition, { original, preview, audience }, { made, note })
       } catch (error) {
-        // The thumbnail of an earlier preview is better than none.
+        // An earlier rendition is better than none.
         if (!(made && error instanceof NoRenditionError)) throw error
       }
     })
   }
 
-  async #makeOrRemember(
+  async #renderOrNote(
     id: string,
     rendition: Rendition,
     photo: PhotoObjects,
-    { made, note }: { made: R2Object | null; note: R2Object | null },
+    earlier: Earlier,
   ): Promise<void> {
     const { preview } = photo
-    const tries = Math.max(...[made, note].map((object) => Number(originOf(object).tries ?? 0)))
-    const mustWait = tries >= PROMPT_TRIES && Math.min(ageOf(made), ageOf(note)) < DAY_MS
-
-    const noted = originOf(note)
-    const isNoted =
-      noted.version === NOTE_VERSION &&
-      noted.preview === preview?.etag &&
-      ageOf(note) < REMEMBERED_MS
-    if (isNoted || mustWait) throw new NoRenditionError(noted.reason ?? 'cannot be decoded')
-
-    const origin: Origin = preview ? { preview: preview.etag, tries: String(tries + 1) } : {}
-    let rendered: Rendered
-    try {
-      rendered = await this.#renderer.render(photo, rendition)
-    } catch (error) {
-      if (error instanceof NoRenditionError) {
-        const customMetadata = { ...origin, version: NOTE_VERSION, reason: error.reason }
-        await this.#keep(id, noRenditionPath(id), '', { customMetadata })
-      }
-      throw error
+    const { made, note } = earlier
+    if (!mayTryAgain(earlier, preview)) {
+      throw new NoRenditionError(originOf(note).reason ?? 'cannot be decoded')
     }
 
-    const kept = await this.#keep(id, renditionPath(id, rendition), rendered.bytes, {
-      httpMetadata: { contentType: rendered.type },
-      customMetadata: { ...origin },
+    const originAfter = ({ isTemporary }: { isTemporary: boolean }): Origin => ({
+      ...(preview && { preview: preview.etag, tries: String(previewsTried(earlier) + 1) }),
+      ...(isTemporary && { temporary: 'true' }),
+    })
+
+    const image = await this.#renderer.render(photo, rendition).catch(async (error: unknown) => {
+      if (error instanceof NoRenditionError) {
+        const customMetadata = {
+          ...originAfter(error),
+          version: NOTE_VERSION,
+          reason: error.reason,
+        }
+        await this.#write(id, noRenditionPath(id), '', { customMetadata })
+      }
+      throw error
+    })
+
+    const origin = originAfter(image)
+    const stored = await this.#write(id, renditionPath(id, rendition), image.bytes, {
+      ...optionsFor(image, origin),
       // One that has been supplied meanwhile must stay.
       onlyIf: made ? { etagMatches: made.etag } : new Headers({ 'If-None-Match': '*' }),
     })
-    if (kept && !(await this.settle(id, kept))) await this.#markThumbnailStale(id)
+
+    if (await this.#hasNewerPreview(id, origin)) await this.#markThumbnailStale(id)
+    else if (stored) this.#checked.set(stored.version, true)
   }
 
-  /** Gives the object, if this call wrote it and its photo is still there. */
-  async #keep(
+  /** Null if `onlyIf` did not hold, which a retry also finds when the first try has landed. */
+  async #write(
     id: string,
     path: string,
     content: Uint8Array | string,
     options: R2PutOptions,
   ): Promise<R2Object | null> {
-    const write = this.#storage((bucket) => bucket.put(path, content, options))
-    const kept = await write.catch(async (error: unknown) => {
-      // R2 allows one write a second to a key. If another isolate has just stored the same thing,
-      // this failure does not matter.
-      if ((await this.#head(path)) === null) throw error
-      return null
-    })
-    return (await this.#originalOrClear(id, path)) && kept
+    try {
+      return await this.#storage((bucket) => bucket.put(path, content, options))
+    } finally {
+      // If the photo was deleted meanwhile, the deletion missed this write. Even a failed one may land.
+      const original = await this.#head(originalPath(id))
+      if (original === null) await this.#storage((bucket) => bucket.delete(path))
+      present(original)
+    }
   }
 
-  /** If the photo was deleted meanwhile, that deletion missed the object at `path`, so it goes now. */
-  async #originalOrClear(id: string, path: string): Promise<R2Object | null> {
-    const original = await this.#head(originalPath(id))
-    if (original === null) await this.#storage((bucket) => bucket.delete(path))
-    return original
+  /** The mark spares every other thumbnail a look at its preview each time that it is served. */
+  async #markThumbnailStale(id: string): Promise<void> {
+    const path = renditionPath(id, 'thumbnail')
+    const { preview, stale } = originOf(await this.#head(path))
+    if (preview && !stale) await this.#rewrite(path, { stale: 'true' })
+  }
+
+  /** Stores a rendition again, stripped and with more marks, unless one has been supplied meanwhile. */
+  async #rewrite(path: string, marks: Origin = {}): Promise<R2Object | null> {
+    await this.#storage(async (bucket) => {
+      const made = await bucket.get(path)
+      if (made === null || originOf(made).supplied) return made?.body.cancel()
+
+      const image = bareImage(await made.bytes())
+      if (image === null) throw new Error(`${path} is damaged. Delete it to have it made again.`)
+
+      const options = optionsFor(image, { ...originOf(made), ...marks })
+      await bucket.put(path, image.bytes, { ...options, onlyIf: { etagMatches: made.etag } })
+    })
+    return this.#head(path)
+  }
+
+  /** Whether the supplied preview that a thumbnail was made from has since been replaced. */
+  async #hasNewerPreview(id: string, { preview }: Origin): Promise<boolean> {
+    if (preview === undefined) return false
+
+    const current = await this.#suppliedPreview(id)
+    return current !== null && current.etag !== preview
   }
 
   async #suppliedPreview(id: string): Promise<R2Object | null> {
@@ -227,12 +200,8 @@ export class RenditionMaker {
   }
 }
 
-function originOf(object: R2Object | null): Origin {
-  return object?.customMetadata ?? {}
-}
-
-function ageOf(object: R2Object | null): number {
-  return object ? Date.now() - object.uploaded.getTime() : Number.POSITIVE_INFINITY
+function optionsFor({ type }: BareImage, origin: Origin): R2PutOptions {
+  return { httpMetadata: { contentType: type }, customMetadata: { ...origin, stripped: 'true' } }
 }
 
 /** Not a NoRenditionError, which is remembered and cached: the poster may come at any moment. */

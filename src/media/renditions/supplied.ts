@@ -1,20 +1,14 @@
 import { DomainError, ValidationError } from '../../errors.ts'
-import { tagAt } from '../../lib/bytes.ts'
 import { MetadataScanner } from '../metadata/scanner.ts'
 import type { Rendition } from '../object-paths.ts'
-import { bareJpeg } from './bare-jpeg.ts'
-import { bareWebp, isAnimatedWebp } from './bare-webp.ts'
+import { type BareImage, bareImage, formatOf } from './bare-image.ts'
+import { isAnimatedWebp } from './bare-webp.ts'
 import { memorySource } from './byte-source.ts'
-import { LONGEST_SIDE, type Rendered } from './renderer.ts'
-
-const FORMATS = [
-  { name: 'JPEG', type: 'image/jpeg', start: /^\xff\xd8\xff/, bare: bareJpeg },
-  { name: 'WebP', type: 'image/webp', start: /^RIFF.{4}WEBP/s, bare: bareWebp },
-] as const
+import { LONGEST_SIDE } from './renderer.ts'
 
 /** A rendition that an app has made, less its metadata. Throws unless it can be served as one. */
-export async function checkSupplied(file: Uint8Array, rendition: Rendition): Promise<Rendered> {
-  const format = FORMATS.find(({ start }) => start.test(tagAt(file, 0, 12)))
+export async function checkSupplied(file: Uint8Array, rendition: Rendition): Promise<BareImage> {
+  const format = formatOf(file)
   if (format === undefined) {
     throw new DomainError('unsupported_type', `Send the ${rendition} as a JPEG or WebP image.`)
   }
@@ -26,8 +20,8 @@ export async function checkSupplied(file: Uint8Array, rendition: Rendition): Pro
   scanner.feed(file)
   const { width, height, orientation } = await scanner.finish(memorySource(file).read)
 
-  const bytes = format.bare(file)
-  if (bytes === null || width === null || height === null) {
+  const image = bareImage(file)
+  if (image === null || width === null || height === null) {
     throw invalid(`is cut off or damaged, or is not an ordinary ${name}`)
   }
   if (orientation !== null && orientation !== 1) {
@@ -38,7 +32,7 @@ export async function checkSupplied(file: Uint8Array, rendition: Rendition): Pro
   if (Math.max(width, height) > side) {
     throw invalid(`is ${width} × ${height} pixels, and a ${rendition} fits in ${side} × ${side}`)
   }
-  return { type, bytes }
+  return image
 }
 
 function invalid(message: string): ValidationError {

@@ -47,15 +47,10 @@ export class ImageReader {
 
     const path = renditionPath(id, variant)
     const kept = await look(path)
-    if (kept !== null && this.#maker.isSettled(kept, this.#audience)) return kept
+    if (kept && (await this.#maker.mayServe(id, kept, this.#audience))) return kept
+    if (kept && 'body' in kept) await kept.body.cancel()
 
-    const original = present(await this.#head(originalPath(id)))
-    if (kept !== null) {
-      if (await this.#maker.settle(id, kept)) return kept
-      if ('body' in kept) await kept.body.cancel()
-    }
-
-    await this.#maker.make(id, variant, original, this.#audience)
+    await this.#maker.make(id, variant, this.#audience)
     return present(await look(path))
   }
 
