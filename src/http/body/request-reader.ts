@@ -5,10 +5,13 @@ import type { ArrivingBytes } from '../../limits/bill.ts'
 const FIRST_READ_BYTES = 4 * 1024
 
 /** The runtime's own chunks are a few kilobytes each, and every later step has a cost for each. */
-export const READ_BYTES = 256 * 1024
+const READ_BYTES = 256 * 1024
 
 /** For a body that has no share of the memory budget. */
 export const SMALL_READ_BYTES = 16 * 1024
+
+/** For a body that is being dropped. Anyone can be refused and then stall, so it is no larger. */
+const DISCARD_BYTES = 64 * 1024
 
 /** After this much silence, what has arrived is handed on. */
 const PAUSE_MS = 1500
@@ -20,13 +23,6 @@ export interface BodySettings {
   /** How long the sender may stay silent. */
   readonly timeoutMs: number
   readonly memory?: { readonly isCrowded: boolean }
-}
-
-interface Discarding {
-  readonly maxBytes: number
-  /** Large reads are quicker, but a sender who stalls then holds a large buffer. */
-  readonly mayReadLarge: boolean
-  onChunk(): void
 }
 
 /**
@@ -47,7 +43,6 @@ export class RequestReader implements ArrivingBytes {
   #received = 0
   #hasEnded = false
   #isDiscarding = false
-  #mayReadLarge = false
   #onEnd: (() => Promise<void>) | undefined
   #failure: IncompleteBodyError | undefined
 
@@ -115,17 +110,16 @@ export class RequestReader implements ArrivingBytes {
   }
 
   /** Reads and drops what is left, up to about `maxBytes`. It never throws. */
-  async discard({ maxBytes, mayReadLarge, onChunk }: Discarding): Promise<void> {
+  async discard(maxBytes: number, onChunk?: () => void): Promise<void> {
     const start = this.#received
     this.#onEnd = undefined
     this.#isDiscarding = true
-    this.#mayReadLarge = mayReadLarge
 
     const drop = async (): Promise<void> => {
       while (this.#received - start < maxBytes && !this.#hasEnded && !this.#failure) {
         this.#unread = this.#unread.subarray(0, 0)
         await this.#receive()
-        onChunk()
+        onChunk?.()
       }
     }
     await this.#watched(drop(), (ms) => this.#givesUpAfter(ms))
@@ -143,8 +137,9 @@ export class RequestReader implements ArrivingBytes {
   /** It is no larger than what the sender has sent, so silence cannot hold much memory. */
   #nextBuffer(): Uint8Array<ArrayBuffer> {
     const { buffer } = this.#unread
-    const isFlowing = this.#mayReadLarge && this.#received >= READ_BYTES
-    const size = isFlowing ? READ_BYTES : this.#received > 0 ? SMALL_READ_BYTES : FIRST_READ_BYTES
+    const usual = this.#received > 0 ? SMALL_READ_BYTES : FIRST_READ_BYTES
+    const isFlowing = this.#isDiscarding && this.#received >= DISCARD_BYTES
+    const size = isFlowing ? DISCARD_BYTES : usual
 
     return new Uint8Array(buffer.byteLength >= size ? buffer : new ArrayBuffer(size))
   }
@@ -160,8 +155,8 @@ export class RequestReader implements ArrivingBytes {
 
     try {
       this.#reader ??= this.#request.body?.getReader({ mode: 'byob' })
-      const next = await (view.length === READ_BYTES
-        ? this.#reader?.readAtLeast(READ_BYTES, view)
+      const next = await (view.length === DISCARD_BYTES
+        ? this.#reader?.readAtLeast(DISCARD_BYTES, view)
         : this.#reader?.read(view))
 
       if (next && !next.done) this.#unread = next.value
