@@ -3,6 +3,8 @@ import { expect, test } from 'vitest'
 import { operatorOf, signUp, statusCounts } from '../support/api.ts'
 import { useWorker } from '../support/worker.ts'
 
+const MINUTE = 60_000
+
 const worker = useWorker({ vars: { PLANS: { free: {}, few: { quota: { shares: 2 } } } } })
 
 async function owner(claims?) {
@@ -101,6 +103,22 @@ test('an Idempotency-Key gives the first share again, but never a revoked link',
   const again = await post()
   expect(again).toMatchObject({ status: 201, data: { id: data.id } })
   expect(again.data.url).not.toBe(data.url)
+})
+
+test.each([
+  ['its expiry has passed', () => worker.setClockOffset(2 * MINUTE)],
+  ['its photo is in the trash', ({ user, photoIds }) => user.delete(`/api/photos/${photoIds[0]}`)],
+])('an Idempotency-Key gives the first share when %s, and a new key is 422', async (_, spoil) => {
+  const { user, photoIds } = await owner()
+  const body = JSON.stringify({ photoIds, expiresAt: new Date(Date.now() + MINUTE) })
+  const post = (key) =>
+    user.request('POST', '/api/shares', { headers: { 'idempotency-key': key }, body })
+  const { data } = await post('first')
+
+  await spoil({ user, photoIds })
+
+  expect(await post('first')).toMatchObject({ status: 200, data })
+  expect(await post('second')).toMatchObject({ status: 422, code: 'validation_failed' })
 })
 
 test('the quota holds in a race, and an operator can raise it', async () => {

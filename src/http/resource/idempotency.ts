@@ -1,6 +1,6 @@
 // A record that is made with an `Idempotency-Key` takes its id from that key. So a retry finds the id
 // taken, however long after it comes, and no table of keys is needed.
-import { codeOf, DomainError } from '../../errors.ts'
+import { codeOf, DomainError, type ErrorCode } from '../../errors.ts'
 import { hexDigest } from '../../lib/bytes.ts'
 import type { Model, Row } from '../../repository/model.ts'
 import type { RecordRepository } from '../../repository/repository.ts'
@@ -9,6 +9,12 @@ import type { Parameter } from '../query/parameters.ts'
 import type { SignedIn } from './resource.ts'
 
 const MAX_KEY_LENGTH = 255
+
+/**
+ * How a retry may be refused. Its id is taken, but the checks that come before that one may fail
+ * too: a date in it has passed, a record that it names is gone, or the quota is full.
+ */
+const RETRY_REFUSALS: ErrorCode[] = ['conflict', 'validation_failed', 'not_found', 'quota_exceeded']
 
 export const IDEMPOTENCY_KEY: Parameter = {
   name: 'Idempotency-Key',
@@ -20,11 +26,7 @@ export const IDEMPOTENCY_KEY: Parameter = {
 /** Calls `create`, unless the caller has made a record of this model with the request's key before. */
 export async function createOnce<M extends Model>(
   c: HttpContext,
-  {
-    model,
-    records,
-    caller = c.get('caller'),
-  }: { model: M; records: RecordRepository<M>; caller?: SignedIn },
+  { model, records, caller }: { model: M; records: RecordRepository<M>; caller: SignedIn },
   create: (options: { id?: string }) => Promise<Row<M>>,
 ): Promise<{ row: Row<M>; isNew: boolean }> {
   const key = c.req.header(IDEMPOTENCY_KEY.name)
@@ -38,10 +40,12 @@ export async function createOnce<M extends Model>(
   try {
     return { row: await create({ id }), isNew: true }
   } catch (error) {
-    if (codeOf(error) !== 'conflict') throw error
+    if (!RETRY_REFUSALS.includes(codeOf(error))) throw error
 
     const all = records.skipCriteria().pushCriteria({ name: 'withTrashed', trashed: 'with' })
-    const row = await all.find(id)
+    const row = await all.find(id).catch((failure: unknown) => {
+      throw codeOf(failure) === 'not_found' ? error : failure
+    })
     return { row: row as Row<M>, isNew: false }
   }
 }

@@ -22,6 +22,7 @@ export function addCreateRoute<M extends Model, Who extends SignedIn>(
 ): void {
   const { path, model, repository, validator, presenter } = resource
   const { one, tags } = namesOf(resource)
+  const fields = recordBody(`Create${one}Body`, resource, validator.create)
   const answer = envelope(one, presenter.schema)
 
   addRoute(routes, 'post', path, {
@@ -29,16 +30,17 @@ export function addCreateRoute<M extends Model, Who extends SignedIn>(
     operationId: `create${one}`,
     summary: `Create one ${model.name}`,
     parameters: [IDEMPOTENCY_KEY],
-    body: recordBody(`Create${one}Body`, resource, validator.create),
+    // The handler reads it, since a retry gets its record even if the body has become invalid.
+    body: { ...fields, read: () => undefined },
     responses: {
       200: jsonAnswer('The one that this key made before', answer, ['Location']),
       201: jsonAnswer(`The new ${model.name}`, answer, ['Location']),
     },
-    async handle(c, { body, reply }) {
+    async handle(c, { reply }) {
       const caller = await callerOf(resource, c)
       const records = repository(caller)
-      const { row, isNew } = await createOnce(c, { model, records, caller }, (id) =>
-        records.create(body, id),
+      const { row, isNew } = await createOnce(c, { model, records, caller }, async (id) =>
+        records.create(await fields.read(c), id),
       )
 
       const data = await presenter.present(row, presenterContext(c))
