@@ -3,6 +3,7 @@ import { A_USER_ID, isUserId } from '../auth/claims.ts'
 import { OPERATOR, type User } from '../auth/principal.ts'
 import { DomainError } from '../errors.ts'
 import { jsonBody } from '../http/body/json-body.ts'
+import type { HttpContext } from '../http/context.ts'
 import { emptyAnswer, envelope, jsonAnswer } from '../http/openapi/answers.ts'
 import { PAGING } from '../http/query/grammar.ts'
 import { allowListed, pathParameter, queryParameter } from '../http/query/parameters.ts'
@@ -24,7 +25,17 @@ export interface AccountDependencies {
 
 const [limit, cursor] = PAGING
 
-const ONE_USER = { ...ADMIN_ROUTE, parameters: [pathParameter('id')] }
+const ONE_USER = {
+  ...ADMIN_ROUTE,
+  parameters: [
+    pathParameter('id'),
+    queryParameter(
+      'userId',
+      'With `-` in the path: any id, even `.` or `..`, which no path can hold',
+    ),
+  ],
+}
+
 const userPage = z
   .object({ data: z.array(adminUser), meta: pageMeta })
   .meta({ id: 'PageOfAdminUsers' })
@@ -73,7 +84,7 @@ export function addAccountRoutes(routes: Routes, dependencies: AccountDependenci
     responses: { 200: jsonAnswer('The user', userEnvelope) },
     errors: [400, 404],
     async handle(c, { params, reply }) {
-      const account = await asOperator(c, adminAccounts).find(checkedId(params.id))
+      const account = await asOperator(c, adminAccounts).find(userIdIn(c, params.id))
       return reply(200, { data: await withLimits(account) })
     },
   })
@@ -88,8 +99,9 @@ export function addAccountRoutes(routes: Routes, dependencies: AccountDependenci
     body: jsonBody('AdminUpdateUserBody', accountChanges(config.plans)),
     responses: { 200: jsonAnswer('The user as changed', userEnvelope) },
     async handle(c, { params, body, reply }) {
-      const account = await asOperator(c, adminAccounts).update(checkedId(params.id), body)
-      logChange(c, 'update', { user: params.id, changes: body })
+      const user = userIdIn(c, params.id)
+      const account = await asOperator(c, adminAccounts).update(user, body)
+      logChange(c, 'update', { user, changes: body })
       return reply(200, { data: await withLimits(account) })
     },
   })
@@ -102,14 +114,16 @@ export function addAccountRoutes(routes: Routes, dependencies: AccountDependenci
     responses: { 204: emptyAnswer('Erased') },
     errors: [400],
     async handle(c, { params, reply }) {
-      await asOperator(c, adminAccounts).erase(checkedId(params.id))
-      logChange(c, 'erase', { user: params.id })
+      const user = userIdIn(c, params.id)
+      await asOperator(c, adminAccounts).erase(user)
+      logChange(c, 'erase', { user })
       return reply(204, null)
     },
   })
 }
 
-function checkedId(id: string): string {
+function userIdIn(c: HttpContext, inPath: string): string {
+  const id = inPath === '-' ? (c.req.query('userId') ?? inPath) : inPath
   if (!isUserId(id)) throw new DomainError('bad_request', `A user's id is ${A_USER_ID}.`)
   return id
 }

@@ -1,12 +1,8 @@
 import { createInterface } from 'node:readline'
+import { printable } from '../lib/inert-text.ts'
 
 /** A program that leaves its end of the pipe open, and never answers, must not hang for ever. */
 const PIPED_ANSWER_MS = 2000
-
-/** A file's name or a user's id may hold control characters, which must not reach the terminal. */
-export function printable(text: string): string {
-  return text.replaceAll(/\p{Cc}/gu, '?')
-}
 
 export function tabulate(rows: readonly (readonly string[])[]): string {
   const cells = rows.map((row) => row.map(printable))

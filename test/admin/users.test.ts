@@ -40,6 +40,33 @@ describe('/admin', () => {
     }
   })
 
+  test('reaches each user by their own id, whatever it holds', async () => {
+    const dots = ['.', '..']
+    const others = ['-', '...', '%2e', '%2E%2E', '%', '%25', '%2F', '/', 'a/', '../status', '\\']
+    others.push(
+      '?a=b#c',
+      'a+b c',
+      ' ',
+      'a\n',
+      '\u2028',
+      '\ufeff',
+      '*',
+      '\u{1f4f7}',
+      '€'.repeat(512),
+    )
+    const byQuery = (userId) => `/admin/users/-?${new URLSearchParams({ userId })}`
+    const operator = operatorOf(worker)
+
+    for (const id of [...dots, ...others]) {
+      const path = dots.includes(id) ? byQuery(id) : pathOf({ id })
+      expect((await operator.patch(path, { suspended: true })).data).toMatchObject({ id })
+      expect((await operator.get(byQuery(id))).data).toMatchObject({ id, suspended: true })
+    }
+    expect((await (await signUp(worker, { sub: '..' })).upload()).code).toBe('suspended')
+    expect((await operator.delete(byQuery(''))).code).toBe('bad_request')
+    expect((await operator.get('/admin/users/...?userId=.')).data.id).toBe('...')
+  })
+
   test('logs each change, and a 429 with its plan and rule', async () => {
     const user = await signUp(worker)
     await Promise.all([1, 2, 3].map(() => user.upload()))
@@ -244,6 +271,19 @@ describe('fstop users', () => {
       plan: null,
       quota: { photos: 5 },
     })
+  })
+
+  test('reaches a user whose id is a path', async () => {
+    expect(await asJson('suspend', '..')).toMatchObject({ id: '..', suspended: true })
+    expect(await asJson('erase', '.', '--yes')).toEqual({ id: '.', erased: true })
+  })
+
+  test("shows an id's control characters to no terminal", async () => {
+    const id = 'eve\u202e\u009b'
+
+    expect((await users(['suspend', id])).stdout).toMatch(/^eve\?\? /m)
+    expect((await users(['show', id, '--json'])).stdout).toContain('"id": "eve\\u202e\\u009b"')
+    expect((await users(['erase', id, '--yes'])).stdout).toBe('Erased "eve\\u202e\\u009b".\n')
   })
 
   test('erases only when it is told to', async () => {

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { printable } from '../../lib/inert-text.ts'
 import { describeError } from '../describe-error.ts'
 import type { Progress } from './progress.ts'
 import type { Server } from './server.ts'
@@ -112,7 +113,8 @@ export class ApiClient {
   }
 
   explain({ status, body }: ApiAnswer): string {
-    return body.detail ?? `${this.#server.url} answered ${status}, and not as fstop does.`
+    const reason = body.detail ?? `${this.#server.url} answered ${status}, and not as fstop does.`
+    return printable(String(reason))
   }
 
   /** Waits as long as the server asks, or else twice as long after each try. */

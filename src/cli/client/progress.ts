@@ -1,4 +1,4 @@
-import { printable } from '../terminal.ts'
+import { printable } from '../../lib/inert-text.ts'
 
 const BAR_WIDTH = 24
 

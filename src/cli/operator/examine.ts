@@ -1,7 +1,7 @@
+import { printable } from '../../lib/inert-text.ts'
 import { ApiClient } from '../client/api-client.ts'
 import type { Server } from '../client/server.ts'
 import { readMigrations } from '../migrations.ts'
-import { printable } from '../terminal.ts'
 import {
   askStatus,
   checkInstallationIn,

@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import type { AccountChanges } from '../../admin/account-repository.ts'
 import type { AdminUser } from '../../admin/account-schemas.ts'
+import { printableJson } from '../../lib/inert-text.ts'
 import { ApiClient, type ApiRequest } from '../client/api-client.ts'
 import { type OperatorOptions, serverAsOperator, withOperatorOptions } from '../client/server.ts'
 import { limitsTable } from '../limits.ts'
@@ -71,7 +72,7 @@ async function list(options: Options & { orderBy: string; limit?: number }): Pro
     found.push(...data)
     cursor = meta.nextCursor
   }
-  console.log(options.json ? JSON.stringify(found, null, 2) : usersTable(found))
+  console.log(options.json ? printableJson(found, 2) : usersTable(found))
 }
 
 function set(id: string, options: SetOptions): Promise<void> {
@@ -98,7 +99,7 @@ function change(id: string, json: AccountChanges, options: Options): Promise<voi
 async function printUser(request: ApiRequest, options: Options): Promise<void> {
   const api = new ApiClient(serverAsOperator(options))
   const { data: user } = await api.call<AdminUser>({ ...request, isRepeatable: false })
-  if (options.json) return console.log(JSON.stringify(user, null, 2))
+  if (options.json) return console.log(printableJson(user, 2))
 
   const limits = request.method === 'GET' && user.limits?.length ? [limitsTable(user.limits)] : []
   console.log([usersTable([user]), ...limits].join('\n\n'))
@@ -107,7 +108,7 @@ async function printUser(request: ApiRequest, options: Options): Promise<void> {
 async function erase(id: string, options: Options & { yes?: boolean }): Promise<void> {
   const server = serverAsOperator(options)
   const api = new ApiClient(server)
-  const [name, path] = [JSON.stringify(id), pathOf(id)]
+  const [name, path] = [printableJson(id), pathOf(id)]
 
   if (!options.yes) {
     const { usage } = (await api.call<AdminUser>({ method: 'GET', path, isRepeatable: false })).data
@@ -116,12 +117,12 @@ async function erase(id: string, options: Options & { yes?: boolean }): Promise<
     )
   }
   await api.call({ method: 'DELETE', path })
-  console.log(options.json ? JSON.stringify({ id, erased: true }) : `Erased ${name}.`)
+  console.log(options.json ? printableJson({ id, erased: true }) : `Erased ${name}.`)
 }
 
 function pathOf(id: string): string {
   // A URL would read these as another path.
-  if (/^\.{0,2}$/.test(id)) throw new Error(`${JSON.stringify(id)} cannot be a user's id in a URL.`)
+  if (/^\.{0,2}$/.test(id)) return `/admin/users/-?userId=${id}`
   return `/admin/users/${encodeURIComponent(id)}`
 }
 
