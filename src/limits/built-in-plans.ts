@@ -1,5 +1,5 @@
-// The part of the built-in plans that the generator adds to. It is here because checkouts of
-// version 1 have their own lines in this file. config/default-plans.ts puts the plans together.
+// What features and generated resources share of the built-in plans. config/default-plans.ts puts
+// the plans together.
 import type { RuleSpec } from './rate-limit-rules.ts'
 
 /**
@@ -14,7 +14,7 @@ export const WRITES: RuleSpec = {
   refund: false,
 }
 
-/** The rules that every built-in plan gives generated resources, by `repository.method`. */
+/** Versions 1 and 2 of the generator put a resource's rules here, by `repository.method`. */
 export function generatedLimits(): Record<string, readonly RuleSpec[]> {
   return {
     // fstop make: new limits go above this line.

@@ -19,7 +19,7 @@ test('a second run needs --force, adds nothing twice, and loses no column', asyn
   const copy = await copyCheckout()
   const first = makeDemo('title:text,stars:integer?')
   await succeed(copy, first)
-  copy.edit('src/limits/built-in-plans.ts', 'max: 60', 'max: 7')
+  copy.edit('src/demos/demo-feature.ts', 'max: 60', 'max: 7')
   const before = copy.state()
 
   await expectRefusal(copy, first, /already exist\. Add --force/)
@@ -28,8 +28,8 @@ test('a second run needs --force, adds nothing twice, and loses no column', asyn
   expect(copy.state()).toEqual(before)
 
   await succeed(copy, `${first} --force --limit 5/1m`)
-  expect(copy.read('src/limits/built-in-plans.ts').match(/'demos.create.*/g)).toEqual([
-    "'demos.create': [{ name: 'creates', max: 5, window: '1m' }],",
+  expect(copy.read('src/demos/demo-feature.ts').match(/create:.*/g)).toEqual([
+    "create: [{ name: 'creates', max: 5, window: '1m' }],",
   ])
 
   await expectRefusal(copy, `${makeDemo('title:text')} --force`, /lose data.*DROP COLUMN "stars"/)

@@ -42,14 +42,15 @@ test('the project passes lint and types, and its migrations match its tables', a
   )
 })
 
-test('their own tests pass, and so do those of isolation and OpenAPI', async () => {
-  const shared = 'test/http/isolation.test.ts test/openapi/answers.test.ts'
+test('their own tests pass, and so do those of isolation, OpenAPI and rules', async () => {
+  const shared =
+    'test/http/isolation.test.ts test/openapi/answers.test.ts test/limits/every-write.test.ts'
   // Their tests of the built-in routes would take minutes, and `npm test` has those.
   const only = '^(?!(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS) |every (error|operation succ))'
 
   expect(
     await succeed(copy, `npx vitest run test/comments test/pages ${shared} -t '${only}'`),
-  ).toMatch(/Test Files +4 passed \(4\)/)
+  ).toMatch(/Test Files +5 passed \(5\)/)
 })
 
 test('earlier rows, changes and tombstones are in the feed, as OpenAPI describes', async () => {

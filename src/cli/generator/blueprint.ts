@@ -3,7 +3,7 @@ import { type Placeholders, withRelativeImports } from './fill-stub.ts'
 import { renderStub } from './stubs.ts'
 
 /** Lines for one of the files that tie the features together. */
-export interface Insertion {
+interface Insertion {
   readonly path: string
   /** What the file's marker says goes above it, such as "routes". */
   readonly marker: string
@@ -34,11 +34,20 @@ export class Blueprint {
   }
 
   write(path: string, stub: string, values: Placeholders): void {
-    this.files.set(path, withRelativeImports(renderStub(this.checkout, stub, values), path))
+    this.files.set(path, this.render(path, stub, values))
+  }
+
+  render(path: string, stub: string, values: Placeholders): string {
+    return withRelativeImports(renderStub(this.checkout, stub, values), path)
+  }
+
+  /** A file as it would be after the command. */
+  read(path: string): string {
+    return this.files.get(path) ?? this.edits.get(path) ?? this.checkout.read(path)
   }
 
   insert({ path, marker, code, imports = [], present }: Insertion): void {
-    const text = this.edits.get(path) ?? this.checkout.read(path)
+    const text = this.read(path)
     if (present.test(text)) return
 
     const comment = `// fstop make: new ${marker} go above this line.`

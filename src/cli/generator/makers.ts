@@ -8,10 +8,9 @@ import { DEFAULT_LIMIT, isSmall, parseLimit } from './limit.ts'
 import { findModel, type KnownModel } from './models.ts'
 import { type Names, parseName } from './names.ts'
 import { prepareParents } from './parents.ts'
-import { addModel, addPresenter, addRepository, addRoutes, addSync, folderFor } from './pieces.ts'
+import { addModel, addPresenter, addRepository, addRoutes, folderFor } from './pieces.ts'
 import { modelPlaceholders, placeholdersOf } from './placeholders.ts'
 import { builtInStubs } from './stubs.ts'
-import { limitTrash } from './wiring.ts'
 
 /** A command's arguments, as they were typed. */
 export interface Order {
@@ -37,12 +36,13 @@ async function entity(blueprint: Blueprint, order: Order): Promise<void> {
   const values = { ...own, ...modelPlaceholders(names, await addModel(blueprint, names, own)) }
 
   addRepository(blueprint, names, values, { writable: true, limit: order.limit })
-  if (order.softDeletes) limitTrash(blueprint, names)
   blueprint.write(`${folder}/${names.file}-validator.ts`, 'validator', values)
   addPresenter(blueprint, names, folder, values)
   addRoutes(blueprint, names, values)
   blueprint.notes.push(`The routes are under /api/${names.slug}.`)
-  if (order.sync) addSync(blueprint, names, values)
+  if (order.sync) {
+    blueprint.notes.push(`An app syncs them with /api/changes?types=photo,album,${names.name}.`)
+  }
 }
 
 async function repository(blueprint: Blueprint, order: Order): Promise<void> {
@@ -67,7 +67,6 @@ async function repository(blueprint: Blueprint, order: Order): Promise<void> {
     { ...placeholdersOf(names, fields), ...modelPlaceholders(modelNames, path), softDeletes },
     { writable },
   )
-  if (softDeletes) limitTrash(blueprint, names)
   if (!writable) {
     blueprint.notes.push(`It only reads, since a ${modelNames.label} takes more than its fields.`)
   }

@@ -2,9 +2,10 @@ import { matchesGlob, posix } from 'node:path'
 import { capitalized } from '../../lib/strings.ts'
 import type { Blueprint } from './blueprint.ts'
 import { checkFolder, checkNotBuiltIn, checkNotReserved, checkTableUnused } from './collisions.ts'
+import { addDeclaration, type Policy } from './declaration.ts'
 import type { Placeholders } from './fill-stub.ts'
 import type { Names } from './names.ts'
-import { bind, checkWritesNotLimited, declare, limitWrites, mount } from './wiring.ts'
+import { bind, mount } from './wiring.ts'
 
 interface DrizzleConfig {
   readonly default: { readonly schema?: string | string[]; readonly out?: string }
@@ -50,22 +51,20 @@ export async function addModel(
   return `${start}-model.ts`
 }
 
-/** Adds a contract and its implementation, and binds them. */
+/** Adds a contract, its implementation and its declaration, and binds them. */
 export function addRepository(
   blueprint: Blueprint,
   names: Names,
   values: Placeholders,
-  { writable, limit }: { writable: boolean; limit?: string },
+  policy: Policy,
 ): void {
   const folder = folderFor(blueprint, names)
-  const contract = writable ? 'repository' : 'read-only-repository'
+  const contract = policy.writable ? 'repository' : 'read-only-repository'
 
   blueprint.write(`${folder}/${names.file}-repository.ts`, contract, values)
   blueprint.write(`${folder}/stored-${names.file}-repository.ts`, `stored-${contract}`, values)
+  addDeclaration(blueprint, names, folder, values, policy)
   bind(blueprint, names, folder)
-
-  if (writable) limitWrites(blueprint, names, limit)
-  else checkWritesNotLimited(blueprint, names)
 }
 
 export function addPresenter(
@@ -97,13 +96,4 @@ export function addRoutes(blueprint: Blueprint, names: Names, values: Placeholde
       `For npm test to run it, vitest.config.ts must include ${checkout.folders.tests}.`,
     )
   }
-}
-
-/** Puts the records in the change feed. `fstop migrate` then gives the table its triggers. */
-export function addSync(blueprint: Blueprint, names: Names, values: Placeholders): void {
-  const folder = folderFor(blueprint, names)
-
-  blueprint.write(`${folder}/${names.file}-feature.ts`, 'feature', values)
-  declare(blueprint, names, folder)
-  blueprint.notes.push(`An app syncs them with /api/changes?types=photo,album,${names.name}.`)
 }

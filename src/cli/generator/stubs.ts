@@ -19,7 +19,8 @@ export function builtInStubs(): Map<string, string> {
 /** Renders the project's own stub of that name, or else the built-in one. */
 export function renderStub(checkout: Checkout, name: string, values: Placeholders): string {
   const own = `${checkout.folders.stubs}/${name}.stub`
-  const path = checkout.has(own) ? checkout.locate(own) : join(BUILT_IN, `${name}.stub`)
+  const isUsable = checkout.has(own) && !(name === 'feature' && releasedFeatureStub(checkout))
+  const path = isUsable ? checkout.locate(own) : join(BUILT_IN, `${name}.stub`)
   const stub = readTextFile(path)
   if (stub.trim() === '') throw new Error(`${path} is empty. Delete it to use the built-in stub.`)
   checkFeatures(path, stub, readTextFile(join(BUILT_IN, `${name}.stub`)), values)
@@ -29,6 +30,14 @@ export function renderStub(checkout: Checkout, name: string, values: Placeholder
   } catch (cause) {
     throw new Error(`In ${path}, ${describeError(cause)}.`, { cause })
   }
+}
+
+/** The project's own `feature.stub`, if it is from version 2, in which it always syncs. */
+export function releasedFeatureStub(checkout: Checkout): string | undefined {
+  const path = `${checkout.folders.stubs}/feature.stub`
+  const stub = checkout.has(path) ? checkout.read(path) : ''
+
+  return /\bsync:/.test(stub) && !stub.includes('{{#syncs}}') ? stub : undefined
 }
 
 /** A project's own stub may be older than a feature that the command asks for. */

@@ -9,6 +9,9 @@ import {
   writeFileSync,
 } from 'node:fs'
 import { dirname, join } from 'node:path'
+import { Blueprint } from '../../../src/cli/generator/blueprint.ts'
+import { Checkout } from '../../../src/cli/generator/checkout.ts'
+import { MAKERS } from '../../../src/cli/generator/makers.ts'
 import { PACKAGE_ROOT } from '../../../src/cli/paths.ts'
 import { tempFolder } from '../../support/shared.ts'
 
@@ -51,3 +54,10 @@ export async function copyCheckout(copied = ['src', 'drizzle']) {
 }
 
 export type CheckoutCopy = Awaited<ReturnType<typeof copyCheckout>>
+
+/** What a command would write in a copy. It writes nothing, and runs no tool. */
+export async function blueprintOf({ root }, kind, order) {
+  const blueprint = new Blueprint(new Checkout(root))
+  await MAKERS[kind](blueprint, order)
+  return blueprint
+}

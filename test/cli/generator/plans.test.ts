@@ -3,21 +3,12 @@ import { execFileSync } from 'node:child_process'
 import { readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
-import { Blueprint } from '../../../src/cli/generator/blueprint.ts'
-import { Checkout } from '../../../src/cli/generator/checkout.ts'
-import { MAKERS } from '../../../src/cli/generator/makers.ts'
 import { make } from '../../../src/cli/generator/run.ts'
 import { PACKAGE_ROOT } from '../../../src/cli/paths.ts'
 import { parsePlans } from '../../../src/config/parse-plans.ts'
 import { RELEASES } from '../../released/releases.ts'
 import { tempFolder } from '../../support/shared.ts'
-import { type CheckoutCopy, copyCheckout } from './checkout-copy.ts'
-
-async function blueprintOf({ root }, kind, order) {
-  const blueprint = new Blueprint(new Checkout(root))
-  await MAKERS[kind](blueprint, order)
-  return blueprint
-}
+import { blueprintOf, type CheckoutCopy, copyCheckout } from './checkout-copy.ts'
 
 describe('without writing', () => {
   let copy: CheckoutCopy
@@ -37,12 +28,12 @@ describe('without writing', () => {
 create  src/demo-categories/demo-category-model.ts
 create  src/demo-categories/demo-category-repository.ts
 create  src/demo-categories/stored-demo-category-repository.ts
+create  src/demo-categories/demo-category-feature.ts
 create  src/demo-categories/demo-category-validator.ts
 create  src/demo-categories/demo-category-presenter.ts
 create  src/demo-categories/demo-category-routes.ts
 create  test/demo-categories/demo-category-routes.test.ts
 update  src/container.ts
-update  src/limits/built-in-plans.ts
 update  src/app.ts
 create  drizzle/NNNN_create_demo_categories.sql
 
@@ -59,8 +50,9 @@ This was a dry run: nothing was written.`,
     expect([...onAlbums.files.keys()]).toEqual([
       'src/demos/demo-repository.ts',
       'src/demos/stored-demo-repository.ts',
+      'src/demos/demo-feature.ts',
     ])
-    expect(onAlbums.edits.get('src/limits/built-in-plans.ts')).toContain("'demos.create'")
+    expect(onAlbums.read('src/demos/demo-feature.ts')).toContain('create: [')
   })
 
   test.each([
@@ -81,6 +73,7 @@ This was a dry run: nothing was written.`,
     const { files, edits } = await blueprintOf(copy, 'repository', { name: 'Demo', model })
 
     expect(files.get('src/demos/stored-demo-repository.ts')).toContain('extends BaseRepository')
+    expect(files.get('src/demos/demo-feature.ts')).not.toContain('limits')
     expect([...edits.keys()]).toEqual(['src/container.ts'])
   })
 

@@ -1,0 +1,42 @@
+// Versions 1 and 2 kept a resource's access list in the container, and its rules in the built-in
+// plans. Both still work. When a command writes such a resource again, they move to its declaration.
+import type { Blueprint } from './blueprint.ts'
+import type { Names } from './names.ts'
+import { CONTAINER } from './wiring.ts'
+
+export const PLANS = 'src/limits/built-in-plans.ts'
+
+/** What rules can be made of without needing anything else from their file. */
+const LITERALS = /'[^']*'|\w+:|\b(WRITES|true|false|\d[\d_]*)\b/g
+
+export function removeAccessList(blueprint: Blueprint, { Name, NAME, plural }: Names): void {
+  const line = new RegExp(`^\\s*${plural}: ${NAME}_ACCESS,\\n`, 'm')
+  const imported = new RegExp(`import \\{\\s*${NAME}_ACCESS,\\s*type ${Name}Repository,?\\s*\\}`)
+  const text = blueprint.read(CONTAINER)
+  if (!line.test(text)) return
+
+  const edited = text.replace(line, '').replace(imported, `import type { ${Name}Repository }`)
+  blueprint.edits.set(CONTAINER, edited)
+}
+
+/** Takes the resource's rules out of the built-in plans, and returns them as a `limits` member. */
+export function takeLimits(blueprint: Blueprint, { plural }: Names): string | undefined {
+  const entry = new RegExp(`^ *'${plural}\\.(\\w+)': (\\[[^\\]]*\\]),\\n`, 'gm')
+  const taken: string[] = []
+
+  const rest = blueprint.read(PLANS).replace(entry, (line, method, rules) => {
+    if (/\w/.test(rules.replace(LITERALS, ''))) return line
+
+    taken.push(`    ${method}: ${rules.replaceAll('\n', '\n  ')},\n`)
+    return ''
+  })
+  if (taken.length === 0) return undefined
+
+  blueprint.edits.set(PLANS, rest)
+  return `limits: () => ({\n${taken.join('')}  }),`
+}
+
+/** Whether the built-in plans still have rules for the method, which win over a declaration's. */
+export function hasRulesInPlans(blueprint: Blueprint, { plural }: Names, method: string): boolean {
+  return new RegExp(`['"]${plural}\\.${method}['"]`).test(blueprint.read(PLANS))
+}
