@@ -38,6 +38,7 @@ import { createLimits, type Limits } from './proxies/create-limits.ts'
 import { forGuests, guarded, type Shared, supervised } from './proxy-order.ts'
 import { connectDatabase, type Database } from './repository/drizzle/database.ts'
 import { DrizzleStore } from './repository/drizzle/drizzle-store.ts'
+import { RestoreGuard, type Stores } from './restores/guard.ts'
 import { users } from './schema/user-table.ts'
 import { DrizzleShareRepository } from './shares/drizzle-share-repository.ts'
 import { DrizzleGallery } from './shares/guest/drizzle-gallery.ts'
@@ -97,6 +98,7 @@ export class Container {
   readonly signIn: SignIn
   readonly feedSources: readonly FeedSource[] = FEED_SOURCES
   readonly #db: Database
+  readonly #stores: Stores
   readonly #limits: Limits
   readonly #shared: Shared
   readonly #overrides: OverrideCache
@@ -124,6 +126,8 @@ export class Container {
       overrideOf: (userId) => this.#overrides.of(userId),
     })
     this.#db = connectDatabase({ ...config.database, maxAnswerBytes: MAX_ANSWER_BYTES })
+    const guard = new RestoreGuard(this.#db, this.images)
+    this.#stores = { db: this.#db, images: this.images, guard }
     this.#limits = createLimits(config.limits)
     this.#shared = { ...this.#limits, pacer: new Pacer(config.database.timeoutMs) }
   }
@@ -144,8 +148,10 @@ export class Container {
     return this.#guarded('shares', stored, caller)
   }
 
-  readonly users = (caller: Caller): UserRepository =>
-    this.#guarded('users', new DrizzleUserRepository(this.#store(caller), this.images), caller)
+  readonly users = (caller: Caller): UserRepository => {
+    const stored = new DrizzleUserRepository(this.#store(caller), this.images, this.#stores.guard)
+    return this.#guarded('users', stored, caller)
+  }
 
   readonly changes = (caller: Caller): ChangeRepository =>
     this.#guarded('changes', new DrizzleChangeRepository(this.#store(caller), FEED_SOURCES), caller)
@@ -156,17 +162,17 @@ export class Container {
     forGuests(new DrizzleGallery(this.#db, token, isSuspended), token, trace, this.#shared)
 
   readonly housekeeping = (principal: Principal, trace: Trace): Housekeeping => {
-    const chores = new DrizzleHousekeeping(this.#db, this.images, FEED_SOURCES)
+    const chores = new DrizzleHousekeeping(this.#stores, FEED_SOURCES)
     return supervised<Housekeeping>('housekeeping', chores, HOUSEKEEPING_ACCESS, principal, trace)
   }
 
   readonly adminAccounts = (principal: Principal, trace: Trace): AccountRepository => {
-    const accounts = new DrizzleAccountRepository(this.#db, this.images, this.#overrides)
+    const accounts = new DrizzleAccountRepository(this.#stores, this.#overrides)
     return supervised<AccountRepository>('accounts', accounts, ACCOUNT_ACCESS, principal, trace)
   }
 
   readonly adminOperations = (principal: Principal, trace: Trace): Operations => {
-    const operations = createOperations(this.#db, this.#limits, this.images, this.config)
+    const operations = createOperations(this.#stores, this.#limits, this.config)
     return supervised('operations', operations, OPERATIONS_ACCESS, principal, trace)
   }
 
@@ -176,7 +182,8 @@ export class Container {
   readonly checkServices = (): Promise<void> => checkServices(this.#db, this.#limits, this.images)
 
   #destination(caller: Caller): Destination {
-    return { store: this.#store(caller), images: this.images, plan: caller.user.plan }
+    const { images, guard } = this.#stores
+    return { store: this.#store(caller), images, guard, plan: caller.user.plan }
   }
 
   #store({ user }: Caller): DrizzleStore {

@@ -28,7 +28,7 @@ const REFUSED = [
   ['photos', 'restores/guard.ts'],
   ['limits', 'plans/plan.ts'],
   ['admin', 'web/format.ts'],
-  ['web/views', 'restores/sweeper.ts'],
+  ['web/views', 'restores/sweep.ts'],
   ['comments', 'container.ts'],
   ['comments', 'cli/paths.ts'],
 ]

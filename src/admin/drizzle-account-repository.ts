@@ -2,12 +2,12 @@ import { and, desc, eq, isNull, type SQL, sql } from 'drizzle-orm'
 import type { OverrideCache } from '../auth/override-cache.ts'
 import { hashOfUser, overrides } from '../auth/override-table.ts'
 import { DomainError } from '../errors.ts'
-import type { ImageStore } from '../media/store/image-store.ts'
 import { invalidCursor } from '../repository/cursor.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
 import { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
 import type { ReadStatement } from '../repository/drizzle/select.ts'
 import type { Page } from '../repository/repository.ts'
+import type { Stores } from '../restores/guard.ts'
 import { users } from '../schema/user-table.ts'
 import { DrizzleUserRepository } from '../users/drizzle-user-repository.ts'
 import type {
@@ -39,12 +39,12 @@ const isEmpty = and(isNull(overrides.plan), eq(overrides.quota, {}), eq(override
 
 export class DrizzleAccountRepository implements AccountRepository {
   readonly #db: Database
-  readonly #images: ImageStore
+  readonly #stores: Stores
   readonly #cache: OverrideCache
 
-  constructor(db: Database, images: ImageStore, cache: OverrideCache) {
-    this.#db = db
-    this.#images = images
+  constructor(stores: Stores, cache: OverrideCache) {
+    this.#db = stores.db
+    this.#stores = stores
     this.#cache = cache
   }
 
@@ -105,7 +105,8 @@ export class DrizzleAccountRepository implements AccountRepository {
   }
 
   async erase(userId: string): Promise<void> {
-    await new DrizzleUserRepository(new DrizzleStore(this.#db, users, userId), this.#images).erase()
+    const { db, images, guard } = this.#stores
+    await new DrizzleUserRepository(new DrizzleStore(db, users, userId), images, guard).erase()
   }
 
   #select(userId: string): ReadStatement<Account[]> {

@@ -2,10 +2,10 @@ import { sql } from 'drizzle-orm'
 import type { Permission } from '../auth/scopes.ts'
 import { checkProvider } from '../auth/tokens.ts'
 import type { Config } from '../config/config.ts'
-import type { ImageStore } from '../media/store/image-store.ts'
 import type { Access } from '../proxies/authorized.ts'
 import type { Limits } from '../proxies/create-limits.ts'
-import { type Database, run } from '../repository/drizzle/database.ts'
+import { run } from '../repository/drizzle/database.ts'
+import type { Stores } from '../restores/guard.ts'
 import { recover } from '../restores/recover.ts'
 import type { RecoveryRequest, RecoveryStep } from '../restores/recovery-step.ts'
 import { readStatus, type Status } from './status.ts'
@@ -23,11 +23,11 @@ export const OPERATIONS_ACCESS: Access<Operations, Permission> = {
 }
 
 export function createOperations(
-  db: Database,
+  stores: Stores,
   limits: Limits,
-  images: ImageStore,
   { auth: { provider }, warnings }: Config,
 ): Operations {
+  const { db, images } = stores
   const pings = {
     database: () => run(db.execute(sql`select`)),
     limiter: () => limits.ping(),
@@ -37,7 +37,7 @@ export function createOperations(
   }
 
   return {
-    status: () => readStatus({ db, images, warnings, pings }),
-    recover: (request) => recover(db, images, request),
+    status: () => readStatus({ ...stores, warnings, pings }),
+    recover: (request) => recover(stores, request),
   }
 }

@@ -1,13 +1,15 @@
 import { count, type SQL, sql } from 'drizzle-orm'
+import type { PgTable } from 'drizzle-orm/pg-core'
 import { z } from 'zod'
 import { summarizeFailure } from '../errors.ts'
 import { isOldTrash } from '../housekeeping/drizzle-housekeeping.ts'
 import { VERSION } from '../lib/version.ts'
-import type { ImageStore } from '../media/store/image-store.ts'
 import { deletions } from '../photos/deletion-table.ts'
 import { isOwed } from '../photos/deletions.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
-import { Installation } from '../restores/guard.ts'
+import type { Stores } from '../restores/guard.ts'
+import { orphans } from '../restores/orphan-table.ts'
+import { isPossiblyLost, keptUntil } from '../restores/sweep.ts'
 import { firstRow, installation } from '../schema/installation-table.ts'
 import { isUnread, photos } from '../schema/photo-table.ts'
 
@@ -23,6 +25,12 @@ const job = z
     lastSuccessAt: time.nullable(),
     lastFailureAt: time.nullable(),
     lastFailure: z.string().nullable(),
+    possiblyLost: z
+      .object({
+        objects: z.int().describe('Failed uploads, or photos whose rows a restore took unnoticed'),
+        keptUntil: time.nullable().describe('When the first of them may be removed'),
+      })
+      .meta({ id: 'AdminPossiblyLost' }),
     backlog: z
       .object({
         trash: z.int().describe('Photos whose 30 days in the trash are over'),
@@ -68,9 +76,7 @@ export const statusSchema = z
 
 export type Status = z.output<typeof statusSchema>
 
-export interface StatusSources {
-  readonly db: Database
-  readonly images: ImageStore
+export interface StatusSources extends Stores {
   readonly warnings: readonly string[]
   /** Each throws unless its service works. */
   readonly pings: { readonly [Name in keyof Status['services']]: () => Promise<unknown> }
@@ -78,12 +84,12 @@ export interface StatusSources {
 
 /** It never throws, since it matters most when something is broken. */
 export async function readStatus(sources: StatusSources): Promise<Status> {
-  const { db, images, pings, warnings } = sources
+  const { db, guard, pings, warnings } = sources
 
   const [services, migrations, standing, jobStatus] = await Promise.all([
     checkServices(pings),
     readMigrations(db).catch(() => null),
-    new Installation(db, images).standing().catch(() => null),
+    guard.standing().catch(() => null),
     readJob(db).catch(() => null),
   ])
 
@@ -116,7 +122,7 @@ async function readMigrations(db: Database): Promise<number[]> {
 }
 
 async function readJob(db: Database): Promise<Status['job']> {
-  const counted = (table: typeof photos | typeof deletions, where: SQL | undefined): SQL<number> =>
+  const counted = (table: PgTable, where: SQL | undefined): SQL<number> =>
     sql`${db.select({ total: count() }).from(table).where(where)}`.mapWith(Number)
 
   const [found] = await run(
@@ -124,6 +130,10 @@ async function readJob(db: Database): Promise<Status['job']> {
       .select({
         row: installation,
         installedAt: firstRow.createdAt,
+        possiblyLost: counted(orphans, isPossiblyLost),
+        keptUntil: sql`(select min(${keptUntil}) from ${orphans} where ${isPossiblyLost})`.mapWith(
+          firstRow.createdAt,
+        ),
         trash: counted(photos, isOldTrash),
         deletions: counted(deletions, isOwed),
         unread: counted(photos, isUnread),
@@ -136,12 +146,13 @@ async function readJob(db: Database): Promise<Status['job']> {
   )
   if (!found) return null
 
-  const { row, installedAt, sweptThrough, ...backlog } = found
+  const { row, installedAt, possiblyLost, keptUntil: until, sweptThrough, ...backlog } = found
   return {
     installedAt: installedAt.toISOString(),
     lastSuccessAt: row.jobSucceededAt?.toISOString() ?? null,
     lastFailureAt: row.jobFailedAt?.toISOString() ?? null,
     lastFailure: row.jobFailure,
+    possiblyLost: { objects: possiblyLost, keptUntil: until?.toISOString() ?? null },
     backlog: { ...backlog, sweptThrough: sweptThrough?.toISOString() ?? null },
   }
 }

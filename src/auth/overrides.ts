@@ -9,6 +9,11 @@ export interface Override {
   readonly suspended: boolean
 }
 
+export const SUSPENDED = {
+  code: 'suspended',
+  message: "This account is suspended. Contact the app's support.",
+} as const
+
 export const NO_OVERRIDE: Override = { plan: null, quota: {}, suspended: false }
 
 /** The plan that holds for a user, if their token gives them `fromToken`. */

@@ -4,7 +4,7 @@ import type { Plans } from '../plans/plan.ts'
 import { userOf } from './claims.ts'
 import { DOCTOR_PLAN } from './doctor.ts'
 import type { FloodGuard } from './flood-guard.ts'
-import { type Override, planUnder } from './overrides.ts'
+import { type Override, planUnder, SUSPENDED } from './overrides.ts'
 import type { Caller, Trace, User } from './principal.ts'
 import { type AuthSettings, tokenVerifier } from './tokens.ts'
 
@@ -55,7 +55,7 @@ export function signInWith(settings: AuthSettings, dependencies: Dependencies): 
 
     const override = await overrideOf(user.id)
     if (override.suspended && !isOpenWhileSuspended(c.req)) {
-      throw new DomainError('suspended', "This account is suspended. Contact the app's support.")
+      throw new DomainError(SUSPENDED.code, SUSPENDED.message)
     }
 
     c.set('caller', { user: { ...user, plan: planUnder(override, user.plan, plans) }, trace })

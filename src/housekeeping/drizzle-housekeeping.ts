@@ -4,8 +4,8 @@ import { inBatches, type LoopBounds } from '../lib/batches.ts'
 import type { ImageStore } from '../media/store/image-store.ts'
 import { Deletions } from '../photos/deletions.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
-import { Installation } from '../restores/guard.ts'
-import { Sweeper } from '../restores/sweeper.ts'
+import type { RestoreGuard, Stores } from '../restores/guard.ts'
+import { Sweep } from '../restores/sweep.ts'
 import { installation } from '../schema/installation-table.ts'
 import { photos } from '../schema/photo-table.ts'
 import { users } from '../schema/user-table.ts'
@@ -29,6 +29,9 @@ const TRASH_BATCH_SIZE = 1000
 export const isOldTrash = sql`${photos.deletedAt} < now() - interval '30 days' and not exists (
   select from ${installation} where ${installation.recoveredAt} >= now() - interval '30 days')`
 
+/** Dates each deletion by when its photo went to the trash. See drizzle/0010_restores.sql. */
+const asExpired = sql`select set_config('fstop.deleting', 'expired', true)`
+
 /** Locks the owners first, as every writer does, and leaves a busy one for the next run. */
 const deleteOldTrash = sql`
   with due as (
@@ -45,21 +48,21 @@ export class DrizzleHousekeeping implements Housekeeping {
   readonly #db: Database
   readonly #images: ImageStore
   readonly #deletions: Deletions
-  readonly #installation: Installation
-  readonly #sweeper: Sweeper
+  readonly #guard: RestoreGuard
+  readonly #sweep: Sweep
   readonly #feedSources: readonly FeedSource[]
 
-  constructor(db: Database, images: ImageStore, feedSources: readonly FeedSource[]) {
+  constructor({ db, images, guard }: Stores, feedSources: readonly FeedSource[]) {
     this.#feedSources = feedSources
     this.#db = db
     this.#images = images
     this.#deletions = new Deletions(db, images)
-    this.#installation = new Installation(db, images)
-    this.#sweeper = new Sweeper(db, images, this.#installation)
+    this.#guard = guard
+    this.#sweep = new Sweep({ db, images, guard })
   }
 
   async start(): Promise<void> {
-    await this.#installation.recordStart()
+    await this.#guard.recordRun()
   }
 
   async end(failure?: string): Promise<void> {
@@ -69,8 +72,11 @@ export class DrizzleHousekeeping implements Housekeeping {
   }
 
   async emptyTrash(): Promise<number> {
+    const db = this.#db
     const { count } = await inBatches(CHORE, async () => {
-      const { rowCount } = await run(this.#db.execute(deleteOldTrash))
+      const [, { rowCount }] = await run(
+        db.batch([db.execute(asExpired), db.execute(deleteOldTrash)]),
+      )
 
       // A short batch may only mean that one of its owners was busy.
       return { count: rowCount, isLast: rowCount === 0 }
@@ -82,8 +88,8 @@ export class DrizzleHousekeeping implements Housekeeping {
     return (await this.#deletions.finishDue(CHORE)).count
   }
 
-  async sweep(): Promise<number> {
-    return (await this.#sweeper.sweep(CHORE)).count
+  sweep(): Promise<number> {
+    return this.#sweep.run(CHORE)
   }
 
   async forgetTombstones(): Promise<number> {

@@ -14,7 +14,7 @@ export interface Housekeeping {
   emptyTrash(): Promise<number>
   /** Removes the objects of deleted photos. */
   finishDeletions(): Promise<number>
-  /** Removes objects that never got a row. */
+  /** Hands the objects that never got a row to `finishDeletions`. */
   sweep(): Promise<number>
   /** Forgets the oldest deleted records of users who have too many. */
   forgetTombstones(): Promise<number>

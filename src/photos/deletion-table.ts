@@ -6,7 +6,12 @@ import { ownerColumn } from '../schema/user-table.ts'
 /** What a user once deleted for good, so that their phone does not back it up again. */
 export const deletedContents = pgTable(
   'deleted_contents',
-  { ...ownerColumn, sha256: text('sha256').notNull() },
+  {
+    ...ownerColumn,
+    sha256: text('sha256').notNull(),
+    /** When they last did so. A recovery gives back only what they uploaded after that. */
+    deletedAt: instant('deleted_at').notNull().default(sql`now()`),
+  },
   (table) => [primaryKey({ columns: [table.ownerId, table.sha256] })],
 )
 
@@ -18,6 +23,7 @@ export const deletions = pgTable(
   'deletions',
   {
     photoId: uuid('photo_id').primaryKey(),
+    /** Empty for an object that the sweep has added. */
     ownerId: text('owner_id').notNull(),
     /** Null until the objects have been removed once; then, when to look for a late rendition. */
     revisitAt: instant('revisit_at'),

@@ -1,5 +1,5 @@
 // Statements on photo rows that an upload and a recovery share.
-import { and, eq, inArray, type SQL, sql } from 'drizzle-orm'
+import { eq, type SQL, sql } from 'drizzle-orm'
 import { isVideo } from '../media/image-type.ts'
 import type { Moment } from '../media/metadata/moment.ts'
 import type { StoredImage } from '../media/store/scan-image.ts'
@@ -8,7 +8,6 @@ import { allOf, nameOf } from '../repository/drizzle/expressions.ts'
 import { columnsOf } from '../repository/model.ts'
 import { photos, READER_VERSION } from '../schema/photo-table.ts'
 import { users } from '../schema/user-table.ts'
-import { deletedContents } from './deletion-table.ts'
 import type { Photo } from './photo-model.ts'
 import { momentIn } from './photo-validator.ts'
 import type { UploadDetails } from './upload/upload.ts'
@@ -68,26 +67,4 @@ export function insertIf(
     select given.* from (${given}) as given, ${users}
     where ${allOf([eq(users.id, ownerId), ...conditions])}
     on conflict (${nameOf(photos.ownerId)}, ${nameOf(photos.sha256)}) do nothing`
-}
-
-/**
- * Drops a row whose original is gone, as after a restore. Its content then counts as never seen, not
- * as deleted, so a phone that still has it sends it again.
- */
-export async function dropRow(
-  store: DrizzleStore,
-  { id, sha256 }: Pick<Photo, 'id' | 'sha256'>,
-): Promise<void> {
-  const { db, ownerId } = store
-  const isIt = and(eq(photos.ownerId, ownerId), eq(photos.id, id))
-  const itsMotion = db.select({ id: photos.motionId }).from(photos).where(isIt)
-
-  await store.write([
-    // A motion has an original of its own, so it must not be deleted along with its still.
-    db.update(photos).set({ kind: 'video' }).where(inArray(photos.id, itsMotion)),
-    db.delete(photos).where(isIt),
-    db
-      .delete(deletedContents)
-      .where(and(eq(deletedContents.ownerId, ownerId), eq(deletedContents.sha256, sha256))),
-  ])
 }

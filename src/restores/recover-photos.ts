@@ -3,15 +3,14 @@ import { and, gt, lte, not, sql } from 'drizzle-orm'
 import { MAX as LAST_ID } from 'uuid'
 import { codeOf } from '../errors.ts'
 import { originalPath, timeOfId } from '../media/object-paths.ts'
-import type { ListedOriginal } from '../media/store/image-store.ts'
-import { dropRow, insertIf, newPhoto } from '../photos/photo-rows.ts'
+import { insertIf, newPhoto } from '../photos/photo-rows.ts'
 import { photoValidator } from '../photos/photo-validator.ts'
 import { run } from '../repository/drizzle/database.ts'
 import { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
 import { isAnyOf } from '../repository/drizzle/expressions.ts'
 import { photos } from '../schema/photo-table.ts'
 import { users } from '../schema/user-table.ts'
-import { asTable, isOrphan } from './orphans.ts'
+import { isDeletedSince, isErasedSince, isOrphan, listed } from './orphans.ts'
 import type { StageInput, StageResult } from './recovery-step.ts'
 
 const PAGE_SIZE = 1000
@@ -20,18 +19,17 @@ const PAGE_SIZE = 1000
 const MAX_STEP_MS = 15_000
 const MENDED_AT_ONCE = 4
 
-/** A row that has no object, or an object that has no row. */
-type Difference =
-  { readonly id: string; readonly ownerId: string; readonly sha256: string } | ListedOriginal
+/** A row that has no object or, if it has no `ownerId`, an object that has no row. */
+type Difference = { readonly id: string; readonly ownerId?: string }
 
 type Outcome = 'photosRestored' | 'duplicates' | 'rowsDropped' | 'kept' | 'nothing'
 
 export async function matchPhotos(input: StageInput): Promise<StageResult> {
   const { images, after } = input
-  const { originals, more } = await images.listOriginals({ after, limit: PAGE_SIZE })
-  const pageEnd = more ? (originals.at(-1)?.id ?? LAST_ID) : LAST_ID
+  const { ids, more } = await images.listOriginals(after)
+  const pageEnd = more ? (ids.at(-1) ?? LAST_ID) : LAST_ID
 
-  const differences = await differencesIn(input, originals, pageEnd)
+  const differences = await differencesIn(input, ids, pageEnd)
   const outcomes = await mendForAWhile(input, differences.slice(0, PAGE_SIZE))
 
   const isPageDone = outcomes.length === differences.length
@@ -40,7 +38,7 @@ export async function matchPhotos(input: StageInput): Promise<StageResult> {
 
   return {
     counts: {
-      objectsChecked: originals.filter(({ id }) => id <= end).length,
+      objectsChecked: ids.filter((id) => id <= end).length,
       photosRestored: count('photosRestored'),
       duplicates: count('duplicates'),
       rowsDropped: count('rowsDropped'),
@@ -53,32 +51,26 @@ export async function matchPhotos(input: StageInput): Promise<StageResult> {
 /** In order of id. Only the first `PAGE_SIZE` are sure to have none missing between them. */
 async function differencesIn(
   { db, after }: StageInput,
-  originals: readonly ListedOriginal[],
+  ids: readonly string[],
   pageEnd: string,
 ): Promise<Difference[]> {
   const isOnPage = and(after === null ? undefined : gt(photos.id, after), lte(photos.id, pageEnd))
-  const isListed = isAnyOf(
-    photos.id,
-    originals.map(({ id }) => id),
-  )
 
   const [unlisted, orphans] = await run(
     db.batch([
       db
-        .select({ id: photos.id, ownerId: photos.ownerId, sha256: photos.sha256 })
+        .select({ id: photos.id, ownerId: photos.ownerId })
         .from(photos)
-        .where(and(isOnPage, not(sql`(${isListed})`)))
+        .where(and(isOnPage, not(isAnyOf(photos.id, ids))))
         .orderBy(photos.id)
         .limit(PAGE_SIZE + 1),
       db.execute<{ id: string }>(
-        sql`select id from ${asTable(originals)} where ${isOrphan(sql`listed.id`)}`,
+        sql`select id from ${listed(ids)} where ${isOrphan(sql`listed.id`)}`,
       ),
     ]),
   )
 
-  const orphanIds = new Set(orphans.rows.map(({ id }) => id))
-  const differences = [...unlisted, ...originals.filter(({ id }) => orphanIds.has(id))]
-  return differences.sort((a, b) => (a.id < b.id ? -1 : 1))
+  return [...unlisted, ...orphans.rows].sort((a, b) => (a.id < b.id ? -1 : 1))
 }
 
 /** Gives the outcomes of as many of the differences as there was time for, from the first on. */
@@ -94,9 +86,9 @@ async function mendForAWhile(
 
     // Rows are dropped first, since one may stand in the way of the same photo sent again.
     const dropped = await Promise.all(
-      some.map((one) => ('sha256' in one ? dropIfGone(input, one) : undefined)),
+      some.map(({ id, ownerId }) => (ownerId ? dropIfGone(input, id, ownerId) : undefined)),
     )
-    const mended = some.map((one, at) => dropped[at] ?? giveRowBack(input, one as ListedOriginal))
+    const mended = some.map(({ id }, at) => dropped[at] ?? giveRowBack(input, id))
     outcomes.push(...(await Promise.all(mended)))
 
     if (Date.now() >= endAt) break
@@ -105,29 +97,26 @@ async function mendForAWhile(
 }
 
 /** The bucket is asked again, since the upload may have finished after the page was listed. */
-async function dropIfGone(
-  { db, images, isDryRun }: StageInput,
-  row: Exclude<Difference, ListedOriginal>,
-): Promise<Outcome> {
-  if (await images.hasOriginal(row.id)) return 'nothing'
+async function dropIfGone(input: StageInput, id: string, ownerId: string): Promise<Outcome> {
+  const { db, images, guard, isDryRun } = input
+  const isGone = isDryRun
+    ? !(await images.hasOriginal(id))
+    : await guard.dropIfLost(new DrizzleStore(db, users, ownerId), id)
 
-  if (!isDryRun) await dropRow(new DrizzleStore(db, users, row.ownerId), row)
-  return 'rowsDropped'
+  return isGone ? 'rowsDropped' : 'nothing'
 }
 
-async function giveRowBack(
-  { db, images, isDryRun }: StageInput,
-  original: ListedOriginal,
-): Promise<Outcome> {
-  const { id, provenance } = original
-  if (!provenance) return 'kept'
+async function giveRowBack({ db, images, isDryRun }: StageInput, id: string): Promise<Outcome> {
+  const original = await images.describeOriginal(id)
+  if (!original) return 'nothing'
+  if (!original.provenance) return 'kept'
 
   // What is left of an erased account is the sweep's to take.
-  const erasure = await images.marks.erasureOf(provenance.owner)
-  if (erasure && timeOfId(id) <= erasure.erasedAt) return 'nothing'
+  const orphan = { id, owner: original.provenance.owner }
+  if (await isErasedSince(images, orphan)) return 'nothing'
   if (isDryRun) return 'photosRestored'
 
-  const image = await images.reread(original).catch((error: unknown) => {
+  const image = await images.reread({ id, size: original.size }).catch((error: unknown) => {
     if (codeOf(error) === 'not_found') return 'nothing'
     if (codeOf(error) === 'unsupported_type') return 'kept'
     throw error
@@ -137,8 +126,9 @@ async function giveRowBack(
   // No quota applies: the photo was accepted once.
   const details = photoValidator.create.safeParse(image.details).data ?? {}
   const row = { ...newPhoto(id, image, details), createdAt: new Date(timeOfId(id)) }
-  const store = new DrizzleStore(db, users, provenance.owner)
-  const [{ rowCount }] = await store.write([db.execute(insertIf(store, row, [isOrphan(id)]))])
+  const store = new DrizzleStore(db, users, orphan.owner)
+  const conditions = [isOrphan(id), not(isDeletedSince(orphan, image.sha256))]
+  const [{ rowCount }] = await store.write([db.execute(insertIf(store, row, conditions))])
 
   return rowCount > 0 ? 'photosRestored' : 'duplicates'
 }

@@ -1,15 +1,15 @@
 // After a restore the bucket is the truth. Recovery goes through it in small steps, each safe to
 // repeat, while users go on working. The job stays stopped from the first step until the last.
+
 import { desc, gt } from 'drizzle-orm'
 import { z } from 'zod'
 import { DomainError } from '../errors.ts'
-import type { ImageStore } from '../media/store/image-store.ts'
-import { type Database, run } from '../repository/drizzle/database.ts'
+import { run } from '../repository/drizzle/database.ts'
 import { installation } from '../schema/installation-table.ts'
 import { photos } from '../schema/photo-table.ts'
 import { users } from '../schema/user-table.ts'
 import { endCursors } from '../sync/end-cursors.ts'
-import { CHECK_SETTINGS, Installation, mismatch, type Standing } from './guard.ts'
+import type { Stores } from './guard.ts'
 import { repeatErasures } from './recover-erasures.ts'
 import { matchPhotos } from './recover-photos.ts'
 import {
@@ -20,6 +20,7 @@ import {
   type StageInput,
   type StageResult,
 } from './recovery-step.ts'
+import { CHECK_SETTINGS, mismatch, type Standing } from './standing.ts'
 
 const USERS_A_STEP = 1000
 
@@ -31,32 +32,27 @@ const STAGE_STEPS = { erasures: repeatErasures, photos: matchPhotos, cursors: re
 const position = z.object({ life: z.string(), stage: z.enum(STAGES), after: z.string().nullable() })
 type Position = z.output<typeof position>
 
-export async function recover(
-  db: Database,
-  images: ImageStore,
-  request: RecoveryRequest,
-): Promise<RecoveryStep> {
+export async function recover(stores: Stores, request: RecoveryRequest): Promise<RecoveryStep> {
+  const { db, guard } = stores
   const isDryRun = request.dryRun ?? false
-  const own = new Installation(db, images)
-  let standing = await own.standing()
+  const standing = await guard.standing()
 
-  if (needsConfirming(standing)) {
-    await checkConfirmed(db, images, standing, request)
-    if (!isDryRun) standing = await own.takeBucket(standing)
-  }
-  if (!isDryRun && standing.row.recoveryReason === null) {
-    await own.demandRecovery(standing.recoveryReason ?? 'A recovery was started and not finished')
+  if (standing.bucket !== 'ours') {
+    await checkConfirmed(stores, standing, request)
+    if (!isDryRun) await guard.takeBucket(standing)
+  } else if (!isDryRun && standing.row.recoveryReason === null) {
+    await guard.stopJob(standing.recoveryReason ?? 'A recovery was started and not finished')
   }
 
   const saved = isDryRun ? null : standing.row.recoveryCursor
   const at = positionIn(request.cursor ?? saved, standing.row.lifeNow)
-  const result = await STAGE_STEPS[at.stage]({ db, images, isDryRun, after: at.after })
+  const result = await STAGE_STEPS[at.stage]({ ...stores, isDryRun, after: at.after })
   const cursor = cursorAfter(at, result)
 
   if (!isDryRun) {
     await (cursor
       ? run(db.update(installation).set({ recoveryCursor: cursor }))
-      : own.recordRecovery(standing))
+      : guard.recordRecovery(standing))
   }
   const { counts, kept = [] } = result
   return {
@@ -68,15 +64,9 @@ export async function recover(
   }
 }
 
-/** An empty bucket is believed once the database is known to be a restored one. */
-function needsConfirming({ bucket, recoveryReason }: Standing): boolean {
-  return bucket === 'foreign' || (bucket === 'empty' && recoveryReason === null)
-}
-
 /** Recovering from the wrong bucket would drop every row, and fill the database with strangers. */
 async function checkConfirmed(
-  db: Database,
-  images: ImageStore,
+  { db, images }: Stores,
   standing: Standing,
   { confirmBucket }: RecoveryRequest,
 ): Promise<void> {

@@ -1,7 +1,6 @@
 import { z } from 'zod'
-import type { ImageStore } from '../media/store/image-store.ts'
-import type { Database } from '../repository/drizzle/database.ts'
 import { boolean } from '../repository/rules.ts'
+import type { Stores } from './guard.ts'
 
 /** In order. Erasures are first, so that no photo is given back to an account that then goes. */
 export const STAGES = ['erasures', 'photos', 'cursors'] as const
@@ -24,7 +23,7 @@ const counts = z
     photosRestored: z.int().describe('Objects that got a row again'),
     duplicates: z
       .int()
-      .describe('Objects whose owner has the same photo already. The sweep takes them'),
+      .describe('Objects whose owner has the same photo, or has deleted it. The sweep takes them'),
     rowsDropped: z.int().describe('Rows whose object is gone'),
     feedsRestarted: z.int().describe('Users whose sync cursors were ended'),
   })
@@ -53,9 +52,7 @@ export const NO_COUNTS: RecoveryCounts = {
   feedsRestarted: 0,
 }
 
-export interface StageInput {
-  readonly db: Database
-  readonly images: ImageStore
+export interface StageInput extends Stores {
   readonly isDryRun: boolean
   /** The last key that this stage has dealt with, or null at its start. */
   readonly after: string | null

@@ -4,7 +4,7 @@ import { instant } from '../repository/columns.ts'
 
 const timeSpans = customType<{ data: string }>({ dataType: () => 'tstzmultirange' })
 
-/** One row, made by a migration. restores/guard.ts says how it reveals a restore. */
+/** One row, made by a migration. restores/standing.ts shows how it reveals a restore. */
 export const installation = pgTable('installation', {
   /** The bucket carries the same id, which proves that the two belong together. */
   id: uuid('id').primaryKey().defaultRandom(),
@@ -15,16 +15,15 @@ export const installation = pgTable('installation', {
   identity: text('identity'),
   /** How many times the job has started. The bucket keeps the same count. */
   runs: bigint('runs', { mode: 'number' }).notNull().default(0),
-  /** When the job last started, by R2's clock. */
-  seenAt: instant('seen_at'),
-  /** The times before each start of Postgres for which this database cannot vouch. */
+  /** Null until a bucket has been given the id. From then on, an empty bucket is the wrong one. */
+  markedAt: instant('seen_at'),
+  /** Only version 2 uses it, and that still runs on this schema during a deploy. */
   gaps: timeSpans('gaps').notNull().default('{}'),
 
   /** Why `fstop recover` has to run. While it is set, the job removes nothing. */
   recoveryReason: text('recovery_reason'),
   /** Where an unfinished recovery goes on. */
   recoveryCursor: text('recovery_cursor'),
-  /** By R2's clock. */
   recoveredAt: instant('recovered_at'),
 
   jobSucceededAt: instant('job_succeeded_at'),

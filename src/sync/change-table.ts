@@ -22,7 +22,8 @@ export const changes = pgTable(
 /**
  * A restored database gives out numbers that phones have seen already, for other changes. So a feed
  * gets a new part, with a random id, whenever the database may have been restored, and a cursor names
- * its part. These are the parts that have ended.
+ * its part. These are the parts that have ended: a user's latest 100, since on Neon every wake-up
+ * of Postgres can end one.
  */
 export const feedParts = pgTable(
   'feed_parts',

@@ -1,6 +1,7 @@
 import { BusyError } from '../errors.ts'
 import { type BatchResult, inBatches, type LoopBounds } from '../lib/batches.ts'
 import type { ImageStore } from '../media/store/image-store.ts'
+import type { BucketGuard } from '../photos/bucket-guard.ts'
 import { Deletions } from '../photos/deletions.ts'
 import { UploadRows } from '../photos/upload/resumable/upload-rows.ts'
 import { BaseRepository } from '../repository/base-repository.ts'
@@ -16,11 +17,13 @@ const ERASE: LoopBounds = { batches: 500, ms: 5 * 60_000 }
 export class DrizzleUserRepository implements UserRepository {
   readonly #store: DrizzleStore
   readonly #images: ImageStore
+  readonly #guard: BucketGuard
   readonly #deletions: Deletions
 
-  constructor(store: DrizzleStore, images: ImageStore) {
+  constructor(store: DrizzleStore, images: ImageStore, guard: BucketGuard) {
     this.#store = store
     this.#images = images
+    this.#guard = guard
     this.#deletions = new Deletions(store.db, images)
   }
 
@@ -32,6 +35,8 @@ export class DrizzleUserRepository implements UserRepository {
 
   /** It returns only when no image can be fetched any more. */
   async erase(): Promise<void> {
+    await this.#guard.requireOurBucket()
+
     for (const id of await new UploadRows(this.#store).openIds()) {
       await this.#images.pieces.removeAll(id)
     }

@@ -8,8 +8,11 @@ import { operatorOf } from '../support/api.ts'
 import { fstop } from '../support/cli.ts'
 
 /** As `pg_dump` does. Returns the function that loads the rows back into the same database. */
-export async function dump(worker) {
-  const tables = await worker.sql("select tablename from pg_tables where schemaname = 'public'")
+export async function dump(worker, { except = '' } = {}) {
+  const tables = await worker.sql(
+    "select tablename from pg_tables where schemaname = 'public' and tablename <> $1",
+    [except],
+  )
   const saved = []
   for (const { tablename } of tables) {
     const [{ rows }] = await worker.sql(

@@ -15,7 +15,7 @@ beforeAll(async () => {
 beforeEach(async () => {
   await movePostgres(0)
   await worker.sql(
-    'truncate users, deletions cascade; update installation set swept_through = null',
+    'truncate users, deletions, orphan_objects, installation cascade; insert into installation default values',
   )
   const keys = await objectKeys(worker, '')
   while (keys.length > 0) await worker.bucket.delete(keys.splice(0, 1000))
@@ -87,7 +87,8 @@ test('a sweep that is cut short loses no ground and skips nothing', async () => 
 
   await expect(run()).rejects.toThrow()
   expect(await isStored(orphan)).toBe(true)
-  expect(await run()).toMatchObject({ orphansRemoved: 1 })
+  await run()
+  expect(await isStored(orphan)).toBe(false)
 })
 
 /** Gives a user `count` photos in the trash since a month ago, and an object for a few of them. */
@@ -122,7 +123,8 @@ test('one run sweeps several pages', async () => {
   )
 
   expect(await run()).toMatchObject({ orphansRemoved: 2 })
-  expect(worker.r2.count({ operation: 'delete', text: 'originals/' })).toBe(2)
+  // The second list holds only the filler.
+  expect(worker.r2.count({ operation: 'list', text: 'originals/' })).toBe(3)
 })
 
 test('a run is bounded, and the next does the rest', async () => {

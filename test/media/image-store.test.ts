@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { v7 as uuid } from 'uuid'
 import { beforeEach, describe, expect, test } from 'vitest'
-import { objectKeys, sha256Of } from '../support/api.ts'
+import { objectKeys, putEmptyObjects, sha256Of } from '../support/api.ts'
 import { uniqueJpeg } from '../support/images.ts'
 import { exifBlock } from '../support/images-exif.ts'
 import { exifItem, heifWith } from '../support/images-heif.ts'
@@ -145,20 +145,14 @@ test('remove deletes originals before renditions, 1,000 keys at a time', async (
   expect(await keys()).toEqual([kept])
 })
 
-test.each([1, 2, 100])('listOriginals pages by %i past keys that are not ours', async (limit) => {
+test('listOriginals goes on after an id, and passes the keys that are not ours', async () => {
   const ids = Array.from({ length: 4 }, () => uuid())
   const foreign = ['!', '!!', `${ids[1]}.bak`, `${ids[1]}/a`, `${ids[1]}/b`, 'x', 'y', 'z']
   const paths = [...[...ids, ...foreign].map((name) => `originals/${name}`), `renditions/${ids[0]}`]
-  await Promise.all(paths.map((path) => worker.bucket.put(path, 'x')))
+  await putEmptyObjects(worker, paths)
 
-  const listed = []
-  for (let more = true; more; ) {
-    const page = await call('listOriginals', { after: listed.at(-1) ?? null, limit })
-    expect(page.originals.length).toBeLessThanOrEqual(limit)
-    listed.push(...page.originals.map(({ id }) => id))
-    more = page.more
-  }
-  expect(listed).toEqual(ids)
+  expect(await call('listOriginals', null)).toEqual({ ids, more: false })
+  expect(await call('listOriginals', ids[1])).toEqual({ ids: ids.slice(2), more: false })
 })
 
 test('only the first claim marks the bucket', async () => {
@@ -173,7 +167,7 @@ test.each([
   ['installation', null],
   ['claim', { id: 'id', runs: 1 }],
   ['remove', ['id']],
-  ['listOriginals', { after: null, limit: 1 }],
+  ['listOriginals', null],
 ])('%s reports a failure of R2 as an outage', async (method, argument) => {
   worker.r2.fail()
   await expect(call(method, argument)).rejects.toMatchObject(storageDown)

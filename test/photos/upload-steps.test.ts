@@ -24,6 +24,7 @@ test('admit needs only a size, and lets a known photo past a full quota', async 
   expect(await admit(store, quota, { size: 40 })).toEqual({
     usage: { photos: 1, bytes: 60 },
     existing: null,
+    accountCreatedAt: expect.any(Date),
     provenance: {
       owner: store.ownerId,
       installation: expect.any(String),

@@ -129,14 +129,14 @@ test('the same bytes 10 times at once are one row, object, id and charge', async
   expect((await user.get('/api/me')).data.usage).toEqual({ photos: 1, bytes: bytes.length })
 })
 
-test('every upload of a backup takes two SQL trips: the quota check, and the write', async () => {
+test('every upload of a backup takes two trips to Postgres, and one to R2', async () => {
   const user = await signUp(worker)
   await user.photo()
   await worker.forget()
 
   await user.photo()
 
-  expect(worker.neon.calls.map(({ operation }) => operation)).toEqual(['query', 'batch'])
+  expect({ sql: worker.neon.count(), r2: worker.r2.count() }).toEqual({ sql: 2, r2: 1 })
 })
 
 test('a retry with its sha256 gets the first photo, and writes nothing to the bucket', async () => {

@@ -111,5 +111,14 @@ export function checkJobIn({ job }: Status, isLocal: boolean): Finding {
     const wayOut = "Check `crons` in wrangler.toml, and the Worker's log for `housekeeping`."
     return { check, failure: `is overdue, and ${lastSuccess}`, wayOut }
   }
-  return { check, ok: lastSuccessAt ? lastSuccess : 'has not run yet' }
+  return { check, ok: lastSuccessAt ? lastSuccess + describeKept(job) : 'has not run yet' }
+}
+
+/** Most are failed uploads, so they fail no check. A Worker of version 2 does not report them. */
+function describeKept({ possiblyLost }: NonNullable<Status['job']>): string {
+  if (!possiblyLost?.keptUntil) return ''
+
+  const kept = `Objects kept without a row: ${possiblyLost.objects}`
+  const advice = `run \`fstop recover\` before ${possiblyLost.keptUntil}`
+  return `. ${kept}. If Postgres was restored from a copy of its files, ${advice}`
 }

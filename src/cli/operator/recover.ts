@@ -17,7 +17,7 @@ const STAGE_NAMES: Record<RecoveryStep['stage'], string> = {
 const LABELS: Record<keyof Totals, string> = {
   objectsChecked: 'objects checked',
   photosRestored: 'photos restored',
-  duplicates: 'objects left to the sweep, since their owner has the same photo',
+  duplicates: 'objects left to the sweep, since their owner has the same photo or has deleted it',
   rowsDropped: 'rows dropped, since their object is gone',
   accountsErased: 'accounts erased again',
   kept: 'objects kept without a row, since they name no owner',

@@ -37,20 +37,18 @@ export class BucketMarks {
     })
   }
 
-  /** Returns the time by R2's clock. */
-  async markInstallation({ id, runs }: InstallationMark): Promise<Date> {
+  async markInstallation({ id, runs }: InstallationMark): Promise<void> {
     const options = { customMetadata: { runs: String(runs) } }
-    return (await this.#storage((bucket) => bucket.put(INSTALLATION_PATH, id, options))).uploaded
+    await this.#storage((bucket) => bucket.put(INSTALLATION_PATH, id, options))
   }
 
-  /** The same for a bucket that has no mark. Returns null if another database was quicker. */
-  async claim({ id, runs }: InstallationMark): Promise<Date | null> {
+  /** The same for a bucket that has no mark. Returns false if it has one by now. */
+  async claim({ id, runs }: InstallationMark): Promise<boolean> {
     const options = {
       customMetadata: { runs: String(runs) },
       onlyIf: new Headers({ 'If-None-Match': '*' }),
     }
-    const mark = await this.#storage((bucket) => bucket.put(INSTALLATION_PATH, id, options))
-    return mark?.uploaded ?? null
+    return (await this.#storage((bucket) => bucket.put(INSTALLATION_PATH, id, options))) !== null
   }
 
   async markErased(userId: string, createdAt: Date): Promise<void> {

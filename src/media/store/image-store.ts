@@ -21,7 +21,7 @@ import type { StoredImage } from './scan-image.ts'
 import { Sha256 } from './sha256.ts'
 import { present, type Storage, storageOn } from './storage.ts'
 
-/** The most keys that R2 deletes or lists in one call. */
+/** The most keys that R2 deletes in one call. */
 const KEYS_PER_CALL = 1000
 
 interface ImageStoreOptions {
@@ -33,8 +33,7 @@ interface ImageStoreOptions {
   readonly memory: Semaphore
 }
 
-export interface ListedOriginal {
-  readonly id: string
+export interface OriginalObject {
   readonly size: number
   /** By R2's clock. */
   readonly storedAt: Date
@@ -81,7 +80,7 @@ export class ImageStore {
   }
 
   /** Throws `not_found` if the original is gone, and `unsupported_type` if it is no image. */
-  reread(original: ListedOriginal): Promise<RereadImage> {
+  reread(original: { id: string; size: number }): Promise<RereadImage> {
     return rereadOriginal({ storage: this.#storage, memory: this.memory }, original)
   }
 
@@ -107,8 +106,16 @@ export class ImageStore {
     return this.#maker.supply(id, rendition, bytes)
   }
 
+  /** Null if it is gone. */
+  async describeOriginal(id: string): Promise<OriginalObject | null> {
+    const object = await this.#storage((bucket) => bucket.head(originalPath(id)))
+    if (object === null) return null
+
+    return { size: object.size, storedAt: object.uploaded, provenance: provenanceOf(object) }
+  }
+
   async hasOriginal(id: string): Promise<boolean> {
-    return (await this.#storage((bucket) => bucket.head(originalPath(id)))) !== null
+    return (await this.describeOriginal(id)) !== null
   }
 
   /** The SHA-256 that `storeOriginal` would report, with nothing stored. */
@@ -124,30 +131,20 @@ export class ImageStore {
     await this.#delete(ids.flatMap(derivedPaths))
   }
 
-  /** Up to `limit`, oldest first. If `more` is true, pass the last id as `after` to go on. */
-  async listOriginals(page: {
-    after: string | null
-    limit: number
-  }): Promise<{ originals: ListedOriginal[]; more: boolean }> {
-    let position: R2ListOptions = {
-      startAfter: page.after === null ? undefined : originalPath(page.after),
-      limit: Math.min(page.limit, KEYS_PER_CALL),
-    }
+  /**
+   * A page of ids, oldest first. If `more` is true, pass the last as `after` to go on. It asks for no
+   * metadata, since R2 would then give shorter pages.
+   */
+  async listOriginals(after: string | null): Promise<{ ids: string[]; more: boolean }> {
+    let position: R2ListOptions = after === null ? {} : { startAfter: originalPath(after) }
 
     while (true) {
-      const options: R2ListOptions = {
-        prefix: ORIGINALS_PREFIX,
-        include: ['customMetadata'],
-        ...position,
-      }
+      const options = { prefix: ORIGINALS_PREFIX, ...position }
       const listed = await this.#storage((bucket) => bucket.list(options))
-      const ours = listed.objects.flatMap((object) => originalIn(object) ?? [])
+      const ids = listed.objects.flatMap(({ key }) => idOfOriginal(key) ?? [])
 
-      if (ours.length > 0 || !listed.truncated) {
-        const more = listed.truncated || ours.length > page.limit
-        return { originals: ours.slice(0, page.limit), more }
-      }
-      position = { cursor: listed.cursor, limit: KEYS_PER_CALL }
+      if (ids.length > 0 || !listed.truncated) return { ids, more: listed.truncated }
+      position = { cursor: listed.cursor }
     }
   }
 
@@ -168,11 +165,4 @@ export class ImageStore {
     }
     await Promise.all(calls)
   }
-}
-
-function originalIn(object: R2Object): ListedOriginal | undefined {
-  const id = idOfOriginal(object.key)
-  if (id === null) return undefined
-
-  return { id, size: object.size, storedAt: object.uploaded, provenance: provenanceOf(object) }
 }

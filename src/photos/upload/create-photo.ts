@@ -2,11 +2,11 @@
 //
 // The object is written before the row, so a row always has its object. An object is removed here
 // only when Postgres has said that it got no row. After any other failure it stays, and the
-// scheduled job sweeps it a week later if it has no row.
+// scheduled job's sweep deals with it if it has no row.
 
 import { and, eq, isNotNull, type SQL, sql } from 'drizzle-orm'
 import { v7 as uuidv7 } from 'uuid'
-import { DomainError, describeFailure, UnavailableError } from '../../errors.ts'
+import { BusyError, DomainError, describeFailure, isOurFault } from '../../errors.ts'
 import { upTo } from '../../lib/bytes.ts'
 import { log } from '../../lib/log.ts'
 import type { ImageStore } from '../../media/store/image-store.ts'
@@ -19,9 +19,11 @@ import { columnsOf } from '../../repository/model.ts'
 import { databaseIdentity, installation } from '../../schema/installation-table.ts'
 import { photos } from '../../schema/photo-table.ts'
 import { NO_USAGE, type Usage, usageColumns, users } from '../../schema/user-table.ts'
+import type { BucketGuard } from '../bucket-guard.ts'
 import type { Photo } from '../photo-model.ts'
 import type { StoredPhoto } from '../photo-repository.ts'
-import { dropRow, insertIf, type NewPhoto, newPhoto, withContent } from '../photo-rows.ts'
+import { insertIf, type NewPhoto, newPhoto, withContent } from '../photo-rows.ts'
+import { checkAccount, ERASED } from './account-check.ts'
 import { fitsQuota, type Quota, quotaExceeded, roomLeft } from './quota.ts'
 import { largestFile, leastSize, limitForType, mostSize, tooLarge } from './sizes.ts'
 import { type Upload, type UploadDetails, uploadDetails } from './upload.ts'
@@ -30,6 +32,7 @@ import { type Upload, type UploadDetails, uploadDetails } from './upload.ts'
 export interface Destination {
   readonly store: DrizzleStore
   readonly images: ImageStore
+  readonly guard: BucketGuard
   readonly plan: Plan
   /** A resumable upload makes one photo at most. It does so by joining the insert's transaction. */
   readonly along?: { readonly condition: SQL; afterInsert(row: NewPhoto): Statement }
@@ -39,71 +42,97 @@ export interface Destination {
 interface Admission {
   readonly usage: Usage
   readonly provenance: Provenance
+  readonly accountCreatedAt: Date
   /** The photo that the user has with the SHA-256 that was sent, if any. */
-  readonly existing: Pick<Photo, 'id' | 'sha256'> | null
+  readonly existing: Pick<Photo, 'id'> | null
 }
 
 /** The work of `photos.create`. The proxies have already checked the scope and the rate limits. */
 export async function createPhoto(upload: Upload, destination: Destination): Promise<StoredPhoto> {
-  const { store, plan } = destination
-  const { body, details } = upload
+  const { store, guard, plan, along } = destination
+  const file = { size: leastSize(upload.body), sha256: upload.details.sha256 }
 
-  const admission = await admit(store, plan.quota, {
-    size: leastSize(body),
-    sha256: details.sha256,
-  })
+  const admission = await admit(store, plan.quota, file, { mayCreateAccount: !along })
+  await guard.requireOurBucket(admission.provenance.installation)
+
   if (admission.existing) {
-    const isWhole = await keepIfWhole(admission.existing, destination)
-    return isWhole ? confirmDuplicate(upload, destination) : createPhoto(upload, destination)
+    const wasLost = await guard.dropIfLost(store, admission.existing.id)
+    if (wasLost) return createPhoto(upload, destination)
+    return confirmDuplicate(upload, admission, destination)
   }
 
   const row = await storeBytes(upload, admission, destination)
-  return commitOrDiscard(row, destination)
+  return commitOrDiscard(row, admission, destination)
 }
 
-async function commitOrDiscard(row: NewPhoto, destination: Destination): Promise<StoredPhoto> {
-  const { store, images, plan, along } = destination
+async function commitOrDiscard(
+  row: NewPhoto,
+  admission: Admission,
+  destination: Destination,
+): Promise<StoredPhoto> {
+  const { store, images, guard, plan, along } = destination
   const conditions = [fitsQuota(plan.quota, row.size), isRecent(row), along?.condition ?? sql`true`]
+  const afterwards = [checkAccount(store, admission.accountCreatedAt)]
+  if (along) afterwards.push(along.afterInsert(row))
 
-  const { photo, usage } = await commitRow(store, row, conditions, along?.afterInsert(row))
+  const { photo, usage } = await commitRow(store, row, conditions, afterwards).catch(
+    async (error: unknown) => {
+      if (!isOurFault(error)) await discardBytes(images, row)
+      throw error
+    },
+  )
   if (photo?.id === row.id) return { photo, duplicate: false }
-  if (photo && !(await keepIfWhole(photo, destination))) return commitOrDiscard(row, destination)
+
+  // Calling it a duplicate of a photo that has no original would lose it.
+  const wasLost = photo && (await guard.dropIfLost(store, photo.id))
+  if (wasLost) return commitOrDiscard(row, admission, destination)
 
   // Postgres did not insert the row, for one of these reasons.
   await discardBytes(images, row)
   if (photo) return { photo, duplicate: true }
   if (row.size > roomLeft(plan.quota, usage)) throw quotaExceeded(plan.quota, usage)
-  throw sendAgain("An upload began over an hour ago by Postgres's clock, or ended meanwhile")
+  throw new BusyError('This upload took over an hour, or was ended meanwhile.')
 }
 
 /**
  * Runs before any byte is read. Throws `quota_exceeded` if a photo of this size cannot fit,
  * unless the user already has one with this SHA-256. It takes no lock, so it only saves work:
  * `commitRow` is what enforces the quota.
+ *
+ * It creates a new user's account, so that the commit can tell if that has been erased. A resumable
+ * upload's account was created when the upload was opened.
  */
 export async function admit(
   store: DrizzleStore,
   quota: Quota,
   { size, sha256 }: { size: number; sha256?: string },
+  { mayCreateAccount } = { mayCreateAccount: true },
 ): Promise<Admission> {
-  const [found] = await run(
-    store.db
-      .select({
-        usage: usageColumns,
-        existing: { id: photos.id, sha256: photos.sha256 },
-        stamp: { installation: installation.id, database: databaseIdentity },
-      })
-      .from(installation)
-      .leftJoin(users, eq(users.id, store.ownerId))
-      .leftJoin(photos, sha256 === undefined ? sql`false` : withContent(store, sha256)),
+  const { db, ownerId } = store
+
+  const [, [found]] = await run(
+    db.batch([
+      db.execute(sql`insert into ${users} (id) select ${ownerId} where ${mayCreateAccount}
+        on conflict do nothing`),
+      db
+        .select({
+          usage: usageColumns,
+          accountCreatedAt: users.createdAt,
+          existing: { id: photos.id },
+          stamp: { installation: installation.id, database: databaseIdentity },
+        })
+        .from(installation)
+        .innerJoin(users, eq(users.id, ownerId))
+        .leftJoin(photos, sha256 === undefined ? sql`false` : withContent(store, sha256)),
+    ]),
   )
-  if (!found) throw new Error('The table "installation" has lost its row.')
+  if (!found) throw new DomainError(ERASED.code, ERASED.message)
 
-  const usage = found.usage ?? NO_USAGE
-  const room = roomLeft(quota, usage)
-  if (!found.existing && (room === 0 || size > room)) throw quotaExceeded(quota, usage)
+  const { stamp, ...known } = found
+  const room = roomLeft(quota, known.usage)
+  if (!known.existing && (room === 0 || size > room)) throw quotaExceeded(quota, known.usage)
 
-  return { usage, existing: found.existing, provenance: { owner: store.ownerId, ...found.stamp } }
+  return { ...known, provenance: { owner: ownerId, ...stamp } }
 }
 
 /**
@@ -112,7 +141,7 @@ export async function admit(
  */
 export async function storeBytes(
   upload: Upload,
-  { usage, provenance }: Omit<Admission, 'existing'>,
+  { usage, provenance }: Pick<Admission, 'usage' | 'provenance'>,
   { images, plan }: Pick<Destination, 'images' | 'plan'>,
 ): Promise<NewPhoto> {
   const { body } = upload
@@ -154,7 +183,7 @@ export async function commitRow(
   store: DrizzleStore,
   row: NewPhoto,
   conditions: readonly SQL[],
-  afterwards?: Statement,
+  afterwards: readonly Statement[] = [],
 ): Promise<{ usage: Usage; photo?: Photo }> {
   const { db, ownerId } = store
 
@@ -166,25 +195,12 @@ export async function commitRow(
       .from(users)
       .leftJoin(photos, withContent(store, row.sha256))
       .where(eq(users.id, ownerId)),
-    ...(afterwards ? [afterwards] : []),
+    ...afterwards,
   ])
   return {
     photo: found?.photo ? (wholePhoto().unpack(found.photo) as Photo) : undefined,
     usage: found?.usage ?? NO_USAGE,
   }
-}
-
-/**
- * A restored database can have the row of a photo that was deleted since. Calling an upload a duplicate
- * of that would lose it, so such a row is dropped. Returns whether the photo has its original.
- */
-async function keepIfWhole(
-  photo: Pick<Photo, 'id' | 'sha256'>,
-  { store, images }: Destination,
-): Promise<boolean> {
-  const isWhole = await images.hasOriginal(photo.id)
-  if (!isWhole) await dropRow(store, photo)
-  return isWhole
 }
 
 /** Undoes `storeBytes`. If R2 fails, the object is left to the sweep, and the answer is the same. */
@@ -200,6 +216,7 @@ async function discardBytes(images: ImageStore, { id, path }: NewPhoto): Promise
  */
 async function confirmDuplicate(
   upload: Upload,
+  { accountCreatedAt }: Admission,
   { store, images, plan }: Destination,
 ): Promise<StoredPhoto> {
   const sha256 = await images.digest(upTo(largestFile(plan), upload.body.chunks(), tooLarge(plan)))
@@ -208,9 +225,12 @@ async function confirmDuplicate(
   const [, [photo]] = await store.write([
     restoreContent(store, sha256),
     store.db.select(columnsOf(photos)).from(photos).where(withContent(store, sha256)),
+    checkAccount(store, accountCreatedAt),
   ])
-  if (!photo) throw sendAgain('The stored photo was deleted while its duplicate was being read')
-  return { photo, duplicate: true }
+  if (photo) return { photo, duplicate: true }
+
+  const cause = 'This photo was deleted for good while its copy was arriving.'
+  throw new DomainError('conflict', `${cause} To store it anew, send it again.`)
 }
 
 /** The details from the query, and from as much of the form as has been read. */
@@ -241,11 +261,6 @@ function restoreContent(store: DrizzleStore, sha256: string): Statement {
     .update(photos)
     .set({ deletedAt: null, updatedAt: sql`now()` })
     .where(and(withContent(store, sha256), isNotNull(photos.deletedAt)))
-}
-
-/** A 503, after which the same upload will succeed. The reason goes to the log. */
-function sendAgain(reason: string): UnavailableError {
-  return new UnavailableError('storage', { cause: new Error(reason) })
 }
 
 function wholePhoto(): Packing {

@@ -60,7 +60,7 @@ export function addUploadRoute(
       201: jsonAnswer('The new photo', photoEnvelope, ['Location']),
     },
     // 411 is never sent, but clients that were generated earlier name it.
-    errors: [411],
+    errors: [409, 411],
     async handle(c, { body: upload, reply }) {
       const { photo, duplicate } = await photos(c.get('caller')).create(upload)
 

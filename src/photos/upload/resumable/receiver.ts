@@ -26,6 +26,7 @@ const FREE_ATTEMPTS = 8
 /** Sending the same bytes again would not help, so these end the upload. */
 const LASTING: readonly ErrorCode[] = [
   'quota_exceeded',
+  'suspended',
   'too_large',
   'unsupported_type',
   'checksum_mismatch',
@@ -62,6 +63,7 @@ export class Receiver {
 
     try {
       if (stopsAt > length) throw new TooManyBytes(this.#upload)
+      await this.#destination.guard.requireOurBucket()
       while (!this.#end && (await chunk.hasMore())) await this.#takePiece(chunk, stopsAt)
 
       if (this.#end && !this.#upload.photoId) await this.#makePhoto(this.#end)

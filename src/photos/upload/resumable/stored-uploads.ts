@@ -32,9 +32,12 @@ export class StoredUploads implements ResumableUploads {
   }
 
   async create({ length, metadata, chunk }: Announcement): Promise<ResumableUpload> {
-    const { store, plan } = this.#destination
+    const { store, guard, plan } = this.#destination
     if (length === 0) throw new DomainError('unsupported_type', 'The upload is an empty file.')
-    await admit(store, plan.quota, { size: length, sha256: detailsIn(metadata).sha256 })
+
+    const file = { size: length, sha256: detailsIn(metadata).sha256 }
+    const { provenance } = await admit(store, plan.quota, file)
+    await guard.requireOurBucket(provenance.installation)
 
     const most = { uploads: MAX_OPEN, bytes: MAX_OPEN_LARGEST * largestFile(plan) }
     const { upload, droppedIds } = await this.#rows.open({ length, metadata }, most)

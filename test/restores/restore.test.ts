@@ -1,11 +1,11 @@
 // The database goes back to a copy, while the bucket has moved on.
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest'
+import { asOperator, copyFiles, dump, recoverAll } from '../admin/backups.ts'
+import { withPhone } from '../admin/phone.ts'
 import { formWith, objectKeys, operatorOf, sha256Of } from '../support/api.ts'
 import { jpegWith, uniqueJpeg } from '../support/images.ts'
 import { DAY, movablePostgresClock } from '../support/time-travel.ts'
 import { useWorker } from '../support/worker.ts'
-import { asOperator, copyFiles, dump, recoverAll } from './backups.ts'
-import { withPhone } from './phone.ts'
 
 const IN_PARTS = 5 * 1024 * 1024 + 1000
 
@@ -30,7 +30,7 @@ function testRestores(backUp, database) {
   beforeEach(async () => {
     await movePostgres(0)
     await worker.sql(
-      'truncate users, deletions, installation cascade; insert into installation default values',
+      'truncate users, deletions, orphan_objects, installation cascade; insert into installation default values',
     )
     await worker.bucket.delete(await objectKeys(worker, ''))
   })
@@ -38,6 +38,25 @@ function testRestores(backUp, database) {
   async function jobOnDay(day) {
     await movePostgres(day * DAY)
     await worker.scheduled().finally(() => movePostgres(0))
+  }
+
+  /** A copy of the files leaves no proof unless the job has run since. It then keeps and reports. */
+  async function expectJobToNotice({ lostPhotos, hasJobRunSince }) {
+    const hasProof = backUp === dump || hasJobRunSince
+    for (const day of [8, 40]) {
+      await (hasProof ? expect(jobOnDay(day)).rejects.toThrow() : jobOnDay(day))
+    }
+
+    const stopped = {
+      installation: { recoveryReason: expect.any(String) },
+      job: { lastFailure: expect.stringContaining('fstop recover') },
+    }
+    const reported = {
+      installation: { recoveryReason: null },
+      job: { lastFailure: null, possiblyLost: { objects: lostPhotos } },
+    }
+    const { data } = await operatorOf(worker).get('/admin/status')
+    expect(data).toMatchObject(hasProof ? stopped : reported)
   }
 
   test.each([
@@ -80,13 +99,8 @@ function testRestores(backUp, database) {
     const objects = await objectKeys(worker, '')
 
     await restore()
-    await expect(jobOnDay(8)).rejects.toThrow()
-    await expect(jobOnDay(40)).rejects.toThrow()
+    await expectJobToNotice({ lostPhotos: 4, hasJobRunSince: job.after })
     expect(await objectKeys(worker, '')).toEqual(expect.arrayContaining(objects))
-    expect((await operatorOf(worker).get('/admin/status')).data).toMatchObject({
-      installation: { recoveryReason: expect.any(String) },
-      job: { lastFailure: expect.stringContaining('fstop recover') },
-    })
 
     const { status, stdout } = await asOperator(worker, ['recover'])
     expect([status, stdout]).toEqual([
@@ -120,7 +134,7 @@ function testRestores(backUp, database) {
     const photo = await ann.photo()
     await restore()
 
-    await expect(jobOnDay(8)).rejects.toThrow()
+    await expectJobToNotice({ lostPhotos: 1, hasJobRunSince: false })
 
     expect(await recoverAll(worker)).toMatchObject({ photosRestored: 1 })
     expect(await ann.photos()).toMatchObject([{ id: photo.id }])

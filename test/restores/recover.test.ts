@@ -1,18 +1,18 @@
 import { v7 as uuidv7 } from 'uuid'
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest'
+import { asOperator, dump, recoverAll } from '../admin/backups.ts'
+import { withPhone } from '../admin/phone.ts'
 import { objectKeys, operatorOf, putEmptyObjects } from '../support/api.ts'
 import { uniqueJpeg } from '../support/images.ts'
 import { DAY, HOUR, movablePostgresClock } from '../support/time-travel.ts'
 import { useWorker } from '../support/worker.ts'
-import { asOperator, dump, recoverAll } from './backups.ts'
-import { withPhone } from './phone.ts'
 
 const worker = useWorker()
 let movePostgres: (ms: number) => Promise<unknown>
 
 const loseDatabase = () =>
   worker.sql(
-    'truncate users, deletions, installation cascade; insert into installation default values',
+    'truncate users, deletions, orphan_objects, installation cascade; insert into installation default values',
   )
 
 beforeAll(async () => {
@@ -115,7 +115,8 @@ test('it pages through the bucket, and keeps and reports what names no owner', {
 
   await worker.bucket.put(`originals/${uuidv7()}`, 'a stray from after the recovery')
   await movePostgres(8 * DAY)
-  await worker.scheduled()
+  // A run judges 250 orphans.
+  for (let runs = 0; runs < 5; runs++) await worker.scheduled()
   expect(await objectKeys(worker)).toHaveLength(1002)
 })
 
@@ -137,11 +138,8 @@ test('an upload that finishes during a step keeps its row', async () => {
   const ann = await withPhone(worker)
   await ann.photo()
   const listing = worker.r2.holdReply(
-    ({ operation, key, options }) =>
-      operation === 'list' &&
-      key === 'originals/' &&
-      options.limit === 1000 &&
-      worker.r2.count(/^erased/) > 0,
+    ({ operation, key }) =>
+      operation === 'list' && key === 'originals/' && worker.r2.count(/^erased/) > 0,
   )
   await worker.scheduled()
 
@@ -198,7 +196,7 @@ describe('an account that was erased after the copy', () => {
 
 test.each([
   ['marked', () => worker.scheduled()],
-  ['not yet marked', () => {}],
+  ['not yet marked', () => worker.bucket.delete('installation')],
 ])(
   'a lost database is rebuilt from a bucket that is %s, once that is confirmed',
   async (_, prepare) => {
@@ -234,8 +232,8 @@ test("another installation's bucket is refused, even if it is confirmed", async 
 
 test('an empty bucket does not empty the database, even after the job has seen it', async () => {
   const ann = await withPhone(worker)
-  await worker.bucket.delete(`originals/${(await ann.photo()).id}`)
-  await worker.scheduled()
+  await worker.bucket.delete([`originals/${(await ann.photo()).id}`, 'installation'])
+  await expect(worker.scheduled()).rejects.toThrow()
 
   expect((await operatorOf(worker).post('/admin/recover', {})).code).toBe('conflict')
   expect(await ann.photos()).toHaveLength(1)
