@@ -1,4 +1,5 @@
 // The checks that need a release's own code, and so git's history.
+
 import { cpSync, readdirSync, readFileSync } from 'node:fs'
 import { join, relative } from 'node:path'
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest'
@@ -10,6 +11,9 @@ import { GUEST, send } from '../released/requests.ts'
 import { describeStoredData } from '../released/stored-data.ts'
 import { useStoredData } from '../released/stored-worker.ts'
 import { surfaceOf } from '../released/surface.ts'
+import { useDeployment } from '../restores/deployment.ts'
+import { play } from '../restores/model.ts'
+import { TRAPS } from '../restores/steps.ts'
 import { sha256Of, signUp } from '../support/api.ts'
 import { uniqueJpeg } from '../support/images.ts'
 import { tusOf } from '../support/tus.ts'
@@ -117,6 +121,14 @@ describe.each(RELEASES)('version $version, at $commit', (release) => {
     const tsc = 'node node_modules/typescript/bin/tsc -p test/tsconfig.json --listFiles'
     expect(await succeed(checkout(), tsc)).toContain(program)
   })
+})
+
+describe('the model of restores, on version 2', () => {
+  const deployment = useDeployment({ entry: () => join(checkouts[2].root, 'src/worker.ts') })
+
+  test.for(TRAPS)('catches its fault after $about', ({ steps, faultInVersion2 }) =>
+    expect(play(deployment, steps)).rejects.toThrow(faultInVersion2),
+  )
 })
 
 // One copy serves all, as a checkout that has been through every release, since its checks are slow.

@@ -3,7 +3,7 @@ import * as fc from 'fast-check'
 import { describe, test } from 'vitest'
 import { useDeployment } from './deployment.ts'
 import { play } from './model.ts'
-import { KNOWN_TRAPS, sequences } from './steps.ts'
+import { sequences, TRAPS } from './steps.ts'
 
 const { MODEL_RUNS, MODEL_SEED = 20_261_224 } = process.env
 
@@ -14,7 +14,7 @@ describe.each([
   const deployment = useDeployment({ ownServer })
   const numRuns = Number(MODEL_RUNS ?? runs)
 
-  test.for(Object.entries(KNOWN_TRAPS))('the promises hold after %s', { tags }, ([, steps]) =>
+  test.for(TRAPS)('the promises hold after $about', { tags }, ({ steps }) =>
     play(deployment, steps),
   )
 

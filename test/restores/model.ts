@@ -176,7 +176,8 @@ class Model {
   }
 
   async #during(fault, act) {
-    const cut = fault && this.#deployment.worker[fault.service][fault.how]({ nth: fault.nth })
+    const { service, how, ...match } = fault ?? {}
+    const cut = fault && this.#deployment.worker[service][how](match)
     return act().finally(() => cut?.release())
   }
 }

@@ -13,9 +13,11 @@ const weighted = (...pairs) =>
 
 const whose = weighted(...[4, 1, 1].map((weight, at) => [weight, fc.constant(PHOTOS[at])]))
 
-/** An upload's second call to Postgres is its insert. When that fails, it leaves an orphan. */
+/** The fault that matters most, since it leaves an orphan. */
+const FAILED_INSERT = { service: 'neon', how: 'fail', text: 'insert into "photos"', nth: 1 }
+
 const fault = weighted(
-  [2, fc.constant({ service: 'neon', how: 'fail', nth: 2 })],
+  [2, fc.constant(FAILED_INSERT)],
   [
     3,
     fc.record({
@@ -48,24 +50,35 @@ const anyStep = weighted(
 
 export const sequences = fc.array(anyStep, { maxLength: 20, size: 'max' })
 
-const [whoseBeach] = PHOTOS
+const [annsBeach] = PHOTOS
 
-/** Sequences that version 2 got wrong. */
-export const KNOWN_TRAPS = {
-  'a failed upload, its retry, a deletion and a restart': [
-    {
-      name: 'uploadAndRetry',
-      whose: whoseBeach,
-      way: 'plain',
-      fault: { service: 'neon', how: 'fail', nth: 2 },
-    },
-    { name: 'deleteForGood', whose: whoseBeach },
-    { name: 'restart' },
-    { name: 'wait', days: 8 },
-  ],
-  'a stored photo sent again while the wrong bucket is bound': [
-    { name: 'upload', whose: whoseBeach, way: 'plain' },
-    { name: 'bind', bucket: 'empty' },
-    { name: 'upload', whose: whoseBeach, way: 'with its hash' },
-  ],
-}
+/** Sequences that are played on every run. `npm run test:history` shows that version 2 fails them. */
+export const TRAPS = [
+  {
+    about: 'a failed upload, its retry, a deletion and a restart',
+    steps: [
+      { name: 'uploadAndRetry', whose: annsBeach, way: 'plain', fault: FAILED_INSERT },
+      { name: 'deleteForGood', whose: annsBeach },
+      { name: 'restart' },
+    ],
+    faultInVersion2: 'the job stopped with no restore',
+  },
+  {
+    about: 'a failed upload, its retry, a deletion and a needless recovery',
+    steps: [
+      { name: 'uploadAndRetry', whose: annsBeach, way: 'plain', fault: FAILED_INSERT },
+      { name: 'deleteForGood', whose: annsBeach },
+      { name: 'recover' },
+    ],
+    faultInVersion2: "ann's beach came back",
+  },
+  {
+    about: 'a stored photo sent again while the wrong bucket is bound',
+    steps: [
+      { name: 'upload', whose: annsBeach, way: 'plain' },
+      { name: 'bind', bucket: 'empty' },
+      { name: 'upload', whose: annsBeach, way: 'with its hash' },
+    ],
+    faultInVersion2: "ann's beach has lost its file",
+  },
+]

@@ -56,7 +56,7 @@ describe.each(['empty', 'foreign'] as const)('while a bucket that is %s is bound
     const sendRest = async () => tusOf(await ann()).patch(pathname, 100, bytes.subarray(100))
 
     await deployment.bind(wrong)
-    expect((await sendRest()).status).toBe(423)
+    expect((await sendRest()).code).toBe('unavailable')
 
     await deployment.bind('right')
     expect(await sendRest()).toMatchObject({ status: 204, photoId: expect.any(String) })
