@@ -49,7 +49,7 @@ import { changeFeature } from './sync/change-feature.ts'
 import type { ChangeRepository } from './sync/change-repository.ts'
 import { DrizzleChangeRepository } from './sync/drizzle-change-repository.ts'
 import { memoryBudget } from './turns/memory-budget.ts'
-import { Pacer } from './turns/pacer.ts'
+import { createTurns } from './turns/turns.ts'
 import { DrizzleUserRepository } from './users/drizzle-user-repository.ts'
 import { userFeature } from './users/user-feature.ts'
 import type { UserRepository } from './users/user-repository.ts'
@@ -129,7 +129,7 @@ export class Container {
     const guard = new RestoreGuard(this.#db, this.images)
     this.#stores = { db: this.#db, images: this.images, guard }
     this.#limits = createLimits(config.limits)
-    this.#shared = { ...this.#limits, pacer: new Pacer(config.database.timeoutMs) }
+    this.#shared = { ...this.#limits, turns: createTurns(config.database.timeoutMs) }
   }
 
   readonly photos = (caller: Caller): PhotoRepository =>

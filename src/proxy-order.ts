@@ -12,17 +12,17 @@ import { logged } from './proxies/logged.ts'
 import { rateLimited } from './proxies/rate-limited.ts'
 import { SHORTHANDS } from './repository/shorthands.ts'
 import type { Gallery } from './shares/guest/gallery.ts'
-import { PACED_FOR_GUESTS } from './shares/share-feature.ts'
-import { paced } from './turns/paced.ts'
-import type { Pacer } from './turns/pacer.ts'
+import { QUEUED_FOR_GUESTS } from './shares/share-feature.ts'
+import { queued } from './turns/queued.ts'
+import type { Turns } from './turns/turns.ts'
 
 /** What the proxies of all callers share. */
 export interface Shared extends Pick<Limits, 'limiter' | 'cache'> {
-  readonly pacer: Pacer
+  readonly turns: Turns
 }
 
 /**
- * For a user: logged(authorized(rateLimited(paced(cached(repository))))). So a call that is
+ * For a user: logged(authorized(rateLimited(queued(cached(repository))))). So a call that is
  * forbidden is not charged, and one that is refused takes no turn.
  */
 export function guarded<Contract extends object>(
@@ -30,9 +30,9 @@ export function guarded<Contract extends object>(
   repository: Contract,
   feature: Feature<Contract>,
   { user, trace }: Caller,
-  { limiter, cache, pacer }: Shared,
+  { limiter, cache, turns }: Shared,
 ): Contract {
-  const { countsAs: name = binding, access, costs, cache: caching, unpaced = [] } = feature
+  const { countsAs: name = binding, access, costs, cache: caching, unqueued = [] } = feature
   let proxied = repository
 
   if (caching) {
@@ -41,9 +41,12 @@ export function guarded<Contract extends object>(
   }
 
   // A shorthand's turn is that of the calls which it makes.
-  const exempt: readonly string[] = [...SHORTHANDS, ...unpaced]
+  const exempt: readonly string[] = [...SHORTHANDS, ...unqueued]
   const methods = Object.keys(access).filter((method) => !exempt.includes(method))
-  proxied = paced(proxied, { pacer, user: user.id, methods })
+  const permissions: Partial<Record<string, Permission>> = access
+  const reads = methods.filter((method) => permissions[method] === 'photos:read')
+  const writes = methods.filter((method) => !reads.includes(method))
+  proxied = queued(proxied, { turns, user: user.id, reads, writes })
 
   proxied = rateLimited(proxied, {
     ...costs?.(user.plan),
@@ -77,14 +80,15 @@ export function supervised<Contract extends object>(
   return traced(name, allowed, trace)
 }
 
-/** For the guests of one share, who take turns among themselves: logged(paced(gallery)). */
+/** For the guests of one share, who take turns among themselves: logged(queued(gallery)). */
 export function forGuests(
   gallery: Gallery,
   token: string,
   trace: Trace,
-  { pacer }: Shared,
+  { turns }: Shared,
 ): Gallery {
-  const proxied = paced(gallery, { pacer, user: `guests of ${token}`, methods: PACED_FOR_GUESTS })
+  const user = `guests of ${token}`
+  const proxied = queued(gallery, { turns, user, reads: QUEUED_FOR_GUESTS, writes: [] })
   return traced('gallery', proxied, trace)
 }
 

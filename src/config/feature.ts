@@ -27,7 +27,7 @@ export interface Feature<Contract = object, M extends Model = Model> {
   /** Results to reuse for a while. Each user has their own, so `key` need not name the user. */
   readonly cache?: Pick<CachedOptions<Contract>, 'methods' | 'key' | 'maxLength'>
   /** Methods that take no turn, because they wait for their client. */
-  readonly unpaced?: readonly AsyncMethod<Contract>[]
+  readonly unqueued?: readonly AsyncMethod<Contract>[]
   /** Puts its records in `/api/changes`. `fstop migrate` gives the table the triggers for that. */
   readonly sync?: FeedSource<M>
 }

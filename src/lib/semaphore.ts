@@ -1,173 +1,159 @@
-/** How often each claim shows that its request is alive, and looks at the line. */
-const TICK_MS = 500
+/** How often a claim renews its lease, and checks its timeout. */
+const HEARTBEAT_MS = 500
 
 /**
  * The runtime can cancel a request without running its `finally`. Its timers stop too, so a claim
- * that has not ticked for this long is dropped.
+ * that has not been renewed for this long is released.
  */
-const DEAD_AFTER_MS = 5000
+const LEASE_MS = 5000
 
-/** However well the line moves, nobody waits longer than this many times `patienceMs`. */
-const MAX_PATIENCES = 6
-
-/** A request that waits holds memory too, such as its parsed body. */
-const MAX_WAITING = 256
+/** For each holder. A request that waits takes memory too, such as its parsed body. */
+const MAX_QUEUE_LENGTH = 256
 
 interface Demand {
-  /** What this work needs. */
-  readonly size: number
-  /** What its holder has already. */
+  /** The permits that a claim asks for. */
+  readonly wanted: number
+  /** The permits that its holder has already. */
   readonly held: number
-  /** What all the holders have together. */
+  /** The permits that all holders have together. */
   readonly used: number
 }
 
-interface LineOptions {
-  mayStart(demand: Demand): boolean
-  /** How long work waits while the line does not move for it. */
-  readonly patienceMs: number
-  /** What to throw after that. */
-  refusal(): Error
+interface SemaphoreOptions {
+  canGrant(demand: Demand): boolean
+  /** How long a claim may wait in the queue. */
+  readonly timeoutMs: number
+  /** What to throw after that, or when the queue is full. */
+  busyError(): Error
 }
 
 interface Claim {
-  readonly size: number
-  start(): void
-  tickedAt: number
+  readonly permits: number
+  readonly granted: PromiseWithResolvers<void>
+  renewedAt: number
 }
 
 interface Holder {
+  readonly name: string
   readonly running: Set<Claim>
-  readonly waiting: Set<Claim>
+  readonly queue: Set<Claim>
   held: number
-  lastEndedAt: number
 }
 
 /**
- * Shares something between the requests of an isolate: its memory, or a turn. Whoever holds least
- * goes first. No request depends on another's life, since each watches the line on its own timer.
+ * Shares permits, such as bytes of memory, between the requests of an isolate. Each holder, usually
+ * a user, has a queue of their own. The queues are served round-robin, so a long one delays nobody else.
  */
 export class Semaphore {
+  readonly #options: SemaphoreOptions
+  /** In the order in which they will be served. */
   readonly #holders = new Map<string, Holder>()
-  readonly #options: LineOptions
   #used = 0
-  #lastEndedAt = 0
-  #checkedAt = 0
+  #leasesCheckedAt = 0
 
-  constructor(options: LineOptions) {
+  constructor(options: SemaphoreOptions) {
     this.#options = options
   }
 
-  /** Whether someone waits who holds nothing, and so is kept waiting by others. */
+  /** Whether someone who has no permits is waiting for those of others. */
   get isCrowded(): boolean {
-    return [...this.#holders.values()].some(({ held, waiting }) => held === 0 && waiting.size > 0)
+    return [...this.#holders.values()].some(({ held, queue }) => held === 0 && queue.size > 0)
   }
 
-  /** Waits until `size` can be given to this holder, and holds it while `work` runs. */
+  /** Waits for the permits, and holds them while `work` runs. With a timeout of 0 it never waits. */
   async run<Result>(
     name: string,
-    size: number,
+    permits: number,
     work: () => Promise<Result>,
-    patienceMs: number = this.#options.patienceMs,
+    timeoutMs: number = this.#options.timeoutMs,
   ): Promise<Result> {
-    if (this.#holders.get(name)?.waiting.size === MAX_WAITING) throw this.#options.refusal()
+    this.#releaseExpired()
+    const holder = this.#holderNamed(name)
+    if (holder.queue.size >= MAX_QUEUE_LENGTH) throw this.#options.busyError()
 
-    const turn = Promise.withResolvers<void>()
-    const joinedAt = performance.now()
-    const claim: Claim = { size, start: turn.resolve, tickedAt: joinedAt }
-    const holder = this.#join(name, claim)
+    const queuedAt = performance.now()
+    const claim: Claim = { permits, granted: Promise.withResolvers(), renewedAt: queuedAt }
+    holder.queue.add(claim)
+    this.#grantNext(holder)
 
-    const lookAtLine = (): void => {
-      const now = performance.now()
-      claim.tickedAt = now
-      this.#dropDead(now)
+    // Each claim has a timer of its own, so that it does not depend on another request's life.
+    const heartbeat = (): void => {
+      claim.renewedAt = performance.now()
+      this.#releaseExpired()
 
-      // Whoever holds nothing waits for others. Anyone else waits for work of their own.
-      const movedAt = holder.held === 0 ? this.#lastEndedAt : holder.lastEndedAt
-      const isStuck = now - Math.max(joinedAt, movedAt) >= patienceMs
-      const hasWaitedLong = now - joinedAt >= MAX_PATIENCES * patienceMs
-      const mustLeave = isStuck || hasWaitedLong || !holder.waiting.has(claim)
-      if (mustLeave && !holder.running.has(claim)) turn.reject(this.#options.refusal())
+      const hasTimedOut = !holder.running.has(claim) && claim.renewedAt - queuedAt >= timeoutMs
+      if (hasTimedOut) claim.granted.reject(this.#options.busyError())
     }
-    const ticker = setInterval(lookAtLine, TICK_MS)
+    const timer = setInterval(heartbeat, HEARTBEAT_MS)
 
     try {
-      lookAtLine()
-      await turn.promise
+      heartbeat()
+      await claim.granted.promise
       return await work()
     } finally {
-      clearInterval(ticker)
-      this.#leave(name, holder, claim)
-      this.#startWaiting()
+      clearInterval(timer)
+      this.#release(holder, claim)
+      this.#grantQueued()
     }
   }
 
-  #join(name: string, claim: Claim): Holder {
+  #holderNamed(name: string): Holder {
     const holder = this.#holders.get(name) ?? {
+      name,
       running: new Set(),
-      waiting: new Set(),
+      queue: new Set(),
       held: 0,
-      lastEndedAt: 0,
     }
     this.#holders.set(name, holder)
-
-    holder.waiting.add(claim)
-    this.#startNextOf(holder)
     return holder
   }
 
-  #leave(name: string, holder: Holder, claim: Claim): void {
-    holder.waiting.delete(claim)
-    if (holder.running.delete(claim)) {
-      holder.held -= claim.size
-      holder.lastEndedAt = performance.now()
-      this.#lastEndedAt = holder.lastEndedAt
-      this.#used -= claim.size
-    }
-
-    const isIdle = holder.running.size + holder.waiting.size === 0
-    if (isIdle && this.#holders.get(name) === holder) this.#holders.delete(name)
-  }
-
-  /**
-   * Those who hold the same take turns. Of those who have had no turn, the newest goes first, since
-   * its client is the likeliest to be still there.
-   */
-  #startWaiting(): void {
-    let hasStarted = true
-    while (hasStarted) {
-      const waiting = [...this.#holders.values()].filter(({ waiting }) => waiting.size > 0)
-      const inOrder = waiting
-        .reverse()
-        .sort((a, b) => a.held - b.held || a.lastEndedAt - b.lastEndedAt)
-      hasStarted = inOrder.some((holder) => this.#startNextOf(holder))
-    }
-  }
-
-  /** Starts the holder's oldest claim that fits, if one does. */
-  #startNextOf(holder: Holder): boolean {
-    const { held, waiting, running } = holder
-    const used = this.#used
-    const claim = [...waiting].find(({ size }) => this.#options.mayStart({ size, held, used }))
+  /** Grants the holder's oldest claim that fits, if there is one. */
+  #grantNext(holder: Holder): boolean {
+    const { held, queue, running } = holder
+    const claim = [...queue].find(({ permits }) =>
+      this.#options.canGrant({ wanted: permits, held, used: this.#used }),
+    )
     if (!claim) return false
 
-    waiting.delete(claim)
+    queue.delete(claim)
     running.add(claim)
-    holder.held += claim.size
-    this.#used += claim.size
-    claim.start()
+    holder.held += claim.permits
+    this.#used += claim.permits
+    claim.granted.resolve()
     return true
   }
 
-  #dropDead(now: number): void {
-    if (now - this.#checkedAt < TICK_MS) return
-    this.#checkedAt = now
+  /** Grants one claim of each holder, round after round, until none fits. */
+  #grantQueued(): void {
+    let served = [...this.#holders.values()]
+    while (served.length > 0) served = served.filter((holder) => this.#grantNext(holder))
+  }
 
-    for (const [name, holder] of this.#holders) {
-      const claims = [...holder.running, ...holder.waiting]
-      const dead = claims.filter(({ tickedAt }) => now - tickedAt >= DEAD_AFTER_MS)
-      for (const claim of dead) this.#leave(name, holder, claim)
+  #release(holder: Holder, claim: Claim): void {
+    if (holder.running.delete(claim)) {
+      holder.held -= claim.permits
+      this.#used -= claim.permits
+    } else if (!holder.queue.delete(claim)) {
+      // Its lease has expired, and it was released then.
+      return
     }
-    this.#startWaiting()
+
+    // The holder goes to the back of the round, or is forgotten if they have no other claim.
+    this.#holders.delete(holder.name)
+    if (holder.running.size + holder.queue.size > 0) this.#holders.set(holder.name, holder)
+  }
+
+  #releaseExpired(): void {
+    const now = performance.now()
+    if (now - this.#leasesCheckedAt < HEARTBEAT_MS) return
+    this.#leasesCheckedAt = now
+
+    for (const holder of [...this.#holders.values()]) {
+      const claims = [...holder.running, ...holder.queue]
+      const expired = claims.filter(({ renewedAt }) => now - renewedAt >= LEASE_MS)
+      for (const claim of expired) this.#release(holder, claim)
+    }
+    this.#grantQueued()
   }
 }

@@ -78,7 +78,7 @@ export const photoFeature: Feature<PhotoRepository, PhotoModel> = {
     maxLength: 32_000,
   },
 
-  unpaced: ['create', 'setRendition'],
+  unqueued: ['create', 'setRendition'],
 
   sync: {
     type: 'photo',

@@ -9,4 +9,4 @@ export const shareFeature: Feature<ShareRepository> = {
 }
 
 /** The methods of `Gallery` that take a turn. An image's one look-up needs none. */
-export const PACED_FOR_GUESTS = ['page', 'photo'] as const
+export const QUEUED_FOR_GUESTS = ['page', 'photo'] as const

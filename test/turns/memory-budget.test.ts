@@ -2,17 +2,17 @@ import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest'
 import { memoryBudget } from '../../src/turns/memory-budget.ts'
 
 const MB = 1_000_000
-const PATIENCE_MS = 10_000
+const STORAGE_TIMEOUT_MS = 10_000
 let memory: ReturnType<typeof memoryBudget>
 
 beforeEach(() => {
   vi.useFakeTimers()
-  memory = memoryBudget(PATIENCE_MS)
+  memory = memoryBudget(STORAGE_TIMEOUT_MS)
 })
 afterEach(() => vi.useRealTimers())
 
 /** Work that holds its memory until `end()`. */
-function claim(holder, megabytes) {
+function claim(holder, megabytes, timeoutMs = undefined) {
   const ended = Promise.withResolvers<void>()
   const work = {
     state: 'waiting',
@@ -30,7 +30,7 @@ function claim(holder, megabytes) {
     work.state = 'running'
     return ended.promise
   }
-  memory.run(holder, megabytes * MB, start).then(
+  memory.run(holder, megabytes * MB, start, timeoutMs).then(
     () => Object.assign(work, { state: 'done' }),
     ({ code }) => Object.assign(work, { state: code ?? 'failed' }),
   )
@@ -44,17 +44,22 @@ const pass = (ms) => vi.advanceTimersByTimeAsync(ms)
 
 describe('the memory budget', () => {
   test('gives one user half, and the next a half of the rest', async () => {
-    const users = ['ann', 'bob', 'cy'].map((name) => claims(name, 64, 1))
+    const [ann, bob, cy] = ['ann', 'bob', 'cy'].map((name) => claims(name, 64, 1))
     await pass(0)
 
-    expect(users.map(running)).toEqual([32, 16, 8])
+    expect({ ann: running(ann), bob: running(bob), cy: running(cy) }).toEqual({
+      ann: 32,
+      bob: 16,
+      cy: 8,
+    })
     expect(memory.isCrowded).toBe(false)
   })
 
   test('is never overdrawn, and says when a user waits for others', async () => {
     const works = ['ann', 'bob', 'cy', 'dee'].map((name) => claim(name, 20))
     await pass(0)
-    expect([running(works), memory.isCrowded]).toEqual([3, true])
+    expect(running(works)).toBe(3)
+    expect(memory.isCrowded).toBe(true)
 
     await works[0].fail()
     expect(works.map(({ state }) => state)).toEqual(['failed', 'running', 'running', 'running'])
@@ -67,27 +72,32 @@ describe('the memory budget', () => {
     expect([second.state, other.state]).toEqual(['waiting', 'running'])
   })
 
-  test('refuses work that has waited while none of its user’s ended', async () => {
-    const [first, second, third] = claims('ann', 3, 30)
+  test('serves a newcomer after one round, however long the queues of others are', async () => {
+    const [ann, bob] = ['ann', 'bob'].map((name) => claims(name, 100, 30))
+    const newcomer = claim('cy', 30)
 
-    await pass(PATIENCE_MS - 1000)
-    await first.end()
-    await pass(PATIENCE_MS - 1000)
-    expect([second.state, third.state]).toEqual(['running', 'waiting'])
+    await ann[0].end()
 
-    await pass(1000)
-    expect([second.state, third.state]).toEqual(['running', 'unavailable'])
+    expect(newcomer.state).toBe('running')
+    expect({ ann: running(ann), bob: running(bob) }).toEqual({ ann: 0, bob: 1 })
   })
 
-  test('keeps a user waiting for as long as others take their turns, up to a minute', async () => {
-    const works = Array.from({ length: 9 }, (_, user) => claim(`user ${user}`, 60))
+  test('refuses work that has waited for a minute, and leaves running work alone', async () => {
+    const [first, second] = claims('ann', 2, 30)
 
-    for (let turn = 0; turn < 7; turn++) {
-      await pass(PATIENCE_MS - 1000)
-      await works.find(({ state }) => state === 'running').end()
-    }
+    await pass(59_000)
+    expect(second.state).toBe('waiting')
+    await pass(1000)
+    expect(second.state).toBe('unavailable')
+    expect(first.state).toBe('running')
+  })
 
-    expect(works.filter(({ state }) => state === 'unavailable')).toEqual([works[1], works[2]])
+  test('with a timeout of 0, starts or refuses at once', async () => {
+    const [fits, doesNot] = [claim('ann', 60, 0), claim('bob', 60, 0)]
+    await pass(0)
+
+    expect(fits.state).toBe('running')
+    expect(doesNot.state).toBe('unavailable')
   })
 
   test("lets 256 of a user's claims wait, and refuses more at once", async () => {
@@ -108,5 +118,27 @@ describe('the memory budget', () => {
     expect(next.state).toBe('waiting')
     await pass(2000)
     expect(next.state).toBe('running')
+  })
+
+  test('takes back what cancelled requests were waiting for, too', async () => {
+    claims('ann', 20, 60)
+    await pass(0)
+    vi.clearAllTimers()
+    await pass(5000)
+
+    const next = claim('ann', 64, 0)
+    await pass(0)
+    expect(next.state).toBe('running')
+  })
+
+  test('does not take back twice from work that outlived its lease', async () => {
+    const late = claim('ann', 60)
+    await pass(0)
+    vi.clearAllTimers()
+    await pass(5000)
+
+    const works = claims('ann', 2, 60)
+    await late.end()
+    expect(running(works)).toBe(1)
   })
 })

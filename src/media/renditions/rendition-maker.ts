@@ -27,7 +27,7 @@ import { NoRenditionError } from './renderer.ts'
 import { checkSupplied } from './supplied.ts'
 
 /** As long as the first request for a rendition can wait for memory. */
-const PATIENCE_MS = 60_000
+const QUEUE_TIMEOUT_MS = 60_000
 
 /** One that is forgotten costs one more call to R2. */
 const MAX_CHECKED = 10_000
@@ -42,9 +42,9 @@ export class RenditionMaker {
   /** The `version` of each young rendition whose original this isolate has seen since the write. */
   readonly #checked = new BoundedMap<string, true>(MAX_CHECKED)
   readonly #turns = new Semaphore({
-    mayStart: ({ held }) => held === 0,
-    patienceMs: PATIENCE_MS,
-    refusal: () => new BusyError('This image is still being made.'),
+    canGrant: ({ held }) => held === 0,
+    timeoutMs: QUEUE_TIMEOUT_MS,
+    busyError: () => new BusyError('This image is still being made.'),
   })
 
   constructor(parts: RenditionParts) {

@@ -25,5 +25,5 @@ export const uploadFeature: Feature<ResumableUploads> = {
     bytes: { create: ({ length }) => chargedSize({ length, overhead: 0 }, plan) },
   }),
 
-  unpaced: ['create', 'resumeUpload', 'appendToUpload'],
+  unqueued: ['create', 'resumeUpload', 'appendToUpload'],
 }
