@@ -7,6 +7,7 @@ import { prepareBuilds } from './harness/builds.ts'
 import { describeMachine, print } from './harness/report.ts'
 import { mapInTurn } from './harness/sampling.ts'
 import { withStack } from './harness/stack.ts'
+import { far } from './measures/far.ts'
 import { accuracy, limiter } from './measures/limiter.ts'
 import { lists } from './measures/lists.ts'
 import { neighbours } from './measures/neighbours.ts'
@@ -27,6 +28,7 @@ const MEASURES = {
   uploads,
   startup,
   release,
+  far,
   scale,
   neighbours,
 }

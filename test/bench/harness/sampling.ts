@@ -64,3 +64,18 @@ export function rotation(items) {
   let turn = 0
   return () => items[turn++ % items.length]
 }
+
+/** Gives the result of `measure`, during which each of the `loads` is repeated in a loop of its own. */
+export async function whileRepeating(loads, measure) {
+  let isMeasuring = true
+  async function repeat(load) {
+    while (isMeasuring) await load()
+  }
+
+  const loops = loads.map(repeat)
+  const measured = measure().finally(() => {
+    isMeasuring = false
+  })
+  const [result] = await Promise.all([measured, ...loops])
+  return result
+}

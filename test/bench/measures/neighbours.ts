@@ -5,9 +5,13 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { hoard, TEXTS, twentyTerms } from '../../support/hoards.ts'
 import { ownersNamed, seedPhotos } from '../harness/photos.ts'
 import { comparison, within } from '../harness/report.ts'
-import { millisecondsOf, rotation, spread } from '../harness/sampling.ts'
+import { mapValues, millisecondsOf, rotation, spread, whileRepeating } from '../harness/sampling.ts'
 
 const MAX_POSTGRES_MS = 250
+
+/** How many clients repeat the worst read. */
+const LOOPS = { quiet: 0, 'one at a time': 1, 'eight at once': 8 }
+const ROUNDS = 5
 
 /** Every quota is full. 70 albums a photo is the 50,000 entries allowed, and 20 a photo more. */
 const FULL = { photos: 1000, albums: 10_000, albumsEach: 70, tagsEach: 50 }
@@ -90,11 +94,7 @@ export async function* neighbours({ stack, workers }) {
   for (const [name, worst] of Object.entries({ Postgres: byPostgres[0], 'the Worker': byWorker })) {
     const result = comparison(`another user's list, beside a loop of the worst read for ${name}`, {
       unit: 'ms',
-      figures: {
-        quiet: await timesBeside(list, 0),
-        'one at a time': await timesBeside(list, 1, () => client.send(worst.call)),
-        'eight at once': await timesBeside(list, 8, () => client.send(worst.call)),
-      },
+      figures: await timesBeside(list, () => client.send(worst.call)),
       of: ['eight at once', 'quiet'],
       target: within(2),
     })
@@ -143,20 +143,24 @@ async function costOf({ network }, client, call) {
   }
 }
 
-/** Times `measured` for five seconds, while `loops` clients repeat `worst`. */
-async function timesBeside(measured, loops, worst) {
-  const until = performance.now() + 5000
-  async function repeat(work) {
-    while (performance.now() < until) await work()
+/** Times `measured` under each load in turn, a second at a time, so that all meet the same noise. */
+async function timesBeside(measured, worst) {
+  const samples = mapValues(LOOPS, () => [])
+
+  async function sampleForASecond(name) {
+    const until = performance.now() + 1000
+    while (performance.now() < until) {
+      samples[name].push(await millisecondsOf(measured))
+      await sleep(20)
+    }
   }
 
-  const samples = []
-  const sample = async () => {
-    samples.push(await millisecondsOf(measured))
-    await sleep(20)
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [name, loops] of Object.entries(LOOPS)) {
+      await whileRepeating(Array(loops).fill(worst), () => sampleForASecond(name))
+    }
   }
-  await Promise.all([repeat(sample), ...Array.from({ length: loops }, () => repeat(worst))])
-  return spread(samples)
+  return mapValues(samples, spread)
 }
 
 function describe({ call, status, postgresMs, workerMs }) {

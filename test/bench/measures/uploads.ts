@@ -11,12 +11,12 @@ const SIZES = {
 }
 
 /** The free plan's allowance. */
-const RUN = 10
+const ALLOWANCE = 10
 
 export async function* uploads({ stack, workers }) {
   for (const [size, { upload, calls }] of Object.entries(SIZES)) {
     await clearOfWindowEdge(30_000)
-    const senders = mapValues(workers, ({ client }) => inRuns(stack, client, upload))
+    const senders = mapValues(workers, ({ client }) => inBackups(stack, client, upload))
 
     const rates = mapValues(senders, (send) => () => perSecond(send, { calls, atOnce: 4 }))
     yield comparison(`accepted ${size} uploads a second`, {
@@ -26,7 +26,7 @@ export async function* uploads({ stack, workers }) {
       target: atLeast(1),
     })
 
-    yield comparison(`latency of a ${size} upload in a run, 10 ms a trip`, {
+    yield comparison(`latency of a ${size} upload, 10 ms a trip`, {
       unit: 'ms',
       figures: await stack.withDelay(10, () => race(senders, { rounds: 50, warmUp: 2 })),
       of,
@@ -36,11 +36,11 @@ export async function* uploads({ stack, workers }) {
 }
 
 /** Each user sends all that they may, as a backup does, and then the next one begins. */
-function inRuns(stack, client, upload) {
+function inBackups(stack, client, upload) {
   let [sent, token] = [0, undefined]
 
   return async () => {
-    if (sent++ % RUN === 0) token = stack.tokenFor()
+    if (sent++ % ALLOWANCE === 0) token = stack.tokenFor()
     await client.expect(201, upload(await token))
   }
 }
