@@ -1,13 +1,12 @@
-import { ACCOUNT_ACCESS, type AccountRepository } from './admin/account-repository.ts'
+import type { AccountRepository } from './admin/account-repository.ts'
 import { DrizzleAccountRepository } from './admin/drizzle-account-repository.ts'
-import { createOperations, OPERATIONS_ACCESS, type Operations } from './admin/operations.ts'
+import { createOperations, type Operations } from './admin/operations.ts'
 import { albumFeature } from './albums/album-feature.ts'
 import type { AlbumRepository } from './albums/album-repository.ts'
 import { StoredAlbumRepository } from './albums/stored-album-repository.ts'
 import { FloodGuard } from './auth/flood-guard.ts'
 import { OverrideCache } from './auth/override-cache.ts'
-import { isSuspended } from './auth/override-table.ts'
-import type { Caller, Principal, Trace, User } from './auth/principal.ts'
+import type { Caller, Trace, User } from './auth/principal.ts'
 import { type SignIn, signInWith } from './auth/sign-in.ts'
 import { type Config, parseConfig } from './config/config.ts'
 import { builtInPlans } from './config/default-plans.ts'
@@ -20,8 +19,7 @@ import {
 } from './config/feature.ts'
 import { MAX_ANSWER_BYTES, readBoundsOf } from './config/read-bounds.ts'
 import { checkServices } from './health/check-services.ts'
-import { DrizzleHousekeeping } from './housekeeping/drizzle-housekeeping.ts'
-import { HOUSEKEEPING_ACCESS, type Housekeeping } from './housekeeping/housekeeping.ts'
+import { runHousekeeping } from './housekeeping/scheduled-job.ts'
 import { SealedCursors } from './http/query/sealed-cursors.ts'
 import type { Semaphore } from './lib/semaphore.ts'
 import { ImageLinks } from './media/image-links.ts'
@@ -35,7 +33,7 @@ import { StoredUploads } from './photos/upload/resumable/stored-uploads.ts'
 import { uploadFeature } from './photos/upload/resumable/upload-feature.ts'
 import { describeLimits, type LimitDescription } from './plans/describe-limits.ts'
 import { createLimits, type Limits } from './proxies/create-limits.ts'
-import { forGuests, guarded, type Shared, supervised } from './proxy-order.ts'
+import { forGuests, guarded, type Shared, traced } from './proxy-order.ts'
 import { connectDatabase, type Database } from './repository/drizzle/database.ts'
 import { DrizzleStore } from './repository/drizzle/drizzle-store.ts'
 import { RestoreGuard, type Stores } from './restores/guard.ts'
@@ -159,22 +157,15 @@ export class Container {
   // fstop make: new bindings go above this line.
 
   readonly gallery = (token: string, trace: Trace): Gallery =>
-    forGuests(new DrizzleGallery(this.#db, token, isSuspended), token, trace, this.#shared)
+    forGuests(new DrizzleGallery(this.#db, token), token, trace, this.#shared)
 
-  readonly housekeeping = (principal: Principal, trace: Trace): Housekeeping => {
-    const chores = new DrizzleHousekeeping(this.#stores, FEED_SOURCES)
-    return supervised<Housekeeping>('housekeeping', chores, HOUSEKEEPING_ACCESS, principal, trace)
-  }
+  readonly adminAccounts = (trace: Trace): AccountRepository =>
+    traced('accounts', new DrizzleAccountRepository(this.#stores, this.#overrides), trace)
 
-  readonly adminAccounts = (principal: Principal, trace: Trace): AccountRepository => {
-    const accounts = new DrizzleAccountRepository(this.#stores, this.#overrides)
-    return supervised<AccountRepository>('accounts', accounts, ACCOUNT_ACCESS, principal, trace)
-  }
+  readonly adminOperations = (trace: Trace): Operations =>
+    traced('operations', createOperations(this.#stores, this.#limits, this.config), trace)
 
-  readonly adminOperations = (principal: Principal, trace: Trace): Operations => {
-    const operations = createOperations(this.#stores, this.#limits, this.config)
-    return supervised('operations', operations, OPERATIONS_ACCESS, principal, trace)
-  }
+  readonly runHousekeeping = (): Promise<void> => runHousekeeping(this.#stores, FEED_SOURCES)
 
   readonly limitsOf = (user: Pick<User, 'id' | 'plan'>): Promise<LimitDescription[]> =>
     describeLimits(this.#limits.limiter, user.id, user.plan)

@@ -1,10 +1,10 @@
 // Which proxies stand around a repository, and in what order. Each function starts from the inside.
-import type { Caller, Principal, Trace } from './auth/principal.ts'
-import { explainRefusal, type Permission } from './auth/scopes.ts'
+import type { Caller, Trace } from './auth/principal.ts'
+import { explainRefusal } from './auth/scopes.ts'
 import type { Feature } from './config/feature.ts'
 import type { Rule } from './limits/rate-limit-rules.ts'
 import { rulesFor } from './plans/plan.ts'
-import { type Access, authorized } from './proxies/authorized.ts'
+import { authorized } from './proxies/authorized.ts'
 import { cached } from './proxies/cached.ts'
 import type { Limits } from './proxies/create-limits.ts'
 import type { AsyncMethod, ByMethod } from './proxies/intercept.ts'
@@ -60,24 +60,13 @@ export function guarded<Contract extends object>(
     },
   })
 
-  return supervised(name, proxied, access, user, trace)
-}
-
-/** For the operator and the job, who have no plan: logged(authorized(repository)). */
-export function supervised<Contract extends object>(
-  name: string,
-  repository: Contract,
-  requires: Access<Contract, Permission>,
-  { permissions }: Principal,
-  trace: Trace,
-): Contract {
-  const allowed = authorized(repository, {
-    requires,
-    granted: permissions,
+  proxied = authorized(proxied, {
+    requires: access,
+    granted: user.permissions,
     explain: explainRefusal,
     forbidUnlisted: true,
   })
-  return traced(name, allowed, trace)
+  return traced(name, proxied, trace)
 }
 
 /** For the guests of one share, who take turns among themselves: logged(queued(gallery)). */
@@ -92,6 +81,11 @@ export function forGuests(
   return traced('gallery', proxied, trace)
 }
 
-function traced<Contract extends object>(name: string, subject: Contract, trace: Trace): Contract {
+/** For the operator, who has no plan and no scopes. `adminAuth` has checked the token. */
+export function traced<Contract extends object>(
+  name: string,
+  subject: Contract,
+  trace: Trace,
+): Contract {
   return logged(subject, { name, onCall: (call) => trace.calls.push(call) })
 }

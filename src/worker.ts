@@ -2,7 +2,6 @@ import { createApp } from './app.ts'
 import { ConfigError } from './config/config.ts'
 import { Container, type Env } from './container.ts'
 import { DomainError } from './errors.ts'
-import { runHousekeeping } from './housekeeping/scheduled-job.ts'
 import { baseApp } from './http/base-app.ts'
 import type { Routes } from './http/routes.ts'
 import { log } from './lib/log.ts'
@@ -27,7 +26,7 @@ function start(env: Env): Instance {
     const { warnings } = container.config
     if (warnings.length > 0) log('warn', 'doubtful_settings', { warnings })
 
-    return { app: createApp(container), scheduled: () => runHousekeeping(container.housekeeping) }
+    return { app: createApp(container), scheduled: container.runHousekeeping }
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error
     return misconfigured(error)

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { beforeAll, expect, test } from 'vitest'
-import { newTrace, SYSTEM } from '../src/auth/principal.ts'
+import { newTrace } from '../src/auth/principal.ts'
 import { Container } from '../src/container.ts'
 import { takenBetween } from '../src/photos/photo-criteria.ts'
 import { useDatabase } from './support/database.ts'
@@ -72,12 +72,11 @@ test('the photo repository inherits no generic way to create', () => {
   expect(container.photos(callerWith()).updateOrCreate).toBeUndefined()
 })
 
-test.each(['photos', 'uploads', 'albums', 'shares', 'users', 'changes', 'housekeeping'])(
+test.each(['photos', 'uploads', 'albums', 'shares', 'users', 'changes'])(
   'no method of %s, inherited or private, does anything for a caller with no permission',
   async (name) => {
     const caller = callerWith()
-    const repository =
-      name === 'housekeeping' ? container[name](caller.user, caller.trace) : container[name](caller)
+    const repository = container[name](caller)
     const methods = []
     for (
       let own = Object.getPrototypeOf(repository);
@@ -106,23 +105,4 @@ test('a method that no access list names is forbidden to everyone', async () => 
   await expect(albums.forceDelete(id)).rejects.toMatchObject({ code: 'forbidden' })
   expect(await albums.count()).toBe(1)
   expect(container.users(caller).delete).toBeUndefined()
-})
-
-test("only the operator may use the operator's repositories", async () => {
-  const { user, trace } = callerWith('photos:read', 'photos:write', 'account', 'system')
-
-  for (const call of [
-    container.adminAccounts(user, trace).erase('ann'),
-    container.adminOperations(user, trace).status(),
-  ]) {
-    await expect(call).rejects.toMatchObject({ code: 'forbidden' })
-  }
-})
-
-test('only the system principal may do the housekeeping', async () => {
-  const { user, trace } = callerWith('photos:read', 'photos:write', 'account')
-  const impostor = container.housekeeping({ ...user, id: SYSTEM.id }, trace)
-
-  await expect(impostor.emptyTrash()).rejects.toMatchObject({ code: 'forbidden' })
-  expect(await container.housekeeping(SYSTEM, trace).emptyTrash()).toBe(0)
 })

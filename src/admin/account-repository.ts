@@ -1,6 +1,4 @@
 import type { Override } from '../auth/overrides.ts'
-import type { Permission } from '../auth/scopes.ts'
-import type { Access } from '../proxies/authorized.ts'
 import type { Page } from '../repository/repository.ts'
 import type { Usage } from '../schema/user-table.ts'
 
@@ -33,11 +31,4 @@ export interface AccountRepository {
   update(id: string, changes: AccountChanges): Promise<Account>
   /** As `DELETE /api/me`. The override stays, so that erasing an abuser does not unsuspend them. */
   erase(id: string): Promise<void>
-}
-
-export const ACCOUNT_ACCESS: Access<AccountRepository, Permission> = {
-  paginate: 'operator',
-  find: 'operator',
-  update: 'operator',
-  erase: 'operator',
 }

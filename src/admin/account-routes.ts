@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { A_USER_ID, isUserId } from '../auth/claims.ts'
-import { OPERATOR, type User } from '../auth/principal.ts'
+import type { User } from '../auth/principal.ts'
 import { DomainError } from '../errors.ts'
 import { jsonBody } from '../http/body/json-body.ts'
 import type { HttpContext } from '../http/context.ts'
@@ -14,7 +14,7 @@ import type { LimitDescription } from '../plans/describe-limits.ts'
 import { type Plans, planFor } from '../plans/plan.ts'
 import { ACCOUNT_ORDERS, type Account, type AccountRepository } from './account-repository.ts'
 import { type AdminUser, accountChanges, adminUser, presentAccount } from './account-schemas.ts'
-import { ADMIN_ROUTE, type AdminBinding, asOperator, logChange } from './admin-access.ts'
+import { ADMIN_ROUTE, type AdminBinding, logChange } from './admin-access.ts'
 
 export interface AccountDependencies {
   readonly adminAccounts: AdminBinding<AccountRepository>
@@ -24,6 +24,7 @@ export interface AccountDependencies {
 }
 
 const [limit, cursor] = PAGING
+const CURSOR_OWNER = 'operator'
 
 const ONE_USER = {
   ...ADMIN_ROUTE,
@@ -63,15 +64,15 @@ export function addAccountRoutes(routes: Routes, dependencies: AccountDependenci
     ],
     responses: { 200: jsonAnswer('A page', userPage) },
     async handle(c, { query, reply }) {
-      const { rows, perPage, nextCursor } = await asOperator(c, adminAccounts).paginate({
+      const { rows, perPage, nextCursor } = await adminAccounts(c.get('trace')).paginate({
         orderBy: allowListed('orderBy', query.orderBy ?? 'createdAt', ACCOUNT_ORDERS),
         limit: query.limit,
-        cursor: query.cursor && (await cursors.open(OPERATOR.id, query.cursor)),
+        cursor: query.cursor && (await cursors.open(CURSOR_OWNER, query.cursor)),
       })
 
       const meta = {
         perPage,
-        nextCursor: nextCursor && (await cursors.seal(OPERATOR.id, nextCursor)),
+        nextCursor: nextCursor && (await cursors.seal(CURSOR_OWNER, nextCursor)),
       }
       return reply(200, { data: rows.map(presentAccount), meta })
     },
@@ -84,7 +85,7 @@ export function addAccountRoutes(routes: Routes, dependencies: AccountDependenci
     responses: { 200: jsonAnswer('The user', userEnvelope) },
     errors: [400, 404],
     async handle(c, { params, reply }) {
-      const account = await asOperator(c, adminAccounts).find(userIdIn(c, params.id))
+      const account = await adminAccounts(c.get('trace')).find(userIdIn(c, params.id))
       return reply(200, { data: await withLimits(account) })
     },
   })
@@ -100,7 +101,7 @@ export function addAccountRoutes(routes: Routes, dependencies: AccountDependenci
     responses: { 200: jsonAnswer('The user as changed', userEnvelope) },
     async handle(c, { params, body, reply }) {
       const user = userIdIn(c, params.id)
-      const account = await asOperator(c, adminAccounts).update(user, body)
+      const account = await adminAccounts(c.get('trace')).update(user, body)
       logChange(c, 'update', { user, changes: body })
       return reply(200, { data: await withLimits(account) })
     },
@@ -115,7 +116,7 @@ export function addAccountRoutes(routes: Routes, dependencies: AccountDependenci
     errors: [400],
     async handle(c, { params, reply }) {
       const user = userIdIn(c, params.id)
-      await asOperator(c, adminAccounts).erase(user)
+      await adminAccounts(c.get('trace')).erase(user)
       logChange(c, 'erase', { user })
       return reply(204, null)
     },

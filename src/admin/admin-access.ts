@@ -1,14 +1,14 @@
 import type { MiddlewareHandler } from 'hono'
 import type { FloodGuard } from '../auth/flood-guard.ts'
-import { OPERATOR, type Principal, type Trace } from '../auth/principal.ts'
+import type { Trace } from '../auth/principal.ts'
 import { bearerToken } from '../auth/sign-in.ts'
 import { DomainError } from '../errors.ts'
 import type { HttpContext, HttpEnv } from '../http/context.ts'
 import { log } from '../lib/log.ts'
 import { equalInConstantTime } from '../lib/signer.ts'
 
-/** Builds a repository that spans all users, for a principal who may use it. */
-export type AdminBinding<Repository> = (principal: Principal, trace: Trace) => Repository
+/** Builds a repository that spans all users. Only a route behind `adminAuth` may call it. */
+export type AdminBinding<Repository> = (trace: Trace) => Repository
 
 /** What every declaration of a route under /admin starts with. */
 export const ADMIN_ROUTE = { tags: ['Operator'], security: [{ admin: [] }] }
@@ -36,14 +36,6 @@ export function adminAuth(
     c.header('Cache-Control', 'no-store')
     await next()
   }
-}
-
-/** The repository for a request that has passed `adminAuth`. */
-export function asOperator<Repository>(
-  c: HttpContext,
-  binding: AdminBinding<Repository>,
-): Repository {
-  return binding(OPERATOR, c.get('trace'))
 }
 
 export function logChange(c: HttpContext, action: string, fields: Record<string, unknown>): void {

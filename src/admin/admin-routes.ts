@@ -5,7 +5,7 @@ import { envelope, jsonAnswer } from '../http/openapi/answers.ts'
 import { addRoute, newRoutes, type Routes } from '../http/routes.ts'
 import { recoveryRequest, recoveryStep } from '../restores/recovery-step.ts'
 import { type AccountDependencies, addAccountRoutes } from './account-routes.ts'
-import { ADMIN_ROUTE, type AdminBinding, adminAuth, asOperator, logChange } from './admin-access.ts'
+import { ADMIN_ROUTE, type AdminBinding, adminAuth, logChange } from './admin-access.ts'
 import type { Operations } from './operations.ts'
 import { statusSchema } from './status.ts'
 
@@ -33,7 +33,7 @@ export function adminRoutes(dependencies: Dependencies): Routes {
       ),
     },
     async handle(c, { reply }) {
-      return reply(200, { data: await asOperator(c, adminOperations).status() })
+      return reply(200, { data: await adminOperations(c.get('trace')).status() })
     },
   })
 
@@ -48,7 +48,7 @@ export function adminRoutes(dependencies: Dependencies): Routes {
     },
     errors: [409],
     async handle(c, { body, reply }) {
-      const step = await asOperator(c, adminOperations).recover(body)
+      const step = await adminOperations(c.get('trace')).recover(body)
 
       const { stage, counts, done } = step
       if (!body.dryRun) logChange(c, 'recover', { stage, ...counts, done })

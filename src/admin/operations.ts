@@ -1,8 +1,6 @@
 import { sql } from 'drizzle-orm'
-import type { Permission } from '../auth/scopes.ts'
 import { checkProvider } from '../auth/tokens.ts'
 import type { Config } from '../config/config.ts'
-import type { Access } from '../proxies/authorized.ts'
 import type { Limits } from '../proxies/create-limits.ts'
 import { run } from '../repository/drizzle/database.ts'
 import type { Stores } from '../restores/guard.ts'
@@ -15,11 +13,6 @@ export interface Operations {
   status(): Promise<Status>
   /** Does one bounded step. Throws `conflict` for a bucket that may not be this database's. */
   recover(request: RecoveryRequest): Promise<RecoveryStep>
-}
-
-export const OPERATIONS_ACCESS: Access<Operations, Permission> = {
-  status: 'operator',
-  recover: 'operator',
 }
 
 export function createOperations(

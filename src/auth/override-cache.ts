@@ -11,12 +11,12 @@ const MAX_AGE_MS = 50_000
 const MAX_USERS = 5000
 
 /** Who may have an override. */
-interface Roll {
+interface UserHashes {
   /** The hashes of all who had one at the first reading: sorted, and four bytes each. */
   readonly sorted: DataView
   /** The hashes of those who have got one since. */
   readonly added: Set<number>
-  /** Where the next reading goes on: the database's life, and the time by its clock. */
+  /** Where the next reading goes on: `databaseLife`, and the time by Postgres's clock. */
   readonly life: string
   readonly since: string
 }
@@ -36,8 +36,8 @@ export class OverrideCache {
   readonly #db: Database
   readonly #longestWriteMs: number
   readonly #byUser = new BoundedMap<string, Reading<Override>>(MAX_USERS)
-  #reading: Reading<Roll> | undefined
-  #roll: Roll | undefined
+  #reading: Reading<UserHashes> | undefined
+  #hashes: UserHashes | undefined
 
   constructor(db: Database, timeoutMs: number) {
     this.#db = db
@@ -46,11 +46,11 @@ export class OverrideCache {
 
   async of(userId: string): Promise<Override> {
     if (!isFresh(this.#reading)) {
-      this.#reading = startReading(this.#readRoll(), () => {
+      this.#reading = startReading(this.#readHashes(), () => {
         this.#reading = undefined
       })
     }
-    if (!isOnRoll(await this.#reading.value, hashOfUser(userId))) return NO_OVERRIDE
+    if (!hasHash(await this.#reading.value, hashOfUser(userId))) return NO_OVERRIDE
 
     const known = this.#byUser.get(userId)
     if (isFresh(known)) return known.value
@@ -66,10 +66,10 @@ export class OverrideCache {
     this.#reading = undefined
   }
 
-  async #readRoll(): Promise<Roll> {
-    const last = this.#roll
+  async #readHashes(): Promise<UserHashes> {
+    const last = this.#hashes
 
-    // A restore can bring back old rows, so in a new life of the database all are read again.
+    // A restore can bring back old rows, so after each start of Postgres all are read again.
     const since = sql`case when ${databaseLife} = ${last?.life ?? null}
       then ${last?.since ?? null}::timestamptz else '-infinity' end`
     const bytes = sql`string_agg(int4send(${overrides.userHash}), '' order by ${overrides.userHash})`
@@ -90,11 +90,11 @@ export class OverrideCache {
 
     if (last?.life === position.life) {
       for (let at = 0; at < read.byteLength; at += 4) last.added.add(read.getInt32(at))
-      this.#roll = { ...last, ...position }
+      this.#hashes = { ...last, ...position }
     } else {
-      this.#roll = { sorted: read, added: new Set(), ...position }
+      this.#hashes = { sorted: read, added: new Set(), ...position }
     }
-    return this.#roll
+    return this.#hashes
   }
 }
 
@@ -114,7 +114,7 @@ function isFresh<Value>(reading: Reading<Value> | undefined): reading is Reading
   return reading !== undefined && Math.abs(Date.now() - reading.startedAt) < MAX_AGE_MS
 }
 
-function isOnRoll({ sorted, added }: Roll, hash: number): boolean {
+function hasHash({ sorted, added }: UserHashes, hash: number): boolean {
   let [low, high] = [0, sorted.byteLength / 4]
 
   while (low < high) {

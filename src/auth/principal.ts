@@ -3,21 +3,12 @@ import type { Plan } from '../plans/plan.ts'
 import type { CallRecord } from '../proxies/logged.ts'
 import type { Permission } from './scopes.ts'
 
-/** Who is calling. Repositories take this, not a request, so pages and jobs can use them too. */
-export interface Principal {
+/** Who is calling. Repositories take this, not a request, so the pages can use them too. */
+export interface User {
   readonly id: string
   readonly permissions: ReadonlySet<Permission>
-}
-
-export interface User extends Principal {
   readonly plan: Plan
 }
-
-/** The scheduled job. A user whose id is "system" gets none of its permissions. */
-export const SYSTEM: Principal = { id: 'system', permissions: new Set(['system']) }
-
-/** Whoever has the admin token. */
-export const OPERATOR: Principal = { id: 'operator', permissions: new Set(['operator']) }
 
 /** What the proxies report during one request or job. */
 export interface Trace {

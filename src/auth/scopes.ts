@@ -2,10 +2,9 @@ import type { JWTPayload } from 'jose'
 
 /**
  * What a repository method can require of its caller. The first two are a token's scopes. `account`
- * is held by any token that has no `photos:` scope, `system` only by the scheduled job, and `operator`
- * only by the admin token.
+ * is held by any token that has no `photos:` scope. No token holds `system`, which shuts a method.
  */
-export type Permission = 'photos:read' | 'photos:write' | 'account' | 'system' | 'operator'
+export type Permission = 'photos:read' | 'photos:write' | 'account' | 'system'
 
 const UNCONFINED: ReadonlySet<Permission> = new Set(['photos:read', 'photos:write', 'account'])
 

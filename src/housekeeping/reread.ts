@@ -1,7 +1,7 @@
 // Gives the photos that an earlier reader stored what today's reader finds in their files.
 import { and, desc, eq, sql } from 'drizzle-orm'
 import { describeFailure, UnavailableError } from '../errors.ts'
-import type { BatchResult } from '../lib/batches.ts'
+import { type BatchResult, inBatches, type LoopBounds } from '../lib/batches.ts'
 import { log } from '../lib/log.ts'
 import type { ImageMetadata } from '../media/metadata/image-metadata.ts'
 import type { ImageStore } from '../media/store/image-store.ts'
@@ -14,6 +14,9 @@ import { users } from '../schema/user-table.ts'
 
 const BATCH_SIZE = 40
 const READ_AT_ONCE = 4
+
+/** What the other chores leave of a run's subrequests. Most photos take one read. */
+const MAX_READS = 3000
 
 type Field = keyof ImageMetadata & keyof Photo
 
@@ -35,26 +38,35 @@ const GROUPS: readonly (readonly [Field, ...Field[]])[] = [
   ['contentId'],
 ]
 
-/** Reads one batch, the newest photos first. `calls` is how often it read from R2. */
-export async function rereadSome(
+export function reread(db: Database, images: ImageStore, bounds: LoopBounds): Promise<BatchResult> {
+  let reads = 0
+
+  return inBatches(bounds, async () => {
+    const { count, isLast } = await rereadSome(db, images, () => reads++)
+    return { count, isLast: isLast || reads >= MAX_READS }
+  })
+}
+
+/** Reads one batch, the newest photos first. `onRead` is told of each call to R2. */
+async function rereadSome(
   db: Database,
   images: ImageStore,
-): Promise<BatchResult & { calls: number }> {
+  onRead: () => void,
+): Promise<BatchResult> {
   const unread = db.select(columnsOf(photos)).from(photos).where(isUnread)
   const rows = await run(unread.orderBy(desc(photos.id)).limit(BATCH_SIZE))
 
   const gains: Gain[] = []
-  let calls = 0
   for (let start = 0; start < rows.length; start += READ_AT_ONCE) {
     const reads = rows.slice(start, start + READ_AT_ONCE).map(async (photo) => {
-      const found = await images.readMetadata(photo, () => calls++).catch(unlessOutage(photo))
+      const found = await images.readMetadata(photo, onRead).catch(unlessOutage(photo))
       return { photo, changes: found ? missingIn(photo, found) : {} }
     })
     gains.push(...(await Promise.all(reads)))
   }
 
   const count = gains.length > 0 ? await write(db, gains) : 0
-  return { count, calls, isLast: count === 0 || rows.length < BATCH_SIZE }
+  return { count, isLast: count === 0 || rows.length < BATCH_SIZE }
 }
 
 interface Gain {

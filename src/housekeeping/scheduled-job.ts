@@ -1,35 +1,67 @@
-import { newTrace, type Principal, SYSTEM, type Trace } from '../auth/principal.ts'
+// The chores that span all owners. Each does a bounded share and keeps its progress in Postgres, so
+// the next run goes on from there.
+import { sql } from 'drizzle-orm'
+import type { FeedSource } from '../config/feature.ts'
 import { describeFailure, summarizeFailure } from '../errors.ts'
+import { inBatches, type LoopBounds } from '../lib/batches.ts'
 import { log } from '../lib/log.ts'
-import type { Housekeeping } from './housekeeping.ts'
+import { Deletions } from '../photos/deletions.ts'
+import { type CallRecord, logged } from '../proxies/logged.ts'
+import { run } from '../repository/drizzle/database.ts'
+import type { Stores } from '../restores/guard.ts'
+import { sweep } from '../restores/sweep.ts'
+import { installation } from '../schema/installation-table.ts'
+import { removeExpiredUploads } from './expired-uploads.ts'
+import { deleteOldTrash } from './old-trash.ts'
+import { reread } from './reread.ts'
+import { forgetTombstones } from './tombstones.ts'
 
-export type HousekeepingBinding = (principal: Principal, trace: Trace) => Housekeeping
+/**
+ * Each chore's share of a run. The six together stay within a paid Worker's 10,000 subrequests, and
+ * within the 15 minutes that it has when its cron trigger is an hour apart or more.
+ */
+const SHARE: LoopBounds = { batches: 250, ms: 2 * 60_000 }
 
 /** One run of the cron trigger. A failure is logged and thrown, so that Cloudflare shows it. */
-export async function runHousekeeping(binding: HousekeepingBinding): Promise<void> {
-  const trace = newTrace()
-  const housekeeping = binding(SYSTEM, trace)
-  const run = { user: SYSTEM.id, calls: trace.calls }
+export async function runHousekeeping(
+  stores: Stores,
+  feedSources: readonly FeedSource[],
+): Promise<void> {
+  const { db, images, guard } = stores
+  const calls: CallRecord[] = []
+  const chores = logged(
+    {
+      start: () => guard.recordRun(),
+      sweep: () => sweep(stores, SHARE),
+      emptyTrash: () => inBatches(SHARE, () => deleteOldTrash(db)),
+      finishDeletions: () => new Deletions(db, images).finishDue(SHARE),
+      forgetTombstones: () => inBatches(SHARE, () => forgetTombstones(db, feedSources)),
+      expireUploads: () => inBatches(SHARE, () => removeExpiredUploads(db, images)),
+      reread: () => reread(db, images, SHARE),
+    },
+    { name: 'housekeeping', onCall: (call) => calls.push(call) },
+  )
 
   try {
-    await housekeeping.start()
+    await chores.start()
     const done = {
       // The sweep is first, since it may be what finds that the database was restored.
-      orphansRemoved: await housekeeping.sweep(),
-      trashEmptied: await housekeeping.emptyTrash(),
-      deletionsVisited: await housekeeping.finishDeletions(),
-      tombstonesForgotten: await housekeeping.forgetTombstones(),
-      uploadsExpired: await housekeeping.expireUploads(),
-      photosReread: await housekeeping.reread(),
+      orphansRemoved: (await chores.sweep()).count,
+      trashEmptied: (await chores.emptyTrash()).count,
+      deletionsVisited: (await chores.finishDeletions()).count,
+      tombstonesForgotten: (await chores.forgetTombstones()).count,
+      uploadsExpired: (await chores.expireUploads()).count,
+      photosReread: (await chores.reread()).count,
     }
-    await housekeeping.end()
+    await run(db.update(installation).set({ jobSucceededAt: sql`now()` }))
 
-    log('info', 'housekeeping', { ...run, ...done })
+    log('info', 'housekeeping', { user: 'system', calls, ...done })
   } catch (error) {
-    log('error', 'housekeeping', { ...run, failure: describeFailure(error) })
+    log('error', 'housekeeping', { user: 'system', calls, failure: describeFailure(error) })
 
     // If Postgres is what failed, the age of the last success tells of it.
-    await housekeeping.end(summarizeFailure(error)).catch(() => {})
+    const failed = { jobFailedAt: sql`now()`, jobFailure: summarizeFailure(error) }
+    await run(db.update(installation).set(failed)).catch(() => {})
     throw error
   }
 }

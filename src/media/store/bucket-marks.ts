@@ -37,18 +37,15 @@ export class BucketMarks {
     })
   }
 
-  async markInstallation({ id, runs }: InstallationMark): Promise<void> {
-    const options = { customMetadata: { runs: String(runs) } }
-    await this.#storage((bucket) => bucket.put(INSTALLATION_PATH, id, options))
+  /** Returns false if `onlyIf` did not hold. */
+  async markInstallation({ id, runs }: InstallationMark, onlyIf?: Headers): Promise<boolean> {
+    const options = { customMetadata: { runs: String(runs) }, onlyIf }
+    return (await this.#storage((bucket) => bucket.put(INSTALLATION_PATH, id, options))) !== null
   }
 
   /** The same for a bucket that has no mark. Returns false if it has one by now. */
-  async claim({ id, runs }: InstallationMark): Promise<boolean> {
-    const options = {
-      customMetadata: { runs: String(runs) },
-      onlyIf: new Headers({ 'If-None-Match': '*' }),
-    }
-    return (await this.#storage((bucket) => bucket.put(INSTALLATION_PATH, id, options))) !== null
+  claim(mark: InstallationMark): Promise<boolean> {
+    return this.markInstallation(mark, new Headers({ 'If-None-Match': '*' }))
   }
 
   async markErased(userId: string, createdAt: Date): Promise<void> {

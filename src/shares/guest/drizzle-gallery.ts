@@ -15,7 +15,6 @@ import {
 } from './gallery.ts'
 import {
   guestPhoto,
-  type IsSuspended,
   liveShare,
   members,
   photosBeside,
@@ -30,10 +29,10 @@ export class DrizzleGallery implements Gallery {
   readonly #token: string
   readonly #share: SQL
 
-  constructor(db: Database, token: string, isSuspended: IsSuspended) {
+  constructor(db: Database, token: string) {
     this.#db = db
     this.#token = token
-    this.#share = liveShare(token, isSuspended)
+    this.#share = liveShare(token)
   }
 
   async page({ limit, after }: { limit: number; after?: string }): Promise<GalleryPage> {

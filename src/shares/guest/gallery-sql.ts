@@ -1,6 +1,8 @@
 // The parts of a guest's queries. Each reads from `share`, the one row that `liveShare` gives.
+
 import { type SQL, sql } from 'drizzle-orm'
 import { albumPhotos } from '../../albums/album-table.ts'
+import { isSuspended } from '../../auth/override-table.ts'
 import { photos } from '../../schema/photo-table.ts'
 import { shares } from '../share-table.ts'
 import { GUEST_FIELDS } from './gallery.ts'
@@ -17,10 +19,8 @@ export const guestPhoto = sql`json_build_object(${sql.join(
   sql`, `,
 )})`
 
-export type IsSuspended = (userId: SQL) => SQL
-
 /** The token's share, or no row if it has ended. */
-export function liveShare(token: string, isSuspended: IsSuspended): SQL {
+export function liveShare(token: string): SQL {
   return sql`(select owner_id, album_id, photo_ids, originals from ${shares}
     where token = ${token} and (expires_at is null or expires_at > ${new Date().toISOString()})
       and not ${isSuspended(sql`${shares.ownerId}`)}) share`
