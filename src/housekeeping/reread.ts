@@ -59,7 +59,7 @@ async function rereadSome(
   const gains: Gain[] = []
   for (let start = 0; start < rows.length; start += READ_AT_ONCE) {
     const reads = rows.slice(start, start + READ_AT_ONCE).map(async (photo) => {
-      const found = await images.readMetadata(photo, onRead).catch(unlessOutage(photo))
+      const found = await images.originals.readMetadata(photo, onRead).catch(unlessOutage(photo))
       return { photo, changes: found ? missingIn(photo, found) : {} }
     })
     gains.push(...(await Promise.all(reads)))

@@ -1,17 +1,17 @@
 import { z } from 'zod'
 import { jsonBody } from '../http/body/json-body.ts'
-import { type Binding, presenterContext } from '../http/context.ts'
-import { emptyAnswer, envelope, jsonAnswer } from '../http/openapi/answers.ts'
-import { booleanParameter } from '../http/query/parameters.ts'
+import type { Binding } from '../http/context.ts'
+import { envelope, jsonAnswer } from '../http/openapi/answers.ts'
 import type { SealedCursors } from '../http/query/sealed-cursors.ts'
 import { addListRoute, addShowRoute } from '../http/resource/read-routes.ts'
+import { addTrashRoutes } from '../http/resource/trash-routes.ts'
 import { addUpdateRoutes } from '../http/resource/write-routes.ts'
 import { addRoute, newRoutes, type Routes } from '../http/routes.ts'
 import type { ImageLinks } from '../media/image-links.ts'
 import { addBulkRoutes } from './bulk/bulk-routes.ts'
 import { photoFilters, photoListFilters } from './photo-filters.ts'
 import { photoModel } from './photo-model.ts'
-import { photoEnvelope, photoPresenter } from './photo-presenter.ts'
+import { photoPresenter } from './photo-presenter.ts'
 import type { PhotoRepository } from './photo-repository.ts'
 import { correctable, photoValidator } from './photo-validator.ts'
 import { addSummaryRoutes } from './summary-routes.ts'
@@ -23,8 +23,6 @@ interface Dependencies {
   readonly links: ImageLinks
   readonly cursors: SealedCursors
 }
-
-const tags = ['Photos']
 
 const contentStatus = z
   .object({
@@ -58,35 +56,10 @@ export function photoRoutes({ photos, links, cursors }: Dependencies): Routes {
   addListRoute(routes, resource)
   addShowRoute(routes, resource)
   addUpdateRoutes(routes, resource)
-
-  addRoute(routes, 'delete', '/api/photos/{id}', {
-    tags,
-    operationId: 'deletePhoto',
-    summary: 'Move a photo to the trash, or delete it for good',
-    description: 'The trash counts toward the quota, and empties after 30 days.',
-    query: [booleanParameter('force', 'Delete it for good')],
-    responses: { 204: emptyAnswer('In the trash, or gone') },
-    async handle(c, { params, query, reply }) {
-      const repository = photos(c.get('caller'))
-
-      await (query.force ? repository.forceDelete(params.id) : repository.delete(params.id))
-      return reply(204, null)
-    },
-  })
-
-  addRoute(routes, 'post', '/api/photos/{id}/restore', {
-    tags,
-    operationId: 'restorePhoto',
-    summary: 'Take a photo out of the trash',
-    responses: { 200: jsonAnswer('The photo', photoEnvelope) },
-    async handle(c, { params, reply }) {
-      const photo = await photos(c.get('caller')).restore(params.id)
-      return reply(200, { data: await presenter.present(photo, presenterContext(c)) })
-    },
-  })
+  addTrashRoutes(routes, resource, 'The trash counts toward the quota, and empties after 30 days.')
 
   addRoute(routes, 'post', '/api/photos/check', {
-    tags,
+    tags: ['Photos'],
     operationId: 'checkPhotos',
     summary: 'Ask which contents are known, without sending them',
     body: jsonBody('CheckPhotosBody', photoValidator.check),

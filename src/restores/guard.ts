@@ -45,7 +45,7 @@ export class RestoreGuard implements BucketGuard {
   }
 
   async dropIfLost(store: DrizzleStore, photoId: string): Promise<boolean> {
-    if (await this.#images.hasOriginal(photoId)) return false
+    if (await this.#images.originals.has(photoId)) return false
 
     await this.#checkBucket()
     await dropRow(store, photoId)

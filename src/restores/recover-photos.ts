@@ -26,7 +26,7 @@ type Outcome = 'photosRestored' | 'duplicates' | 'rowsDropped' | 'kept' | 'nothi
 
 export async function matchPhotos(input: StageInput): Promise<StageResult> {
   const { images, after } = input
-  const { ids, more } = await images.listOriginals(after)
+  const { ids, more } = await images.originals.list(after)
   const pageEnd = more ? (ids.at(-1) ?? LAST_ID) : LAST_ID
 
   const differences = await differencesIn(input, ids, pageEnd)
@@ -100,14 +100,14 @@ async function mendForAWhile(
 async function dropIfGone(input: StageInput, id: string, ownerId: string): Promise<Outcome> {
   const { db, images, guard, isDryRun } = input
   const isGone = isDryRun
-    ? !(await images.hasOriginal(id))
+    ? !(await images.originals.has(id))
     : await guard.dropIfLost(new DrizzleStore(db, users, ownerId), id)
 
   return isGone ? 'rowsDropped' : 'nothing'
 }
 
 async function giveRowBack({ db, images, isDryRun }: StageInput, id: string): Promise<Outcome> {
-  const original = await images.describeOriginal(id)
+  const original = await images.originals.describe(id)
   if (!original) return 'nothing'
   if (!original.provenance) return 'kept'
 
@@ -116,7 +116,7 @@ async function giveRowBack({ db, images, isDryRun }: StageInput, id: string): Pr
   if (await isErasedSince(images, orphan)) return 'nothing'
   if (isDryRun) return 'photosRestored'
 
-  const image = await images.reread({ id, size: original.size }).catch((error: unknown) => {
+  const image = await images.originals.reread(id, original.size).catch((error: unknown) => {
     if (codeOf(error) === 'not_found') return 'nothing'
     if (codeOf(error) === 'unsupported_type') return 'kept'
     throw error

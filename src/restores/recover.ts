@@ -73,7 +73,7 @@ async function checkConfirmed(
   const newest = await run(
     db.select({ id: photos.id }).from(photos).orderBy(desc(photos.id)).limit(SAMPLED_PHOTOS),
   )
-  const found = await Promise.all(newest.map(({ id }) => images.hasOriginal(id)))
+  const found = await Promise.all(newest.map(({ id }) => images.originals.has(id)))
 
   if (standing.bucket === 'foreign' && found.length > 0 && !found.includes(true)) {
     const cause = `${mismatch(standing)}, and has none of the database's photos.`

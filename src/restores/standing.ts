@@ -49,7 +49,7 @@ async function judgeUnmarked(
   images: ImageStore,
   { markedAt }: InstallationRow,
 ): Promise<Standing['bucket']> {
-  const { ids } = await images.listOriginals(null)
+  const { ids } = await images.originals.list(null)
   if (ids.length === 0) return markedAt === null ? 'ours' : 'empty'
 
   const isKnown = not(isOrphan(sql`listed.id`))

@@ -4,10 +4,12 @@
 // An orphan is normally an upload that failed. But a copy of Postgres's files from since the job's
 // last run leaves no proof of a restore. All that shows is a restart, and on Neon those are routine.
 // So an orphan from before a restart is kept and reported, unless its loss would cost nothing.
+
 import { and, eq, isNotNull, sql } from 'drizzle-orm'
 import { type BatchResult, inBatches, type LoopBounds } from '../lib/batches.ts'
 import { log } from '../lib/log.ts'
 import { originalPath, timeOfId } from '../media/object-paths.ts'
+import { sha256Of } from '../media/store/sha256.ts'
 import { deletions } from '../photos/deletion-table.ts'
 import { run } from '../repository/drizzle/database.ts'
 import { isAnyOf } from '../repository/drizzle/expressions.ts'
@@ -63,7 +65,7 @@ function findOrphans(
   let after = start
 
   return inBatches(bounds, async () => {
-    const { ids, more } = await images.listOriginals(after)
+    const { ids, more } = await images.originals.list(after)
     const { rows } = await run(
       db.execute<{ id: string }>(sql`
         with aged as (
@@ -113,7 +115,7 @@ async function judge(facts: Facts, stores: Stores, { row }: Standing): Promise<V
   const { id, isStillOrphan, keptUntil, now, restartedAt } = facts
   if (!isStillOrphan) return 'forget'
 
-  const original = await stores.images.describeOriginal(id)
+  const original = await stores.images.originals.describe(id)
   if (!original) return 'remove'
 
   const { provenance, storedAt } = original
@@ -139,12 +141,12 @@ async function isUnwanted(orphan: OwnedOrphan, { db, images }: Stores): Promise<
   if (await isErasedSince(images, orphan)) return true
 
   const { body } = await images.reader.open(orphan.id, 'original')
-  const sha256 = await images.digest(body)
+  const sha256 = await sha256Of(body)
   const [found] = await run(
     db
       .select({ copyId: photos.id, isDeleted: isDeletedSince(orphan, sha256) })
       .from(installation)
       .leftJoin(photos, and(eq(photos.ownerId, orphan.owner), eq(photos.sha256, sha256))),
   )
-  return found?.copyId ? images.hasOriginal(found.copyId) : found?.isDeleted === true
+  return found?.copyId ? images.originals.has(found.copyId) : found?.isDeleted === true
 }

@@ -2,6 +2,7 @@
 
 import { RequestReader } from '../../src/http/body/request-reader.ts'
 import { ImageStore } from '../../src/media/store/image-store.ts'
+import { sha256Of } from '../../src/media/store/sha256.ts'
 import { uploadBody } from '../../src/photos/upload/upload-request.ts'
 import { memoryBudget } from '../../src/turns/memory-budget.ts'
 
@@ -15,13 +16,14 @@ async function* failingAfter(chunks, limit) {
 }
 
 function act(store, body, method, argument) {
-  if (method === 'digest') return store.digest(body.chunks())
+  if (method === 'digest') return sha256Of(body.chunks())
   if (method === 'describe') return store.reader.describe(argument, 'thumbnail')
+  if (method === 'listOriginals') return store.originals.list(argument)
   if (method in store.marks) return store.marks[method](argument)
   if (method !== 'put') return store[method](argument)
 
   const { id, failAfter, refuse, maxLength = body.length } = argument
-  return store.storeOriginal(id, failingAfter(body.chunks(), failAfter), {
+  return store.originals.store(id, failingAfter(body.chunks(), failAfter), {
     maxLength,
     provenance: { owner: 'ann' },
     details: () => ({}),

@@ -1,12 +1,12 @@
 // The routes of a resource whose table has `deletedAt`.
 import type { Caller } from '../../auth/principal.ts'
 import type { Model } from '../../repository/model.ts'
-import type { Repository, SoftDeletes } from '../../repository/repository.ts'
+import type { RecordRepository, Repository, SoftDeletes } from '../../repository/repository.ts'
 import { presenterContext } from '../context.ts'
 import { emptyAnswer, envelope, jsonAnswer } from '../openapi/answers.ts'
 import { allowListed, booleanParameter, queryParameter } from '../query/parameters.ts'
 import { addRoute, type Routes } from '../routes.ts'
-import { callerOf, type Filters, namesOf, type SignedIn } from './resource.ts'
+import { callerOf, type Filters, namesOf, type Resource, type SignedIn } from './resource.ts'
 import type { CrudResource } from './write-routes.ts'
 
 export interface ResourceWithTrash<M extends Model, Who extends SignedIn = Caller>
@@ -40,7 +40,10 @@ export function withTrashFilter<M extends Model>(own?: Filters<M>): Filters<M> {
 /** A delete that takes `force`, and restore. */
 export function addTrashRoutes<M extends Model, Who extends SignedIn>(
   routes: Routes,
-  resource: ResourceWithTrash<M, Who>,
+  resource: Omit<Resource<M, Who>, 'repository'> & {
+    readonly repository: (caller: Who) => RecordRepository<M> & SoftDeletes<M>
+  },
+  description?: string,
 ): void {
   const { path, model, repository, presenter } = resource
   const { one, tags } = namesOf(resource)
@@ -49,6 +52,7 @@ export function addTrashRoutes<M extends Model, Who extends SignedIn>(
     tags,
     operationId: `delete${one}`,
     summary: `Move one ${model.name} to the trash, or delete it for good`,
+    description,
     query: [booleanParameter('force', 'Delete it for good')],
     responses: { 204: emptyAnswer('Trashed or deleted') },
     async handle(c, { params, query, reply }) {

@@ -1,7 +1,7 @@
 import { type ByteRange, concat } from '../../lib/bytes.ts'
 import type { Walk } from '../metadata/walk.ts'
 import { StoredFile, Walker } from '../metadata/walker.ts'
-import { present, type Storage } from '../store/storage.ts'
+import { present, readRange, type Storage } from '../store/storage.ts'
 
 /** Bytes that can be read in parts: an object in the bucket, a block in memory, or a part of either. */
 export interface ByteSource {
@@ -13,8 +13,7 @@ export interface ByteSource {
 export function objectSource(storage: Storage, { key, size }: R2Object): ByteSource {
   return {
     size,
-    read: async (range) =>
-      present(await storage(async (bucket) => (await bucket.get(key, { range }))?.bytes() ?? null)),
+    read: (range) => readRange(storage, key, range),
     stream: async (range) => present(await storage((bucket) => bucket.get(key, { range }))).body,
   }
 }

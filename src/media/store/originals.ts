@@ -1,20 +1,16 @@
-// An original's way into the bucket, and the way back from it to all that its upload told.
 import { DomainError, UnavailableError } from '../../errors.ts'
 import type { Semaphore } from '../../lib/semaphore.ts'
 import { type ImageType, SNIFF_LENGTH, sniff } from '../image-type.ts'
-import { detailsPath, originalPath } from '../object-paths.ts'
+import type { ImageMetadata } from '../metadata/image-metadata.ts'
+import { readMetadata } from '../metadata/scanner.ts'
+import { detailsPath, idOfOriginal, ORIGINALS_PREFIX, originalPath } from '../object-paths.ts'
 import { ObjectWriter } from './object-writer.ts'
 import { inParts, memoryForParts, peek } from './parts.ts'
-import { metadataFor, type Provenance } from './provenance.ts'
+import { metadataFor, type Provenance, provenanceOf } from './provenance.ts'
 import { type StoredImage, scanImage } from './scan-image.ts'
-import { present, type Storage } from './storage.ts'
+import { present, readRange, type Storage } from './storage.ts'
 
-interface Services {
-  readonly storage: Storage
-  readonly memory: Semaphore
-}
-
-export interface StoreOptions {
+interface StoreOptions {
   readonly provenance: Provenance
   /** The most bytes that the image can have. A small bound saves memory. */
   readonly maxLength: number
@@ -28,25 +24,109 @@ export interface StoreOptions {
   accept?(image: { size: number; sha256: string }): void
 }
 
-/**
- * Sniffs, hashes, scans and writes an image in one pass, holding one part of it at a time. The
- * bucket only ever gets bytes that have already arrived, so a slow sender cannot miss its deadline.
- */
-export async function storeOriginal(
-  { storage, memory }: Services,
-  id: string,
-  chunks: AsyncIterable<Uint8Array>,
-  options: StoreOptions,
-): Promise<StoredImage> {
-  const { head, whole } = await peek(chunks, SNIFF_LENGTH)
-  const type = sniff(head)
-  options.acceptType?.(type)
+interface OriginalObject {
+  readonly size: number
+  /** By R2's clock. */
+  readonly storedAt: Date
+  /** Undefined if version 1 stored it. */
+  readonly provenance: Provenance | undefined
+}
 
-  const write = (): Promise<StoredImage> => writeImage(storage, { id, type }, whole, options)
-  if (options.isInMemory) return write()
+/** The files as they were uploaded, each under its photo's id. */
+export class Originals {
+  readonly #storage: Storage
+  readonly #memory: Semaphore
 
-  // Memory is taken only now, so a sender who has sent nothing holds none.
-  return memory.run(options.provenance.owner, memoryForParts(options.maxLength), write)
+  constructor(storage: Storage, memory: Semaphore) {
+    this.#storage = storage
+    this.#memory = memory
+  }
+
+  /**
+   * Sniffs, hashes, scans and writes an image in one pass, holding one part of it at a time. The
+   * bucket only ever gets bytes that have already arrived, so a slow sender cannot miss its deadline.
+   *
+   * What `chunks` or `accept` throws passes through, with nothing stored. After an UnavailableError
+   * the object may exist, and is left to the sweep.
+   */
+  async store(
+    id: string,
+    chunks: AsyncIterable<Uint8Array>,
+    options: StoreOptions,
+  ): Promise<StoredImage> {
+    const { head, whole } = await peek(chunks, SNIFF_LENGTH)
+    const type = sniff(head)
+    options.acceptType?.(type)
+
+    const write = (): Promise<StoredImage> =>
+      writeImage(this.#storage, { id, type }, whole, options)
+    if (options.isInMemory) return write()
+
+    // Memory is taken only now, so a sender who has sent nothing holds none.
+    return this.#memory.run(options.provenance.owner, memoryForParts(options.maxLength), write)
+  }
+
+  /**
+   * Reads one whole, to learn again what `store` returned for it, and the details of its upload.
+   * Throws `not_found` if it is gone, and `unsupported_type` if it is no image.
+   */
+  reread(id: string, size: number): Promise<StoredImage & { details: unknown }> {
+    const storage = this.#storage
+    const path = originalPath(id)
+
+    return this.#memory.run('rereading', memoryForParts(size), async () => {
+      const apart = await storage(async (bucket) => (await bucket.get(detailsPath(id)))?.text())
+      const { body, customMetadata } = present(await storage((bucket) => bucket.get(path)))
+
+      try {
+        const { head, whole } = await peek(body, SNIFF_LENGTH)
+        const image = await scanImage(storage, { path, type: sniff(head) }, inParts(whole, size))
+        return { ...image, details: JSON.parse(apart ?? customMetadata?.details ?? '{}') }
+      } catch (cause) {
+        throw cause instanceof DomainError ? cause : new UnavailableError('storage', { cause })
+      }
+    })
+  }
+
+  /** The same for its metadata alone, in a few ranged reads. `onRead` is told of each. */
+  readMetadata(
+    { id, type, size }: { id: string; type: string; size: number },
+    onRead: () => void,
+  ): Promise<ImageMetadata> {
+    return readMetadata({ type: type as ImageType, size }, (range) => {
+      onRead()
+      return readRange(this.#storage, originalPath(id), range)
+    })
+  }
+
+  /** Null if it is gone. */
+  async describe(id: string): Promise<OriginalObject | null> {
+    const object = await this.#storage((bucket) => bucket.head(originalPath(id)))
+    if (object === null) return null
+
+    return { size: object.size, storedAt: object.uploaded, provenance: provenanceOf(object) }
+  }
+
+  async has(id: string): Promise<boolean> {
+    return (await this.describe(id)) !== null
+  }
+
+  /**
+   * A page of ids, oldest first. If `more` is true, pass the last as `after` to go on. It asks for no
+   * metadata, since R2 would then give shorter pages.
+   */
+  async list(after: string | null): Promise<{ ids: string[]; more: boolean }> {
+    let position: R2ListOptions = after === null ? {} : { startAfter: originalPath(after) }
+
+    while (true) {
+      const options = { prefix: ORIGINALS_PREFIX, ...position }
+      const listed = await this.#storage((bucket) => bucket.list(options))
+      const ids = listed.objects.flatMap(({ key }) => idOfOriginal(key) ?? [])
+
+      if (ids.length > 0 || !listed.truncated) return { ids, more: listed.truncated }
+      position = { cursor: listed.cursor }
+    }
+  }
 }
 
 async function writeImage(
@@ -81,30 +161,4 @@ async function writeImage(
     await storage((bucket) => bucket.put(detailsPath(id), finalDetails))
   }
   return image
-}
-
-export interface RereadImage extends StoredImage {
-  /** What `StoreOptions.details` gave at the end of the upload. */
-  readonly details: unknown
-}
-
-/** Reads a stored original whole, to learn again what `storeOriginal` returned for it. */
-export function rereadOriginal(
-  { storage, memory }: Services,
-  { id, size }: { id: string; size: number },
-): Promise<RereadImage> {
-  const path = originalPath(id)
-
-  return memory.run('rereading', memoryForParts(size), async () => {
-    const apart = await storage(async (bucket) => (await bucket.get(detailsPath(id)))?.text())
-    const { body, customMetadata } = present(await storage((bucket) => bucket.get(path)))
-
-    try {
-      const { head, whole } = await peek(body, SNIFF_LENGTH)
-      const image = await scanImage(storage, { path, type: sniff(head) }, inParts(whole, size))
-      return { ...image, details: JSON.parse(apart ?? customMetadata?.details ?? '{}') }
-    } catch (cause) {
-      throw cause instanceof DomainError ? cause : new UnavailableError('storage', { cause })
-    }
-  })
 }

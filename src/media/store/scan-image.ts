@@ -3,7 +3,7 @@ import type { ImageMetadata } from '../metadata/image-metadata.ts'
 import { MetadataScanner } from '../metadata/scanner.ts'
 import type { Part } from './parts.ts'
 import { Sha256 } from './sha256.ts'
-import type { Storage } from './storage.ts'
+import { readRange, type Storage } from './storage.ts'
 
 export interface StoredImage {
   readonly path: string
@@ -41,12 +41,6 @@ export async function scanImage(
     await onPart?.(bytes, scanner.type, isLast ? { size, sha256 } : undefined)
   }
 
-  const metadata = await scanner.finish((range) =>
-    storage(async (bucket) => {
-      const object = await bucket.get(path, { range })
-      if (object === null) throw new Error(`${path} went missing while it was read`)
-      return object.bytes()
-    }),
-  )
+  const metadata = await scanner.finish((range) => readRange(storage, path, range))
   return { path, type, size, sha256, metadata }
 }

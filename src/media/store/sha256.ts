@@ -14,3 +14,10 @@ export class Sha256 {
     return toHex(new Uint8Array(await this.#stream.digest))
   }
 }
+
+/** In hex, as a stored photo has it. */
+export async function sha256Of(chunks: AsyncIterable<Uint8Array>): Promise<string> {
+  const hash = new Sha256()
+  for await (const chunk of chunks) await hash.update(chunk)
+  return hash.hex()
+}

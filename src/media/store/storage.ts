@@ -1,4 +1,5 @@
 import { DomainError, UnavailableError } from '../../errors.ts'
+import type { ByteRange } from '../../lib/bytes.ts'
 import { withDeadline } from '../deadline.ts'
 
 /**
@@ -46,6 +47,12 @@ function pauseAfter(error: unknown, retries: number): number | null {
   if (TOO_MANY_WRITES.test(text)) return 1000
   if (TRANSIENT.test(text)) return retries === 0 ? 100 : 1000
   return null
+}
+
+export function readRange(storage: Storage, key: string, range: ByteRange): Promise<Uint8Array> {
+  return storage(async (bucket) => (await bucket.get(key, { range }))?.bytes() ?? null).then(
+    present,
+  )
 }
 
 /** One of a photo's objects, which can only be missing because the photo was deleted. */

@@ -11,6 +11,7 @@ import { upTo } from '../../lib/bytes.ts'
 import { log } from '../../lib/log.ts'
 import type { ImageStore } from '../../media/store/image-store.ts'
 import type { Provenance } from '../../media/store/provenance.ts'
+import { sha256Of } from '../../media/store/sha256.ts'
 import type { Plan } from '../../plans/plan.ts'
 import { run } from '../../repository/drizzle/database.ts'
 import type { DrizzleStore, Statement } from '../../repository/drizzle/drizzle-store.ts'
@@ -159,7 +160,7 @@ export async function storeBytes(
   }
 
   const id = uuidv7()
-  const image = await images.storeOriginal(id, chunksWithinLimits(), {
+  const image = await images.originals.store(id, chunksWithinLimits(), {
     provenance,
     maxLength: mostSize(body, plan),
     isInMemory: body.isInMemory,
@@ -217,9 +218,9 @@ async function discardBytes(images: ImageStore, { id, path }: NewPhoto): Promise
 async function confirmDuplicate(
   upload: Upload,
   { accountCreatedAt }: Admission,
-  { store, images, plan }: Destination,
+  { store, plan }: Destination,
 ): Promise<StoredPhoto> {
-  const sha256 = await images.digest(upTo(largestFile(plan), upload.body.chunks(), tooLarge(plan)))
+  const sha256 = await sha256Of(upTo(largestFile(plan), upload.body.chunks(), tooLarge(plan)))
   checkClaims(upload, sha256)
 
   const [, [photo]] = await store.write([

@@ -112,7 +112,7 @@ export function tusRoutes({ uploads, config }: Dependencies): Routes {
       403: emptyAnswer('The token may not read, or the account is suspended'),
       404: emptyAnswer('There is no such upload'),
       412: emptyAnswer('Another version of tus'),
-      423: emptyAnswer('A passing failure. Keep the upload, and ask again'),
+      423: emptyAnswer('A temporary failure. Keep the upload, and ask again'),
     },
     async handle(c, { params, reply }) {
       checkVersion(c)
@@ -130,7 +130,7 @@ export function tusRoutes({ uploads, config }: Dependencies): Routes {
     tags,
     operationId: 'appendToResumableUpload',
     summary: 'Send the next bytes',
-    description: 'No plan rule applies. The last byte makes the photo.',
+    description: 'The last byte makes the photo.',
     parameters: [version, headerParameter('Upload-Offset', 'Where these bytes begin', count)],
     body: chunkBody,
     responses: { 204: emptyAnswer('They are kept', PROGRESS) },
