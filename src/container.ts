@@ -1,6 +1,7 @@
 import type { AccountRepository } from './admin/account-repository.ts'
+import type { Operations } from './admin/admin-routes.ts'
 import { DrizzleAccountRepository } from './admin/drizzle-account-repository.ts'
-import { createOperations, type Operations } from './admin/operations.ts'
+import { readStatus } from './admin/status.ts'
 import { albumFeature } from './albums/album-feature.ts'
 import type { AlbumRepository } from './albums/album-repository.ts'
 import { StoredAlbumRepository } from './albums/stored-album-repository.ts'
@@ -37,6 +38,7 @@ import { forGuests, guarded, type Shared, traced } from './proxy-order.ts'
 import { connectDatabase, type Database } from './repository/drizzle/database.ts'
 import { DrizzleStore } from './repository/drizzle/drizzle-store.ts'
 import { RestoreGuard, type Stores } from './restores/guard.ts'
+import { recover } from './restores/recover.ts'
 import { users } from './schema/user-table.ts'
 import { DrizzleShareRepository } from './shares/drizzle-share-repository.ts'
 import { DrizzleGallery } from './shares/guest/drizzle-gallery.ts'
@@ -162,8 +164,13 @@ export class Container {
   readonly adminAccounts = (trace: Trace): AccountRepository =>
     traced('accounts', new DrizzleAccountRepository(this.#stores, this.#overrides), trace)
 
-  readonly adminOperations = (trace: Trace): Operations =>
-    traced('operations', createOperations(this.#stores, this.#limits, this.config), trace)
+  readonly adminOperations = (trace: Trace): Operations => {
+    const operations: Operations = {
+      status: () => readStatus(this.#stores, this.#limits, this.config),
+      recover: (request) => recover(this.#stores, request),
+    }
+    return traced('operations', operations, trace)
+  }
 
   readonly runHousekeeping = (): Promise<void> => runHousekeeping(this.#stores, FEED_SOURCES)
 

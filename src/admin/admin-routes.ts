@@ -3,11 +3,22 @@ import type { Config } from '../config/config.ts'
 import { jsonBody } from '../http/body/json-body.ts'
 import { envelope, jsonAnswer } from '../http/openapi/answers.ts'
 import { addRoute, newRoutes, type Routes } from '../http/routes.ts'
-import { recoveryRequest, recoveryStep } from '../restores/recovery-step.ts'
+import {
+  type RecoveryRequest,
+  type RecoveryStep,
+  recoveryRequest,
+  recoveryStep,
+} from '../restores/recovery-step.ts'
 import { type AccountDependencies, addAccountRoutes } from './account-routes.ts'
 import { ADMIN_ROUTE, type AdminBinding, adminAuth, logChange } from './admin-access.ts'
-import type { Operations } from './operations.ts'
-import { statusSchema } from './status.ts'
+import { type Status, statusSchema } from './status.ts'
+
+/** What an operator does to the installation as a whole. */
+export interface Operations {
+  status(): Promise<Status>
+  /** Does one bounded step. Throws `conflict` for a bucket that may not be this database's. */
+  recover(request: RecoveryRequest): Promise<RecoveryStep>
+}
 
 interface Dependencies extends AccountDependencies {
   readonly adminOperations: AdminBinding<Operations>

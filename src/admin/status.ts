@@ -1,11 +1,14 @@
 import { count, type SQL, sql } from 'drizzle-orm'
 import type { PgTable } from 'drizzle-orm/pg-core'
 import { z } from 'zod'
+import { checkProvider } from '../auth/tokens.ts'
+import type { Config } from '../config/config.ts'
 import { summarizeFailure } from '../errors.ts'
 import { isOldTrash } from '../housekeeping/old-trash.ts'
 import { VERSION } from '../lib/version.ts'
 import { deletions } from '../photos/deletion-table.ts'
 import { isOwed } from '../photos/deletions.ts'
+import type { Limits } from '../proxies/create-limits.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
 import type { Stores } from '../restores/guard.ts'
 import { orphans } from '../restores/orphan-table.ts'
@@ -47,7 +50,9 @@ const job = z
 const pairing = z
   .object({
     id: z.uuid(),
-    bucket: z.enum(['ours', 'foreign', 'empty']).describe('`empty` while the database has photos'),
+    bucket: z
+      .enum(['ours', 'foreign', 'empty'])
+      .describe('`empty` though the database has had a bucket'),
     recoveryReason: z.string().nullable().describe('Why `fstop recover` has to run'),
   })
   .meta({ id: 'AdminInstallationStatus' })
@@ -76,18 +81,20 @@ export const statusSchema = z
 
 export type Status = z.output<typeof statusSchema>
 
-export interface StatusSources extends Stores {
-  readonly warnings: readonly string[]
-  /** Each throws unless its service works. */
-  readonly pings: { readonly [Name in keyof Status['services']]: () => Promise<unknown> }
-}
-
 /** It never throws, since it matters most when something is broken. */
-export async function readStatus(sources: StatusSources): Promise<Status> {
-  const { db, guard, pings, warnings } = sources
+export async function readStatus(stores: Stores, limits: Limits, config: Config): Promise<Status> {
+  const { db, images, guard } = stores
+  const { provider } = config.auth
+  const pings = {
+    database: run(db.execute(sql`select`)),
+    limiter: limits.ping(),
+    storage: images.ping(),
+    images: images.pingImages(),
+    ...(provider && { identityProvider: checkProvider(provider) }),
+  }
 
   const [services, migrations, standing, jobStatus] = await Promise.all([
-    checkServices(pings),
+    outcomesOf(pings),
     readMigrations(db).catch(() => null),
     guard.standing().catch(() => null),
     readJob(db).catch(() => null),
@@ -95,7 +102,7 @@ export async function readStatus(sources: StatusSources): Promise<Status> {
 
   return {
     version: VERSION,
-    warnings: [...warnings],
+    warnings: [...config.warnings],
     services,
     migrations,
     installation: standing && {
@@ -107,9 +114,9 @@ export async function readStatus(sources: StatusSources): Promise<Status> {
   }
 }
 
-async function checkServices(pings: StatusSources['pings']): Promise<Status['services']> {
+async function outcomesOf(pings: Record<string, Promise<unknown>>): Promise<Status['services']> {
   const outcomes = Object.entries(pings).map(async ([name, ping]) => {
-    const failure = await ping().then(() => null, summarizeFailure)
+    const failure = await ping.then(() => null, summarizeFailure)
     return [name, { ok: failure === null, failure }]
   })
   return Object.fromEntries(await Promise.all(outcomes))

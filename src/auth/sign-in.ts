@@ -1,5 +1,6 @@
 import type { MiddlewareHandler } from 'hono'
 import { DomainError } from '../errors.ts'
+import type { ArrivingBytes } from '../limits/bill.ts'
 import type { Plans } from '../plans/plan.ts'
 import { userOf } from './claims.ts'
 import { DOCTOR_PLAN } from './doctor.ts'
@@ -8,7 +9,7 @@ import { type Override, planUnder, SUSPENDED } from './overrides.ts'
 import type { Caller, Trace, User } from './principal.ts'
 import { type AuthSettings, tokenVerifier } from './tokens.ts'
 
-type Variables = { trace: Trace; caller: Caller }
+type Variables = { trace: Trace; caller: Caller; body: ArrivingBytes }
 
 /** The parts of Hono's context that signing in uses. */
 interface SignInContext {
@@ -54,9 +55,9 @@ export function signInWith(settings: AuthSettings, dependencies: Dependencies): 
     await floodGuard.checkUser(user.id)
 
     const override = await overrideOf(user.id)
-    if (override.suspended && !isOpenWhileSuspended(c.req)) {
-      throw new DomainError(SUSPENDED.code, SUSPENDED.message)
-    }
+    refuseIfSuspended(override, c.req)
+    // A slow body must not carry a write past a suspension.
+    c.get('body').onEnd(async () => refuseIfSuspended(await overrideOf(user.id), c.req))
 
     c.set('caller', { user: { ...user, plan: planUnder(override, user.plan, plans) }, trace })
     return expiry
@@ -64,8 +65,8 @@ export function signInWith(settings: AuthSettings, dependencies: Dependencies): 
 }
 
 /** A suspended user may still see their account, and erase it. */
-function isOpenWhileSuspended({ path }: SignInContext['req']): boolean {
-  return path === '/api/me'
+function refuseIfSuspended({ suspended }: Override, { path }: SignInContext['req']): void {
+  if (suspended && path !== '/api/me') throw new DomainError(SUSPENDED.code, SUSPENDED.message)
 }
 
 export function bearerAuth(signIn: SignIn): MiddlewareHandler<{ Variables: Variables }> {

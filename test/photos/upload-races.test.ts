@@ -117,3 +117,23 @@ describe('half way through a duplicate', () => {
     await operatorOf(worker).delete(`/admin/users/${user.id}`)
   })
 })
+
+test.for([
+  { about: 'a preview', method: 'PUT', path: '/preview', body: uniqueJpeg({ bytes: 4000 }) },
+  { about: 'an edit', method: 'PATCH', path: '', body: Buffer.from('{"caption":"Too late"}') },
+])('a suspension half way through $about refuses it too', async ({ method, path, body }) => {
+  const user = await signUp(worker)
+  const { id } = await user.photo()
+  const operator = operatorOf(worker)
+
+  // A user with an override is looked up, which shows that the request has signed in.
+  await operator.patch(`/admin/users/${user.id}`, { plan: 'pro' })
+  const signedIn = { method, lastQuery: /from "user_overrides"/ }
+  const finish = await sendHalf(user, body, `/api/photos/${id}${path}`, signedIn)
+  await operator.patch(`/admin/users/${user.id}`, { suspended: true })
+
+  expect((await finish()).code).toBe('suspended')
+  expect(await worker.sql('select from photos where caption is not null')).toEqual([])
+  expect(await objectKeys(worker, 'renditions/')).toEqual([])
+  await operator.delete(`/admin/users/${user.id}`)
+})

@@ -88,7 +88,7 @@ export function checkInstallationIn({ installation }: Status): Finding {
     check,
     failure:
       bucket === 'empty'
-        ? 'the database has photos, but the bucket is empty'
+        ? 'the bucket is empty, though the database has had one'
         : 'the bucket belongs to another database',
     wayOut:
       'Check DATABASE_URL and the PHOTOS binding. If the database was lost, run `fstop recover`.',

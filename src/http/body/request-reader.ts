@@ -43,7 +43,7 @@ export class RequestReader implements ArrivingBytes {
   #received = 0
   #hasEnded = false
   #isDiscarding = false
-  #onEnd: (() => Promise<void>) | undefined
+  readonly #endListeners: (() => Promise<void>)[] = []
   #failure: IncompleteBodyError | undefined
 
   constructor(request: Request, settings: BodySettings) {
@@ -58,8 +58,9 @@ export class RequestReader implements ArrivingBytes {
     return this.#received
   }
 
+  /** The listener runs once the whole body has come. What it throws reaches whoever is reading. */
   onEnd(listener: () => Promise<void>): void {
-    this.#onEnd = listener
+    this.#endListeners.push(listener)
   }
 
   /** Waits for a byte or for the end. Throws if the body breaks off (400) or falls silent (408). */
@@ -68,7 +69,7 @@ export class RequestReader implements ArrivingBytes {
     if (this.#unread.length > 0) return true
     if (this.#failure) throw this.#failure
 
-    await this.#onEnd?.()
+    for (const listener of this.#endListeners.splice(0)) await listener()
     return false
   }
 
@@ -112,7 +113,7 @@ export class RequestReader implements ArrivingBytes {
   /** Reads and drops what is left, up to about `maxBytes`. It never throws. */
   async discard(maxBytes: number, onChunk?: () => void): Promise<void> {
     const start = this.#received
-    this.#onEnd = undefined
+    this.#endListeners.length = 0
     this.#isDiscarding = true
 
     const drop = async (): Promise<void> => {
