@@ -1,6 +1,6 @@
 // Which proxies stand around a repository, and in what order. Each function starts from the inside.
 import type { Caller, Trace } from './auth/principal.ts'
-import { explainRefusal } from './auth/scopes.ts'
+import { explainRefusal, type Permission } from './auth/scopes.ts'
 import type { Feature } from './config/feature.ts'
 import type { Rule } from './limits/rate-limit-rules.ts'
 import { rulesFor } from './plans/plan.ts'

@@ -23,7 +23,11 @@ beforeAll(() => {
     SIGNING_SECRET: 's'.repeat(32),
     LIMITER_TIMEOUT_MS: 10_000,
     PLANS: {
-      free: { limits: { 'albums.create': once, 'photos.all': once, 'photos.create': tiny } },
+      // Every upload is over the quota, and so ends before it needs a bucket.
+      free: {
+        quota: { photos: 0 },
+        limits: { 'albums.create': once, 'photos.all': once, 'photos.create': tiny },
+      },
     },
   })
 })
