@@ -15,8 +15,7 @@ import { photoPresenter } from './photo-presenter.ts'
 import type { PhotoRepository } from './photo-repository.ts'
 import { correctable, photoValidator } from './photo-validator.ts'
 import { addSummaryRoutes } from './summary-routes.ts'
-import { addRenditionRoutes } from './upload/rendition-routes.ts'
-import { addUploadRoute } from './upload/upload-route.ts'
+import { addUploadRoutes } from './upload/upload-route.ts'
 
 interface Dependencies {
   readonly photos: Binding<PhotoRepository>
@@ -49,8 +48,7 @@ export function photoRoutes({ photos, links, cursors }: Dependencies): Routes {
     cursors,
   }
 
-  addUploadRoute(routes, photos, presenter)
-  addRenditionRoutes(routes, photos)
+  addUploadRoutes(routes, photos, presenter)
   addBulkRoutes(routes, photos)
   addSummaryRoutes(routes, photos)
   addListRoute(routes, resource)

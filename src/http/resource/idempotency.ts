@@ -6,7 +6,6 @@ import type { Model, Row } from '../../repository/model.ts'
 import type { RecordRepository } from '../../repository/repository.ts'
 import type { HttpContext } from '../context.ts'
 import type { Parameter } from '../query/parameters.ts'
-import type { SignedIn } from './resource.ts'
 
 const MAX_KEY_LENGTH = 255
 
@@ -26,7 +25,7 @@ export const IDEMPOTENCY_KEY: Parameter = {
 /** Calls `create`, unless the caller has made a record of this model with the request's key before. */
 export async function createOnce<M extends Model>(
   c: HttpContext,
-  { model, records, caller }: { model: M; records: RecordRepository<M>; caller: SignedIn },
+  { model, records, userId }: { model: M; records: RecordRepository<M>; userId: string },
   create: (options: { id?: string }) => Promise<Row<M>>,
 ): Promise<{ row: Row<M>; isNew: boolean }> {
   const key = c.req.header(IDEMPOTENCY_KEY.name)
@@ -36,7 +35,7 @@ export async function createOnce<M extends Model>(
     throw new DomainError('bad_request', message)
   }
 
-  const id = await idFrom([caller.user.id, model.name, key])
+  const id = await idFrom([userId, model.name, key])
   try {
     return { row: await create({ id }), isNew: true }
   } catch (error) {

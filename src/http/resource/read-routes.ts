@@ -5,10 +5,11 @@ import { presenterContext } from '../context.ts'
 import { envelope, jsonAnswer } from '../openapi/answers.ts'
 import { PAGING, searching, shaping, sorting } from '../query/grammar.ts'
 import { requestCriteria } from '../query/request-criteria.ts'
+import { SealedCursors } from '../query/sealed-cursors.ts'
 import { requestedView } from '../query/view.ts'
 import { addRoute, type Routes } from '../routes.ts'
 import { parentFilters } from './parents.ts'
-import { callerOf, namesOf, narrowed, type Resource, type SignedIn } from './resource.ts'
+import { callerOf, namesOf, narrowed, type Resource } from './resource.ts'
 
 export const pageMeta = z
   .object({
@@ -20,11 +21,10 @@ export const pageMeta = z
   })
   .meta({ id: 'PageMeta' })
 
-export function addListRoute<M extends Model, Who extends SignedIn>(
-  routes: Routes,
-  resource: Resource<M, Who>,
-): void {
-  const { path, model, repository, presenter, cursors } = resource
+export function addListRoute<M extends Model>(routes: Routes, resource: Resource<M>): void {
+  const { path, model, presenter } = resource
+  const cursors =
+    'user' in resource ? new SealedCursors(resource.cursorSecret || 'no secret') : resource.cursors
   const own = [resource.filters ?? [], resource.listFilters ?? []].flat()
   const grammar = [...PAGING, ...searching(model), ...sorting(model), ...shaping(model)]
   const taken = [...grammar, ...own.flatMap(({ parameters }) => parameters)]
@@ -41,36 +41,33 @@ export function addListRoute<M extends Model, Who extends SignedIn>(
     query: [...grammar, ...filters.flatMap(({ parameters }) => parameters)],
     responses: { 200: jsonAnswer('A page, newest first by default', list) },
     async handle(c, { query: { limit, page, cursor, ...query }, reply }) {
-      const caller = await callerOf(resource, c)
+      const { userId, records } = await callerOf(resource, c)
       const criteria = [
         requestCriteria(model, query),
         ...filters.flatMap((one) => one.criteria(query)),
       ]
       const { options, fields } = requestedView(model, presenter.schema, query)
 
-      const found = await narrowed(repository(caller), criteria).paginate({
+      const found = await narrowed(records, criteria).paginate({
         ...options,
         columns: presenter.columnsFor?.(fields) as Column<M>[] | undefined,
         limit: c.req.query('limit') ? limit : (resource.listFilters?.perPage?.(query) ?? limit),
         page,
-        cursor: cursor && (await cursors.open(caller.user.id, cursor)),
+        cursor: cursor && (await cursors.open(userId, cursor)),
       })
 
       const context = presenterContext(c)
       const data = await Promise.all(
         found.rows.map((row) => presentFields(presenter, row as Row<M>, context, fields)),
       )
-      const nextCursor = found.nextCursor && (await cursors.seal(caller.user.id, found.nextCursor))
+      const nextCursor = found.nextCursor && (await cursors.seal(userId, found.nextCursor))
       return reply(200, { data, meta: { perPage: found.perPage, nextCursor, ...found.numbered } })
     },
   })
 }
 
-export function addShowRoute<M extends Model, Who extends SignedIn>(
-  routes: Routes,
-  resource: Resource<M, Who>,
-): void {
-  const { path, model, repository, presenter, filters } = resource
+export function addShowRoute<M extends Model>(routes: Routes, resource: Resource<M>): void {
+  const { path, model, presenter, filters } = resource
   const { one, tags } = namesOf(resource)
 
   addRoute(routes, 'get', `${path}/{id}`, {
@@ -81,12 +78,10 @@ export function addShowRoute<M extends Model, Who extends SignedIn>(
     responses: { 200: jsonAnswer(`The ${model.name}`, envelope(one, presenter.schema)) },
     async handle(c, { params, query, reply }) {
       const { options, fields } = requestedView(model, presenter.schema, query)
-      const records = narrowed(
-        repository(await callerOf(resource, c)),
-        filters?.criteria(query) ?? [],
-      )
+      const { records } = await callerOf(resource, c)
+      const criteria = filters?.criteria(query) ?? []
 
-      const row = (await records.find(params.id, options)) as Row<M>
+      const row = (await narrowed(records, criteria).find(params.id, options)) as Row<M>
       return reply(200, { data: await presentFields(presenter, row, presenterContext(c), fields) })
     },
   })

@@ -1,16 +1,19 @@
 import type { Model } from '../../repository/model.ts'
+import type { Repository, SoftDeletes } from '../../repository/repository.ts'
 import { problemResponse } from '../problems.ts'
 import { newRoutes, type Routes } from '../routes.ts'
-import { asResource, type HostedResource } from './hosted-resource.ts'
 import { addListRoute, addShowRoute } from './read-routes.ts'
-import type { SignedIn } from './resource.ts'
-import { addTrashRoutes, type ResourceWithTrash, withTrashFilter } from './trash-routes.ts'
-import {
-  addCreateRoute,
-  addDeleteRoute,
-  addUpdateRoutes,
-  type CrudResource,
-} from './write-routes.ts'
+import type { Described, HostedSource, OwnSource } from './resource.ts'
+import { addTrashRoutes, withTrashFilter } from './trash-routes.ts'
+import { addCreateRoute, addDeleteRoute, addUpdateRoutes, type Creatable } from './write-routes.ts'
+
+type Crud<M extends Model, Plain, WithTrash> = Described<M> &
+  Creatable<M> &
+  ((Plain & { readonly softDeletes?: false }) | (WithTrash & { readonly softDeletes: true }))
+
+type Trash<M extends Model> = Repository<M> & SoftDeletes<M>
+type Own<M extends Model> = Crud<M, OwnSource<Repository<M>>, OwnSource<Trash<M>>>
+type Hosted<M extends Model> = Crud<M, HostedSource<Repository<M>>, HostedSource<Trash<M>>>
 
 /**
  * List, create, show, update and delete for a resource, each described in OpenAPI. `softDeletes`
@@ -26,36 +29,25 @@ import {
  *   repository: (userId) => new CrudRepository(noteModel, new MemoryStore(tables, userId)),
  * }))
  */
-export function resourceRoutes<M extends Model>(resource: HostedResource<M>): Routes
-export function resourceRoutes<M extends Model>(
-  resource: (CrudResource<M> & { readonly softDeletes?: false }) | ResourceWithTrash<M>,
-): Routes
-export function resourceRoutes<M extends Model>(
-  resource: HostedResource<M> | CrudResource<M>,
-): Routes {
-  if (!('user' in resource)) return routesOf(resource)
-
-  const routes = routesOf(asResource(resource))
-  routes.onError((error, c) => {
-    const response = problemResponse(error)
-    if (!response) throw error
-    return c.newResponse(response.body, response)
-  })
-  return routes
-}
-
-function routesOf<M extends Model, Who extends SignedIn>(
-  given: CrudResource<M, Who> | ResourceWithTrash<M, Who>,
-): Routes {
+export function resourceRoutes<M extends Model>(resource: Hosted<M>): Routes
+export function resourceRoutes<M extends Model>(resource: Own<M>): Routes
+export function resourceRoutes<M extends Model>(given: Hosted<M> | Own<M>): Routes {
   const routes = newRoutes()
-  const hasTrash = 'softDeletes' in given && given.softDeletes
-  const resource = hasTrash ? { ...given, filters: withTrashFilter(given.filters) } : given
+  const filters = given.softDeletes ? withTrashFilter(given.filters) : given.filters
+  const resource = { ...given, path: given.path.replace(/\/$/, ''), filters }
 
   addListRoute(routes, resource)
   addCreateRoute(routes, resource)
   addShowRoute(routes, resource)
   addUpdateRoutes(routes, resource)
-  if (hasTrash) addTrashRoutes(routes, given)
+  if (resource.softDeletes) addTrashRoutes(routes, resource)
   else addDeleteRoute(routes, resource)
+  if (!('user' in resource)) return routes
+
+  routes.onError((error, c) => {
+    const response = problemResponse(error)
+    if (!response) throw error
+    return c.newResponse(response.body, response)
+  })
   return routes
 }

@@ -1,30 +1,43 @@
-import type { Caller } from '../../auth/principal.ts'
+import type { Context } from 'hono'
+import { DomainError } from '../../errors.ts'
 import { capitalized } from '../../lib/strings.ts'
 import type { Criterion } from '../../repository/criteria.ts'
 import type { Changes, Model, Row } from '../../repository/model.ts'
 import type { Presenter } from '../../repository/presenter.ts'
 import type { RecordRepository } from '../../repository/repository.ts'
 import type { Validator } from '../../repository/validator.ts'
-import type { HttpContext } from '../context.ts'
+import type { Binding, HttpContext } from '../context.ts'
 import type { Parameter, Query } from '../query/parameters.ts'
 import type { SealedCursors } from '../query/sealed-cursors.ts'
 
-/** Whoever is calling, as far as the generic routes need to know. */
-export interface SignedIn {
-  readonly user: { readonly id: string }
+/** All that the generic routes need to know about a feature. */
+export type Resource<M extends Model, Records = RecordRepository<M>> = Described<M> &
+  Source<Records>
+
+type Source<Records> = OwnSource<Records> | HostedSource<Records>
+
+/** In fstop, whose middleware has signed the caller in. */
+export interface OwnSource<Records> {
+  readonly repository: Binding<Records>
+  readonly cursors: SealedCursors
 }
 
-/** All that the generic routes need to know about a feature. */
-export interface Resource<M extends Model, Who extends SignedIn = Caller> {
+/** In another Hono app, which has none of fstop's middleware. */
+export interface HostedSource<Records> {
+  /** The id of whoever is signed in. Without one, the answer is 401. */
+  user(c: Context): string | null | undefined | Promise<string | null | undefined>
+  /** That user's repository. */
+  repository(userId: string, c: Context): Records
+  /** Signs the cursors. Without it a client could make one up, but only for its own rows. */
+  readonly cursorSecret?: string
+}
+
+export interface Described<M extends Model> {
   /** The path of the list, such as `/api/albums`. */
   readonly path: string
   readonly model: M
-  readonly repository: (caller: Who) => RecordRepository<M>
-  /** For an app that has its own way to sign in. */
-  readonly identify?: (c: HttpContext) => Promise<Who>
   readonly validator: Pick<Validator<unknown, Changes<M>>, 'update'>
   readonly presenter: Presenter<Row<M>>
-  readonly cursors: SealedCursors
   /** The feature's own query parameters, on the list and on one record. */
   readonly filters?: Filters<M>
   /** The same, on the list alone. */
@@ -43,11 +56,19 @@ export interface Filters<M extends Model> {
   perPage?(query: Query): number | undefined
 }
 
-export async function callerOf<Who extends SignedIn>(
-  { identify }: Pick<Resource<Model, Who>, 'identify'>,
+/** Who is calling, and their repository. */
+export async function callerOf<Records>(
+  source: Source<Records>,
   c: HttpContext,
-): Promise<Who> {
-  return identify ? identify(c) : (c.get('caller') as SignedIn as Who)
+): Promise<{ userId: string; records: Records }> {
+  if (!('user' in source)) {
+    const caller = c.get('caller')
+    return { userId: caller.user.id, records: source.repository(caller) }
+  }
+
+  const userId = await source.user(c)
+  if (!userId) throw new DomainError('unauthenticated', 'Sign in first.')
+  return { userId, records: source.repository(userId, c) }
 }
 
 /** The repository with each of the criteria pushed. */

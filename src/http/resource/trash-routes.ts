@@ -1,19 +1,11 @@
 // The routes of a resource whose table has `deletedAt`.
-import type { Caller } from '../../auth/principal.ts'
 import type { Model } from '../../repository/model.ts'
-import type { RecordRepository, Repository, SoftDeletes } from '../../repository/repository.ts'
+import type { RecordRepository, SoftDeletes } from '../../repository/repository.ts'
 import { presenterContext } from '../context.ts'
 import { emptyAnswer, envelope, jsonAnswer } from '../openapi/answers.ts'
 import { allowListed, booleanParameter, queryParameter } from '../query/parameters.ts'
 import { addRoute, type Routes } from '../routes.ts'
-import { callerOf, type Filters, namesOf, type Resource, type SignedIn } from './resource.ts'
-import type { CrudResource } from './write-routes.ts'
-
-export interface ResourceWithTrash<M extends Model, Who extends SignedIn = Caller>
-  extends CrudResource<M, Who> {
-  readonly softDeletes: true
-  readonly repository: (caller: Who) => Repository<M> & SoftDeletes<M>
-}
+import { callerOf, type Filters, namesOf, type Resource } from './resource.ts'
 
 const TRASHED = ['only', 'with'] as const
 
@@ -38,14 +30,12 @@ export function withTrashFilter<M extends Model>(own?: Filters<M>): Filters<M> {
 }
 
 /** A delete that takes `force`, and restore. */
-export function addTrashRoutes<M extends Model, Who extends SignedIn>(
+export function addTrashRoutes<M extends Model>(
   routes: Routes,
-  resource: Omit<Resource<M, Who>, 'repository'> & {
-    readonly repository: (caller: Who) => RecordRepository<M> & SoftDeletes<M>
-  },
+  resource: Resource<M, RecordRepository<M> & SoftDeletes<M>>,
   description?: string,
 ): void {
-  const { path, model, repository, presenter } = resource
+  const { path, model, presenter } = resource
   const { one, tags } = namesOf(resource)
 
   addRoute(routes, 'delete', `${path}/{id}`, {
@@ -56,7 +46,7 @@ export function addTrashRoutes<M extends Model, Who extends SignedIn>(
     query: [booleanParameter('force', 'Delete it for good')],
     responses: { 204: emptyAnswer('Trashed or deleted') },
     async handle(c, { params, query, reply }) {
-      const records = repository(await callerOf(resource, c))
+      const { records } = await callerOf(resource, c)
 
       await (query.force ? records.forceDelete(params.id) : records.delete(params.id))
       return reply(204, null)
@@ -69,7 +59,8 @@ export function addTrashRoutes<M extends Model, Who extends SignedIn>(
     summary: `Take one ${model.name} out of the trash`,
     responses: { 200: jsonAnswer(`The ${model.name}`, envelope(one, presenter.schema)) },
     async handle(c, { params, reply }) {
-      const row = await repository(await callerOf(resource, c)).restore(params.id)
+      const { records } = await callerOf(resource, c)
+      const row = await records.restore(params.id)
       return reply(200, { data: await presenter.present(row, presenterContext(c)) })
     },
   })

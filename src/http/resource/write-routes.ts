@@ -1,4 +1,3 @@
-import type { Caller } from '../../auth/principal.ts'
 import type { Changes, Model, NewValues } from '../../repository/model.ts'
 import type { Repository } from '../../repository/repository.ts'
 import type { Validator } from '../../repository/validator.ts'
@@ -7,20 +6,18 @@ import { emptyAnswer, envelope, jsonAnswer } from '../openapi/answers.ts'
 import { addRoute, type Routes } from '../routes.ts'
 import { createOnce, IDEMPOTENCY_KEY } from './idempotency.ts'
 import { recordBody } from './record-input.ts'
-import { callerOf, namesOf, type Resource, type SignedIn } from './resource.ts'
+import { callerOf, namesOf, type Resource } from './resource.ts'
 
-/** A resource that also has a `create` route. Photos are not one: a photo needs an upload. */
-export interface CrudResource<M extends Model, Who extends SignedIn = Caller>
-  extends Resource<M, Who> {
-  readonly repository: (caller: Who) => Repository<M>
+/** What a `create` route needs besides. Photos have none: a photo needs an upload. */
+export interface Creatable<M extends Model> {
   readonly validator: Validator<NewValues<M>, Changes<M>>
 }
 
-export function addCreateRoute<M extends Model, Who extends SignedIn>(
+export function addCreateRoute<M extends Model>(
   routes: Routes,
-  resource: CrudResource<M, Who>,
+  resource: Resource<M, Repository<M>> & Creatable<M>,
 ): void {
-  const { path, model, repository, validator, presenter } = resource
+  const { path, model, validator, presenter } = resource
   const { one, tags } = namesOf(resource)
   const fields = recordBody(`Create${one}Body`, resource, validator.create)
   const answer = envelope(one, presenter.schema)
@@ -37,9 +34,8 @@ export function addCreateRoute<M extends Model, Who extends SignedIn>(
       201: jsonAnswer(`The new ${model.name}`, answer, ['Location']),
     },
     async handle(c, { reply }) {
-      const caller = await callerOf(resource, c)
-      const records = repository(caller)
-      const { row, isNew } = await createOnce(c, { model, records, caller }, async (id) =>
+      const { userId, records } = await callerOf(resource, c)
+      const { row, isNew } = await createOnce(c, { model, records, userId }, async (id) =>
         records.create(await fields.read(c), id),
       )
 
@@ -52,11 +48,8 @@ export function addCreateRoute<M extends Model, Who extends SignedIn>(
 }
 
 /** PATCH and PUT alike change the fields that are sent, and keep the rest. */
-export function addUpdateRoutes<M extends Model, Who extends SignedIn>(
-  routes: Routes,
-  resource: Resource<M, Who>,
-): void {
-  const { path, model, repository, validator, presenter } = resource
+export function addUpdateRoutes<M extends Model>(routes: Routes, resource: Resource<M>): void {
+  const { path, model, validator, presenter } = resource
   const { one, tags } = namesOf(resource)
   const operationIds = { patch: `update${one}`, put: `put${one}` }
   const changes = recordBody(`Update${one}Body`, resource, validator.update)
@@ -71,18 +64,16 @@ export function addUpdateRoutes<M extends Model, Who extends SignedIn>(
       body: changes,
       responses: { 200: changed },
       async handle(c, { params, body, reply }) {
-        const row = await repository(await callerOf(resource, c)).update(params.id, body)
+        const { records } = await callerOf(resource, c)
+        const row = await records.update(params.id, body)
         return reply(200, { data: await presenter.present(row, presenterContext(c)) })
       },
     })
   }
 }
 
-export function addDeleteRoute<M extends Model, Who extends SignedIn>(
-  routes: Routes,
-  resource: Resource<M, Who>,
-): void {
-  const { path, model, repository } = resource
+export function addDeleteRoute<M extends Model>(routes: Routes, resource: Resource<M>): void {
+  const { path, model } = resource
   const { one, tags } = namesOf(resource)
 
   addRoute(routes, 'delete', `${path}/{id}`, {
@@ -91,7 +82,8 @@ export function addDeleteRoute<M extends Model, Who extends SignedIn>(
     summary: `Delete one ${model.name}`,
     responses: { 204: emptyAnswer('Deleted') },
     async handle(c, { params, reply }) {
-      await repository(await callerOf(resource, c)).delete(params.id)
+      const { records } = await callerOf(resource, c)
+      await records.delete(params.id)
       return reply(204, null)
     },
   })

@@ -1,12 +1,14 @@
 import { z } from 'zod'
 import { type Binding, presenterContext } from '../../http/context.ts'
-import { jsonAnswer } from '../../http/openapi/answers.ts'
+import { emptyAnswer, jsonAnswer } from '../../http/openapi/answers.ts'
 import { queryParameter } from '../../http/query/parameters.ts'
 import { addRoute, type Routes } from '../../http/routes.ts'
+import { capitalized } from '../../lib/strings.ts'
+import { RENDITIONS } from '../../media/object-paths.ts'
 import { imageBytes } from '../images/image-bytes.ts'
 import { type PhotoPresenter, photoEnvelope } from '../photo-presenter.ts'
 import type { PhotoRepository } from '../photo-repository.ts'
-import { uploadIn } from './upload-request.ts'
+import { uploadBody, uploadIn } from './upload-request.ts'
 
 const text = z.string().optional()
 
@@ -22,7 +24,8 @@ const form = z
   })
   .meta({ id: 'UploadPhotoForm' })
 
-export function addUploadRoute(
+/** The upload of a photo, and of its renditions. */
+export function addUploadRoutes(
   routes: Routes,
   photos: Binding<PhotoRepository>,
   presenter: PhotoPresenter,
@@ -68,4 +71,24 @@ export function addUploadRoute(
       return reply(duplicate ? 200 : 201, { data }, { Location: `/api/photos/${photo.id}` })
     },
   })
+
+  for (const rendition of RENDITIONS) {
+    addRoute(routes, 'put', `/api/photos/{id}/${rendition}`, {
+      tags: ['Photos'],
+      operationId: `setPhoto${capitalized(rendition)}`,
+      summary: `Supply a photo's ${rendition}`,
+      description:
+        'An upright JPEG or WebP of up to 2 MB, and no larger than 1600 pixels a side for a ' +
+        'preview or 400 for a thumbnail. This is how a video gets its poster.',
+      body: {
+        content: { 'application/octet-stream': { schema: imageBytes } },
+        read: (c) => uploadBody(c.req.raw, c.get('body')),
+      },
+      responses: { 204: emptyAnswer('It is stored, without its metadata') },
+      async handle(c, { params, body, reply }) {
+        await photos(c.get('caller')).setRendition(params.id, rendition, body)
+        return reply(204, null)
+      },
+    })
+  }
 }
