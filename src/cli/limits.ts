@@ -1,5 +1,6 @@
 import type { Command } from 'commander'
 import type { Settings } from '../config/settings.ts'
+import { printableJson } from '../lib/inert-text.ts'
 import type { RateLimiter } from '../limits/rate-limiter.ts'
 import type { LimitDescription } from '../plans/describe-limits.ts'
 import { dataOption, readLocalStack } from './local-stack.ts'
@@ -53,7 +54,7 @@ async function reset(settings: Settings, user: string): Promise<void> {
   const { LIMITABLE_METHODS } = await import('../container.ts')
 
   await withLimiter(settings, (limiter) => limiter.reset(user, LIMITABLE_METHODS))
-  console.log(`Reset the limits of ${JSON.stringify(user)} at ${settings.UPSTASH_REDIS_REST_URL}`)
+  console.log(`Reset the limits of ${printableJson(user)} at ${settings.UPSTASH_REDIS_REST_URL}`)
 }
 
 /** Redis alone, with no fallback: an operator must see an outage, not an empty count. */

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { Command } from 'commander'
+import { printable } from '../lib/inert-text.ts'
 import { registerDeploy } from './deploy/command.ts'
 import { describeError } from './describe-error.ts'
 import { registerDev } from './dev/command.ts'
@@ -37,6 +38,8 @@ registerGenerator(program)
 try {
   await program.parseAsync()
 } catch (error) {
-  console.error(`fstop: ${describeError(error)}`)
+  // A message may quote a user's text.
+  const lines = describeError(error).split(/\r?\n/).map(printable)
+  console.error(`fstop: ${lines.join('\n')}`)
   process.exitCode = 1
 }

@@ -35,7 +35,7 @@ export interface Earlier {
   readonly note: R2Object | null
 }
 
-export function originOf(object: R2Object | null): Origin {
+export function originIn(object: R2Object | null): Origin {
   return object?.customMetadata ?? {}
 }
 
@@ -44,21 +44,21 @@ export function ageOf(object: R2Object | null): number {
 }
 
 export function isStripped(rendition: R2Object): boolean {
-  const { supplied, stripped } = originOf(rendition)
+  const { supplied, stripped } = originIn(rendition)
   return Boolean(supplied ?? stripped)
 }
 
 export function hasExpired(object: R2Object | null): boolean {
-  return originOf(object).temporary !== undefined && ageOf(object) >= TEMPORARY_LIFETIME_MS
+  return originIn(object).temporary !== undefined && ageOf(object) >= TEMPORARY_LIFETIME_MS
 }
 
 export function previewsTried({ made, note }: Earlier): number {
-  return Math.max(Number(originOf(made).tries ?? 0), Number(originOf(note).tries ?? 0))
+  return Math.max(Number(originIn(made).tries ?? 0), Number(originIn(note).tries ?? 0))
 }
 
 /** Whether Images may be asked again, now that this is the supplied preview. */
 export function mayTryAgain({ made, note }: Earlier, preview: R2Object | null): boolean {
-  const noted = originOf(note)
+  const noted = originIn(note)
   const isAboutThis = noted.version === NOTE_VERSION && noted.preview === preview?.etag
   if (isAboutThis && ageOf(note) < NOTE_LIFETIME_MS && !hasExpired(note)) return false
 

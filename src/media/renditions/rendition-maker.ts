@@ -14,7 +14,7 @@ import {
   mayTryAgain,
   NOTE_VERSION,
   type Origin,
-  originOf,
+  originIn,
   previewsTried,
 } from './origin.ts'
 import {
@@ -64,7 +64,7 @@ export class RenditionMaker {
 
   /** Whether a stored rendition may be served as it is. Throws `not_found` if its photo is gone. */
   async mayServe(id: string, kept: R2Object, audience: Audience): Promise<boolean> {
-    if (originOf(kept).stale || hasExpired(kept) || !isStripped(kept)) return false
+    if (originIn(kept).stale || hasExpired(kept) || !isStripped(kept)) return false
 
     // A deletion misses a rendition that is written just then, so a young one needs a look at its
     // original. An old one has no link left. For a guest, Postgres has just found the photo.
@@ -72,7 +72,7 @@ export class RenditionMaker {
     if (isOld || audience === 'guests' || this.#checked.has(kept.version)) return true
 
     present(await this.#head(originalPath(id)))
-    if (await this.#hasNewerPreview(id, originOf(kept))) return false
+    if (await this.#hasNewerPreview(id, originIn(kept))) return false
 
     this.#checked.set(kept.version, true)
     return true
@@ -91,7 +91,7 @@ export class RenditionMaker {
       ])
       const made = found && !isStripped(found) ? await this.#rewrite(path) : found
 
-      if (made && !hasExpired(made) && !(await this.#hasNewerPreview(id, originOf(made)))) return
+      if (made && !hasExpired(made) && !(await this.#hasNewerPreview(id, originIn(made)))) return
       if (preview === null && isVideo(original.httpMetadata?.contentType ?? '')) throw noPoster(id)
 
       try {
@@ -112,7 +112,7 @@ export class RenditionMaker {
     const { preview } = photo
     const { made, note } = earlier
     if (!mayTryAgain(earlier, preview)) {
-      throw new NoRenditionError(originOf(note).reason ?? 'cannot be decoded')
+      throw new NoRenditionError(originIn(note).reason ?? 'cannot be decoded')
     }
 
     const originAfter = ({ isTemporary }: { isTemporary: boolean }): Origin => ({
@@ -163,7 +163,7 @@ export class RenditionMaker {
   /** The mark spares every other thumbnail a look at its preview each time that it is served. */
   async #markThumbnailStale(id: string): Promise<void> {
     const path = renditionPath(id, 'thumbnail')
-    const { preview, stale } = originOf(await this.#head(path))
+    const { preview, stale } = originIn(await this.#head(path))
     if (preview && !stale) await this.#rewrite(path, { stale: 'true' })
   }
 
@@ -171,12 +171,12 @@ export class RenditionMaker {
   async #rewrite(path: string, marks: Origin = {}): Promise<R2Object | null> {
     await this.#storage(async (bucket) => {
       const made = await bucket.get(path)
-      if (made === null || originOf(made).supplied) return made?.body.cancel()
+      if (made === null || originIn(made).supplied) return made?.body.cancel()
 
       const image = bareImage(await made.bytes())
       if (image === null) throw new Error(`${path} is damaged. Delete it to have it made again.`)
 
-      const options = optionsFor(image, { ...originOf(made), ...marks })
+      const options = optionsFor(image, { ...originIn(made), ...marks })
       await bucket.put(path, image.bytes, { ...options, onlyIf: { etagMatches: made.etag } })
     })
     return this.#head(path)
@@ -192,7 +192,7 @@ export class RenditionMaker {
 
   async #suppliedPreview(id: string): Promise<R2Object | null> {
     const preview = await this.#head(renditionPath(id, 'preview'))
-    return originOf(preview).supplied ? preview : null
+    return originIn(preview).supplied ? preview : null
   }
 
   #head(path: string): Promise<R2Object | null> {
