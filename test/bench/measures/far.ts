@@ -10,8 +10,10 @@ const [smallPhoto, photo] = [uploadsOf(2000), uploadsOf(PHOTO_BYTES)]
 
 /** Before each sample, so that nothing lingers from the one before. */
 const REST_MS = 1100
+/** Each round starts this much later in the neighbour's loop, so that the two are not in step. */
+const STAGGER_MS = 300
 /** How long the neighbour looks at a grid before opening the next. */
-const LOOK_MS = 500
+const LOOK_MS = 1500
 
 export async function* far({ stack, bundles }) {
   const deploy = (profile) => deployment(stack, bundles.fstop, profile)
@@ -29,7 +31,7 @@ async function* ordinaryUse({ signUp, stop }) {
     await user.openGrid()
   }
 
-  // A thumbnail that is new to the isolate costs more, so the uploads go to other accounts.
+  // The uploads go to other accounts, so that the grids keep thumbnails that exist.
   const [annsBackup, bobsBackup] = await Promise.all([signUp('ann-2'), signUp('bob-2')])
   const results = await aloneAndBeside({
     rounds: 7,
@@ -78,7 +80,7 @@ async function* deletions({ signUp, stop, profile }, count) {
   const nextName = rotation(ownersNamed('tidy', 100))
 
   yield* await aloneAndBeside({
-    rounds: count > 15 ? 1 : 5,
+    rounds: count > 15 ? 1 : 3,
     neighbour: [bob.list],
     async steps() {
       const user = await signUp(nextName(), count + 50)
@@ -101,9 +103,10 @@ async function aloneAndBeside({ rounds, neighbour, steps }) {
   for (let round = 0; round < rounds; round++) {
     for (const name of round % 2 === 0 ? order : order.toReversed()) {
       const ready = await steps()
-      await sleep(REST_MS)
-
-      const timeSteps = () => mapInTurn(ready, millisecondsOf)
+      async function timeSteps() {
+        await sleep(REST_MS + round * STAGGER_MS)
+        return mapInTurn(ready, millisecondsOf)
+      }
       samples[name].push(await whileRepeating(name === 'beside' ? neighbour : [], timeSteps))
     }
   }
