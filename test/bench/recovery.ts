@@ -14,7 +14,8 @@ const ADMIN_TOKEN = randomBytes(32).toString('hex')
 
 await withStack(async (stack) => {
   const bundle = await bundleWorker(stack.folder, 'test/bench/harness/filling-worker.ts')
-  const { client, liveBytes } = await startInspected(stack, bundle, { vars: { ADMIN_TOKEN } })
+  const options = { vars: { ADMIN_TOKEN }, isBucketMarked: false }
+  const { client, liveBytes } = await startInspected(stack, bundle, options)
 
   for (const owner of ownersNamed('user', USERS)) {
     const path = `/fill?owner=${owner}&count=${PHOTOS_EACH}`

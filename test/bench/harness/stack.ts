@@ -10,6 +10,7 @@ import { serveGateway } from '../../../src/cli/stack/gateway.ts'
 import { neonGateway } from '../../../src/cli/stack/neon-gateway.ts'
 import { startRedis } from '../../../src/cli/stack/redis.ts'
 import { upstashGateway } from '../../../src/cli/stack/upstash-gateway.ts'
+import { INSTALLATION_PATH } from '../../../src/media/object-paths.ts'
 import { readWorkerOptions } from '../../support/bundle.ts'
 import { createDatabase, startCluster } from '../../support/cluster.ts'
 import { startPhoneLink } from '../../support/phone-link.ts'
@@ -71,7 +72,9 @@ async function startStack(cleanups) {
    * Runs a bundle on bare Miniflare, with a bucket of its own and the deployed flood guard. A `profile`
    * from far.ts puts its services at a distance.
    */
-  async function startWorker(bundle, { vars, profile, inspectorPort, onLog = printErrors } = {}) {
+  async function startWorker(bundle, options = {}) {
+    const { vars, profile, inspectorPort, onLog = printErrors } = options
+    const { isBucketMarked = !vars?.DATABASE_URL } = options
     const workerOptions = { ...(await readWorkerOptions()), inspectorPort }
     const { miniflare, url } = await startRuntime({
       bundle,
@@ -87,6 +90,12 @@ async function startStack(cleanups) {
     const running = cleanups.use(new AsyncDisposableStack())
     running.defer(() => miniflare.dispose())
     running.defer(() => client.close())
+
+    // Several Workers share the first database, and each stores photos only in a bucket with its mark.
+    if (isBucketMarked) {
+      const [{ id }] = await database.sql('select id from installation')
+      await (await miniflare.getR2Bucket('PHOTOS')).put(INSTALLATION_PATH, id)
+    }
 
     return {
       url,
