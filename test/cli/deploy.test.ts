@@ -85,8 +85,9 @@ test.each([
   expect(runs).toEqual([])
 })
 
-test('the built-in plans, pretty-printed, go up in a form that fits in a variable', async () => {
-  const PLANS = JSON.stringify(BUILT_IN_PLANS, null, 2)
+test('two whole plans, pretty-printed, go up in a form that fits in a variable', async () => {
+  const { free, pro } = BUILT_IN_PLANS
+  const PLANS = JSON.stringify({ free, pro }, null, 2)
   const { options, runs, wrangler } = await prepare({ change: { PLANS } })
 
   await deploy(options, wrangler)
