@@ -67,6 +67,17 @@ export class ValidationError extends DomainError {
   }
 }
 
+/** A record would clash with another, in these fields. */
+export class ConflictError extends DomainError {
+  override readonly name: string = 'ConflictError'
+  readonly errors: readonly FieldError[]
+
+  constructor(message: string, errors: readonly FieldError[]) {
+    super('conflict', message)
+    this.errors = errors
+  }
+}
+
 /** A request's body was not read to its end. `rateLimited` charges only the bytes that arrived. */
 export class IncompleteBodyError extends DomainError {
   override readonly name: string = 'IncompleteBodyError'

@@ -1,6 +1,12 @@
 import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import { FloodError } from '../auth/flood-guard.ts'
-import { DomainError, type ErrorCode, UnavailableError, ValidationError } from '../errors.ts'
+import {
+  ConflictError,
+  DomainError,
+  type ErrorCode,
+  UnavailableError,
+  ValidationError,
+} from '../errors.ts'
 import { RateLimitError } from '../limits/rate-limit-error.ts'
 import { LIMIT_PROBLEM_TYPE, rateLimitResponse } from '../limits/rate-limit-response.ts'
 import type { HttpContext } from './context.ts'
@@ -113,7 +119,9 @@ function masked(): DomainError {
 }
 
 function extensionsOf(error: DomainError): Partial<Problem> {
-  if (error instanceof ValidationError) return { errors: error.errors }
+  if (error instanceof ValidationError || error instanceof ConflictError) {
+    return { errors: error.errors }
+  }
   if (error instanceof UnavailableError) return { retryAfter: error.retryAfter }
   if (error instanceof RateLimitError || error instanceof FloodError) {
     const { method, retryAfter, violated } = error

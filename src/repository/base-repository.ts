@@ -4,7 +4,6 @@ import { type AnyCondition, type Condition, type Criterion, equalTo } from './cr
 import {
   type Changes,
   type Column,
-  columnOf,
   columnsOf,
   deletesSoftly,
   type Model,
@@ -12,7 +11,7 @@ import {
   type Row,
 } from './model.ts'
 import { readPage } from './pagination.ts'
-import { conditionOf, orderOf } from './query.ts'
+import { conditionOf, orderOf, writable } from './query.ts'
 import type {
   Loaded,
   Page,
@@ -138,11 +137,8 @@ export class BaseRepository<M extends Model, S extends Store = Store>
 
   /** The fillable fields among `values`; anything else is dropped, whatever its type claimed. */
   protected fillable(values: AnyRow): AnyRow {
-    const { fillable, table } = this.model
-    const given = fillable.filter((name) => values[name] !== undefined)
-    return Object.fromEntries(
-      given.map((name) => [name, storable(columnOf(table, name), values[name])]),
-    )
+    const given = this.model.fillable.filter((name) => values[name] !== undefined)
+    return Object.fromEntries(given.map((name) => [name, writable(this.model, name, values[name])]))
   }
 
   /** Links or unlinks two of the owner's records. Returns false if either is not there. */

@@ -1,11 +1,11 @@
 import { customType, type PgColumn } from 'drizzle-orm/pg-core'
 import { NIL } from 'uuid'
-import { cleanText } from '../lib/strings.ts'
 import { cleanJson } from './text.ts'
+import { type ColumnKind, typeOf } from './types/column-types.ts'
 
 /**
- * A column for a moment in time, read as a `Date`. It keeps only milliseconds, as `Date` does: with
- * Postgres's microseconds, a cursor would skip rows.
+ * A column for a moment in time, read as a `Date`. It keeps only milliseconds, as `Date` does, so
+ * what a row shows is exactly what is stored.
  *
  * @example
  * const createdAt = instant('created_at').notNull().default(sql`now()`)
@@ -37,16 +37,8 @@ export function isOwnTimeType(column: PgColumn): boolean {
   return mapFrom === toDate || mapFrom === withT
 }
 
-export type ColumnKind = 'text' | 'uuid' | 'number' | 'boolean' | 'instant' | 'wallClock' | 'json'
-
 export function kindOf(column: PgColumn): ColumnKind {
-  const type = column.getSQLType()
-
-  if (type === 'uuid') return 'uuid'
-  if (type.startsWith('timestamp')) return type.endsWith('time zone') ? 'instant' : 'wallClock'
-  if (column.dataType === 'string') return 'text'
-  if (column.dataType === 'number' || column.dataType === 'boolean') return column.dataType
-  return 'json'
+  return typeOf(column).kind
 }
 
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i
@@ -57,10 +49,6 @@ export function isUuid(text: string): boolean {
 
 /** The value as its column would hold it. A malformed id becomes one that no row has. */
 export function storable(column: PgColumn, value: unknown): unknown {
-  const kind = kindOf(column)
-
-  if (kind === 'json') return cleanJson(value)
-  if (typeof value !== 'string') return value
-  if (kind === 'uuid') return isUuid(value) ? value.toLowerCase() : NIL
-  return cleanText(value)
+  if (typeof value !== 'string' || kindOf(column) !== 'uuid') return cleanJson(value)
+  return isUuid(value) ? value.toLowerCase() : NIL
 }

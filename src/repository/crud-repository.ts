@@ -1,6 +1,6 @@
 import { BaseRepository, type RepositoryOptions } from './base-repository.ts'
 import { equalTo } from './criteria.ts'
-import type { Changes, Model, NewValues, Row } from './model.ts'
+import { type Changes, columnOf, type Model, type NewValues, type Row } from './model.ts'
 import type { Repository } from './repository.ts'
 import type { Store } from './store.ts'
 
@@ -40,6 +40,21 @@ export class CrudRepository<M extends Model, S extends Store = Store>
     const [existing] = (await matching.paginate({ limit: 1 })).rows
 
     if (existing) return this.update(String(existing.id), values)
+
+    for (const [name, value] of Object.entries(match))
+      checkCanMatch(this.model, this.store, name, value)
     return this.create({ ...match, ...values } as NewValues<M>)
   }
+}
+
+/** If the new record did not match, each further call would make another. */
+function checkCanMatch(model: Model, store: Store, name: string, value: unknown): void {
+  if (model.fillable.includes(name) && value !== undefined) return
+
+  const column = columnOf(model.table, name)
+  const unwritten = column.hasDefault ? column.default : null
+  if ((value ?? null) === (name === model.owner ? store.ownerId : unwritten)) return
+
+  const cause = `updateOrCreate cannot write ${model.name}.${name}, so its record would not match.`
+  throw new TypeError(`${cause} Make that column fillable and give it a value, or match another.`)
 }

@@ -1,8 +1,9 @@
 import { getTableColumns, getTableName } from 'drizzle-orm'
 import type { PgColumn, PgTable } from 'drizzle-orm/pg-core'
 import type { ColumnName, ModelTable, Relation } from './relation.ts'
-
 import { FOLDED, KEYS, SORTED } from './text.ts'
+import { typeOf, type Use } from './types/column-types.ts'
+import { allows, misuse, useOf } from './types/uses.ts'
 
 export type { ModelTable }
 
@@ -58,6 +59,7 @@ type ManagedColumn = 'id' | 'ownerId' | 'createdAt' | 'updatedAt' | 'deletedAt'
 
 /**
  * Describes a table to the repositories. It needs `id`, `ownerId`, `createdAt` and `updatedAt`.
+ * It throws a `TypeError` if a column's type cannot be searched or sorted as declared.
  *
  * @example
  * const noteModel = defineModel({
@@ -73,13 +75,35 @@ export function defineModel<
   Fillable extends Exclude<ColumnName<Table>, ManagedColumn> = never,
   Related extends Relations = Record<never, Relation>,
 >(definition: ModelDefinition<Table, Fillable, Related>): Model<Table, Fillable, Related> {
-  return {
+  const model = {
     owner: 'ownerId',
     relations: {} as Related,
     searchable: {},
     sortable: [],
     includable: [],
     ...definition,
+  }
+  checkUses(model)
+  return model
+}
+
+function checkUses(model: Model): void {
+  const { table, sortable, sortsBy, searchable, alsoInWords = [] } = model
+
+  function check(name: string, use: Use, place: string): void {
+    const column = columnOf(table, name)
+    // A search for words looks into a list too. Otherwise a request cannot write such a value.
+    const isAllowed =
+      typeOf(column).kind === 'json'
+        ? use === 'like' && column.getSQLType().endsWith(']')
+        : allows(column, use)
+    if (!isAllowed) throw misuse(`${model.name}.${name}`, column, use, place)
+  }
+
+  for (const name of sortable) check(sortsBy?.[name] ?? name, 'order', 'sortable')
+  for (const name of alsoInWords) check(name, 'like', 'alsoInWords')
+  for (const [name, operator = '='] of Object.entries(searchable)) {
+    check(name, useOf(operator), 'searchable')
   }
 }
 

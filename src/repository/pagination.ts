@@ -2,7 +2,7 @@ import { DomainError } from '../errors.ts'
 import { cursorAt, positionOf } from './cursor.ts'
 import type { Model } from './model.ts'
 import { DEFAULT_PER_PAGE, type Page, type PageOptions } from './repository.ts'
-import type { AnyRow, Selection, Store } from './store.ts'
+import { type AnyRow, KEY_TEXTS, type Selection, type Store } from './store.ts'
 
 type Paging = Pick<PageOptions<Model>, 'limit' | 'cursor' | 'page'>
 
@@ -32,6 +32,7 @@ export async function readPage(
 
     for (const row of rows) {
       for (const name of cursorColumns) delete row[name]
+      delete row[KEY_TEXTS]
     }
     return { rows, perPage, nextCursor }
   }

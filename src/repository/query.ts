@@ -1,5 +1,6 @@
+import { NIL } from 'uuid'
 import { cleanText } from '../lib/strings.ts'
-import { storable } from './columns.ts'
+import { kindOf, storable } from './columns.ts'
 import {
   type AnyComparison,
   type AnyCondition,
@@ -8,6 +9,7 @@ import {
   type Sort,
 } from './criteria.ts'
 import { columnOf, deletesSoftly, type Model } from './model.ts'
+import { parentsIn } from './relation.ts'
 
 const NEWEST_FIRST: Sort = ['createdAt', 'desc']
 
@@ -40,6 +42,13 @@ export function orderOf<M extends Model>(
   return order.filter(([name], index) => order.findIndex(([other]) => other === name) === index)
 }
 
+/** A value to write. A malformed UUID is left for the store to refuse, unless it names a parent. */
+export function writable(model: Model, name: string, value: unknown): unknown {
+  const stored = storable(columnOf(model.table, name), value)
+  if (stored !== NIL || parentsIn(model.relations, { [name]: value }).length > 0) return stored
+  return cleanText(String(value))
+}
+
 function withStorableValues(model: Model, condition: AnyCondition): AnyCondition {
   if (isComparison(condition)) {
     const [name, operator, operand] = condition
@@ -62,12 +71,14 @@ function withStorableValues(model: Model, condition: AnyCondition): AnyCondition
 function withSameDays(model: Model, comparison: AnyComparison): AnyCondition {
   const [name, operator, operand] = comparison
   const sortColumn = model.sortsBy?.[name]
+  if (!sortColumn || kindOf(columnOf(model.table, name)) !== 'wallClock') return comparison
+
   const days = [operand].flat().map((value) => String(value).slice(0, 10))
-  if (!sortColumn || operator === '!=' || operand === null || days.length === 0) return comparison
+  if (operator === '!=' || operand === null || days.length === 0) return comparison
 
   days.sort()
   const from: AnyComparison = [sortColumn, '>=', `${days[0]}T00:00:00`]
-  const to: AnyComparison = [sortColumn, '<=', `${days.at(-1)}T23:59:59`]
+  const to: AnyComparison = [sortColumn, '<=', `${days.at(-1)}T23:59:59.999999`]
   if (operator.startsWith('<')) return { and: [comparison, to] }
   return { and: operator.startsWith('>') ? [comparison, from] : [comparison, from, to] }
 }

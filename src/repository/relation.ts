@@ -127,7 +127,8 @@ export function noSuchParent({ to }: Relation): ValidationError {
   return new ValidationError([{ field: to, message: 'must be the id of one of your records' }])
 }
 
-function fieldOf(column: PgColumn): string {
+/** A column's name in code, from its name in SQL. */
+export function fieldOf(column: Pick<PgColumn, 'table' | 'name'>): string {
   const columns = Object.entries(getTableColumns(column.table))
   return columns.find(([, candidate]) => candidate.name === column.name)?.[0] ?? column.name
 }

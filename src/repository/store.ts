@@ -7,6 +7,15 @@ export type AnyRow = Record<string, unknown>
 /** Written to a time column, it stands for the store's own clock. */
 export const NOW: unique symbol = Symbol('now')
 
+/** A place in an order: one value for each key. */
+export interface SortPosition extends ReadonlyArray<unknown> {
+  /** The database's own text of each value, which may have more digits than a `Date` or a number. */
+  readonly texts?: readonly (string | null)[]
+}
+
+/** Under this name, a store may give each row of a page such texts, for the keys that need them. */
+export const KEY_TEXTS = 'key texts'
+
 export interface Selection {
   readonly where: AnyCondition
   readonly columns: readonly string[]
@@ -14,8 +23,8 @@ export interface Selection {
   readonly withCount: readonly string[]
   /** A total order. Nulls come last in either direction. */
   readonly order: readonly Sort[]
-  /** Start after this position: one value for each key of `order`. */
-  readonly after?: readonly unknown[]
+  /** Start after this position in `order`. */
+  readonly after?: SortPosition
   readonly offset?: number
   readonly limit?: number
 }
@@ -49,7 +58,7 @@ export interface Store {
   selectAndCount(model: Model, selection: Selection): Promise<[AnyRow[], number]>
   count(model: Model, where: AnyCondition): Promise<number>
   /**
-   * Throws `conflict` if `values.id` is taken, and `quota_exceeded` if the owner has `quota` rows
+   * Throws `conflict` if a unique value is taken, and `quota_exceeded` if the owner has `quota` rows
    * already, trashed ones included.
    */
   insert(model: Model, values: AnyRow, quota?: number): Promise<AnyRow>

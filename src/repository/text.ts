@@ -4,10 +4,16 @@ import { cleanText } from '../lib/strings.ts'
 export function cleanJson(value: unknown): unknown {
   if (typeof value === 'string') return cleanText(value)
   if (Array.isArray(value)) return value.map(cleanJson)
-  if (value === null || typeof value !== 'object') return value
+  if (!isPlainObject(value)) return value
 
   const entries = Object.entries(value).map(([key, item]) => [cleanText(key), cleanJson(item)])
   return Object.fromEntries(entries)
+}
+
+/** Not a `Date`, bytes or another class's instance, which would not survive being taken apart. */
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (value === null || typeof value !== 'object') return false
+  return [Object.prototype, null].includes(Object.getPrototypeOf(value))
 }
 
 /**

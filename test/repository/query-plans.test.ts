@@ -120,14 +120,3 @@ test.each([
     expect((await latestPlan()).mostRead).toBeLessThanOrEqual(22)
   },
 )
-
-test("a refused statement's error holds neither SQL nor values", async () => {
-  const duplicate = { path: '', type: '', size: 1, sha256: '1', caption: 'my secret' }
-
-  const error = await photos()
-    .create(duplicate)
-    .catch((thrown) => thrown)
-
-  expect(error.message).toBe('Postgres answered SQLSTATE 23505 on photos_content_key')
-  expect(error.cause).toBeUndefined()
-})

@@ -5,7 +5,7 @@ import { type AnyComparison, type AnyCondition, isComparison, type Ordering } fr
 import { columnOf, type Model, relationOf, wordFieldsOf } from '../model.ts'
 import { hasTrigram, pairIn, withoutLeadingAccents } from '../text.ts'
 import { allOf, anyOf, isAnyOf, listOf, operand, sortKey } from './expressions.ts'
-import { fold, keysOf, plain, searchedForm, storedWords, wordsIn } from './folded-text.ts'
+import { asText, fold, keysOf, plain, searchedForm, storedWords, wordsIn } from './folded-text.ts'
 
 /** A condition as SQL. Every group is bracketed, and every value is a parameter. */
 export function conditionSql(model: Model, condition: AnyCondition): SQL {
@@ -100,38 +100,64 @@ function storedWordsOf(model: Model): SQL | undefined {
 function computedWordsOf(model: Model): SQL {
   const texts = wordFieldsOf(model).all.map((name) => columnOf(model.table, name))
   return wordsIn(
-    texts.map((one) => (kindOf(one) === 'text' ? one : sql`array_to_string(${one}, chr(10))`)),
+    texts.map((one) =>
+      kindOf(one) === 'json' ? sql`array_to_string(${one}, chr(10))` : asText(one),
+    ),
   )
 }
 
 function comparisonSql(column: PgColumn, [, operator, value]: AnyComparison): SQL {
+  const first = (one: unknown): SQL => operand(column, one)
+  const last = (one: unknown): SQL => lastMicrosecond(column, one) ?? first(one)
+  const between = (from: unknown, to: unknown): SQL =>
+    allOf([ordered(column, '>=', first(from)), ordered(column, '<=', last(to))])
+
   switch (operator) {
     case '=':
-      return value === null ? sql`${column} is null` : sql`${column} = ${operand(column, value)}`
+      if (value === null) return sql`${column} is null`
+      return lastMicrosecond(column, value)
+        ? between(value, value)
+        : sql`${column} = ${first(value)}`
     case '!=':
-      return value === null
-        ? sql`${column} is not null`
-        : sql`${column} <> ${operand(column, value)}`
+      if (value === null) return sql`${column} is not null`
+      return lastMicrosecond(column, value)
+        ? sql`not ${between(value, value)}`
+        : sql`${column} <> ${first(value)}`
     case 'in':
       if (value.length === 0) return sql`false`
-      if (kindOf(column) === 'uuid') return isAnyOf(column, value as string[])
-      return sql`${column} in (${listOf(value.map((item) => operand(column, item)))})`
+      if (column.columnType === 'PgUUID') return isAnyOf(column, value as string[])
+      if (lastMicrosecond(column, value[0])) return anyOf(value.map((one) => between(one, one)))
+      return sql`${column} in (${listOf(value.map(first))})`
     case 'between':
-      return allOf([ordered(column, '>=', value[0]), ordered(column, '<=', value[1])])
+      return between(value[0], value[1])
     case 'like':
       return contains(column, [value])
     case 'has':
       return sql`${keysOf(column)} @> array[${plain(sql`${value}`)}]`
-    default:
-      return ordered(column, operator, value)
+    case '<':
+    case '>=':
+      return ordered(column, operator, first(value))
+    case '<=':
+    case '>':
+      return ordered(column, operator, last(value))
   }
+}
+
+/**
+ * Where a column is finer than a `Date`, a `Date` stands for its whole millisecond, so that a row is
+ * found by the time that it shows. This is the end of that millisecond.
+ */
+function lastMicrosecond(column: PgColumn, value: unknown): SQL | undefined {
+  const isFiner = /^timestamp(?!(tz)? ?\([0-3]\))/
+  const time = value instanceof Date && isFiner.test(column.getSQLType()) && value.toJSON()
+  return time ? sql`${time.replace('Z', '999Z')}` : undefined
 }
 
 const ORDERINGS: Record<Ordering, SQL> = { '<': sql`<`, '<=': sql`<=`, '>': sql`>`, '>=': sql`>=` }
 
 /** Compares by sort key, so that `<` and `>` agree with the order of a list. */
-export function ordered(column: PgColumn, operator: Ordering, value: unknown): SQL {
-  return sql`${sortKey(column)} ${ORDERINGS[operator]} ${sortKey(column, operand(column, value))}`
+export function ordered(column: PgColumn, operator: Ordering, value: SQL): SQL {
+  return sql`${sortKey(column)} ${ORDERINGS[operator]} ${sortKey(column, value)}`
 }
 
 /** Whether the column contains any of the terms. */

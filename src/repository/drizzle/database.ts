@@ -101,25 +101,22 @@ function withBounds(
 
 /** SQLSTATEs that tell of the server's condition, not of the statement: a retry may pass. */
 const PASSING_STATE = /^(08|25006|25P04|28|3D|40|53|55P03|57|58)/
-const CANCELLED = '57014'
+
+/** Gives the error that a refused statement stands for, if it knows one. It must quote nothing of it. */
+export type Explain = (error: NeonDbError) => Error | undefined
 
 /**
  * Awaits a query or batch. The drivers' errors quote SQL and parameters, so none is let through:
  * an outage becomes `UnavailableError`, and a refused statement an error with its SQLSTATE alone.
  * Any other error is a bug in building the query or in mapping its rows, and keeps its stack.
- *
- * `ifCancelled` is for a batch that has set itself a shorter time limit than the deadline.
  */
-export async function run<Result>(
-  query: PromiseLike<Result>,
-  ifCancelled?: () => Error,
-): Promise<Result> {
+export async function run<Result>(query: PromiseLike<Result>, explain?: Explain): Promise<Result> {
   try {
     return await query
   } catch (thrown) {
     const error = thrown instanceof DrizzleQueryError ? thrown.cause : thrown
     if (!isFromDriver(error)) throw error
-    throw ifCancelled && error.code === CANCELLED ? ifCancelled() : withoutSql(error)
+    throw explain?.(error) ?? withoutSql(error)
   }
 }
 

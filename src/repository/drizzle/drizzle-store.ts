@@ -15,15 +15,18 @@ import {
   tooManyRecords,
 } from '../store.ts'
 import { conditionSql } from './conditions.ts'
-import { type Database, run } from './database.ts'
+import { type Database, type Explain, run } from './database.ts'
 import { allOf } from './expressions.ts'
 import { linkStatements } from './links.ts'
 import { packingOf } from './packed-rows.ts'
 import { hasMoreThan, type RefusalReason, refuseIf } from './refusals.ts'
 import { limitSearchTime, type Search, searchTooSlow } from './search-time.ts'
 import { type ReadStatement, type Statement, selectSql } from './select.ts'
+import { explainRead, explainWrite, type Write } from './violations.ts'
 
 export type { Statement }
+
+const CANCELLED = '57014'
 
 type Statements = readonly [Statement, ...Statement[]]
 
@@ -70,10 +73,13 @@ export class DrizzleStore implements BulkStore {
     const limitMs = this.#bounds.searchTimeMs
     const limit =
       limitMs && limitSearchTime(model, search, { owned, limitMs, statements: reads.length })
-    if (!limit) return run(this.db.batch(reads))
+    const explain: Explain = (error) => explainRead(model, search, error)
+    if (!limit) return run(this.db.batch(reads), explain)
 
     const batch = this.db.batch([this.db.execute(limit), ...reads])
-    const [, ...results] = await run(batch, () => searchTooSlow(limitMs))
+    const [, ...results] = await run(batch, (error) =>
+      error.code === CANCELLED ? searchTooSlow(limitMs) : explain(error),
+    )
     return results as BatchResponse<Reads>
   }
 
@@ -81,7 +87,10 @@ export class DrizzleStore implements BulkStore {
    * Runs the statements as one transaction, in one round trip, holding the owner's row lock. One
    * owner's writes thus commit one after another, which keeps quotas and the change feed exact.
    */
-  async write<const Writes extends Statements>(writes: Writes): Promise<BatchResponse<Writes>> {
+  async write<const Writes extends Statements>(
+    writes: Writes,
+    explain?: Explain,
+  ): Promise<BatchResponse<Writes>> {
     const lockOwner = this.db
       .insert(this.#owners)
       .values({ id: this.ownerId })
@@ -92,7 +101,7 @@ export class DrizzleStore implements BulkStore {
         setWhere: sql`false`,
       })
 
-    const [, ...results] = await run(this.db.batch([lockOwner, ...writes]))
+    const [, ...results] = await run(this.db.batch([lockOwner, ...writes]), explain)
     return results as BatchResponse<Writes>
   }
 
@@ -132,7 +141,11 @@ export class DrizzleStore implements BulkStore {
       ...(quota === undefined ? [] : [this.#checkRecords(model, quota)]),
     ]
 
-    const [inserted] = await this.#writeChecked(checks, insert.returning(columnsOf(table)))
+    const [inserted] = await this.#writeChecked(
+      checks,
+      insert.returning(columnsOf(table)),
+      this.#explaining(model, { values }),
+    )
     return inserted as AnyRow
   }
 
@@ -148,11 +161,13 @@ export class DrizzleStore implements BulkStore {
     return this.#writeChecked(
       this.#checkParents(model, values, sql`exists (select from ${model.table} where ${matching})`),
       update.where(matching).returning(columnsOf(model.table)),
+      this.#explaining(model, { where, values }),
     )
   }
 
   async delete(model: Model, where: AnyCondition): Promise<number> {
-    const [result] = await this.write([this.db.delete(model.table).where(this.where(model, where))])
+    const remove = this.db.delete(model.table).where(this.where(model, where))
+    const [result] = await this.write([remove], this.#explaining(model, { where }))
     return result.rowCount
   }
 
@@ -165,16 +180,27 @@ export class DrizzleStore implements BulkStore {
     const scope = { ownerId: this.ownerId, where: this.where(model, changes.where), quota }
     const [find, ...change] = linkStatements(model, changes, scope)
 
-    const [{ rows }] = await this.write([
-      this.db.execute<{ ids: string[] }>(find),
-      ...change.map((statement) => this.db.execute(statement)),
-    ])
+    const [{ rows }] = await this.write(
+      [
+        this.db.execute<{ ids: string[] }>(find),
+        ...change.map((statement) => this.db.execute(statement)),
+      ],
+      this.#explaining(model, {}),
+    )
     return rows[0]?.ids ?? null
   }
 
-  async #writeChecked(checks: readonly Statement[], write: Statement): Promise<AnyRow[]> {
-    const results = await this.write([...checks, write] as unknown as Statements)
+  async #writeChecked(
+    checks: readonly Statement[],
+    write: Statement,
+    explain: Explain,
+  ): Promise<AnyRow[]> {
+    const results = await this.write([...checks, write] as unknown as Statements, explain)
     return results.at(-1) as AnyRow[]
+  }
+
+  #explaining(model: Model, write: Write): Explain {
+    return (error) => explainWrite(model, this.#owners, write, error)
   }
 
   #owned(model: Model): SQL {

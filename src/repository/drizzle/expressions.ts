@@ -1,14 +1,23 @@
-import { type SQL, sql } from 'drizzle-orm'
-import type { PgColumn } from 'drizzle-orm/pg-core'
-import { kindOf } from '../columns.ts'
+import { is, type SQL, sql } from 'drizzle-orm'
+import { PgArray, type PgColumn } from 'drizzle-orm/pg-core'
+import { isOwnTimeType, kindOf } from '../columns.ts'
+import { typeOf } from '../types/column-types.ts'
+import { toText } from '../types/values.ts'
 import { sortedForm, sortForm } from './folded-text.ts'
 
 /** A parameter to compare with the column. */
 export function operand(column: PgColumn, value: unknown): SQL {
-  if (kindOf(column) !== 'number') return sql`${sql.param(value, column)}`
+  if (value === null || kindOf(column) === 'json') return sql`${sql.param(value, column)}`
+  return textOperand(column, toText(column, value))
+}
 
-  // Untyped, 1.5 or 1e12 would be refused as input for an integer column.
-  return Number.isSafeInteger(value) ? sql`${value}::bigint` : sql`${value}::float8`
+/** The same, from the database's text of the value. Postgres reads it as the column's own type. */
+export function textOperand(column: PgColumn, text: string): SQL {
+  const value = sql.param(text)
+  if (!typeOf(column).isWhole) return sql`${value}`
+
+  // As an integer, 1.5 or 1e12 would be refused. A `bigint` still uses the column's index.
+  return /^-?\d{1,18}$/.test(text) ? sql`${value}::bigint` : sql`${value}::numeric`
 }
 
 /** What a column, or an operand of it, sorts by. Text sorts alike whatever the server's locale. */
@@ -33,10 +42,18 @@ export function listOf(parts: readonly (SQL | PgColumn)[]): SQL {
 const MAX_ARGUMENTS = 100
 
 export function jsonArrayOf(values: readonly (SQL | PgColumn)[]): SQL {
-  if (values.length <= MAX_ARGUMENTS) return sql`json_build_array(${listOf(values)})`
+  if (values.length <= MAX_ARGUMENTS)
+    return sql`json_build_array(${listOf(values.map(exactInJson))})`
 
   const [first, rest] = [values.slice(0, MAX_ARGUMENTS), values.slice(MAX_ARGUMENTS)]
   return sql`(${jsonArrayOf(first)}::jsonb || ${jsonArrayOf(rest)}::jsonb)::json`
+}
+
+/** JSON would round a long number and reword a time, so those travel as the driver would get them. */
+function exactInJson(value: SQL | PgColumn): SQL | PgColumn {
+  if (!('columnType' in value) || isOwnTimeType(value)) return value
+  if (!/^(bigint|bigserial|int8|numeric|decimal|timestamp)/.test(value.getSQLType())) return value
+  return is(value, PgArray) ? sql`${value}::text[]` : sql`${value}::text`
 }
 
 /** A column without its table, as the column list of an insert needs it. */

@@ -3,6 +3,7 @@
 // and never shows. A table without them still works: its text is then folded on each read.
 import { getTableColumns, type SQL, sql } from 'drizzle-orm'
 import { type IndexBuilder, index, type PgColumn, type PgTable, text } from 'drizzle-orm/pg-core'
+import { kindOf } from '../columns.ts'
 import { FOLDED, KEYS, SORTED, WORDS } from '../text.ts'
 import { totalBytes } from './answer-size.ts'
 
@@ -92,12 +93,17 @@ export function storedWords(table: PgTable): { words: SQL; covered: PgColumn[] }
 /** The plain form of each text in an array. */
 export function keysOf(column: PgColumn): SQL {
   const stored = getTableColumns(column.table)[storedName(column.name, KEYS)]
-  return stored ? sql`${stored}` : sql`array(select plain_text(unnest(${column})))`
+  return stored ? sql`${stored}` : sql`array(select plain_text(unnest(${column}::text[])))`
 }
 
 /** What `like` searches. */
 export function searchedForm(column: PgColumn): SQL {
-  return storedForm(column, FOLDED) ?? fold(column)
+  return storedForm(column, FOLDED) ?? fold(asText(column))
+}
+
+/** Postgres does not take an enum for text by itself. */
+export function asText(column: PgColumn): SQL | PgColumn {
+  return kindOf(column) === 'enum' ? sql`${column}::text` : column
 }
 
 export function sortedForm(column: PgColumn): SQL {

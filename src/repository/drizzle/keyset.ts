@@ -1,18 +1,18 @@
-import { isNotNull, isNull, type SQL, sql } from 'drizzle-orm'
+import { getTableUniqueName, isNotNull, isNull, type SQL, sql } from 'drizzle-orm'
 import type { PgColumn } from 'drizzle-orm/pg-core'
 import { kindOf } from '../columns.ts'
 import { type AnyCondition, type Direction, isComparison, type Sort } from '../criteria.ts'
 import { columnOf, type Model } from '../model.ts'
-import type { Selection } from '../store.ts'
+import type { Selection, SortPosition } from '../store.ts'
 import { hasTrigram, pairIn } from '../text.ts'
 import { ordered } from './conditions.ts'
-import { allOf, anyOf, listOf, operand, sortKey } from './expressions.ts'
+import { allOf, anyOf, listOf, operand, sortKey, textOperand } from './expressions.ts'
 
 interface Key {
   readonly column: PgColumn
   readonly direction: Direction
-  /** The cursor's value for this key; undefined on the first page. */
-  readonly value: unknown
+  /** The cursor's value for this key, or null if that is null or this is the first page. */
+  readonly value: SQL | null
 }
 
 type Keys = readonly [Key, ...Key[]]
@@ -40,6 +40,8 @@ export function pageCondition(
   if (first.column.notNull) {
     const onward = (condition: SQL): SQL => (after ? allOf([condition, seek(keys)]) : condition)
     if (!searchesText(selection.where) || kindOf(first.column) === 'text') return onward(where)
+    // `searchedPage` gives a subquery the table's name, which cannot include a schema.
+    if (!getTableUniqueName(model.table).startsWith('public.')) return onward(where)
 
     return searchedPage(model, keys, {
       where: onward(where),
@@ -56,7 +58,7 @@ export function pageCondition(
   // As an array the ids are looked up one by one; `in` invites a scan of the table.
   const among = (ids: SQL): SQL => sql`${table.id} = any(array(${ids}))`
   const nulls = (onward: SQL[]): SQL => scan([isNull(first.column), ...onward], directed(first))
-  if (first.value === null) return among(nulls([beyond(rest)]))
+  if (after && first.value === null) return among(nulls([beyond(rest)]))
 
   const values = scan([after ? seek(keys) : isNotNull(first.column)], directed(first))
   return among(sql`${values} union all ${nulls([])}`)
@@ -79,12 +81,12 @@ function searchedPage(
 
   const next = sql`select * from ${table} where ${owned} order by ${order} limit ${ROWS_TRIED_IN_ORDER}`
   const near = sql`select array_agg(id) from
-    (select ${table.id} from (${next}) ${table} where ${where} order by ${order} limit ${rows}) near
+    (select ${table.id} as id from (${next}) ${table} where ${where} order by ${order} limit ${rows}) near
     having count(*) = ${rows}`
 
   // `offset 0` keeps the limit from the inner query, which is then planned to find every match.
   const all = sql`select id from
-    (select ${table.id}, ${listOf(keys.map((key, at) => sql`${sortKey(key.column)} as ${keyName(at)}`))}
+    (select ${table.id} as id, ${listOf(keys.map((key, at) => sql`${sortKey(key.column)} as ${keyName(at)}`))}
       from ${table} where ${where} offset 0) matches
     order by ${listOf(keys.map((key, at) => sql`${keyName(at)} ${key.direction === 'desc' ? sql`desc` : sql`asc`} nulls last`))}
     limit ${rows}`
@@ -106,12 +108,14 @@ function searchesText(condition: AnyCondition): boolean {
   return 'words' in condition && condition.words.some((word) => hasTrigram(word) || pairIn(word))
 }
 
-function keysOf(model: Model, order: readonly Sort[], after?: readonly unknown[]): Keys {
-  const keys = order.map(([name, direction], index) => ({
-    column: columnOf(model.table, name),
-    direction,
-    value: after?.[index],
-  }))
+function keysOf(model: Model, order: readonly Sort[], after?: SortPosition): Keys {
+  const keys = order.map(([name, direction], index): Key => {
+    const column = columnOf(model.table, name)
+    const [value, text] = [after?.[index], after?.texts?.[index]]
+
+    if (value == null) return { column, direction, value: null }
+    return { column, direction, value: text ? textOperand(column, text) : operand(column, value) }
+  })
   // An order always holds the id.
   return keys as unknown as Keys
 }
@@ -131,10 +135,13 @@ function seek(keys: Keys): SQL {
 
   if (rest.every((key) => key.direction === direction && key.column.notNull)) {
     const row = listOf(keys.map((key) => sortKey(key.column)))
-    const position = listOf(keys.map((key) => sortKey(key.column, operand(key.column, key.value))))
+    const position = listOf(keys.map((key) => sortKey(key.column, key.value ?? sql`null`)))
     return direction === 'desc' ? sql`(${row}) < (${position})` : sql`(${row}) > (${position})`
   }
-  return allOf([ordered(column, direction === 'desc' ? '<=' : '>=', value), beyond(keys)])
+  return allOf([
+    ordered(column, direction === 'desc' ? '<=' : '>=', value ?? sql`null`),
+    beyond(keys),
+  ])
 }
 
 /** The rows past the cursor: later by the first key, or level with it and later by the rest. */
@@ -145,7 +152,7 @@ function beyond([key, ...rest]: readonly Key[]): SQL {
   if (value === null) return allOf([isNull(column), beyond(rest)])
 
   const later = ordered(column, direction === 'desc' ? '<' : '>', value)
-  const level = sql`${sortKey(column)} = ${sortKey(column, operand(column, value))}`
+  const level = sql`${sortKey(column)} = ${sortKey(column, value)}`
   const nulls = column.notNull ? [] : [isNull(column)]
   return anyOf([later, allOf([level, beyond(rest)]), ...nulls])
 }

@@ -1,9 +1,9 @@
 import { eq, type SQL, sql } from 'drizzle-orm'
-import { columnOf, type Model, relationOf } from '../model.ts'
+import { columnOf, type Model, type ModelTable, relationOf } from '../model.ts'
 import { type LinkChanges, type LinkQuota, tooManyLinks } from '../store.ts'
 import { isAnyOf, listOf, nameOf } from './expressions.ts'
 import { hasMoreThan, refuseIf } from './refusals.ts'
-import { reachable } from './relations.ts'
+import { reachable, renamed } from './relations.ts'
 
 interface Scope {
   readonly ownerId: string
@@ -18,16 +18,19 @@ export function linkStatements(
   { relation, add, remove }: LinkChanges,
   { ownerId, where, quota }: Scope,
 ): [SQL, ...SQL[]] {
-  const { table, pivot, from, to } = relationOf(model, relation)
+  const { table: relatedTable, pivot, from, to } = relationOf(model, relation)
+  // It gets a name of its own, since it can be the model's table.
+  const table = renamed(relatedTable, 'related') as ModelTable
+  const source = sql`${relatedTable} ${table}`
   const names = listOf(['ownerId', from, to].map((name) => nameOf(columnOf(pivot, name))))
 
   const relatedAmong = (ids: readonly string[]): SQL =>
     sql`${reachable(table, ownerId)} and ${isAnyOf(table.id, ids)}`
   const pairs = (ids: readonly string[]): SQL =>
     sql`select ${columnOf(table, 'ownerId')}, ${model.table.id}, ${table.id}
-      from ${model.table}, ${table} where ${where} and ${relatedAmong(ids)}`
+      from ${model.table}, ${source} where ${where} and ${relatedAmong(ids)}`
 
-  const found = sql`select array(select ${table.id}::text from ${table}
+  const found = sql`select array(select ${table.id}::text from ${source}
     where ${relatedAmong([...add, ...remove])}) as ids from ${model.table} where ${where}`
   const unlink = sql`delete from ${pivot} where (${names}) in (${pairs(remove)})`
   const link = sql`insert into ${pivot} (${names}) ${pairs(add)} on conflict do nothing`

@@ -1,6 +1,7 @@
 // Drizzle's work for each cell of an answer is the largest cost of a long list. So the columns whose
 // values JSON holds exactly travel as one array a row, which the runtime parses natively.
 
+import { types } from '@neondatabase/serverless'
 import { type SQL, sql } from 'drizzle-orm'
 import { type PgColumn, PgDialect, type PgTable } from 'drizzle-orm/pg-core'
 import { BoundedMap } from '../../lib/bounded-map.ts'
@@ -20,6 +21,8 @@ export interface Packing {
   /** Turns what those fields gave, and any others, back into a row. */
   unpack(found: AnyRow): AnyRow
 }
+
+const BYTEA_OID = 17
 
 const PACKED = 'packed columns'
 const packings = new WeakMap<PgTable, Map<string, Packing>>()
@@ -62,21 +65,29 @@ export function rowReader(
   const blank = Object.fromEntries(fields.map(([name]) => [name, null]))
   const cells = fields.map(([name, column]) => ({
     name,
-    column: column && !PLAIN_TYPES.includes(column.columnType) ? column : undefined,
+    read: column && !PLAIN_TYPES.includes(column.columnType) ? cellReader(column) : undefined,
   }))
 
   return (values) => {
     const row: AnyRow = { ...blank }
     let index = 0
-    for (const { name, column } of cells) {
+    for (const { name, read } of cells) {
       const value = values[index++]
-      if (value !== null) row[name] = column ? column.mapFromDriverValue(value) : value
+      if (value !== null) row[name] = read ? read(value) : value
     }
     return row
   }
 }
 
-function fitsJson(column: PgColumn): boolean {
+/** JSON holds bytes as text, which the driver would have parsed. */
+function cellReader(column: PgColumn): (value: unknown) => unknown {
+  if (column.getSQLType() !== 'bytea') return (value) => column.mapFromDriverValue(value)
+
+  const parse = types.getTypeParser(BYTEA_OID)
+  return (value) => column.mapFromDriverValue(parse(value))
+}
+
+export function fitsJson(column: PgColumn): boolean {
   const isNumber = column.columnType === 'PgDoublePrecision'
   const isTextList = column.getSQLType() === 'text[]'
   return PLAIN_TYPES.includes(column.columnType) || isNumber || isTextList || isOwnTimeType(column)

@@ -85,7 +85,7 @@ function related(
 const aliases = new WeakMap<PgTable, Map<string, PgTable>>()
 
 /** Each alias is made once, so that what is remembered about a table is found again. */
-function renamed(table: PgTable, name: string): PgTable {
+export function renamed(table: PgTable, name: string): PgTable {
   const known = aliases.get(table) ?? new Map<string, PgTable>()
   const aliased = known.get(name) ?? alias(table, name)
 

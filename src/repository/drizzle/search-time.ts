@@ -5,8 +5,9 @@
 import { getTableColumns, type SQL, sql } from 'drizzle-orm'
 import { DomainError } from '../../errors.ts'
 import { kindOf } from '../columns.ts'
-import { type AnyCondition, isComparison, type Sort } from '../criteria.ts'
+import { type AnyCondition, isComparison } from '../criteria.ts'
 import { columnOf, type Model } from '../model.ts'
+import type { RowQuery } from '../query-faults.ts'
 import { FOLDED, foldText } from '../text.ts'
 import { totalBytes } from './answer-size.ts'
 
@@ -17,9 +18,7 @@ const FREE_COMPARISONS_A_ROW = 2000
 /** Reading a text at all, or sorting by it, costs as much as searching it for a term this long. */
 const LEAST_WEIGHT = 8
 
-export interface Search {
-  readonly where: AnyCondition
-  readonly order?: readonly Sort[]
+export interface Search extends RowQuery {
   /** Grouping by text costs as much as sorting by it. */
   readonly groupsByText?: boolean
 }

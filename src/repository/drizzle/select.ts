@@ -1,13 +1,14 @@
 import { type SQL, sql } from 'drizzle-orm'
 import type { BatchItem } from 'drizzle-orm/batch'
 import type { PgColumn } from 'drizzle-orm/pg-core'
-import { type Model, relationOf } from '../model.ts'
-import type { AnyRow, Selection } from '../store.ts'
+import { kindOf } from '../columns.ts'
+import { columnOf, type Model, relationOf } from '../model.ts'
+import { type AnyRow, KEY_TEXTS, type Selection } from '../store.ts'
 import { answerTooLarge } from './answer-size.ts'
 import type { Database } from './database.ts'
-import { listOf } from './expressions.ts'
+import { jsonArrayOf, listOf } from './expressions.ts'
 import { orderSql, pageCondition } from './keyset.ts'
-import { packingOf } from './packed-rows.ts'
+import { fitsJson, packingOf } from './packed-rows.ts'
 import { refuseIf } from './refusals.ts'
 import { relatedBytes, relatedCount, relatedRows } from './relations.ts'
 
@@ -53,7 +54,10 @@ function fieldsOf(
   selection: Selection,
   ownerId: string,
 ): Record<string, PgColumn | SQL> {
-  const fields = { ...packingOf(model.table, selection.columns).fields }
+  const fields = {
+    ...packingOf(model.table, selection.columns).fields,
+    ...keyTexts(model, selection),
+  }
 
   for (const name of selection.with) {
     fields[name] = relatedRows(model, relationOf(model, name), ownerId)
@@ -62,6 +66,16 @@ function fieldsOf(
     fields[`${name}Count`] = relatedCount(model, relationOf(model, name), ownerId)
   }
   return fields
+}
+
+/** For a page's cursor, the text of each sort key whose value may lose digits on its way to a row. */
+function keyTexts({ table }: Model, { order, limit }: Selection): Record<string, SQL> {
+  const columns = order.map(([name]) => columnOf(table, name))
+  const isExact = (column: PgColumn): boolean => fitsJson(column) || kindOf(column) === 'text'
+  if (limit === undefined || columns.every(isExact)) return {}
+
+  const texts = columns.map((column) => (isExact(column) ? sql`null` : sql`${column}::text`))
+  return { [KEY_TEXTS]: jsonArrayOf(texts) }
 }
 
 /** Gives the ids back, or refuses before Postgres has built an answer that is too large. */

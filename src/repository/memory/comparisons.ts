@@ -2,6 +2,8 @@ import type { PgColumn } from 'drizzle-orm/pg-core'
 import { kindOf } from '../columns.ts'
 import type { AnyComparison, Direction } from '../criteria.ts'
 import { foldText, plainText, sortText, withoutLeadingAccents } from '../text.ts'
+import type { Rank } from '../types/ranks.ts'
+import { rankOf, toText } from '../types/values.ts'
 
 /** Whether a row's value meets a comparison, by the rules of SQL. */
 export function meets(column: PgColumn, value: unknown, comparison: AnyComparison): boolean {
@@ -10,17 +12,19 @@ export function meets(column: PgColumn, value: unknown, comparison: AnyCompariso
 
   switch (operator) {
     case '=':
-      return equal(value, operand)
+      return equal(column, value, operand)
     case '!=':
-      return !equal(value, operand)
+      return !equal(column, value, operand)
     case 'in':
-      return operand.some((item) => equal(value, item))
+      return operand.some((item) => equal(column, value, item))
     case 'between':
       return compare(column, value, operand[0]) >= 0 && compare(column, value, operand[1]) <= 0
     case 'like':
-      return foldText(String(value)).includes(foldText(operand))
+      return foldText(toText(column, value)).includes(foldText(operand))
     case 'has':
-      return (value as string[]).map(plainText).includes(plainText(operand))
+      return (value as (string | null)[]).some(
+        (item) => item !== null && plainText(item) === plainText(operand),
+      )
     case '<':
       return compare(column, value, operand) < 0
     case '<=':
@@ -48,14 +52,19 @@ export function compareInList(
   return direction === 'desc' ? compare(column, right, left) : compare(column, left, right)
 }
 
-function equal(left: unknown, right: unknown): boolean {
-  return JSON.stringify(left) === JSON.stringify(right)
+function equal(column: PgColumn, left: unknown, right: unknown): boolean {
+  return right !== null && String(rankOf(column, left)) === String(rankOf(column, right))
 }
 
 function compare(column: PgColumn, left: unknown, right: unknown): number {
-  if (typeof left !== 'string' || typeof right !== 'string') return Number(left) - Number(right)
-  if (kindOf(column) !== 'text') return compareCodePoints(left, right)
-  return compareCodePoints(sortText(left), sortText(right))
+  if (kindOf(column) === 'text') {
+    return compareCodePoints(sortText(toText(column, left)), sortText(toText(column, right)))
+  }
+
+  const [one, other] = [rankOf(column, left) as Rank, rankOf(column, right) as Rank]
+  if (one < other) return -1
+  // In Postgres, NaN comes after every number.
+  return one > other ? 1 : Number(Number.isNaN(one)) - Number(Number.isNaN(other))
 }
 
 /** JavaScript's own `<` goes by UTF-16 units, and so disagrees with Postgres about emoji. */

@@ -1,9 +1,8 @@
-import { is, SQL } from 'drizzle-orm'
-import type { PgColumn, PgTable } from 'drizzle-orm/pg-core'
-import { kindOf } from '../columns.ts'
+import type { PgTable } from 'drizzle-orm/pg-core'
 import { type AnyCondition, isComparison, type Sort } from '../criteria.ts'
 import { columnOf, columnsOf, type Model, relationOf, wordFieldsOf } from '../model.ts'
 import { orderOf } from '../query.ts'
+import { misuseIn, type RowQuery, unfitValueIn } from '../query-faults.ts'
 import { goesWithParent, noSuchParent, parentsIn, type Relation } from '../relation.ts'
 import {
   type AnyRow,
@@ -18,6 +17,8 @@ import {
   tooManyRecords,
 } from '../store.ts'
 import { compareInList, holdsWords, meets } from './comparisons.ts'
+import { checkKeys, checkValues } from './memory-constraints.ts'
+import { copyOf, defaultOf, timeIn } from './memory-values.ts'
 
 /**
  * An in-memory database: the rows of every owner, by table. Several stores can share one.
@@ -30,9 +31,12 @@ export type MemoryTables = Map<PgTable, Set<AnyRow>>
 /** For each database, the `belongsTo` of its rows, so that deleting a parent can find its children. */
 const references = new WeakMap<MemoryTables, Set<Relation>>()
 
+/** How many rows each table has been given, for its serial columns. */
+const inserts = new WeakMap<Set<AnyRow>, number>()
+
 /**
  * One owner's rows in memory, for tests that need no database. It gives the same answers as
- * `DrizzleStore`, but knows nothing of triggers, or of constraints besides `belongsTo`.
+ * `DrizzleStore`, but runs no SQL: no triggers, checks, or indexes with an expression or condition.
  *
  * @example
  * const notes = new CrudRepository(noteModel, new MemoryStore(new Map(), 'ada'))
@@ -51,7 +55,7 @@ export class MemoryStore implements BulkStore {
     const byOrder = comparing(model.table, order)
     const start = after && Object.fromEntries(order.map(([name], index) => [name, after[index]]))
 
-    return this.#matching(model, selection.where)
+    return this.#matching(model, selection)
       .filter((row) => !start || byOrder(row, start) > 0)
       .sort(byOrder)
       .slice(offset, offset + limit)
@@ -63,47 +67,74 @@ export class MemoryStore implements BulkStore {
   }
 
   async count(model: Model, where: AnyCondition): Promise<number> {
-    return this.#matching(model, where).length
+    return this.#matching(model, { where }).length
   }
 
   async insert(model: Model, values: AnyRow, quota = Infinity): Promise<AnyRow> {
-    const own = this.#matching(model, { and: [] })
+    const own = this.#matching(model, { where: { and: [] } })
     if (own.some(({ id }) => id === values.id)) throw idIsTaken(model)
     this.#checkParents(model, values)
     if (own.length >= quota) throw tooManyRecords(model, quota)
 
-    const now = new Date()
+    const rows = this.#rows(model.table)
+    const [now, number] = [new Date(), (inserts.get(rows) ?? 0) + 1]
     const defaults = Object.entries(columnsOf(model.table)).map(([name, column]) => [
       name,
-      defaultOf(column, now),
+      defaultOf(column, now, number),
     ])
     const row = { ...Object.fromEntries(defaults), ...values, [model.owner]: this.ownerId }
+    checkValues(model, values, row)
+    checkKeys(this.#tables, model, [{ table: model.table, after: row }])
 
-    this.#rows(model.table).add(structuredClone(row))
+    inserts.set(rows.add(copyOf(row)), number)
     return row
   }
 
   async update(model: Model, where: AnyCondition, values: AnyRow): Promise<AnyRow[]> {
-    const now = new Date()
-    const rows = this.#matching(model, where)
-    if (rows.length > 0) this.#checkParents(model, values)
+    const rows = this.#matching(model, { where })
+    if (rows.length === 0) return []
+    this.#checkParents(model, values)
 
-    for (const row of rows) {
-      for (const [name, value] of Object.entries({ ...values, updatedAt: NOW })) {
-        row[name] = structuredClone(value === NOW ? now : value)
-      }
-    }
-    return structuredClone(rows)
+    const now = new Date()
+    const changed = Object.fromEntries(
+      Object.entries({ ...values, updatedAt: NOW }).map(([name, value]) => [
+        name,
+        value === NOW ? timeIn(columnOf(model.table, name), now) : value,
+      ]),
+    )
+    checkValues(model, changed, {})
+    checkKeys(
+      this.#tables,
+      model,
+      rows.map((before) => ({ table: model.table, before, after: { ...before, ...changed } })),
+    )
+
+    return rows.map((row) => copyOf(Object.assign(row, copyOf(changed))))
   }
 
   async delete(model: Model, where: AnyCondition): Promise<number> {
-    const rows = this.#matching(model, where)
+    const rows = this.#matching(model, { where })
 
-    for (const row of rows) {
-      this.#remove(model.table, row)
-      for (const relation of Object.values(model.relations).filter(({ kind }) => !kind)) {
-        for (const link of this.#links(relation, row)) this.#rows(relation.pivot).delete(link)
+    // Children that go with their parent join the map, and the loop then comes to them too.
+    const going = new Map<AnyRow, PgTable>(rows.map((row) => [row, model.table]))
+    const orphans: [AnyRow, key: string][] = []
+    for (const [row, table] of going) {
+      for (const [child, relation] of this.#children(table, row)) {
+        if (goesWithParent(relation)) going.set(child, relation.pivot)
+        else orphans.push([child, relation.to])
       }
+    }
+    checkKeys(
+      this.#tables,
+      model,
+      [...going].map(([before, table]) => ({ table, before })),
+    )
+
+    for (const [row, table] of going) this.#rows(table).delete(row)
+    for (const [child, key] of orphans) child[key] = null
+    for (const relation of Object.values(model.relations).filter(({ kind }) => !kind)) {
+      const links = rows.flatMap((row) => this.#links(relation, row))
+      for (const link of links) this.#rows(relation.pivot).delete(link)
     }
     return rows.length
   }
@@ -116,7 +147,7 @@ export class MemoryStore implements BulkStore {
   async setLinks(model: Model, changes: LinkChanges, quota?: LinkQuota): Promise<string[] | null> {
     const relation = relationOf(model, changes.relation)
     const { pivot, from, to } = relation
-    const [row] = this.#matching(model, changes.where)
+    const [row] = this.#matching(model, changes)
     if (!row) return null
 
     const reachable = new Set(this.#reachable(relation).map(({ id }) => id))
@@ -149,19 +180,14 @@ export class MemoryStore implements BulkStore {
     }
   }
 
-  /** Its children go with it, or lose their key if that is optional. */
-  #remove(table: PgTable, row: AnyRow): void {
-    this.#rows(table).delete(row)
+  #children(table: PgTable, row: AnyRow): [AnyRow, Relation][] {
+    const relations = [...(references.get(this.#tables) ?? [])].filter((one) => one.table === table)
 
-    for (const relation of references.get(this.#tables) ?? []) {
-      const { table: parentTable, pivot, to } = relation
-      if (parentTable !== table) continue
-
-      for (const child of [...this.#rows(pivot)].filter((one) => one[to] === row.id)) {
-        if (goesWithParent(relation)) this.#remove(pivot, child)
-        else child[to] = null
-      }
-    }
+    return relations.flatMap((relation) =>
+      [...this.#rows(relation.pivot)]
+        .filter((child) => child[relation.to] === row.id)
+        .map((child): [AnyRow, Relation] => [child, relation]),
+    )
   }
 
   #rows(table: PgTable): Set<AnyRow> {
@@ -170,9 +196,12 @@ export class MemoryStore implements BulkStore {
     return rows
   }
 
-  #matching(model: Model, where: AnyCondition): AnyRow[] {
+  #matching(model: Model, query: RowQuery): AnyRow[] {
+    const fault = misuseIn(model, query) ?? unfitValueIn(model, query)
+    if (fault) throw fault
+
     return [...this.#rows(model.table)].filter(
-      (row) => row[model.owner] === this.ownerId && this.#holds(model, row, where),
+      (row) => row[model.owner] === this.ownerId && this.#holds(model, row, query.where),
     )
   }
 
@@ -223,7 +252,7 @@ export class MemoryStore implements BulkStore {
     for (const name of selection.withCount) {
       loaded[`${name}Count`] = this.#related(relationOf(model, name), row).length
     }
-    return structuredClone(loaded)
+    return copyOf(loaded)
   }
 }
 
@@ -235,11 +264,4 @@ function comparing(table: PgTable, order: readonly Sort[]): (a: AnyRow, b: AnyRo
     }
     return 0
   }
-}
-
-/** Of the defaults that Postgres computes, only a time column's `now()` is understood. */
-function defaultOf(column: PgColumn, now: Date): unknown {
-  if (column.defaultFn) return column.defaultFn()
-  if (!is(column.default, SQL)) return column.default ?? null
-  return kindOf(column) === 'instant' ? now : null
 }

@@ -1,0 +1,34 @@
+import { is, SQL } from 'drizzle-orm'
+import type { PgColumn } from 'drizzle-orm/pg-core'
+import { kindOf } from '../columns.ts'
+import { isPlainObject } from '../text.ts'
+import { fromText } from '../types/values.ts'
+
+/** Of the defaults that Postgres computes, it knows the time, a random UUID and the next number. */
+export function defaultOf(column: PgColumn, now: Date, nextNumber: number): unknown {
+  if (column.defaultFn) return column.defaultFn()
+  if (column.generatedIdentity || column.getSQLType().endsWith('serial')) {
+    return fromText(column, String(nextNumber))
+  }
+  if (!is(column.default, SQL)) return column.default ?? column.onUpdateFn?.() ?? null
+  return kindOf(column) === 'uuid' ? crypto.randomUUID() : timeIn(column, now)
+}
+
+/** A moment as the column's mode shows it, or null if it holds no times. */
+export function timeIn(column: PgColumn, now: Date): unknown {
+  const text = now.toISOString()
+  if (column.getSQLType() === 'date') return fromText(column, text.slice(0, 10))
+  if (kindOf(column) === 'wallClock') return fromText(column, text.slice(0, -1))
+  return kindOf(column) === 'instant' ? fromText(column, text) : null
+}
+
+/** Unlike `structuredClone`, it leaves a `customType`'s instances their class. */
+export function copyOf<Value>(value: Value): Value {
+  if (value instanceof Date) return new Date(value) as Value
+  if (Array.isArray(value)) return value.map(copyOf) as Value
+  if (!isPlainObject(value)) return value
+
+  return Object.fromEntries(
+    Object.entries(value).map(([key, item]) => [key, copyOf(item)]),
+  ) as Value
+}
