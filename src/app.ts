@@ -4,6 +4,7 @@ import { bearerAuth } from './auth/sign-in.ts'
 import type { Container } from './container.ts'
 import { healthRoutes } from './health/health-routes.ts'
 import { baseApp } from './http/base-app.ts'
+import type { HttpContext } from './http/context.ts'
 import { allowOrigins } from './http/cors.ts'
 import { serveOpenApi } from './http/openapi/document.ts'
 import type { Routes } from './http/routes.ts'
@@ -20,12 +21,17 @@ import { changeRoutes } from './sync/change-routes.ts'
 import { userRoutes } from './users/user-routes.ts'
 import { webRoutes } from './web/web-routes.tsx'
 
+/** Only under /api, where a token signs in. The pages use a cookie, and check only their POSTs. */
+function mayOverrideMethod(c: HttpContext): boolean {
+  return (c.req.method === 'POST' && c.req.path.startsWith('/api/')) || isToAnUpload(c)
+}
+
 export function createApp(container: Container): Routes {
   const { config, memory, signIn } = container
   const app = baseApp({
     bodyTimeoutMs: config.bodyTimeoutMs,
     memory,
-    mayOverrideMethod: isToAnUpload,
+    mayOverrideMethod,
   })
   const tus = tusRoutes(container)
 
