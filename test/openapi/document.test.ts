@@ -1,8 +1,12 @@
 import { readFile } from 'node:fs/promises'
 import { createConfig, lintFromString } from '@redocly/openapi-core'
 import { expect, test } from 'vitest'
+import { z } from 'zod'
 import { createApp } from '../../src/app.ts'
 import { Container } from '../../src/container.ts'
+import { jsonBody } from '../../src/http/body/json-body.ts'
+import { serveOpenApi } from '../../src/http/openapi/document.ts'
+import { addRoute, newRoutes } from '../../src/http/routes.ts'
 import { copyCheckout } from '../cli/generator/checkout-copy.ts'
 import { shell } from '../generated/commands.ts'
 import { RELEASES, readBaseline } from '../released/releases.ts'
@@ -93,6 +97,36 @@ test('every body, envelope and nested object has a name', async () => {
 
   expect(unnamedSchemas(await todaysDocument())).toEqual([])
   expect(unnamedBefore).toContain(' components schemas Photo properties exif')
+})
+
+/** The fields that have a `default`. openapi-typescript makes them required. */
+function fieldsWithDefault(node) {
+  if (typeof node !== 'object' || node === null) return []
+
+  const own = Object.entries(node.properties ?? {}).filter(([, field]) => 'default' in field)
+  return [...own.map(([name]) => name), ...Object.values(node).flatMap(fieldsWithDefault)]
+}
+
+test('no field has a default, so an optional one stays optional in a generated client', async () => {
+  expect(fieldsWithDefault(await todaysDocument())).toEqual([])
+  expect(fieldsWithDefault(readBaseline(RELEASES[1], 'openapi'))).toEqual(['add', 'remove'])
+})
+
+test("a default at any depth of a route's body is given in words", async () => {
+  const stars = z.int().default(3).describe('How good')
+  const app = newRoutes()
+  addRoute(app, 'post', '/notes', {
+    operationId: 'createNote',
+    body: jsonBody('Note', z.object({ parts: z.array(z.object({ stars }).or(z.string())) })),
+    responses: {},
+  })
+  serveOpenApi(app)
+
+  const { Note } = (await (await app.request('/openapi.json')).json()).components.schemas
+
+  expect(Note.properties.parts.items.anyOf[0].properties).toEqual({
+    stars: { type: 'integer', description: 'How good. By default `3`' },
+  })
 })
 
 test("in a generated client, a change's type and deleted narrow its data", async () => {

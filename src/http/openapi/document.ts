@@ -16,6 +16,15 @@ says what is left in its \`RateLimit\` headers. After a 429, wait for \`Retry-Af
 **Lists** continue from \`meta.nextCursor\` until it is null. With \`filter\`, a record has only the
 fields that were asked for, even where its schema requires more.`
 
+/** The parts of a JSON Schema that this file changes or looks into. */
+interface Schema extends Partial<Record<'allOf' | 'anyOf' | 'oneOf', Schema[]>> {
+  description?: string
+  default?: unknown
+  discriminator?: { mapping?: object }
+  properties?: Record<string, Schema>
+  items?: Schema
+}
+
 const documentSchema = z.looseObject({ openapi: z.string() }).meta({ id: 'OpenApiDocument' })
 
 /** Serves the description of every route that `app` has. It is made on first request. */
@@ -64,8 +73,10 @@ function describe(app: Routes): object {
     tags: tagsOf(app),
   })
 
-  for (const schema of Object.values(document.components?.schemas ?? {}))
+  for (const schema of Object.values(document.components?.schemas ?? {})) {
     dropEmptyDiscriminator(schema)
+    describeDefaults(schema)
+  }
   return document
 }
 
@@ -74,11 +85,26 @@ function describe(app: Routes): object {
  * `deleted`, the library writes one with no mapping, and client generators then get the types
  * wrong.
  */
-function dropEmptyDiscriminator(schema: { discriminator?: { mapping?: object } } & object): void {
+function dropEmptyDiscriminator(schema: Schema): void {
   const mapping = schema.discriminator?.mapping
   if (mapping && Object.keys(mapping).length === 0) {
     Object.assign(schema, { type: 'object', discriminator: undefined })
   }
+}
+
+/** openapi-typescript makes a field with a `default` required, so each is given in words instead. */
+function describeDefaults(schema: Schema): void {
+  const { properties = {}, items, allOf = [], anyOf = [], oneOf = [] } = schema
+
+  for (const field of Object.values(properties)) {
+    if (field.default === undefined) continue
+
+    const note = `By default \`${JSON.stringify(field.default)}\``
+    field.description = field.description ? `${field.description}. ${note}` : note
+    field.default = undefined
+  }
+  const parts = [Object.values(properties), items ?? [], allOf, anyOf, oneOf]
+  for (const part of parts.flat()) describeDefaults(part)
 }
 
 /** Each tag, in the order in which its routes were mounted. */
