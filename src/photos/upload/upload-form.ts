@@ -74,7 +74,8 @@ export class UploadForm {
   }
 
   #keepField({ name, isJson }: FormPart, value: Uint8Array): void {
-    if (this.#fields.has(name)) throw invalid(name, 'was sent twice')
+    // An unknown field is ignored, and so is a list of them.
+    if (this.#fields.has(name) && isDetail(name)) throw invalid(name, 'was sent twice')
     if (this.#fields.size === MAX_FIELDS) throw tooMuchText()
     if (value.length > MAX_FIELD_BYTES) {
       throw invalid(name, `is longer than ${MAX_FIELD_BYTES} bytes`)
@@ -87,7 +88,11 @@ export class UploadForm {
 
 /** Some clients give every part a file name, a caption's too. */
 function mayBeTheFile(part: FormPart): part is FormPart & { filename: string } {
-  return Boolean(part.filename) && !Object.hasOwn(photoValidator.create.shape, part.name)
+  return Boolean(part.filename) && !isDetail(part.name)
+}
+
+function isDetail(name: string): boolean {
+  return Object.hasOwn(photoValidator.create.shape, name)
 }
 
 /** Retrofit sends a text field as a JSON string. */
