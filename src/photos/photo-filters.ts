@@ -1,4 +1,11 @@
-import { allowListed, invalidQuery, queryParameter, quoted } from '../http/query/parameters.ts'
+import {
+  allowListed,
+  invalidQuery,
+  listParameter,
+  queryParameter,
+  quoted,
+  trueOrFalse,
+} from '../http/query/parameters.ts'
 import type { Filters } from '../http/resource/resource.ts'
 import { isUuid } from '../repository/columns.ts'
 import { KINDS } from '../schema/photo-table.ts'
@@ -41,17 +48,11 @@ const MAX_IDS = 200
 
 export const photoListFilters = {
   parameters: [
-    queryParameter(
-      'ids',
-      `Up to ${MAX_IDS}, with commas. Without a \`limit\`, one page holds them`,
-    ),
-    queryParameter(
-      'kind',
-      'Any of `image,video,motion`. Without it or `ids`, `motion` is left out',
-    ),
+    listParameter('ids', `Up to ${MAX_IDS}, with commas. Without a \`limit\`, one page holds them`),
+    listParameter('kind', 'Any of `image,video,motion`. Without it or `ids`, `motion` is left out'),
     queryParameter('favorite', 'Only favourites, or only the others', { type: 'boolean' }),
     queryParameter('tag', 'Only photos with this tag, whatever its case and accents'),
-    queryParameter('bbox', '`west,south,east,north` in degrees. It may cross the 180th meridian'),
+    listParameter('bbox', '`west,south,east,north` in degrees. It may cross the 180th meridian'),
   ],
 
   criteria({ ids, kind, favorite: isFavorite, tag, bbox }) {
@@ -60,7 +61,7 @@ export const photoListFilters = {
     return [
       ids && withIds(idsIn(ids)),
       kinds ? ofKind(kinds) : !ids && withoutMotion,
-      isFavorite && favorite(allowListed('favorite', isFavorite, ['true', 'false']) === 'true'),
+      isFavorite && favorite(trueOrFalse('favorite', isFavorite)),
       tag && tagged(tag.trim()),
       bbox && within(boxIn(bbox)),
     ].filter((criterion) => typeof criterion === 'object')

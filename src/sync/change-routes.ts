@@ -6,6 +6,7 @@ import {
   allowListed,
   booleanParameter,
   integerParameter,
+  listParameter,
   queryParameter,
 } from '../http/query/parameters.ts'
 import { addRoute, newRoutes, type Routes } from '../http/routes.ts'
@@ -39,7 +40,7 @@ export function changeRoutes({ changes, feedSources, links }: Dependencies): Rou
       queryParameter('since', 'The last `meta.cursor`. Leave it out to start from the beginning'),
       integerParameter('limit', 'Changes on a page', { maximum: 1000, default: 200 }),
       booleanParameter('links', 'Whether photos have their `urls`', true),
-      queryParameter(
+      listParameter(
         'types',
         `With commas, from \`${types.join(',')}\`. By default \`photo,album\``,
       ),

@@ -1,4 +1,5 @@
 import { readFields } from '../http/body/read-fields.ts'
+import { booleanOf } from '../http/query/parameters.ts'
 import type { PageContext } from './context.ts'
 
 /** A posted form's fields. A browser sends each line break as CRLF, which is not what was typed. */
@@ -13,6 +14,11 @@ export async function formValues(c: PageContext): Promise<Record<string, unknown
 /** A field that was emptied clears its value. */
 export function orNull(value: unknown): unknown {
   return value === '' ? null : value
+}
+
+/** A check box's text as a boolean. Any other value is left to the rules. */
+export function asBoolean(value: unknown): unknown {
+  return typeof value === 'string' ? booleanOf(value) === true : value
 }
 
 /** The items of a field such as `beach, family`. */

@@ -7,7 +7,7 @@ import type { PhotoRepository } from '../photos/photo-repository.ts'
 import { photoValidator } from '../photos/photo-validator.ts'
 import { validate } from '../repository/validator.ts'
 import { type PageContext, type Pages, wantsJson } from './context.ts'
-import { formValues, itemsOf, orNull } from './form-values.ts'
+import { asBoolean, formValues, itemsOf, orNull } from './form-values.ts'
 import type { LibraryDependencies } from './library-routes.tsx'
 import { filtersIn, linkTo, listLink } from './list-address.ts'
 import { redirectWithNotice } from './notices.ts'
@@ -45,7 +45,7 @@ export function addPhotoRoutes(pages: Pages, { photos, links }: LibraryDependenc
     const changes = validate(photoValidator.update, {
       caption: orNull(caption),
       takenAt: orNull(takenAt),
-      favorite: favorite === undefined ? undefined : favorite === 'true',
+      favorite: asBoolean(favorite),
     })
     await photosOf(c).update(id, changes)
 

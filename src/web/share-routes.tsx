@@ -7,7 +7,7 @@ import { sharePresenter } from '../shares/share-presenter.ts'
 import type { ShareRepository } from '../shares/share-repository.ts'
 import { shareValidator } from '../shares/share-validator.ts'
 import type { PageContext, Pages } from './context.ts'
-import { formValues, itemsOf } from './form-values.ts'
+import { asBoolean, formValues, itemsOf } from './form-values.ts'
 import { redirectWithNotice } from './notices.ts'
 import { render } from './render.tsx'
 import { pageIn } from './timeline.ts'
@@ -52,7 +52,7 @@ export function addShareRoutes(pages: Pages, { shares }: ShareDependencies): voi
     const fields = validate(shareValidator.create, {
       albumId: typed.albumId,
       photoIds: typed.ids === undefined ? undefined : itemsOf(typed.ids),
-      originals: typed.originals === 'true',
+      originals: asBoolean(typed.originals),
       expiresAt: days ? new Date(Date.now() + Number(days) * DAY_MS).toISOString() : null,
     })
     await sharesOf(c).create(fields)

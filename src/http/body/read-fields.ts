@@ -1,9 +1,10 @@
-import { DomainError, ValidationError } from '../../errors.ts'
+import { DomainError } from '../../errors.ts'
 import { collect } from '../../lib/bytes.ts'
 import { inflate } from '../../lib/inflate.ts'
 import { isObject } from '../../lib/objects.ts'
 import { markedEncoding } from '../../lib/text-decoding.ts'
 import { type HttpContext, hasOurMiddleware, userIn } from '../context.ts'
+import { formFields } from './form.ts'
 import { SMALL_READ_BYTES } from './request-reader.ts'
 
 const MAX_BODY_BYTES = 256 * 1024
@@ -11,7 +12,7 @@ const FORM = 'application/x-www-form-urlencoded'
 
 export interface Fields {
   readonly values: Record<string, unknown>
-  /** In a form, every value is text. */
+  /** In a form, every value is text, or a list or an object of text. */
   readonly isForm: boolean
 }
 
@@ -102,13 +103,13 @@ function parseForm(text: string, charset: string): Record<string, unknown> {
     })
   }
 
-  const values = new Map<string, string>()
-  for (const pair of text.split('&').filter(Boolean)) {
-    const [field = '', ...rest] = pair.split('=').map(unescaped)
-    if (values.has(field)) throw new ValidationError([{ field, message: 'was sent twice' }])
-    values.set(field, rest.join('='))
-  }
-  return Object.fromEntries(values)
+  const pairs = text.split('&').filter(Boolean)
+  return formFields(
+    pairs.map((pair) => {
+      const [name = '', ...rest] = pair.split('=').map(unescaped)
+      return [name, rest.join('=')]
+    }),
+  )
 }
 
 function badBody(reason: string): DomainError {

@@ -1,6 +1,6 @@
 import { countable, type Model, SEARCH_OPERATORS } from '../../repository/model.ts'
 import { DEFAULT_PER_PAGE } from '../../repository/repository.ts'
-import { integerParameter, type Parameter, queryParameter } from './parameters.ts'
+import { integerParameter, listParameter, type Parameter, queryParameter } from './parameters.ts'
 import { MAX_SEARCH_LENGTH, MAX_SEARCH_TERMS } from './search.ts'
 
 // The query parameters that every list shares. A route refuses any that it does not declare.
@@ -28,13 +28,13 @@ export function searching(
 
   return [
     queryParameter('q', "A search box's words, in any order, each found in any text", text),
-    queryParameter(
+    listParameter(
       'search',
       `Up to ${MAX_SEARCH_TERMS} terms, \`value\` or \`field:value\`, split by \`;\`. ` +
         `Fields: ${fields.join(', ')}`,
       text,
     ),
-    queryParameter(
+    listParameter(
       'searchFields',
       `The fields for bare values, as \`field\` or \`field:operator\`. Operators: ${code(SEARCH_OPERATORS)}`,
       text,
@@ -45,16 +45,16 @@ export function searching(
 
 export function sorting(model: Model): Parameter<'orderBy' | 'sortedBy'>[] {
   return [
-    queryParameter('orderBy', `Fields split by \`;\`, from: ${code(model.sortable)}`),
-    queryParameter('sortedBy', '`asc` or `desc` for each field, split by `;`. Nulls come last'),
+    listParameter('orderBy', `Fields split by \`;\`, from: ${code(model.sortable)}`),
+    listParameter('sortedBy', '`asc` or `desc` for each field, split by `;`. Nulls come last'),
   ]
 }
 
 export function shaping(model: Model): Parameter<'filter' | 'with' | 'withCount'>[] {
   return [
-    queryParameter('filter', 'Return only these fields, split by `;`, required ones or not'),
-    queryParameter('with', `Relations to load: ${code(model.includable)}`),
-    queryParameter('withCount', `Relations to count: ${code(countable(model))}`),
+    listParameter('filter', 'Return only these fields, split by `;`, required ones or not'),
+    listParameter('with', `Relations to load: ${code(model.includable)}`),
+    listParameter('withCount', `Relations to count: ${code(countable(model))}`),
   ]
 }
 

@@ -1,12 +1,19 @@
 import { DomainError } from '../../errors.ts'
 import type { HttpContext } from '../context.ts'
 
+/** A ticked checkbox sends `on`. */
+const BOOLEANS = new Map(
+  Object.entries({ true: true, on: true, 1: true, false: false, off: false, 0: false }),
+)
+
 /** A parameter as OpenAPI describes it. */
 export type Parameter<Name extends string = string> = {
   name: Name
   in: 'query' | 'path' | 'header'
   description?: string
   required?: boolean
+  /** For a list: makes one text of its items, when they are sent one by one. */
+  join?(items: readonly string[]): string
   schema: {
     type: 'string' | 'integer' | 'boolean'
     description?: string
@@ -46,6 +53,15 @@ export function queryParameter<Name extends string>(
   return { name, in: 'query', description, schema }
 }
 
+/** Its items may come as `a;b`, or one by one as `name=a&name=b` or `name[]=a&name[]=b`. */
+export function listParameter<Name extends string>(
+  name: Name,
+  description: string,
+  schema?: Parameter['schema'],
+): Parameter<Name> {
+  return { ...queryParameter(name, description, schema), join: (items) => items.join(';') }
+}
+
 export function pathParameter(name: string, schema?: Partial<Parameter['schema']>): Parameter {
   return { name, in: 'path', required: true, schema: { type: 'string', ...schema } }
 }
@@ -71,7 +87,6 @@ export function integerParameter<Name extends string, Default extends number | u
   }
 }
 
-/** `true` or `false`. */
 export function booleanParameter<Name extends string>(
   name: Name,
   description: string,
@@ -79,26 +94,27 @@ export function booleanParameter<Name extends string>(
 ): ParsedParameter<Name, boolean> {
   return {
     ...queryParameter(name, description, { type: 'boolean', default: ifLeftOut }),
-    parse: (text = String(ifLeftOut)) => allowListed(name, text, ['true', 'false']) === 'true',
+    parse: (text) => (text === undefined ? ifLeftOut : trueOrFalse(name, text)),
   }
 }
 
-/** The request's query. A misspelt or repeated name is refused, so that no filter is ignored. */
+/** The request's query. A misspelt name or a second value is refused, so that no filter is ignored. */
 export function readQuery<
   Parameters extends readonly (Parameter & { parse?(text?: string): unknown })[],
 >(c: HttpContext, parameters: Parameters): QueryValues<Parameters> {
   const allowed = parameters.map(({ name }) => name)
-  const sent = new Map<string, string>()
+  const sent = [...new URL(c.req.url).searchParams].map(([key, text]) => ({
+    name: allowListed('The query', key.replace(/\[\d*\]$/, ''), allowed),
+    text,
+  }))
 
-  for (const [name, value] of new URL(c.req.url).searchParams) {
-    allowListed('The query', name, allowed)
-    if (sent.has(name)) throw invalidQuery(`${name} is given twice. Join its parts with ";".`)
-    sent.set(name, value)
-  }
-
-  const values = parameters.map(({ name, parse }) => {
+  const values = parameters.map(({ name, join, parse }) => {
     // A form sends an empty value for a box that was left alone, so that counts as not sent.
-    const text = sent.get(name) || undefined
+    const items = sent.filter((one) => one.name === name && one.text).map((one) => one.text)
+    if (items.length > 1 && !join)
+      throw invalidQuery(`${name} is given twice, but takes one value.`)
+
+    const text = items.length > 1 ? join?.(items) : items[0]
     return [name, parse ? parse(text) : text]
   })
   return Object.fromEntries(values)
@@ -139,6 +155,18 @@ export function wholeNumber(name: string, text: string, max: number): number {
     throw invalidQuery(`${name} must be a whole number from 1 to ${max}, not ${quoted(text)}.`)
   }
   return value
+}
+
+/** Undefined for any other text than those that clients write for a boolean. */
+export function booleanOf(text: string): boolean | undefined {
+  return BOOLEANS.get(text.trim().toLowerCase())
+}
+
+/** Reads the value of a parameter such as `force`. */
+export function trueOrFalse(name: string, text: string): boolean {
+  const value = booleanOf(text)
+  if (value !== undefined) return value
+  throw invalidQuery(`${name} does not take ${quoted(text)}. Allowed: true, false, 1, 0.`)
 }
 
 export function quoted(text: string): string {

@@ -2,7 +2,7 @@ import { cleanText } from '../../lib/strings.ts'
 import { kindOf } from '../../repository/columns.ts'
 import type { AnyCondition } from '../../repository/criteria.ts'
 import { columnOf, type Model, SEARCH_OPERATORS, wordFieldsOf } from '../../repository/model.ts'
-import { allowListed, invalidQuery, partsOf, type Query, quoted } from './parameters.ts'
+import { allowListed, booleanOf, invalidQuery, partsOf, type Query, quoted } from './parameters.ts'
 import { comparisonOf, type SearchField, unfitValue } from './search-comparison.ts'
 
 export const MAX_SEARCH_LENGTH = 1000
@@ -40,9 +40,15 @@ export function searchCondition(model: Model, query: Query): AnyCondition | unde
     if (name === undefined) return inAnyField(model, unnamed, value)
 
     const field = chosen.findLast((candidate) => candidate.name === name)
-    return inAnyField(model, [field ?? declaredField(model, 'search', name)], value)
+    return inField(model, field ?? declaredField(model, 'search', name), value)
   })
   return join === 'and' ? { and: conditions } : { or: conditions }
+}
+
+/** Only for a field that is named is `1` a boolean, or a bare `1` would find all that are true. */
+function inField(model: Model, field: SearchField, value: string): AnyCondition {
+  const isBoolean = kindOf(columnOf(model.table, field.name)) === 'boolean'
+  return inAnyField(model, [field], isBoolean ? String(booleanOf(value) ?? value) : value)
 }
 
 function inAnyField(model: Model, fields: readonly SearchField[], value: string): AnyCondition {

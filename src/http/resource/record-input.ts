@@ -4,16 +4,9 @@ import { withFullOffset } from '../../lib/calendar.ts'
 import { kindOf } from '../../repository/columns.ts'
 import { columnOf, type Model } from '../../repository/model.ts'
 import { validate } from '../../repository/validator.ts'
-import { readFields } from '../body/read-fields.ts'
-import type { HttpContext } from '../context.ts'
+import { convertFor, fromText } from '../body/form.ts'
+import { type Fields, readFields } from '../body/read-fields.ts'
 import type { RequestBody } from '../route-declaration.ts'
-
-const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i
-
-/** A ticked checkbox sends `on`. */
-const FORM_BOOLEANS = new Map(
-  Object.entries({ true: true, on: true, 1: true, false: false, off: false, 0: false }),
-)
 
 interface Shape {
   readonly model: Model
@@ -31,7 +24,12 @@ export function recordBody<Values>(
 
   return {
     content: { 'application/json': { schema }, 'application/x-www-form-urlencoded': { schema } },
-    read: async (c) => validate(rules, await writableFields(c, shape)),
+    async read(c) {
+      const sent = await readFields(c)
+      const fields = writableFields(sent, shape)
+      if (sent.isForm) convertFor(rules, fields)
+      return validate(rules, fields)
+    },
   }
 }
 
@@ -39,9 +37,8 @@ export function recordBody<Values>(
  * A client may send back a whole record, so its read-only fields are dropped here. A field that no
  * record has is kept, for the rules to refuse.
  */
-async function writableFields(c: HttpContext, shape: Shape): Promise<object> {
+function writableFields({ values, isForm }: Fields, shape: Shape): object {
   const { model, presenter, ignoredInWholeRecord = [] } = shape
-  const { values, isForm } = await readFields(c)
   const ignored = Object.hasOwn(values, 'id') ? ignoredInWholeRecord : []
 
   const entries = Object.entries(values).flatMap(([name, value]) => {
@@ -58,25 +55,8 @@ function fromForm(column: PgColumn, value: unknown): unknown {
   if (typeof value !== 'string') return value
   if (value === '' && !column.notNull) return null
 
-  switch (kindOf(column)) {
-    case 'number':
-      return DECIMAL.test(value.trim()) ? Number(value) : value
-    case 'boolean':
-      return FORM_BOOLEANS.get(value.trim().toLowerCase()) ?? value
-    case 'instant':
-      // A "+" that was not escaped arrives as a space.
-      return withFullOffset(value.trim()).replace(/ (?=\d\d:\d\d$)/, '+')
-    case 'json':
-      return parsedOrText(value)
-    default:
-      return value
-  }
-}
-
-function parsedOrText(text: string): unknown {
-  try {
-    return JSON.parse(text)
-  } catch {
-    return text
-  }
+  const kind = column.dataType === 'array' ? 'array' : kindOf(column)
+  // A "+" that was not escaped arrives as a space.
+  if (kind === 'instant') return withFullOffset(value.trim()).replace(/ (?=\d\d:\d\d$)/, '+')
+  return fromText(value, kind === 'json' ? 'object' : kind)
 }
