@@ -11,8 +11,14 @@ const TYPES = 'title:text,stars:integer,price:number,draft:boolean,dueAt:timesta
 const OPTIONAL =
   'body:text?,rank:integer?,ratio:number?,pinned:boolean?,readAt:timestamp?,extra:json?'
 
+const DEFAULTS = [
+  'status:enum(open,in progress,closed)=open,mood:enum(glad,sad)?,day:date=2024-02-29,until:date?',
+  'label:text="Hi, you",likes:integer=0,weight:number?=-0.5,seen:boolean=true',
+  'since:timestamp=now,epoch:timestamp=2000-01-01T00:00:00Z,settings:json={"a":[1]}',
+].join()
+
 const COMMANDS = [
-  `make:entity BlogPost --fields '${TYPES}' --fields '${OPTIONAL}'`,
+  `make:entity BlogPost --fields '${TYPES}' --fields '${OPTIONAL}' --fields '${DEFAULTS}'`,
   "make:entity case --fields 'order:integer?, class:boolean?, user:json?'",
   'make:repository Post',
   'make:repository Archive --model Album',
@@ -104,6 +110,17 @@ describe('its Worker', () => {
     expect((await create({ meta: { 'a\0': ['\ud800\0'] } })).meta).toEqual({ a: ['\ufffd'] })
   })
 
+  test.each([
+    ['status', 'Open'],
+    ['status', null],
+    ['day', '0000-01-01'],
+    ['day', '2024-04-13T20:35:31Z'],
+  ])('refuses the %s %j', async (field, value) => {
+    const { body } = await user.post(PATH, { ...POST, [field]: value })
+
+    expect(body).toMatchObject({ status: 422, errors: [{ field }] })
+  })
+
   test('answers 422 with each field at fault', async () => {
     const { status, body } = await user.post(PATH, { ...POST, stars: 2 ** 31, meta: undefined })
 
@@ -116,6 +133,8 @@ describe('its Worker', () => {
     { search: 'stars:0', searchFields: 'stars:<' },
     { search: 'price:0.1,0.2' },
     { search: 'draft:false' },
+    { search: 'status:open' },
+    { search: 'day:2024-01-01,2024-02-29' },
     { search: 'dueAt:0001-01-01,1999-12-31' },
   ])('finds by %j', async (query) => {
     const wanted = await create()
@@ -124,6 +143,8 @@ describe('its Worker', () => {
       stars: 1,
       price: 3,
       draft: true,
+      status: 'closed',
+      day: '2024-03-01',
       dueAt: '2000-01-01T00:00:00Z',
     })
 
@@ -135,6 +156,8 @@ describe('its Worker', () => {
     ['rank', -1, 2_147_483_647],
     ['ratio', 5e-324, 1e300],
     ['pinned', false, true],
+    ['mood', 'glad', 'sad'],
+    ['until', '0001-01-01', '9999-12-31'],
     ['readAt', '0050-01-01T00:00:00.001Z', '9999-01-01T00:00:00.000Z'],
   ])('pages by %s through ties and nulls', async (orderBy, low, high) => {
     for (const value of [high, null, low, null, high, low]) await create({ [orderBy]: value })

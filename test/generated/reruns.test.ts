@@ -6,7 +6,8 @@ import { copyCheckout } from '../cli/generator/checkout-copy.ts'
 import { startDatabase } from '../support/database.ts'
 import { FSTOP, shell, succeed } from './commands.ts'
 
-const makeDemo = (fields) => `${FSTOP} make:entity Demo --fields '${fields}'`
+const makeDemo = (fields) =>
+  `${FSTOP} make:entity Demo --fields '${fields.replaceAll("'", "'\\''")}'`
 
 async function expectRefusal(copy, line, reason) {
   const before = copy.state()
@@ -34,32 +35,55 @@ test('a second run needs --force, adds nothing twice, and loses no column', asyn
 
   await expectRefusal(copy, `${makeDemo('title:text')} --force`, /lose data.*DROP COLUMN "stars"/)
   await expectRefusal(copy, `${makeDemo('title:text,stars:text?')} --force`, /could lose data/)
-  await expectRefusal(copy, `${makeDemo('name:text,stars:integer?')} --force`, /renamed or dropped/)
+  await expectRefusal(
+    copy,
+    `${makeDemo('name:text?,stars:integer?')} --force`,
+    /renamed or dropped/,
+  )
   await expectRefusal(copy, `${FSTOP} make:repository Demo --model Album --force`, /of its own/)
 })
 
-test('a repository grows into an entity, by migrations that apply', async () => {
+test('a repository with rows grows into an entity, and is removed again', async () => {
   const copy = await copyCheckout()
   const database = await startDatabase({ migrated: false })
   onTestFinished(database.stop)
+  const migrateCopy = () => migrate(database.url, join(copy.root, 'drizzle'))
+  const source = () => Object.entries(copy.state()).filter(([path]) => path.startsWith('src'))
+  const original = source()
 
-  await succeed(copy, `${FSTOP} make:repository Demo --fields title:text`)
-  const report = await succeed(
-    copy,
-    `${makeDemo('title:text,body:text,up:belongsTo(Demo)?')} --force --soft-deletes`,
+  await succeed(copy, `${FSTOP} make:repository Demo --fields 'title:text,status:enum(open)'`)
+  await migrateCopy()
+  await database.sql("insert into users (id) values ('ann')")
+  await database.sql(
+    "insert into demos (id, owner_id, title, status) values (gen_random_uuid(), 'ann', 'Lake', 'open')",
   )
-  await migrate(database.url, join(copy.root, 'drizzle'))
 
-  expect(report).toMatch(/alter_demos\.sql makes a column required/)
+  const body = 'Dusk\'s "DROP TABLE"; NOT NULL, `$' + "{a}` $& \\ from '~/src'"
+  const fields = [
+    'title:text,status:enum(open,closed),up:belongsTo(Demo)?',
+    `body:text=${JSON.stringify(body)},meta:json=${JSON.stringify([body])}`,
+  ].join()
+  await expectRefusal(copy, `${makeDemo(`${fields},stars:integer`)} --force`, /new field stars/)
+  await succeed(copy, `${makeDemo(fields)} --force --soft-deletes`)
+  await migrateCopy()
+
   expect(copy.read('src/container.ts').match(/readonly demos/g)).toHaveLength(1)
   expect(
     await database.sql("select indexdef from pg_indexes where indexname = 'demos_search_index'"),
   ).toEqual([{ indexdef: expect.stringContaining('_words__folded') }])
-  await database.sql("insert into users (id) values ('ann')")
   expect(
-    await database.sql(`insert into demos (id, owner_id, title, body)
-      values (gen_random_uuid(), 'ann', 'Lake', 'Dusk') returning _words__folded as words`),
-  ).toEqual([{ words: expect.stringMatching(/lake\sdusk/i) }])
+    await database.sql(
+      "update demos set status = 'closed' returning body, meta, _words__folded as words",
+    ),
+  ).toEqual([{ body, meta: [body], words: expect.stringMatching(/lake\sdusk/i) }])
+  await expect(database.sql("update demos set status = 'lost'")).rejects.toThrow('status_check')
+  await expectRefusal(copy, `${makeDemo(fields.replace('open,', ''))} --force`, /hold open in/)
+
+  await succeed(copy, `${FSTOP} remove:entity Demo --force`)
+  await migrateCopy()
+
+  expect(source()).toEqual(original)
+  expect(await database.sql("select to_regclass('demos') as demos")).toEqual([{ demos: null }])
 })
 
 test('a repository with limits on its writes does not turn read-only', async () => {

@@ -6,6 +6,7 @@ import { BUILT_IN_PLANS } from '../../src/container.ts'
 /** Options for `useWorker`. A user with `{ plan: 'unlimited' }` meets no rule. */
 export const WITH_UNLIMITED_PLAN = { vars: { PLANS: { ...BUILT_IN_PLANS, unlimited: {} } } }
 
+const FORMATS = { date: '2024-04-13', 'date-time': '2024-04-13T20:35:31Z' }
 const SAMPLES = { string: 'Sample', integer: 1, number: 1, boolean: true, object: {}, array: [] }
 
 const documentOf = async (worker) => (await worker.fetch('/openapi.json')).json()
@@ -80,6 +81,6 @@ async function bodySchemaOf(worker, path) {
 function sampleOf(schema) {
   if (schema.anyOf && !('example' in schema)) return sampleOf(schema.anyOf[0])
 
-  const guess = schema.format === 'date-time' ? '2024-04-13T20:35:31Z' : SAMPLES[schema.type]
+  const guess = FORMATS[schema.format] ?? SAMPLES[schema.type]
   return schema.example ?? schema.enum?.[0] ?? guess
 }

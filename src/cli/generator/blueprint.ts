@@ -20,10 +20,17 @@ export class Blueprint {
   readonly files = new Map<string, string>()
   /** The new text of files that are added to, by path. */
   readonly edits = new Map<string, string>()
+  /** The files to delete. */
+  readonly removals: string[] = []
   /** What the user should know afterwards. */
   readonly notes: string[] = []
   /** Set if a table needs a migration. `folder` is where drizzle-kit writes. */
-  migration?: { readonly table: string; readonly name: string; readonly folder: string }
+  migration?: {
+    readonly table: string
+    readonly name: string
+    readonly folder: string
+    readonly dropsTable?: boolean
+  }
   /** The unique indexes that parents' tables gain. */
   readonly parentKeys: string[] = []
   /** Set if the API gains names. Each of them holds one of the `words`. */
@@ -68,6 +75,13 @@ export class Blueprint {
       .join('\n')
 
     this.edits.set(path, edited)
+  }
+
+  /** Takes whatever the patterns match out of a file. */
+  cut(path: string, patterns: readonly RegExp[]): void {
+    const text = this.read(path)
+    const rest = patterns.reduce((left, pattern) => left.replace(pattern, ''), text)
+    if (rest !== text) this.edits.set(path, rest)
   }
 
   /** The files that the blueprint would overwrite. */

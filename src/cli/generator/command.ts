@@ -19,7 +19,7 @@ export function registerGenerator(program: Command): void {
   const model = new Option('--model <model>', 'the model to work on (default: from the name)')
   const fields = new Option(
     '--fields <fields>',
-    `such as 'title:text,stars:integer?', where ? means optional. Types: ${TYPE_LIST}`,
+    `such as 'title:text,body:text?,stars:integer=0', where ? means optional and = gives a default. Types: ${TYPE_LIST}`,
   ).argParser((list: string, earlier?: string) => (earlier ? `${earlier},${list}` : list))
 
   add('entity', 'write a whole resource, from its table to its routes and a test', [
@@ -36,13 +36,22 @@ export function registerGenerator(program: Command): void {
   add('presenter', 'write a presenter', [model, fields])
   add('validator', 'write a validator', [model, fields])
   add('stubs', "copy the generator's templates into the project, to be edited", [])
+
+  const removal = program
+    .command('remove:entity')
+    .description('delete a generated resource, and write a migration that drops its table')
+    .argument('<name>', 'such as BlogPost, blog_post or blog-post')
+    .option('--dry-run', 'show the plan, and change nothing')
+    .option('--force', 'go on, though files and rows will be lost')
+    .action((name: string) => run('removal', { ...removal.opts(), name }))
 }
 
-async function run(kind: Kind, options: MakeOptions): Promise<void> {
-  const { make } = await import('./run.ts')
+async function run(kind: Kind | 'removal', options: MakeOptions): Promise<void> {
+  const { make, remove } = await import('./run.ts')
 
   // Ctrl-C then ends only the tool that is running, and we live to take the changes back.
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => {})
 
-  console.log(await make(kind, options, process.cwd()))
+  const folder = process.cwd()
+  console.log(await (kind === 'removal' ? remove(options, folder) : make(kind, options, folder)))
 }

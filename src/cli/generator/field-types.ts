@@ -1,7 +1,9 @@
 import type { SearchOperator } from '../../repository/model.ts'
+import { sortText } from '../../repository/text.ts'
+import { literal } from './literal.ts'
 
 /** What a type of field is in each generated file. But for `sql`, each is a piece of code. */
-export interface FieldType {
+interface FieldType {
   /** The column's type as Drizzle reports it, by which an existing model is read. */
   readonly sql: string
   readonly builder: string
@@ -16,7 +18,7 @@ export interface FieldType {
   readonly wrong: string
 }
 
-export const FIELD_TYPES = {
+const FIELD_TYPES = {
   text: {
     sql: 'text',
     builder: 'text',
@@ -76,6 +78,16 @@ export const FIELD_TYPES = {
     samples: ["{ tags: ['a', 'b'] }", '[1, { deep: null }]'],
     wrong: "'plain text'",
   },
+  date: {
+    sql: 'date',
+    builder: 'date',
+    rule: "z.iso.date().refine((day) => !day.startsWith('0000'), 'must lie in the years 1 to 9999')",
+    schema: 'z.iso.date()',
+    typeScript: 'string',
+    operator: 'between',
+    samples: ["'2024-02-29'", "'2025-01-01'"],
+    wrong: "'2023-02-29'",
+  },
   belongsTo: {
     sql: 'uuid',
     builder: 'uuid',
@@ -88,9 +100,31 @@ export const FIELD_TYPES = {
   },
 } as const satisfies Record<string, FieldType>
 
-export type TypeName = keyof typeof FIELD_TYPES
+/** Text with a CHECK, and not a Postgres enum, whose new values a migration could not use at once. */
+function enumType(values: readonly string[]): FieldType {
+  const sorted = values.toSorted((one, other) => (sortText(one) < sortText(other) ? -1 : 1))
 
-export const TYPE_NAMES = Object.keys(FIELD_TYPES) as TypeName[]
+  return {
+    sql: 'text',
+    builder: 'text',
+    rule: `z.enum(${literal(values)})`,
+    schema: `z.enum(${literal(values)})`,
+    typeScript: values.map(literal).join(' | '),
+    operator: '=',
+    samples: [literal(sorted[0]), literal(sorted.at(-1))],
+    wrong: '42',
+  }
+}
+
+export type TypeName = keyof typeof FIELD_TYPES | 'enum'
+
+export const TYPE_NAMES = [...Object.keys(FIELD_TYPES), 'enum'] as TypeName[]
+
+export function typeOf(type: TypeName, values: readonly string[] = []): FieldType {
+  return type === 'enum' ? enumType(values) : FIELD_TYPES[type]
+}
 
 /** The types as `--fields` takes them, for messages. */
-export const TYPE_LIST = TYPE_NAMES.join(', ').replace('belongsTo', 'belongsTo(Model)')
+export const TYPE_LIST = TYPE_NAMES.join(', ')
+  .replace('belongsTo', 'belongsTo(Model)')
+  .replace('enum', 'enum(a,b)')

@@ -1,3 +1,5 @@
+import { type Default, parseDefault } from './field-default.ts'
+import { splitList, unquoted } from './field-list.ts'
 import { TYPE_LIST, TYPE_NAMES, type TypeName } from './field-types.ts'
 import { camelCase, MAX_SQL_NAME, type Names, parseName, wordsOf } from './names.ts'
 
@@ -8,6 +10,11 @@ export interface Field {
   readonly column: string
   readonly type: TypeName
   readonly optional: boolean
+  readonly default?: Default
+  /** For a column of an existing model, which has a default of any kind. */
+  readonly hasDefault?: boolean
+  /** For `status:enum(open,closed)`. */
+  readonly values?: readonly string[]
   /** For `photo:belongsTo(Photo)`, whose `name` is `photoId`. */
   readonly parent?: { readonly relation: string; readonly names: Names }
 }
@@ -20,16 +27,15 @@ const SYSTEM_COLUMNS = ['tableoid', 'xmin', 'xmax', 'cmin', 'cmax', 'ctid']
 /** Members that promises and Drizzle look for on a row or a table. */
 const SPECIAL_MEMBERS = ['then', 'getSQL', 'enableRLS', 'shouldOmitSQLParens']
 
-/** A name, a type, perhaps a model in brackets, and perhaps a question mark. */
-const FIELD = /^([^:]*):\s*([^:?\s()]+)\s*(?:\(([^()]*)\))?\s*(\?)?$/
+/** A name and a type. Then perhaps: something in brackets, a question mark, and a default. */
+const FIELD = /^([^:]*):\s*([^:?=\s()]+)\s*(?:\(([^()]*)\))?\s*(\?)?\s*(?:=\s*(.*))?$/s
 
-/** Reads `title:text, stars:integer?, photo:belongsTo(Photo)`. */
+/** These need no escape in SQL or in a search, which gives "," ";" and ":" a meaning. */
+const ENUM_VALUE = /^[\p{L}\p{N}][\p{L}\p{M}\p{N} _.+/-]*$/u
+
+/** Reads `title:text, stars:integer=0, status:enum(open,closed)?, photo:belongsTo(Photo)`. */
 export function parseFields(list: string): Field[] {
-  const fields = list
-    .split(',')
-    .map((part) => part.trim())
-    .filter(Boolean)
-    .map(parseField)
+  const fields = splitList(list).map(parseField)
 
   const repeated = fields.find((field, index) =>
     fields.slice(0, index).some((earlier) => isSameName(field, earlier)),
@@ -50,11 +56,11 @@ function isSameName(one: Field, other: Field): boolean {
 }
 
 function parseField(text: string): Field {
-  const [, given, typeName, model, mark] = FIELD.exec(text) ?? []
+  const [, given, typeName, inBrackets, mark, typedDefault] = FIELD.exec(text) ?? []
   if (given === undefined || typeName === undefined) {
     throw new Error(
       `Cannot read the field ${JSON.stringify(text)}. ` +
-        `Write name:type, or name:type? if it is optional, with commas between fields.`,
+        `Write name:type, name:type? if it is optional, or name:type=default, with commas between fields.`,
     )
   }
 
@@ -62,13 +68,41 @@ function parseField(text: string): Field {
   // What is in camel case already stays as typed, so `imageURL` does not become `imageUrl`.
   const name = /^[a-z][a-zA-Z\d]*$/.test(given.trim()) ? given.trim() : camelCase(words)
   const type = parseType(name, typeName)
-  const field = { name, column: words.join('_'), type, optional: mark !== undefined }
+  const plain = { name, column: words.join('_'), type, optional: mark !== undefined }
+  const field = type === 'belongsTo' ? withParent(plain, inBrackets) : withValues(plain, inBrackets)
 
-  if (type === 'belongsTo') return withParent(field, model)
-  if (model !== undefined) throw new Error(`The field ${name} is ${type}, which takes no brackets.`)
+  return typedDefault === undefined
+    ? field
+    : { ...field, default: parseDefault(field, typedDefault) }
+}
 
-  checkName(field.name, field.column)
-  return field
+function withValues(field: Field, inBrackets: string | undefined): Field {
+  const { name, column, type } = field
+  checkName(name, column)
+  if (type !== 'enum') {
+    if (inBrackets === undefined) return field
+    throw new Error(`The field ${name} is ${type}, which takes no brackets.`)
+  }
+
+  const values = (inBrackets ?? '')
+    .split(/[,|]/)
+    .map((one) => one.trim())
+    .filter(Boolean)
+    .map(unquoted)
+  if (values.length === 0) {
+    throw new Error(`The field ${name} needs its values, as in enum(open,closed).`)
+  }
+
+  for (const [index, value] of values.entries()) {
+    const subject = `The value ${JSON.stringify(value)} of ${name}`
+    if (values.indexOf(value) < index) throw new Error(`${subject} is given twice.`)
+    if (!ENUM_VALUE.test(value)) {
+      throw new Error(
+        `${subject} must start with a letter or digit, and hold only those, spaces and _ . + / -`,
+      )
+    }
+  }
+  return { ...field, values }
 }
 
 function parseType(field: string, text: string): TypeName {

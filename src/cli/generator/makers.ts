@@ -33,7 +33,10 @@ async function entity(blueprint: Blueprint, order: Order): Promise<void> {
     syncs: order.sync ?? false,
     isLimitSmall: isSmall(parseLimit(order.limit ?? DEFAULT_LIMIT)),
   }
-  const values = { ...own, ...modelPlaceholders(names, await addModel(blueprint, names, own)) }
+  const values = {
+    ...own,
+    ...modelPlaceholders(names, await addModel(blueprint, names, fields, own)),
+  }
 
   addRepository(blueprint, names, values, { writable: true, limit: order.limit })
   blueprint.write(`${folder}/${names.file}-validator.ts`, 'validator', values)
@@ -79,7 +82,7 @@ async function addBareModel(
   fields: readonly Field[],
 ): Promise<string> {
   const parents = await prepareParents(blueprint, names, fields, { areShown: false })
-  return addModel(blueprint, names, { ...placeholdersOf(names, fields), ...parents })
+  return addModel(blueprint, names, fields, { ...placeholdersOf(names, fields), ...parents })
 }
 
 async function criteria(blueprint: Blueprint, order: Order): Promise<void> {
@@ -160,17 +163,19 @@ function chosenFields(order: Order, model?: KnownModel): readonly Field[] {
   if (order.fields === undefined) return model?.fields ?? []
 
   const fields = parseFields(order.fields)
-  const known = model?.fields.map(spelt)
-  const stranger = known && fields.map(spelt).find((field) => !known.includes(field))
-  if (stranger) {
-    const choices = known.join(', ') || 'none'
-    throw new Error(`${model?.path} exists, and has no field ${stranger}. It has: ${choices}.`)
-  }
-  return fields
+  if (!model) return fields
+
+  return fields.map(spelt).map((wanted) => {
+    const field = model.fields.find((known) => spelt(known) === wanted)
+    if (field) return field
+
+    const choices = model.fields.map(spelt).join(', ') || 'none'
+    throw new Error(`${model.path} exists, and has no field ${wanted}. It has: ${choices}.`)
+  })
 }
 
-function spelt({ name, type, optional }: Field): string {
-  return `${name}:${type}${optional ? '?' : ''}`
+function spelt({ name, type, values, optional }: Field): string {
+  return `${name}:${type}${values ? `(${values})` : ''}${optional ? '?' : ''}`
 }
 
 function folderBeside(blueprint: Blueprint, names: Names, model?: KnownModel): string {

@@ -5,18 +5,31 @@ import type { Blueprint } from './blueprint.ts'
 import type { Checkout } from './checkout.ts'
 import { gist, runTool } from './tools.ts'
 
-const BREAKPOINT = '--> statement-breakpoint'
+export const BREAKPOINT = '--> statement-breakpoint'
 
 /** The table, the column and its expression. */
 const ADDS_GENERATED = /^(ALTER TABLE \S+) ADD COLUMN (\S+) .*GENERATED ALWAYS AS (.*) STORED;$/s
 const NEEDS_THE_REST = /ADD CONSTRAINT .* FOREIGN KEY|SET EXPRESSION/
 const LOSES_DATA = /DROP TABLE|DROP COLUMN|SET DATA TYPE/
-const NEEDS_VALUES = /ADD COLUMN .* NOT NULL|SET NOT NULL/
+const NEEDS_VALUES = /ADD COLUMN (?!.* DEFAULT ).* NOT NULL|SET NOT NULL/
 
-const BY_HAND =
-  'Make that change in the table file, run `npx drizzle-kit generate`, and then run this again.'
+export const BY_HAND =
+  'Make that change in the table file, run `npx drizzle-kit generate`, ' +
+  'see that its SQL suits the rows, and then run this again.'
 
 type Migration = NonNullable<Blueprint['migration']>
+
+interface DrizzleConfig {
+  readonly default: { readonly schema?: string | string[]; readonly out?: string }
+}
+
+/** The patterns by which drizzle-kit finds tables, and the folder of its migrations. */
+export async function readDrizzleConfig(
+  checkout: Checkout,
+): Promise<{ schema: string[]; out: string }> {
+  const { default: config } = await checkout.load<DrizzleConfig>('drizzle.config.ts')
+  return { schema: [config.schema ?? []].flat(), out: posix.normalize(config.out ?? 'drizzle') }
+}
 
 /**
  * Has drizzle-kit write the table's migration, and returns the paths of those that it needed.
@@ -24,7 +37,7 @@ type Migration = NonNullable<Blueprint['migration']>
  */
 export function writeMigrations(
   blueprint: Blueprint,
-  { table, name, folder }: Migration,
+  { table, name, folder, dropsTable }: Migration,
 ): string[] {
   const { checkout, notes, parentKeys } = blueprint
   const keysPath =
@@ -35,18 +48,18 @@ export function writeMigrations(
 
   const sql = checkout.read(path)
   const statements = sql.split(BREAKPOINT).map((statement) => statement.trim())
-  const keys = statements.filter((one) => parentKeys.some((key) => one.includes(`"${key}"`)))
+  const keys = statements.filter((one) =>
+    parentKeys.some((key) => withoutText(one).includes(`"${key}"`)),
+  )
   const own = statements.filter((one) => !keys.includes(one))
-  checkStatements(own, table)
+  checkStatements(own.map(withoutText), table, dropsTable)
 
   // A parent has rows already, so its index is built first, and without blocking its writers.
   if (keysPath) writeFileSync(checkout.locate(keysPath), `${STEP_BY_STEP}\n${joined(keys)}`)
   writeFileSync(checkout.locate(path), joined(inWorkingOrder(keepingGeneratedColumns(own))))
 
-  if (NEEDS_VALUES.test(sql)) {
-    notes.push(`${path} makes a column required. If ${table} has rows, give them a value in it.`)
-  }
-  notes.push('The next npm start or npm run deploy applies the migration.')
+  const effect = dropsTable ? `drops ${table}, with every user's rows` : 'applies the migration'
+  notes.push(`The next npm start or npm run deploy ${effect}.`)
   return keysPath ? [keysPath, path] : [path]
 }
 
@@ -85,7 +98,7 @@ function keepingGeneratedColumns(statements: readonly string[]): string[] {
 
 /** drizzle-kit puts a foreign key before the index that it needs, and an expression before its columns. */
 function inWorkingOrder(statements: readonly string[]): string[] {
-  const last = statements.filter((one) => NEEDS_THE_REST.test(one))
+  const last = statements.filter((one) => NEEDS_THE_REST.test(withoutText(one)))
   return [...statements.filter((one) => !last.includes(one)), ...last]
 }
 
@@ -93,11 +106,20 @@ function joined(statements: readonly string[]): string {
   return `${statements.join(`\n${BREAKPOINT}\n`)}\n`
 }
 
-function checkStatements(statements: readonly string[], table: string): void {
+/** A user's default may hold any words of SQL. */
+function withoutText(statement: string): string {
+  return statement.replaceAll(/'[^']*'/g, "''")
+}
+
+function checkStatements(statements: readonly string[], table: string, dropsTable = false): void {
   const ours = new RegExp(`"${table}(_\\w+_index)?"`)
 
   const lossy = statements.find((statement) => LOSES_DATA.test(statement))
-  if (lossy) throw new Error(`The migration could lose data: ${lossy} ${BY_HAND}`)
+  if (lossy && !dropsTable) throw new Error(`The migration could lose data: ${lossy} ${BY_HAND}`)
+
+  // The fields were checked before, but a project's own stub can add columns.
+  const failing = statements.find((statement) => NEEDS_VALUES.test(statement))
+  if (failing) throw new Error(`The migration would fail on any row: ${failing} ${BY_HAND}`)
 
   if (!statements.every((statement) => ours.test(statement))) {
     throw new Error(

@@ -1,6 +1,7 @@
+import type { PgColumn } from 'drizzle-orm/pg-core'
 import { columnsOf, type Model } from '../../repository/model.ts'
 import type { Checkout } from './checkout.ts'
-import { FIELD_TYPES, TYPE_NAMES } from './field-types.ts'
+import { TYPE_NAMES, type TypeName, typeOf } from './field-types.ts'
 import type { Field } from './fields.ts'
 import type { Names } from './names.ts'
 import { findSources } from './sources.ts'
@@ -45,11 +46,20 @@ export async function findModel(checkout: Checkout, names: Names): Promise<Known
 
 function fieldsOf({ table, fillable }: Model): Field[] {
   return Object.entries(columnsOf(table)).flatMap(([name, column]) => {
-    const type = TYPE_NAMES.find((known) => FIELD_TYPES[known].sql === column.getSQLType())
+    const type = typeNameOf(column)
     if (!type || !fillable.includes(name)) return []
 
-    return [{ name, column: column.name, type, optional: !column.notNull }]
+    const { notNull, hasDefault, enumValues: values } = column
+    return [{ name, column: column.name, type, optional: !notNull, hasDefault, values }]
   })
+}
+
+function typeNameOf(column: PgColumn): TypeName | undefined {
+  if (column.dataType === 'string' && column.enumValues) return 'enum'
+  // The generator's `date` is text, and this one is read as a `Date`.
+  if (column.columnType === 'PgDate') return undefined
+
+  return TYPE_NAMES.find((known) => known !== 'enum' && typeOf(known).sql === column.getSQLType())
 }
 
 function isMadeFromFields({ table, fillable, owner }: Model): boolean {

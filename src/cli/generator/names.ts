@@ -68,6 +68,15 @@ export function parseName(text: string, suffixes: readonly string[] = []): Names
   }
 }
 
+/** For the name of an index or a constraint. */
+export function checkSqlName(name: string): void {
+  if (name.length <= MAX_SQL_NAME) return
+
+  throw new Error(
+    `${name} is over the ${MAX_SQL_NAME} bytes that Postgres allows. Choose a shorter name.`,
+  )
+}
+
 /** The lower-case words of `APIKey`, `api_key`, `api-key` or `api key`. */
 export function wordsOf(text: string, what: string): string[] {
   if (!/^[a-z][a-z\d]*([-_ ][a-z\d]+)*$/i.test(text.trim())) {

@@ -6,7 +6,7 @@ import { isBuiltIn } from './collisions.ts'
 import type { Field } from './fields.ts'
 import type { Placeholders } from './fill-stub.ts'
 import { findModel, type KnownModel } from './models.ts'
-import { MAX_SQL_NAME, type Names } from './names.ts'
+import { checkSqlName, type Names } from './names.ts'
 import { findTables, type KnownTable } from './tables.ts'
 
 const BUILT_IN_PARENTS = ['photos', 'albums']
@@ -64,12 +64,7 @@ function checkRelation(
     throw new Error(`The first ${child.label} could have no ${parent.relation}. Write ${field}`)
   }
 
-  const index = `${child.table}_${column}_index`
-  if (index.length > MAX_SQL_NAME) {
-    throw new Error(
-      `${index} is over the ${MAX_SQL_NAME} bytes that Postgres allows. Choose a shorter name.`,
-    )
-  }
+  checkSqlName(`${child.table}_${column}_index`)
 }
 
 async function otherParent(

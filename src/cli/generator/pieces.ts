@@ -3,13 +3,12 @@ import { capitalized } from '../../lib/strings.ts'
 import type { Blueprint } from './blueprint.ts'
 import { checkFolder, checkNotBuiltIn, checkNotReserved, checkTableUnused } from './collisions.ts'
 import { addDeclaration, type Policy } from './declaration.ts'
+import { checkRowsFit } from './existing-rows.ts'
+import type { Field } from './fields.ts'
 import type { Placeholders } from './fill-stub.ts'
-import type { Names } from './names.ts'
+import { readDrizzleConfig } from './migration.ts'
+import { checkSqlName, type Names } from './names.ts'
 import { bind, mount } from './wiring.ts'
-
-interface DrizzleConfig {
-  readonly default: { readonly schema?: string | string[]; readonly out?: string }
-}
 
 /** The folder of the feature with that name. */
 export function folderFor({ checkout }: Blueprint, names: Names): string {
@@ -24,6 +23,7 @@ export function folderFor({ checkout }: Blueprint, names: Names): string {
 export async function addModel(
   blueprint: Blueprint,
   names: Names,
+  fields: readonly Field[],
   values: Placeholders,
 ): Promise<string> {
   const { checkout } = blueprint
@@ -31,10 +31,10 @@ export async function addModel(
   const tablePath = `${start}-table.ts`
   checkNotReserved(names.Name, names.plural)
   await checkTableUnused(checkout, tablePath, names.table)
+  checkEnumNames(names, fields)
 
-  const { default: config } = await checkout.load<DrizzleConfig>('drizzle.config.ts')
-  const { schema = [], out = 'drizzle' } = config
-  if (![schema].flat().some((pattern) => matchesGlob(tablePath, posix.normalize(pattern)))) {
+  const { schema, out } = await readDrizzleConfig(checkout)
+  if (!schema.some((pattern) => matchesGlob(tablePath, posix.normalize(pattern)))) {
     throw new Error(
       `drizzle.config.ts would not find ${tablePath}. ` +
         `Add './${checkout.folders.features}/**/*table.ts' to its schema.`,
@@ -46,9 +46,14 @@ export async function addModel(
   blueprint.migration = {
     table: names.table,
     name: `${checkout.has(tablePath) ? 'alter' : 'create'}_${names.table}`,
-    folder: posix.normalize(out),
+    folder: out,
   }
+  checkRowsFit(checkout, blueprint.migration, fields)
   return `${start}-model.ts`
+}
+
+function checkEnumNames({ table }: Names, fields: readonly Field[]): void {
+  for (const { column, values } of fields) if (values) checkSqlName(`${table}_${column}_check`)
 }
 
 /** Adds a contract, its implementation and its declaration, and binds them. */

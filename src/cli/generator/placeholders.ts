@@ -1,6 +1,7 @@
-import { FIELD_TYPES, type FieldType } from './field-types.ts'
+import { typeOf } from './field-types.ts'
 import type { Field } from './fields.ts'
 import type { Placeholders } from './fill-stub.ts'
+import { literal } from './literal.ts'
 import { isReserved, type Names } from './names.ts'
 
 /** Names that the presenter's template uses already, so its variable cannot have them. */
@@ -18,11 +19,16 @@ export function placeholdersOf(names: Names, fields: readonly Field[]): Placehol
     variable,
     fields: listOf(() => true),
     plainFields: listOf(({ type }) => type !== 'belongsTo'),
-    requiredFields: listOf(({ optional }) => !optional),
-    optionalFields: listOf(({ optional }) => optional),
+    requiredFields: listOf((field) => !field.optional && !field.default),
+    optionalFields: listOf(isNullIfLeftOut),
+    defaultFields: listOf((field) => field.default !== undefined),
+    enumFields: listOf(({ type }) => type === 'enum'),
     textFields: listOf(({ type }) => type === 'text'),
-    searchableFields: listOf(({ type }) => 'operator' in FIELD_TYPES[type]),
-    hasOptional: fields.some(({ optional }) => optional),
+    searchableFields: listOf(({ type, values }) => 'operator' in typeOf(type, values)),
+    hasOptional: fields.some(isNullIfLeftOut),
+    hasDefaults: fields.some((field) => field.default),
+    hasDate: fields.some(({ type }) => type === 'date'),
+    needsSql: fields.some((field) => field.values || field.default?.column.startsWith('sql')),
     hasText: fields.some(({ type }) => type === 'text'),
     // A command that knows of these sets them.
     parents: [],
@@ -41,7 +47,7 @@ export function modelPlaceholders({ Name, name }: Names, path: string): Placehol
 }
 
 function fieldPlaceholders(field: Field, variable: string): Placeholders {
-  const type: FieldType = FIELD_TYPES[field.type]
+  const type = typeOf(field.type, field.values)
   const { name, optional } = field
 
   return {
@@ -56,17 +62,34 @@ function fieldPlaceholders(field: Field, variable: string): Placeholders {
     sample: type.samples[0],
     laterSample: type.samples[1],
     wrongSample: type.wrong,
+    defaultValue: field.default?.shown ?? '',
+    sqlValues: field.values?.map((value) => `'${value}'`).join(', ') ?? '',
   }
 }
 
-function columnCode({ type, column, optional }: Field): string {
-  const typed = type === 'json' ? '.$type<Json>()' : ''
-  return `${FIELD_TYPES[type].builder}('${column}')${typed}${optional ? '' : '.notNull()'}`
+function isNullIfLeftOut(field: Field): boolean {
+  return field.optional && !field.default
 }
 
-function ruleCode({ type, optional }: Field): string {
-  const { rule } = FIELD_TYPES[type]
-  return optional ? `${rule}.nullish()` : rule.replace(/^text/, 'filledText')
+function columnCode(field: Field): string {
+  const { type, column, optional, values } = field
+  const options = values ? `, { enum: ${literal(values)} }` : ''
+
+  return [
+    `${typeOf(type, values).builder}('${column}'${options})`,
+    type === 'json' ? '.$type<Json>()' : '',
+    optional ? '' : '.notNull()',
+    field.default ? `.default(${field.default.column})` : '',
+  ].join('')
+}
+
+/** The column fills in a default. In the rule, it would also apply to a change that leaves the field out. */
+function ruleCode(field: Field): string {
+  const { rule } = typeOf(field.type, field.values)
+  if (field.optional) return `${rule}.nullish()`
+
+  const filled = rule.replace(/^text/, 'filledText')
+  return field.default || field.hasDefault ? `${filled}.optional()` : filled
 }
 
 function shownCode({ type, optional }: Field, value: string): string {

@@ -20,11 +20,10 @@ export function removeAccessList(blueprint: Blueprint, { Name, NAME, plural }: N
 }
 
 /** Takes the resource's rules out of the built-in plans, and returns them as a `limits` member. */
-export function takeLimits(blueprint: Blueprint, { plural }: Names): string | undefined {
-  const entry = new RegExp(`^ *'${plural}\\.(\\w+)': (\\[[^\\]]*\\]),\\n`, 'gm')
+export function takeLimits(blueprint: Blueprint, names: Names): string | undefined {
   const taken: string[] = []
 
-  const rest = blueprint.read(PLANS).replace(entry, (line, method, rules) => {
+  const rest = blueprint.read(PLANS).replace(entriesOf(names), (line, method, rules) => {
     if (/\w/.test(rules.replace(LITERALS, ''))) return line
 
     taken.push(`    ${method}: ${rules.replaceAll('\n', '\n  ')},\n`)
@@ -39,4 +38,18 @@ export function takeLimits(blueprint: Blueprint, { plural }: Names): string | un
 /** Whether the built-in plans still have rules for the method, which win over a declaration's. */
 export function hasRulesInPlans(blueprint: Blueprint, { plural }: Names, method: string): boolean {
   return new RegExp(`['"]${plural}\\.${method}['"]`).test(blueprint.read(PLANS))
+}
+
+/** A plan that limits a method which does not exist keeps the Worker from starting. */
+export function removeLimits(blueprint: Blueprint, names: Names): void {
+  blueprint.cut(PLANS, [entriesOf(names)])
+
+  if (hasRulesInPlans(blueprint, names, '\\w+')) {
+    throw new Error(`${names.plural} has rules of your own. First take them out of ${PLANS}.`)
+  }
+}
+
+/** Matches each of the resource's entries in the built-in plans: its method, and its list of rules. */
+function entriesOf({ plural }: Names): RegExp {
+  return new RegExp(`^ *'${plural}\\.(\\w+)': (\\[[^\\]]*\\]),\\n`, 'gm')
 }

@@ -4,6 +4,7 @@ import { checkResult } from './check-result.ts'
 import { Checkout } from './checkout.ts'
 import { MAKERS, type Order } from './makers.ts'
 import { writeMigrations } from './migration.ts'
+import { removeEntity } from './removal.ts'
 import { tidy } from './tools.ts'
 import { UndoLog } from './undo-log.ts'
 
@@ -24,8 +25,28 @@ export async function make(kind: Kind, options: MakeOptions, folder: string): Pr
     const exist = existing.length === 1 ? 'exists' : 'exist'
     throw new Error(`${existing.join(', ')} already ${exist}. Add --force to overwrite.`)
   }
+  return apply(blueprint, options)
+}
 
+/** The same for `remove:entity`. */
+export async function remove(options: MakeOptions, folder: string): Promise<string> {
+  const blueprint = new Blueprint(new Checkout(folder))
+  await removeEntity(blueprint, options.name)
+
+  if (!options.force && !options.dryRun) {
+    const { removals, migration } = blueprint
+    const rows = migration ? `, and every user's rows in ${migration.table}` : ''
+    throw new Error(
+      `This deletes ${removals.length} files${rows}. Add --force to go on, or --dry-run to list them.`,
+    )
+  }
+  return apply(blueprint, options)
+}
+
+async function apply(blueprint: Blueprint, options: MakeOptions): Promise<string> {
+  const existing = blueprint.existingFiles()
   const steps = [
+    ...blueprint.removals.map((path) => step('delete', path)),
     ...[...blueprint.files.keys()].map((path) =>
       step(existing.includes(path) ? 'replace' : 'create', path),
     ),
@@ -44,11 +65,12 @@ export async function make(kind: Kind, options: MakeOptions, folder: string): Pr
 
 /** Returns the paths of the migrations that it wrote. */
 async function carryOut(blueprint: Blueprint): Promise<string[]> {
-  const { checkout, files, edits, migration } = blueprint
+  const { checkout, files, edits, removals, migration } = blueprint
   const log = new UndoLog()
 
   try {
     for (const [path, text] of [...files, ...edits]) log.write(checkout.locate(path), text)
+    for (const path of removals) log.remove(checkout.locate(path))
     await checkResult(blueprint)
 
     const code = [...files.keys()].filter((path) => path.endsWith('.ts'))

@@ -9,7 +9,13 @@ import { fillStub, type Placeholders } from './fill-stub.ts'
 const BUILT_IN = join(PACKAGE_ROOT, 'src', 'cli', 'generator', 'templates')
 
 /** Placeholders that a stub may not pass over, and what would be lost without a word if it did. */
-const FEATURES = { parents: 'belongsTo', softDeletes: '--soft-deletes' }
+const FEATURES = {
+  parents: 'belongsTo',
+  softDeletes: '--soft-deletes',
+  enumFields: 'enum',
+  hasDate: 'date',
+  needsSql: 'that default',
+}
 
 /** The built-in stubs by file name. */
 export function builtInStubs(): Map<string, string> {

@@ -1,4 +1,12 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmdirSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs'
 import { dirname, join } from 'node:path'
 
 /** Changes files so that every change can be taken back, to the byte. */
@@ -11,6 +19,19 @@ export class UndoLog {
 
     this.#remember(path)
     writeFileSync(path, text)
+  }
+
+  /** Deletes a file, and its folder if that is then empty. */
+  remove(path: string): void {
+    const bytes = readFileSync(path)
+    const folder = dirname(path)
+    this.#steps.push(() => {
+      mkdirSync(folder, { recursive: true })
+      writeFileSync(path, bytes)
+    })
+
+    rmSync(path)
+    if (readdirSync(folder).length === 0) rmdirSync(folder)
   }
 
   /** Takes note of a folder in which another program is about to add and change files. */

@@ -1,3 +1,4 @@
+import { posix } from 'node:path'
 import type { Blueprint } from './blueprint.ts'
 import type { Names } from './names.ts'
 
@@ -41,4 +42,18 @@ export function mount(blueprint: Blueprint, { name, file }: Names, folder: strin
     code: `app.route('/', ${name}Routes(container))`,
     present: new RegExp(`/${folder.split('/').at(-1)}/${file}-routes\\.ts['"]`),
   })
+}
+
+/** Takes out what `bind`, `declare` and `mount` of any version have put in. */
+export function unwire(blueprint: Blueprint, names: Names, folder: string): void {
+  const { Name, NAME, name, plural } = names
+  const from = `${posix.relative('src', folder)}/`.replaceAll('.', '\\.')
+  const imports = new RegExp(`^import [^'"]*['"](\\./)?${from}.*\\n`, 'gm')
+
+  blueprint.cut(CONTAINER, [
+    imports,
+    new RegExp(`^ *${plural}: (${name}Feature|${NAME}_ACCESS),\\n`, 'gm'),
+    new RegExp(`^ *readonly ${plural} = \\([^)]*\\): ${Name}Repository\\b.*?\\n\\n`, 'ms'),
+  ])
+  blueprint.cut(APP, [imports, new RegExp(`^.*\\b${name}Routes\\(container\\).*\\n`, 'm')])
 }
