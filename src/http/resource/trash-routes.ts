@@ -45,6 +45,7 @@ export function addTrashRoutes<M extends Model>(
     description,
     query: [booleanParameter('force', 'Delete it for good')],
     responses: { 204: emptyAnswer('Trashed or deleted') },
+    errors: [409],
     async handle(c, { params, query, reply }) {
       const { records } = await callerOf(resource, c)
 
@@ -58,6 +59,7 @@ export function addTrashRoutes<M extends Model>(
     operationId: `restore${one}`,
     summary: `Take one ${model.name} out of the trash`,
     responses: { 200: jsonAnswer(`The ${model.name}`, envelope(one, presenter.schema)) },
+    errors: [409],
     async handle(c, { params, reply }) {
       const { records } = await callerOf(resource, c)
       const row = await records.restore(params.id)

@@ -33,6 +33,7 @@ export function addCreateRoute<M extends Model>(
       200: jsonAnswer('The one that this key made before', answer, ['Location']),
       201: jsonAnswer(`The new ${model.name}`, answer, ['Location']),
     },
+    errors: [409],
     async handle(c, { reply }) {
       const { userId, records } = await callerOf(resource, c)
       const { row, isNew } = await createOnce(c, { model, records, userId }, async (id) =>
@@ -63,6 +64,7 @@ export function addUpdateRoutes<M extends Model>(routes: Routes, resource: Resou
       description: 'Fields that are left out stay as they are. Read-only fields are ignored.',
       body: changes,
       responses: { 200: changed },
+      errors: [409],
       async handle(c, { params, body, reply }) {
         const { records } = await callerOf(resource, c)
         const row = await records.update(params.id, body)
@@ -81,6 +83,7 @@ export function addDeleteRoute<M extends Model>(routes: Routes, resource: Resour
     operationId: `delete${one}`,
     summary: `Delete one ${model.name}`,
     responses: { 204: emptyAnswer('Deleted') },
+    errors: [409],
     async handle(c, { params, reply }) {
       const { records } = await callerOf(resource, c)
       await records.delete(params.id)
