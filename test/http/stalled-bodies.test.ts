@@ -91,13 +91,16 @@ describe('with a short BODY_TIMEOUT_MS', () => {
 })
 
 describe('uploads that stall with a buffer each', { tags: 'slow' }, () => {
-  const worker = useWorker({ vars: { PLANS, STORAGE_TIMEOUT_MS: 6000 } })
+  const worker = useWorker({ vars: { PLANS, STORAGE_TIMEOUT_MS: 3000 } })
   const body = uniqueJpeg({ bytes: 10_000 })
   const start = ({ token }) =>
     stall(worker.url, '/api/photos', { token, declared: 6_000_000, body })
 
   test('of one user hold half the memory, and the rest of them get 503 for free', async () => {
     const [user, other] = [await signUp(worker), await signUp(worker)]
+    // The first upload also checks the bucket, with queries of its own.
+    await other.photo()
+    worker.neon.forget()
     const stalled = Array.from({ length: 6 }, () => start(user))
     await expect.poll(() => worker.neon.count(), { timeout: 10_000 }).toBe(6)
 
