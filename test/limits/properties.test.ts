@@ -4,7 +4,7 @@ import { MemoryLimiter } from '../../src/limits/memory/memory-limiter.ts'
 import { UpstashLimiter } from '../../src/limits/upstash/upstash-limiter.ts'
 import { useRedis } from '../support/redis.ts'
 import { directClient } from './direct-client.ts'
-import { scenarios } from './scenarios.ts'
+import { namesakes, scenarios } from './scenarios.ts'
 import { KINDS, keyOf, METHOD, START, userOf } from './support.ts'
 
 const SEED = Number(process.env.PROPERTY_SEED ?? 20_300_101)
@@ -39,7 +39,8 @@ async function play(
       const { refund, ...decision } = await charge(step)
       if (decision.admitted) {
         writtenAt = Math.max(writtenAt, step.now)
-        charges.push({ at: writtenAt, bytes: step.bytes, calls: step.calls, refund, refunded: [] })
+        const { rules, bytes, calls } = step
+        charges.push({ at: writtenAt, rules, bytes, calls, refund, refunded: [] })
       }
       answers.push(decision)
     }
@@ -128,6 +129,51 @@ function testScript(kind) {
 
       for (const rule of rules) expectWithinRule(rule, charges)
     }))
+
+  describe('between rules of one name', () => {
+    test.each(['window', 'bucket'])(
+      'agrees with it, and coming back to a %s gains nothing',
+      (kind) =>
+        check(scenarios({ plans: namesakes(kind) }), async (steps) => {
+          const { answers, charges } = await play(newUser(), steps)
+          const model = await play(
+            userOf((options) => new MemoryLimiter(options)),
+            steps,
+          )
+
+          expect(answers).toEqual(model.answers)
+          for (const rules of new Set(steps.map((step) => step.rules))) {
+            expectWithinRule(
+              rules[0],
+              charges.filter((charge) => charge.rules === rules),
+            )
+          }
+        }),
+    )
+
+    test('buckets together admit no more than the fastest alone', () =>
+      check(scenarios({ plans: namesakes('bucket', fc.constant(3)) }), async (steps) => {
+        const { charges } = await play(newUser(), steps)
+        const [fastest] = steps.map(({ rules }) => rules[0]).sort((a, b) => a.windowMs - b.windowMs)
+
+        expectWithinRule(fastest, charges)
+      }))
+
+    test('a window counts a call until it leaves that window, or the one that admitted it', () =>
+      check(scenarios({ plans: namesakes('window') }), async (steps) => {
+        const subject = newUser()
+        const admitted = []
+
+        for (const { now, rules } of steps.toSorted((a, b) => a.now - b.now)) {
+          const [{ max, windowMs }] = rules
+          const counted = admitted.filter((one) => now < one.at + Math.min(one.windowMs, windowMs))
+
+          subject.at(now - START)
+          expect((await subject.charge(rules)).admitted).toBe(counted.length < max)
+          if (counted.length < max) admitted.push({ at: now, windowMs })
+        }
+      }))
+  })
 
   test('a refusal changes nothing but a ban, and ends at the stated millisecond', async () => {
     const stored = (user) => redis.command('GET', keyOf(user))

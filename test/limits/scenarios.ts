@@ -64,11 +64,20 @@ function largest(rules, unit) {
   return Math.min(...maxima, Number.MAX_SAFE_INTEGER)
 }
 
-/** Random lists of timed charges and refunds by a user who moves between up to `plans` plans. */
+/** Two or three plans, each with one rule. The rules share a name, and differ in `max` or window. */
+export function namesakes(algorithm, max = few) {
+  const alone = rule('calls', algorithm, max).map((one) => [{ ...one, name: 'a', banMs: 0 }])
+  return fc.array(alone, { minLength: 2, maxLength: 3 })
+}
+
+/**
+ * Random lists of timed charges and refunds by a user who moves between `plans`: those of an
+ * arbitrary, or up to that many of any kind.
+ */
 export function scenarios({ plans }) {
   return fc
     .tuple(
-      fc.array(plan, { minLength: 1, maxLength: plans }),
+      typeof plans === 'number' ? fc.array(plan, { minLength: 1, maxLength: plans }) : plans,
       fc.array(step, { minLength: 5, maxLength: 40, size: 'max' }),
     )
     .map(([plans, steps]) => {

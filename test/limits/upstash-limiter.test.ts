@@ -79,6 +79,19 @@ describe.each(KINDS)('on %s Redis', (kind) => {
     ])
   })
 
+  test('a state that names no pace outlasts a visit to a faster plan', async () => {
+    const user = newUser()
+    const line = `window:calls:uploads ${START + 10 * MINUTE} ${START}${START}`
+    await redis.command('SET', keyOf(user.user), `${START}\n${line}\n`)
+
+    user.at(MINUTE)
+    await user.charge(rules({ ...UPLOADS, window: '1s' }))
+    user.at(2 * MINUTE)
+    expect(await user.statuses(rules(UPLOADS))).toMatchObject([
+      { remaining: 8, resetAt: START + 10 * MINUTE },
+    ])
+  })
+
   test('a window of 1,000 holds exactly that, and frees its oldest call first', async () => {
     const user = newUser()
     const wide = rules({ ...UPLOADS, max: 1000 })

@@ -73,6 +73,8 @@ export class Ledger {
     const bannedUntil = Math.max(0, ...rules.map((rule) => this.bannedUntil(rule)))
 
     return rules.map((rule) => {
+      if (rule.max === 0) return { rule, remaining: 0, resetAt: this.now }
+
       const tally = this.#tally(rule)
       const remaining = bannedUntil > 0 ? 0 : Math.max(0, rule.max - tally.used())
       const more = rule.unit === 'bytes' ? rule.max : Math.min(rule.max, remaining + 1)
@@ -83,17 +85,27 @@ export class Ledger {
   }
 
   #tally(rule: Rule): Tally<Entry> {
-    // The id includes the algorithm, so the casts below are safe.
-    const stored = this.#entries.get(tallyId(rule))
+    const own = this.#entries.get(tallyId(rule))
+    const others = [...this.#entries]
+      .filter(([id, entry]) => id.startsWith(countId(rule)) && entry !== own)
+      .map(([, entry]) => entry)
 
+    // The id includes the algorithm, so the casts below are safe.
     return rule.algorithm === 'window'
-      ? windowTally(rule, this.now, stored as WindowState | undefined)
-      : bucketTally(rule, this.now, stored as BucketState | undefined)
+      ? windowTally(rule, this.now, own as WindowState, others as WindowState[])
+      : bucketTally(rule, this.now, own as BucketState, others as BucketState[])
   }
 }
 
-function tallyId({ algorithm, unit, name }: Rule): string {
-  return `${algorithm}:${unit}:${name}`
+/** Rules that agree in this share a count, whatever plan they are on. */
+function countId({ algorithm, unit, name }: Rule): string {
+  return `${algorithm}:${unit}:${name}@`
+}
+
+/** Within a count, each pace has a tally of its own, so that a fast rule cannot drain a slow one. */
+function tallyId(rule: Rule): string {
+  const pace = rule.algorithm === 'window' ? rule.windowMs : `${rule.windowMs}/${rule.max}`
+  return countId(rule) + pace
 }
 
 /** A generous guess at the bytes of heap that a state takes. */

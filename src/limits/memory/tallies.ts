@@ -1,7 +1,13 @@
 import type { Rule } from '../rate-limit-rules.ts'
 import { REFUNDS_KEPT } from '../rate-limiter.ts'
 
-/** What one rule has counted, at one moment. upstash/script-tallies.ts does the same in Lua. */
+/**
+ * What one rule has counted, at one moment. upstash/script-tallies.ts does the same in Lua.
+ *
+ * A tally is made of the rule's own stored state, and of the `others` that rules of the same name
+ * left on other plans. It counts those too, but changes only its own. So the user finds each as
+ * they left it, and coming back to a plan gains nothing.
+ */
 export interface Tally<State> {
   /** Whole units in use, rounded up. After a move to a smaller plan it may exceed `max`. */
   used(): number
@@ -16,32 +22,36 @@ export interface Tally<State> {
 
 export interface WindowState {
   readonly expiresAt: number
+  readonly windowMs: number
   /** The moments of the admitted calls, oldest first. A cost of three is there three times. */
   readonly log: readonly number[]
 }
 
-export function windowTally(rule: Rule, now: number, stored?: WindowState): Tally<WindowState> {
-  let { expiresAt, log } = stored ?? { expiresAt: now, log: [] }
+export function windowTally(
+  rule: Rule,
+  now: number,
+  stored: WindowState | undefined,
+  others: readonly WindowState[],
+): Tally<WindowState> {
+  const { windowMs } = rule
+  let { expiresAt, log } = stored ?? { expiresAt: now, log: [] as readonly number[] }
 
-  function used(): number {
-    const oldest = log.findIndex((moment) => moment + rule.windowMs > now)
-    return oldest < 0 ? 0 : log.length - oldest
+  /** When each call stops counting: it has left this window, or the one that admitted it. */
+  function lapses(): number[] {
+    return [{ windowMs, log }, ...others]
+      .flatMap((one) => one.log.map((moment) => moment + Math.min(one.windowMs, windowMs)))
+      .filter((lapse) => lapse > now)
+      .sort((a, b) => a - b)
   }
 
   return {
-    used,
-    state: () => ({ expiresAt, log }),
-
-    fitsAt(wanted) {
-      const blocker = log.at(wanted - rule.max - 1)
-      if (blocker === undefined) return now
-
-      return Math.max(now, Math.min(blocker + rule.windowMs, expiresAt))
-    },
+    used: () => lapses().length,
+    fitsAt: (wanted) => lapses().at(wanted - rule.max - 1) ?? now,
+    state: () => ({ expiresAt, windowMs, log }),
 
     add(cost) {
-      log = log.slice(log.length - used()).concat(Array(cost).fill(now))
-      expiresAt = now + rule.windowMs
+      log = log.filter((moment) => moment + windowMs > now).concat(Array(cost).fill(now))
+      expiresAt = now + windowMs
       return now
     },
 
@@ -70,7 +80,13 @@ export interface BucketState {
   readonly refunds: readonly { readonly ticket: number; readonly cost: number }[]
 }
 
-export function bucketTally(rule: Rule, now: number, stored?: BucketState): Tally<BucketState> {
+/** Of its own level and the others', the highest counts. */
+export function bucketTally(
+  rule: Rule,
+  now: number,
+  stored: BucketState | undefined,
+  others: readonly BucketState[] = [],
+): Tally<BucketState> {
   const unit = BigInt(rule.windowMs)
   const rate = BigInt(rule.max)
 
@@ -78,13 +94,21 @@ export function bucketTally(rule: Rule, now: number, stored?: BucketState): Tall
   let { expiresAt, startedAt, total, refunds } =
     stored && level > 0n ? stored : { expiresAt: now, startedAt: now, total: 0, refunds: [] }
 
+  const views = others.map((other) => bucketTally(rule, now, other))
+  const usedElsewhere = Math.max(0, ...views.map((view) => view.used()))
+  const usedHere = (): number => Number(divideUp(level, unit))
+
   function drainedTo(target: bigint): number {
     return level > target ? now + Number(divideUp(level - target, rate)) : now
   }
 
   return {
-    used: () => Number(divideUp(level, unit)),
-    fitsAt: (wanted) => Math.min(drainedTo(BigInt(rule.max - wanted) * unit), expiresAt),
+    used: () => Math.max(usedHere(), usedElsewhere),
+
+    fitsAt(wanted) {
+      const own = Math.min(drainedTo(BigInt(rule.max - wanted) * unit), expiresAt)
+      return Math.max(own, ...views.map((view) => view.fitsAt(wanted)))
+    },
 
     state() {
       const { windowMs } = rule
@@ -92,6 +116,11 @@ export function bucketTally(rule: Rule, now: number, stored?: BucketState): Tall
     },
 
     add(cost) {
+      // A higher level is taken over, or two plans would drain side by side at the sum of their rates.
+      if (usedElsewhere >= usedHere()) {
+        total += usedElsewhere - usedHere()
+        level = BigInt(usedElsewhere) * unit
+      }
       level += BigInt(cost) * unit
       total += cost
       expiresAt = drainedTo(0n)

@@ -1,8 +1,8 @@
 import { REFUNDS_KEPT } from '../rate-limiter.ts'
 
 /**
- * The two algorithms in Lua. Each takes a rule, the time and its stored entry, and returns the
- * functions of `Tally` in ../memory/tallies.ts, which explains them.
+ * The two algorithms in Lua. Each takes a rule, the time, its stored entry and the others, and
+ * returns the functions of `Tally` in ../memory/tallies.ts, which explains them.
  */
 export const LUA_TALLIES = `
 -- Lua's own conversion to text keeps only 14 digits.
@@ -12,7 +12,7 @@ end
 
 -- Stored as the moments of the admitted calls, oldest first and all of one width, so that a
 -- decision reads a few of them by position and never parses the log. A cost of three is three moments.
-local function windowTally(rule, now, stored)
+local function windowTally(rule, now, stored, others)
   local WIDTH = 13
   local log = stored and stored.text or ''
   local expiresAt = stored and stored.expiresAt or now
@@ -33,14 +33,33 @@ local function windowTally(rule, now, stored)
 
   local lapsed = countUpTo(now - rule.window)
 
+  -- When each call of these entries stops counting. Only a change of plan makes this necessary.
+  local function lapsesOf(entries)
+    local lapses = {}
+    for _, entry in ipairs(entries) do
+      local window = math.min(tonumber(entry.pace), rule.window)
+      for moment in string.gmatch(entry.text, string.rep('%d', WIDTH)) do
+        local lapse = math.min(tonumber(moment) + window, entry.expiresAt)
+        if lapse > now then lapses[#lapses + 1] = lapse end
+      end
+    end
+    return lapses
+  end
+
+  local usedElsewhere = #lapsesOf(others)
+
   function tally.used()
-    return #log / WIDTH - lapsed
+    return #log / WIDTH - lapsed + usedElsewhere
   end
 
   function tally.fitsAt(wanted)
     local excess = tally.used() + wanted - rule.max
     if excess <= 0 then return now end
-    return math.min(momentAt(lapsed + excess) + rule.window, expiresAt)
+    if usedElsewhere == 0 then return math.min(momentAt(lapsed + excess) + rule.window, expiresAt) end
+
+    local lapses = lapsesOf({ tally.state(), unpack(others) })
+    table.sort(lapses)
+    return lapses[excess]
   end
 
   function tally.add(cost)
@@ -58,7 +77,7 @@ local function windowTally(rule, now, stored)
   end
 
   function tally.state()
-    return { expiresAt = expiresAt, text = log }
+    return { expiresAt = expiresAt, pace = rule.pace, text = log }
   end
 
   return tally
@@ -80,7 +99,7 @@ end
 
 -- The content is (used - drained / window) units: whole ones, less the part of one that has left.
 -- Stored as "used drained measuredAt window startedAt total", then " ticket/cost" for each refund.
-local function bucketTally(rule, now, stored)
+local function bucketTally(rule, now, stored, others)
   local used, drained, startedAt, total, refunds, expiresAt = 0, 0, now, 0, '', now
   local tally = {}
 
@@ -96,6 +115,12 @@ local function bucketTally(rule, now, stored)
     end
   end
 
+  local views, usedElsewhere = {}, 0
+  for index, other in ipairs(others) do
+    views[index] = bucketTally(rule, now, other, {})
+    usedElsewhere = math.max(usedElsewhere, views[index].used())
+  end
+
   local function drainedTo(target)
     if used <= target then return now end
     local wait, rest = multiplyDivide(rule.window, used - target, rule.max)
@@ -103,14 +128,19 @@ local function bucketTally(rule, now, stored)
   end
 
   function tally.used()
-    return used
+    return math.max(used, usedElsewhere)
   end
 
   function tally.fitsAt(wanted)
-    return math.min(drainedTo(rule.max - wanted), expiresAt)
+    local moment = math.min(drainedTo(rule.max - wanted), expiresAt)
+    for _, view in ipairs(views) do moment = math.max(moment, view.fitsAt(wanted)) end
+    return moment
   end
 
   function tally.add(cost)
+    if usedElsewhere >= used then
+      used, drained, total = usedElsewhere, 0, total + usedElsewhere - used
+    end
     used, total = used + cost, total + cost
     expiresAt = drainedTo(0)
     return total
@@ -138,7 +168,7 @@ local function bucketTally(rule, now, stored)
   function tally.state()
     local text = string.format(
       '%.0f %.0f %.0f %.0f %.0f %.0f', used, drained, now, rule.window, startedAt, total)
-    return { expiresAt = expiresAt, text = text .. refunds }
+    return { expiresAt = expiresAt, pace = rule.pace, text = text .. refunds }
   end
 
   return tally

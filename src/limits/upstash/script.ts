@@ -15,7 +15,13 @@ const KEY_GRACE_MS = 60_000
  *
  * A key holds one string, because Upstash bills every command in a script: a read and at most one
  * write serve any number of rules. Its first line is the time of the last write; each other line
- * is "id expiresAt text", for a rule or a ban. Changing that format needs a new key version.
+ * is "id expiresAt text". Changing that format needs a new key version, but a new kind of id does
+ * not, since every release keeps the lines that it does not know. The ids are:
+ *
+ *   algorithm:unit:name        the tally that a rule of that name wrote last
+ *   pace:algorithm:unit:name   its pace: the rule's window, and for a bucket also its max
+ *   algorithm:unit:name@pace   a tally of another pace, from a plan that the user has left
+ *   ban:name                   a ban
  *
  * Without the flag on the first line, Upstash locks the whole database while the script runs.
  */
@@ -29,7 +35,8 @@ local function readLedger(key, value)
   if not value then return ledger end
 
   local lineEnd = string.find(value, '\\n', 1, true)
-  ledger.now = math.max(callerTime, tonumber(string.sub(value, 1, lineEnd - 1)))
+  ledger.writtenAt = tonumber(string.sub(value, 1, lineEnd - 1))
+  ledger.now = math.max(callerTime, ledger.writtenAt)
 
   while lineEnd < #value do
     local _, headEnd, id, expiry = string.find(value, '^(%S+) (%d+) ', lineEnd + 1)
@@ -57,6 +64,46 @@ local function writeLedger(ledger)
   redis.call('SET', ledger.key, table.concat(parts), 'PX', digits(lifetime))
 end
 
+-- Earlier releases note no pace. Such a tally is this rule's, unless it outlasts the rule's window.
+-- Its expiry then stands in for a pace that is slower than any other.
+local function paceOfLatest(ledger, rule)
+  local latest, note = ledger.entries[rule.id], ledger.entries['pace:' .. rule.id]
+  if note and note.expiresAt == latest.expiresAt then return note.text end
+
+  return latest.expiresAt <= ledger.writtenAt + rule.window and rule.pace or digits(latest.expiresAt)
+end
+
+-- The rule's own stored tally, and the others of its name.
+local function storedTallies(ledger, rule)
+  local own, others, prefix = ledger.entries[rule.id .. '@' .. rule.pace], {}, rule.id .. '@'
+
+  local latest = ledger.entries[rule.id]
+  if latest then
+    latest.pace = paceOfLatest(ledger, rule)
+    if latest.pace == rule.pace then own = latest else others[1] = latest end
+  end
+
+  for id, entry in pairs(ledger.entries) do
+    if entry ~= own and string.sub(id, 1, #prefix) == prefix then
+      entry.pace = string.sub(id, #prefix + 1)
+      others[#others + 1] = entry
+    end
+  end
+  return own, others
+end
+
+local function storeTally(ledger, rule)
+  local entries, tally = ledger.entries, rule.tally.state()
+  local latest = entries[rule.id]
+
+  if latest ~= rule.stored then
+    entries[rule.id .. '@' .. rule.pace] = nil
+    if latest then entries[rule.id .. '@' .. latest.pace] = latest end
+  end
+  entries[rule.id] = tally
+  entries['pace:' .. rule.id] = { expiresAt = tally.expiresAt, text = rule.pace }
+end
+
 local function readRules(ledger, text)
   local rules = {}
   local line = '(%S+) (%S+) (%S+) (%d+) (%d+) (%d+) (%d+) (%d+) (%d+)'
@@ -64,10 +111,12 @@ local function readRules(ledger, text)
   for algorithm, unit, name, max, window, ban, cost, needed, ticket in string.gmatch(text, line) do
     local rule = {
       id = algorithm .. ':' .. unit .. ':' .. name, banId = 'ban:' .. name, unit = unit,
+      pace = algorithm == 'window' and window or window .. '/' .. max,
       max = tonumber(max), window = tonumber(window), ban = tonumber(ban),
       cost = tonumber(cost), needed = tonumber(needed), ticket = tonumber(ticket),
     }
-    rule.tally = TALLIES[algorithm](rule, ledger.now, ledger.entries[rule.id])
+    local own, others = storedTallies(ledger, rule)
+    rule.stored, rule.tally = own, TALLIES[algorithm](rule, ledger.now, own, others)
     rules[#rules + 1] = rule
   end
   return rules
@@ -106,7 +155,7 @@ local function charge(ledger, rules)
 
   for _, rule in ipairs(rules) do
     rule.ticket = rule.tally.add(rule.cost)
-    ledger.entries[rule.id] = rule.tally.state()
+    storeTally(ledger, rule)
   end
   writeLedger(ledger)
 end
@@ -115,7 +164,7 @@ local function refund(ledger, rules)
   for _, rule in ipairs(rules) do
     if rule.cost > 0 then
       rule.tally.remove(rule.cost, rule.ticket, tonumber(ARGV[3]))
-      ledger.entries[rule.id] = rule.tally.state()
+      storeTally(ledger, rule)
     end
   end
   writeLedger(ledger)
@@ -127,7 +176,8 @@ local function report(ledger, rules)
   for _, rule in ipairs(rules) do
     local remaining = banEnd > 0 and 0 or math.max(0, rule.max - rule.tally.used())
     local more = rule.unit == 'bytes' and rule.max or math.min(rule.max, remaining + 1)
-    local resetAt = math.max(banEnd, rule.tally.fitsAt(rule.violated and rule.needed or more))
+    local wanted = rule.violated and rule.needed or more
+    local resetAt = rule.max == 0 and ledger.now or math.max(banEnd, rule.tally.fitsAt(wanted))
 
     lines[#lines + 1] = string.format(
       '%.0f %.0f %.0f %.0f', remaining, resetAt, rule.violated and 1 or 0, rule.ticket)
