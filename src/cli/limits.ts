@@ -40,7 +40,7 @@ async function show(settings: Settings, user: string, planName: string): Promise
   const { describeLimits } = await import('../plans/describe-limits.ts')
   const { planFor } = await import('../plans/plan.ts')
 
-  const plans = parsePlans(settings.PLANS ?? BUILT_IN_PLANS, LIMITABLE_METHODS)
+  const plans = parsePlans(settings.PLANS ?? BUILT_IN_PLANS, LIMITABLE_METHODS, BUILT_IN_PLANS)
   const plan = planFor(plans, planName)
   if (plan.name !== planName) {
     throw new Error(`There is no plan "${planName}". Use one of ${Object.keys(plans).join(', ')}.`)

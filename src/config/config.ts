@@ -30,7 +30,7 @@ export interface Config {
 interface ConfigOptions {
   /** The `repository.method` names that a plan may limit. */
   readonly methods: readonly string[]
-  /** The plans to use if `PLANS` is not set. */
+  /** The plans to use if `PLANS` is not set, and for its plans to extend. */
   readonly builtInPlans: object
   /** The Cloudflare bindings that `env` must have. */
   readonly bindings?: readonly string[]
@@ -58,7 +58,7 @@ export function parseConfig(env: object, options: ConfigOptions): Config {
 
   let plans: Plans | undefined
   try {
-    plans = parsePlans(settings.PLANS ?? builtInPlans, methods)
+    plans = parsePlans(settings.PLANS ?? builtInPlans, methods, builtInPlans)
   } catch (error) {
     problems.push(`PLANS: ${(error as Error).message}`)
   }

@@ -32,11 +32,20 @@ const quotaSize = integer(0, Number.MAX_SAFE_INTEGER).nullish()
 
 /**
  * Checks plans, given as JSON text or as data, against the `repository.method` names that exist.
- * The error lists every mistake with its path.
+ * A plan may extend one of the `builtIn` plans. The error lists every mistake with its path.
  */
-export function parsePlans(json: string | object, methods: readonly string[]): Plans {
+export function parsePlans(
+  json: string | object,
+  methods: readonly string[],
+  builtIn: object = {},
+): Plans {
   const given = typeof json === 'string' ? parseJson(json) : json
-  const { data, error } = byName(z.string(), planSchema(methods)).safeParse(given)
+  const bases = new Map(Object.entries(builtIn))
+  const plan = z.preprocess(
+    (own) => (isObject(own) ? merged(bases.get(own.extends as string), own) : own),
+    planSchema(methods, [...bases.keys()]),
+  )
+  const { data, error } = byName(z.string(), plan).safeParse(given)
 
   const mistakes = error?.issues.flatMap(mistakesOf) ?? []
   if (isObject(given) && !Object.hasOwn(given, 'free')) {
@@ -48,8 +57,22 @@ export function parsePlans(json: string | object, methods: readonly string[]): P
   return Object.fromEntries([...data].map(([name, plan]) => [name, { name, ...plan }])) as Plans
 }
 
-function planSchema(methods: readonly string[]): z.ZodType<Omit<Plan, 'name'>> {
+/** `own` over `base`, field by field. A method's list of rules is one field, and null wins too. */
+function merged(base: unknown, own: unknown): unknown {
+  if (!isObject(base) || !isObject(own)) return own === undefined ? base : own
+
+  const fields = Object.entries(own).map(([name, value]) => [name, merged(base[name], value)])
+  return { ...base, ...Object.fromEntries(fields) }
+}
+
+function planSchema(
+  methods: readonly string[],
+  bases: readonly string[],
+): z.ZodType<Omit<Plan, 'name'>> {
+  const aBase = `the name of a built-in plan (${bases.join(', ')})`
+
   return withFields({
+    extends: z.enum(bases, { error: ({ input }) => expected(aBase, input) }).nullish(),
     maxPhotoBytes: integer(1, LARGEST_PHOTO_BYTES).nullish(),
     maxVideoBytes: integer(1, LARGEST_VIDEO_BYTES).nullish(),
     quota: withFields({
