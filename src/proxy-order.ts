@@ -7,8 +7,8 @@ import { rulesFor } from './plans/plan.ts'
 import { authorized } from './proxies/authorized.ts'
 import { cached } from './proxies/cached.ts'
 import type { Limits } from './proxies/create-limits.ts'
-import type { AsyncMethod, ByMethod } from './proxies/intercept.ts'
 import { logged } from './proxies/logged.ts'
+import type { ByPath, Path } from './proxies/paths.ts'
 import { rateLimited } from './proxies/rate-limited.ts'
 import { SHORTHANDS } from './repository/shorthands.ts'
 import type { Gallery } from './shares/guest/gallery.ts'
@@ -53,8 +53,8 @@ export function guarded<Contract extends object>(
     name,
     user: user.id,
     limiter,
-    rules: rulesFor(user.plan, name) as ByMethod<Contract, readonly Rule[]>,
-    shorthands: SHORTHANDS as readonly string[] as AsyncMethod<Contract>[],
+    rules: rulesFor(user.plan, name) as ByPath<Contract, readonly Rule[]>,
+    shorthands: SHORTHANDS as readonly string[] as Path<Contract>[],
     onStatus: (statuses) => {
       trace.limits = statuses
     },

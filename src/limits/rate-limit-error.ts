@@ -17,6 +17,8 @@ export class RateLimitError extends DomainError {
   readonly method: string
   /** The names of the rules that refused it. */
   readonly violated: readonly string[]
+  /** When it was refused, by the limiter's clock. */
+  readonly refusedAt: Date
   /** The first moment at which the same call passes. */
   readonly retryAt: Date
   /** The wait until then, in whole seconds, rounded up. */
@@ -36,8 +38,12 @@ export class RateLimitError extends DomainError {
     )
     this.method = method
     this.violated = refusal.violated.map(({ name }) => name)
+    this.refusedAt = new Date(now)
     this.retryAt = retryAt
     this.retryAfter = retryAfter
     this.statuses = refusal.statuses
   }
 }
+
+/** A refusal that waiting cannot help: `forbidden` under a `max` of 0, or else `too_large`. */
+export class CannotPassError extends DomainError {}

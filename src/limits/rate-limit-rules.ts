@@ -13,6 +13,7 @@ export type Unit = 'calls' | 'bytes'
  */
 export interface RuleSpec {
   readonly name: string
+  /** With 0, every call is `forbidden`. */
   readonly max: number
   readonly window: Duration
   /** Default `calls`. */
@@ -37,6 +38,13 @@ export interface Rule {
   /** As in `RuleSpec`. */
   readonly refund?: boolean
 }
+
+// The compiler explains a mistake by the closest type of a union. In a tie, TypeScript 5 takes the
+// newest and 7 the last by name. This copy of `RuleSpec` wins both, since nobody writes a `Rule`.
+type WrittenRule = { [Field in keyof RuleSpec]: RuleSpec[Field] }
+
+/** The rules of one method, as they are written or taken from a plan. */
+export type Rules = readonly (Rule | WrittenRule)[]
 
 /** A rule in words, such as `10 calls per 10m`. */
 export function describeRule({ max, unit, windowMs }: Rule): string {

@@ -1,5 +1,4 @@
-import { DomainError } from '../errors.ts'
-import { describeRule, type Rule, type Unit } from './rate-limit-rules.ts'
+import type { Rule, Rules, Unit } from './rate-limit-rules.ts'
 
 /**
  * Counts calls, and admits or refuses each by its rules. All times are epoch milliseconds.
@@ -12,15 +11,22 @@ export interface RateLimiter {
   /** Charges every rule or none. A refusal changes nothing, except that it may start a ban. */
   charge(call: Call): Promise<Decision>
   /** The statuses of each method's rules, in the order asked. Spends nothing. */
-  inspect(user: string, methods: readonly MethodRules[]): Promise<RuleStatus[][]>
+  inspect(user: string, methods: readonly WrittenMethodRules[]): Promise<RuleStatus[][]>
   /** Forgets what these methods have counted for the user, bans included. */
   reset(user: string, methods: readonly string[]): Promise<void>
+  /** The time by which it decides. Without this, it is the real one. */
+  now?(): number
 }
 
 export interface MethodRules {
   /** `repository.method` */
   readonly method: string
   readonly rules: readonly Rule[]
+}
+
+export interface WrittenMethodRules {
+  readonly method: string
+  readonly rules: Rules
 }
 
 export interface Call extends MethodRules {
@@ -88,38 +94,16 @@ export function roomNeeded(rule: Rule, call: Call): number {
 
 /** How much `Admission.refund(units, kept)` gives back to one rule. */
 export function refundOf(rule: Rule, call: Call, units: readonly Unit[], kept?: Kept): number {
-  return units.includes(rule.unit) ? Math.max(0, costOf(rule, call) - (kept?.(rule) ?? 0)) : 0
+  const amount = units.includes(rule.unit) ? costOf(rule, call) - (kept?.(rule) ?? 0) : 0
+  return amount > 0 ? Math.floor(amount) : 0
 }
 
-/** Throws for a call that no amount of waiting would let through. */
-export function assertCanFit(call: Call): void {
-  if (!Number.isSafeInteger(call.bytes) || call.bytes < 0) {
-    throw new RangeError(`The size of a call to ${call.method} must be a whole number of bytes.`)
-  }
-  assertCalls(call.method, call.calls ?? 1)
-
-  const rule = call.rules.find((rule) => roomNeeded(rule, call) > rule.max)
-  if (rule) {
-    const advice = rule.unit === 'bytes' ? 'Send less' : 'Send fewer at a time'
-    throw new DomainError(
-      'too_large',
-      `${costOf(rule, call)} ${rule.unit} can never pass the limit "${rule.name}" on ${call.method} ` +
-        `(${describeRule(rule)}). ${advice}, or move to a larger plan.`,
-    )
-  }
-}
-
-export function assertCalls(method: string, calls: unknown): asserts calls is number {
-  if (typeof calls !== 'number' || !Number.isInteger(calls) || calls < 0) {
-    throw new RangeError(
-      `The cost of a call to ${method} must be a whole number of calls, 0 or more.`,
-    )
-  }
-}
-
-/** JSON keeps the two parts apart and escapes lone surrogates, which UTF-8 would make equal. */
+/**
+ * JSON keeps the two parts apart and escapes lone surrogates, which UTF-8 would make equal. In
+ * JavaScript the user may be a number, and 42 is the same user as '42'.
+ */
 export function stateId(user: string, method: string): string {
-  return JSON.stringify([user, method])
+  return JSON.stringify([String(user), method])
 }
 
 export function refusal(statuses: readonly RuleStatus[], violated: readonly RuleStatus[]): Refusal {

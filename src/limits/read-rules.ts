@@ -1,7 +1,13 @@
 // Rules are checked by hand, not by zod, because `rateLimited` checks them too: a Worker that takes
 // only the limiter from fstop would otherwise have to bundle zod.
 import { isObject } from '../lib/objects.ts'
-import { MILLISECONDS, type Rule, type RuleSpec, type TimeUnit } from './rate-limit-rules.ts'
+import {
+  MILLISECONDS,
+  type Rule,
+  type RuleSpec,
+  type Rules,
+  type TimeUnit,
+} from './rate-limit-rules.ts'
 
 const LONGEST_DAYS = 366
 
@@ -13,7 +19,6 @@ const LARGEST_MAX = 999_999_999_999_999
 /** Safe unescaped in a header, and in the stored state, where spaces separate the fields. */
 const NAME = /^[A-Za-z0-9][\w.-]{0,63}$/
 const FIELDS = ['name', 'unit', 'algorithm', 'max', 'window', 'ban', 'refund']
-const CHECKED_FIELDS = ['name', 'unit', 'algorithm', 'max', 'windowMs', 'banMs']
 
 const A_NAME = 'a letter or digit, then up to 63 letters, digits, "-", "_" or "."'
 const A_DURATION = `a duration in ms, s, m, h or d, such as "10m", from 1ms to ${LONGEST_DAYS}d`
@@ -25,7 +30,7 @@ export interface Mistake {
 }
 
 /** Checks the rules of one method, unless they come from a plan and are checked already. */
-export function toRules(method: string, rules: readonly (RuleSpec | Rule)[]): readonly Rule[] {
+export function toRules(method: string, rules: Rules): readonly Rule[] {
   if (Array.isArray(rules) && rules.every(isChecked)) return rules
 
   const mistakes = mistakesInRules(rules)
@@ -36,8 +41,23 @@ export function toRules(method: string, rules: readonly (RuleSpec | Rule)[]): re
   return rules.map((rule) => (isChecked(rule) ? rule : withDefaults(rule)))
 }
 
+/** A program can make a `Rule` itself, so this asks for all that the script needs to read one. */
 function isChecked(rule: unknown): rule is Rule {
-  return isObject(rule) && CHECKED_FIELDS.every((field) => field in rule)
+  if (!isObject(rule)) return false
+  const { name, unit, algorithm, max, windowMs, banMs } = rule
+
+  return (
+    typeof name === 'string' &&
+    /^\S+$/.test(name) &&
+    (unit === 'calls' || unit === 'bytes') &&
+    (algorithm === 'window' || algorithm === 'bucket') &&
+    [max, windowMs, banMs].every(isWholeNumber) &&
+    windowMs !== 0
+  )
+}
+
+function isWholeNumber(value: unknown): value is number {
+  return typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= LARGEST_MAX
 }
 
 export function mistakesInRules(rules: unknown): Mistake[] {
@@ -71,8 +91,8 @@ function* faultyFields(
     yield ['algorithm', expected(`"${algorithms.join('" or "')}"`, algorithm)]
   }
 
-  if (typeof max !== 'number' || !Number.isInteger(max) || max < 1 || max > LARGEST_MAX) {
-    yield ['max', expected(`a whole number from 1 to ${LARGEST_MAX}`, max)]
+  if (!isWholeNumber(max)) {
+    yield ['max', expected(`a whole number from 0 to ${LARGEST_MAX}`, max)]
   } else if (unit === 'calls' && algorithm === 'window' && max > LARGEST_WINDOW_MAX) {
     const advice = 'for more, add "algorithm": "bucket"'
     yield ['max', `a window holds at most ${LARGEST_WINDOW_MAX} calls; ${advice}`]

@@ -2,11 +2,11 @@ import { BoundedMap } from '../lib/bounded-map.ts'
 import {
   type Call,
   type Decision,
-  type MethodRules,
   type RateLimiter,
   type Refusal,
   type RuleStatus,
   stateId,
+  type WrittenMethodRules,
 } from './rate-limiter.ts'
 
 /** Also the longest that a refund or reset made elsewhere can go unseen here. */
@@ -48,7 +48,7 @@ export class RefusalCache implements RateLimiter {
     return { ...decision, refund: (units, kept) => decision.refund(units, kept).finally(forget) }
   }
 
-  inspect(user: string, methods: readonly MethodRules[]): Promise<RuleStatus[][]> {
+  inspect(user: string, methods: readonly WrittenMethodRules[]): Promise<RuleStatus[][]> {
     return this.#limiter.inspect(user, methods)
   }
 
@@ -61,7 +61,8 @@ export class RefusalCache implements RateLimiter {
   #noteFor(id: string, call: Call): Note {
     const known = this.#notes.get(id)
     const isSameCall =
-      known?.call.rules === call.rules &&
+      known !== undefined &&
+      known.call.rules === call.rules &&
       known.call.bytes === call.bytes &&
       known.call.calls === call.calls &&
       known.call.mayOverdraw === call.mayOverdraw

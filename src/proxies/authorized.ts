@@ -1,5 +1,6 @@
 import { DomainError } from '../errors.ts'
-import { type AsyncMethod, intercept, settingFor } from './intercept.ts'
+import { type Invocation, intercept } from './intercept.ts'
+import { type AsyncMethod, type ByPath, levelsOf, warnOfUnknown } from './paths.ts'
 
 /**
  * The permission that each async method requires. Leaving a method out does not compile.
@@ -12,13 +13,16 @@ export type Access<Subject, Permission extends string> = {
 }
 
 export interface AuthorizedOptions<Subject, Permission extends string> {
-  readonly requires: Access<Subject, Permission>
+  /** It may also have paths, such as `emails.send` or `emails`. A call needs all that cover it. */
+  readonly requires:
+    | Access<Subject, Permission>
+    | (Access<Subject, Permission> & ByPath<Subject, Permission>)
   readonly granted: ReadonlySet<string>
   /** The message of a refusal, which can name the scope that would give the permission. */
   explain?(missing: Permission): string
   /**
-   * Forbids the `async` methods that `requires` does not name: those that the subject has but its
-   * type hides, such as inherited ones. By default they pass.
+   * Forbids the `async` methods that `requires` does not cover: nested ones, and those that the
+   * subject's type hides, such as inherited ones. By default they pass.
    */
   readonly forbidUnlisted?: boolean
 }
@@ -37,29 +41,25 @@ export function authorized<Subject extends object, Permission extends string>(
   subject: Subject,
   options: AuthorizedOptions<NoInfer<Subject>, Permission>,
 ): Subject {
-  const { requires, granted, explain, forbidUnlisted } = options
+  const { granted, explain, forbidUnlisted } = options
+  const requires: Partial<Record<string, Permission>> = options.requires
+  const paths = Object.keys(requires)
+  warnOfUnknown(subject, paths)
 
-  return intercept(subject, ({ method, proceed }) => {
-    const needed = settingFor<Permission>(requires, method)
-    if (needed === undefined) {
-      const isForbidden = forbidUnlisted && isDeclaredAsync(subject, method)
-      return isForbidden ? forbidden(`No permission allows calling ${method}.`) : proceed()
+  function check({ method, declared, proceed }: Invocation<Subject>): unknown {
+    const needed = levelsOf(method, paths).flatMap((path) => requires[path] ?? [])
+    if (needed.length === 0 && forbidUnlisted && declared !== 'plain') {
+      return forbidden(`No permission allows calling ${method}.`)
     }
 
-    if (granted.has(needed)) return proceed()
-    return forbidden(explain?.(needed) ?? `Calling ${method} needs the "${needed}" permission.`)
-  })
+    const missing = needed.find((permission) => !granted.has(permission))
+    if (missing === undefined) return proceed()
+    return forbidden(explain?.(missing) ?? `Calling ${method} needs the "${missing}" permission.`)
+  }
+
+  return intercept(subject, check, forbidUnlisted ? {} : { paths })
 }
 
 function forbidden(message: string): Promise<never> {
   return Promise.reject(new DomainError('forbidden', message))
-}
-
-/** It reads descriptors, because a proxy further in hands out plain functions for all methods. */
-function isDeclaredAsync(holder: object | null, method: string): boolean {
-  if (holder === null) return false
-
-  const declared = Object.getOwnPropertyDescriptor(holder, method)
-  if (!declared) return isDeclaredAsync(Object.getPrototypeOf(holder), method)
-  return declared.value?.[Symbol.toStringTag] === 'AsyncFunction'
 }

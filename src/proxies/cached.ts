@@ -1,12 +1,13 @@
 import { hexDigest } from '../lib/bytes.ts'
 import type { Cache } from './cache.ts'
-import { type ByMethod, type Invocation, intercept, settingFor } from './intercept.ts'
+import { type Invocation, intercept } from './intercept.ts'
+import { type ByPath, settingFor, warnOfUnknown } from './paths.ts'
 
 export interface CachedOptions<Subject> {
   readonly name: string
   readonly cache: Cache
   /** How old each method's result may be, in milliseconds. Results must be plain JSON data. */
-  readonly methods: ByMethod<Subject, number>
+  readonly methods: ByPath<Subject, number>
   /** All that a result depends on besides the arguments, such as the owner and the criteria. */
   key(subject: Subject): unknown
   /** A result whose JSON has more characters than this is not kept. */
@@ -25,8 +26,12 @@ export function cached<Subject extends object>(
   subject: Subject,
   { name, cache, methods, key, maxLength = Infinity }: NoInfer<CachedOptions<Subject>>,
 ): Subject {
-  async function readThrough(invocation: Invocation<Subject>, ttlMs: number): Promise<unknown> {
-    const identity = JSON.stringify([key(invocation.subject), invocation.args], keepTypes)
+  async function readThrough(invocation: Invocation<Subject>): Promise<unknown> {
+    const ttlMs = settingFor<number>(methods, invocation.method)
+    // A generator's first step is not its result.
+    if (ttlMs === undefined || invocation.declared === 'async*') return invocation.proceed()
+
+    const identity = JSON.stringify([await key(invocation.subject), invocation.args], keepTypes)
     const id = `${name}.${invocation.method}:${await hexDigest('SHA-256', identity)}`
 
     const hit = await cache.get(id).catch(() => null)
@@ -44,10 +49,9 @@ export function cached<Subject extends object>(
     return result
   }
 
-  return intercept(subject, (invocation) => {
-    const ttlMs = settingFor<number>(methods, invocation.method)
-    return ttlMs === undefined ? invocation.proceed() : readThrough(invocation, ttlMs)
-  })
+  const paths = Object.keys(methods).filter((path) => Reflect.get(methods, path) !== undefined)
+  warnOfUnknown(subject, paths, name)
+  return intercept(subject, readThrough, { paths })
 }
 
 /** Plain JSON would give a Date and its text one key, and every Set or function another. */

@@ -1,5 +1,6 @@
 import { codeOf, type ErrorCode } from '../errors.ts'
 import { intercept } from './intercept.ts'
+import { chained } from './results.ts'
 
 /**
  * One finished call. It holds no argument, result or error message, so it is safe to log whole.
@@ -45,6 +46,7 @@ export function logged<Subject extends object>(
     const startedAt = performance.now()
     const result = proceed()
 
-    return result instanceof Promise ? observe(method, startedAt, result) : result
+    if (!(result instanceof Promise)) return result
+    return chained(result, (call) => observe(method, startedAt, call))
   })
 }

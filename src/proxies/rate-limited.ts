@@ -1,31 +1,27 @@
 import { isObject } from '../lib/objects.ts'
 import { type ArrivingBytes, Bill } from '../limits/bill.ts'
-import type { Rule, RuleSpec } from '../limits/rate-limit-rules.ts'
-import {
-  assertCalls,
-  type Call,
-  type Kept,
-  type RateLimiter,
-  type RuleStatus,
-} from '../limits/rate-limiter.ts'
+import type { Rule, Rules } from '../limits/rate-limit-rules.ts'
+import type { Call, Kept, RateLimiter, RuleStatus } from '../limits/rate-limiter.ts'
 import { expected, type Mistake, mistakesError, toRules } from '../limits/read-rules.ts'
 import { KEEP_ALL, KEEP_BYTES, keptAfter } from '../limits/refunds.ts'
-import {
-  type AsyncMethod,
-  type ByMethod,
-  type Invocation,
-  intercept,
-  settingFor,
-} from './intercept.ts'
+import { type CallCost, callCosts } from './call-costs.ts'
+import { type Invocation, intercept } from './intercept.ts'
+import { type At, type ByPath, type Path, settingFor, warnOfUnknown } from './paths.ts'
 
-// The compiler explains a mistake by the closest type of a union. In a tie, TypeScript 5 takes the
-// newest and 7 the last by name. This copy of `RuleSpec` wins both, since nobody writes a `Rule`.
-type WrittenRule = { [Field in keyof RuleSpec]: RuleSpec[Field] }
-type Rules = readonly (Rule | WrittenRule)[]
 type Size = number | ArrivingBytes
-type Cost<Subject> = number | ByMethod<Subject, number>
-type ArgumentsOf<Method> = Method extends (...args: infer Arguments) => unknown ? Arguments : never
-type ResultOf<Method> = Method extends (...args: never[]) => infer Result ? Awaited<Result> : never
+type Cost<Subject> = number | ByPath<Subject, number>
+
+/** Takes a method's arguments. For an object's methods they differ, so any may be declared. */
+type OfArguments<Member, Answer> = Member extends (...args: infer Arguments) => unknown
+  ? (...args: Arguments) => Answer | Promise<Answer>
+  : { any(...args: unknown[]): Answer | Promise<Answer> }['any']
+
+/** Takes a method's result, which for an async generator is its first step. */
+type OfResult<Member, Answer> = Member extends (...args: never[]) => infer Result
+  ? (
+      result: Result extends AsyncIterator<infer Item> ? IteratorResult<Item> : Awaited<Result>,
+    ) => Answer | Promise<Answer>
+  : OfArguments<Member, Answer>
 
 /**
  * Whose calls `rateLimited` counts, by which rules, and what each call costs.
@@ -45,18 +41,17 @@ export interface RateLimitedOptions<Subject> {
   /** Whose allowance the calls spend. It may not be empty. */
   readonly user: string
   readonly limiter: RateLimiter
-  /** Written as in a plan, or taken from one with `rulesFor`. */
-  readonly rules: ByMethod<Subject, Rules>
+  /**
+   * The rules of each method, as in a plan. A key may be a path, such as `chat.completions.create`.
+   * Rules on an object, such as `images`, put all the methods below it in one count.
+   */
+  readonly rules: ByPath<Subject, Rules>
   /**
    * The size of a call, for `bytes` rules; without it a call has none. It runs before any charge,
    * even when the method has no rules, and may throw to refuse the call. For a stream of unknown
    * length, return `ArrivingBytes`.
    */
-  readonly bytes?: {
-    readonly [Name in AsyncMethod<Subject>]?: (
-      ...args: ArgumentsOf<Subject[Name]>
-    ) => Size | Promise<Size>
-  }
+  readonly bytes?: { readonly [Name in Path<Subject>]?: OfArguments<At<Subject, Name>, Size> }
   /**
    * What a call costs under `calls` rules; without it, 1. A cost of 0 passes them free. Like
    * `bytes`, it runs before any charge.
@@ -65,23 +60,20 @@ export interface RateLimitedOptions<Subject> {
    * Those are charged to their rules, and one call to the method's own, all or none.
    */
   readonly calls?: {
-    readonly [Name in AsyncMethod<Subject>]?:
-      | number
-      | ((...args: ArgumentsOf<Subject[Name]>) => Cost<Subject> | Promise<Cost<Subject>>)
+    readonly [Name in Path<Subject>]?: number | OfArguments<At<Subject, Name>, Cost<Subject>>
   }
   /** Whether a result shows that the call did nothing new, and gets its `calls` charges back. */
   readonly refundWhen?: {
-    readonly [Name in AsyncMethod<Subject>]?: (result: ResultOf<Subject[Name]>) => boolean
+    readonly [Name in Path<Subject>]?: OfResult<At<Subject, Name>, boolean>
   }
   /** Methods that only call other public methods, and so pay for the calls that they make. */
-  readonly shorthands?: readonly AsyncMethod<Subject>[]
+  readonly shorthands?: readonly Path<Subject>[]
   /** Told where the rules stand after each decision and any refund, before the call settles. */
   onStatus?(statuses: readonly RuleStatus[]): void
 }
 
-type Measures = Partial<Record<string, (...args: unknown[]) => Size | Promise<Size>>>
-type Prices = Partial<Record<string, number | ((...args: unknown[]) => unknown)>>
-type Verdicts = Partial<Record<string, (result: unknown) => boolean>>
+type Measure = (...args: unknown[]) => Size | Promise<Size>
+type Verdict = (result: unknown) => unknown
 
 /**
  * Limits the subject's methods for one user. A refused call throws `RateLimitError` and never
@@ -99,36 +91,41 @@ export function rateLimited<Subject extends object>(
   options: NoInfer<RateLimitedOptions<Subject>>,
 ): Subject {
   assertOptions(options)
-  const { name, user, limiter, onStatus } = options
+  const { name, limiter, onStatus, bytes, calls, refundWhen, shorthands = [] } = options
+  const user = String(options.user)
 
-  const rulesByMethod = new Map<string, readonly Rule[]>()
-  for (const [method, rules = []] of Object.entries<Rules | undefined>(options.rules)) {
-    rulesByMethod.set(method, toRules(`${name}.${method}`, rules))
+  const rulesByPath = new Map<string, readonly Rule[]>()
+  for (const [path, given = []] of Object.entries(options.rules) as [string, Rules?][]) {
+    const rules = toRules(`${name}.${path}`, given)
+    if (rules.length > 0) rulesByPath.set(path, rules)
+
+    // A plan's rules come checked, names and all, and one plan may serve several subjects.
+    if (rules !== given) warnOfUnknown(subject, [path], name)
   }
+  warnOfUnknown(subject, Object.keys({ ...bytes, ...calls, ...refundWhen }), name)
 
-  function callTo(method: string, calls: number): Omit<Call, 'bytes'> {
-    const all = rulesByMethod.get(method) ?? []
-    const rules = calls > 0 ? all : all.filter(({ unit }) => unit !== 'calls')
+  const ruled = [...rulesByPath.keys()]
 
-    return { user, method: `${name}.${method}`, rules, calls }
+  function callTo([path, calls]: CallCost): Call {
+    const all = rulesByPath.get(path) ?? []
+    // A call that costs nothing passes `calls` rules unasked, unless one shuts the method.
+    const rules = calls > 0 ? all : all.filter(({ unit, max }) => unit !== 'calls' || max === 0)
+
+    return { user, method: `${name}.${path}`, rules, calls, bytes: 0 }
   }
 
   async function charged(invocation: Invocation<Subject>): Promise<unknown> {
-    const measure = settingFor(options.bytes as Measures | undefined, invocation.method)
-    const bytes = (await measure?.(...invocation.args)) ?? 0
-    const { own, others } = await costsOf(name, invocation, options.calls as Prices | undefined)
+    const { method, args, proceed } = invocation
+    const size = (await settingFor<Measure>(bytes, method)?.(...args)) ?? 0
+    const { own, others } = await callCosts(name, invocation, calls, ruled)
 
-    const didNothing = settingFor(options.refundWhen as Verdicts | undefined, invocation.method)
+    const didNothing = settingFor<Verdict>(refundWhen, method)
     const bill = new Bill(limiter)
     let kept: Kept = KEEP_ALL
     try {
-      await bill.open(
-        callTo(invocation.method, own),
-        bytes,
-        others.map(([method, calls]) => ({ ...callTo(method, calls), bytes: 0 })),
-      )
-      const result = await invocation.proceed()
-      if (didNothing?.(result)) kept = KEEP_BYTES
+      await bill.open(own.map(callTo), size, others.map(callTo))
+      const result = await proceed()
+      if (await didNothing?.(result)) kept = KEEP_BYTES
       return result
     } catch (error) {
       kept = keptAfter(error)
@@ -139,18 +136,10 @@ export function rateLimited<Subject extends object>(
     }
   }
 
-  return intercept(
-    subject,
-    (invocation) => {
-      const rules = rulesByMethod.get(invocation.method) ?? []
-      const measured = [options.bytes, options.calls].some((costs) =>
-        Object.hasOwn(costs ?? {}, invocation.method),
-      )
-
-      return rules.length > 0 || measured ? charged(invocation) : invocation.proceed()
-    },
-    options.shorthands,
-  )
+  return intercept(subject, charged, {
+    paths: [...ruled, ...Object.keys({ ...bytes, ...calls })],
+    shorthands,
+  })
 }
 
 /** Types cannot rule these out: a header or a claim that is missing is undefined all the same. */
@@ -166,32 +155,4 @@ function assertOptions(options: Record<'name' | 'user' | 'rules', unknown>): voi
   if (!isObject(rules)) note('rules', expected('a list of rules for each method', rules))
 
   if (mistakes.length > 0) throw mistakesError('The options of rateLimited are not valid', mistakes)
-}
-
-/** How many calls of its own method an invocation counts as, and how many of which others. */
-async function costsOf(
-  name: string,
-  { subject, method, args }: Invocation<object>,
-  prices: Prices | undefined,
-): Promise<{ own: number; others: [method: string, calls: number][] }> {
-  const price = settingFor(prices, method) ?? 1
-  const cost = typeof price === 'function' ? await price(...args) : price
-  if (!isObject(cost)) {
-    assertCalls(`${name}.${method}`, cost)
-    return { own: cost, others: [] }
-  }
-
-  let own = 1
-  const others: [string, number][] = []
-  for (const [other, calls = 0] of Object.entries(cost)) {
-    // A misspelt method has no rules, and would pass free.
-    if (typeof Reflect.get(subject, other) !== 'function') {
-      throw new TypeError(`The cost of ${name}.${method} names "${other}", which is no method.`)
-    }
-    assertCalls(`${name}.${other}`, calls)
-
-    if (other === method) own += calls
-    else if (calls > 0) others.push([other, calls])
-  }
-  return { own, others }
 }

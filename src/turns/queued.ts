@@ -17,13 +17,13 @@ export function queued<Subject extends object>(
   subject: Subject,
   { turns, user, reads, writes }: QueuedOptions,
 ): Subject {
-  return intercept(subject, (call) => {
+  function inTurn(call: Invocation<Subject>): Promise<unknown> {
     const work = async (): Promise<unknown> => call.proceed()
 
     if (writes.includes(call.method)) return turns.writes.run(user, 1, work)
-    if (!reads.includes(call.method)) return call.proceed()
     return (isLookup(call) ? turns.lookups : turns.lists).run(user, 1, work)
-  })
+  }
+  return intercept(subject, inTurn, { paths: [...reads, ...writes] })
 }
 
 /** Only the request decides. How long a call takes says more about distance than about cost. */

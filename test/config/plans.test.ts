@@ -51,7 +51,7 @@ describe('parsePlans', () => {
   })
 
   test.each([
-    [{ max: 0 }, 'max'],
+    [{ max: -1 }, 'max'],
     [{ max: 1.5 }, 'max'],
     [{ max: '10' }, 'max'],
     [{ max: 1001 }, 'max'],
@@ -104,6 +104,52 @@ describe('parsePlans', () => {
         'pro.limits.photos.upload[0].max: a window holds at most 1000 calls; ' +
           'for more, add "algorithm": "bucket"',
       ].join('\n  '),
+    )
+  })
+})
+
+describe('a plan that extends a built-in one', () => {
+  const BUILT_IN = {
+    free: {
+      maxVideoBytes: 500,
+      quota: { photos: 10, bytes: 1000 },
+      limits: { 'photos.create': [RULE], 'photos.find': [RULE] },
+    },
+  }
+  const builtIn = parse(BUILT_IN).free
+  const extending = (own) =>
+    parsePlans({ free: {}, mine: { extends: 'free', ...own } }, METHODS, BUILT_IN).mine
+
+  test('has all of that plan, whatever its namesake in the same file says', () => {
+    expect(extending({})).toEqual({ ...builtIn, name: 'mine' })
+  })
+
+  test('replaces only the fields and the methods that it sets', () => {
+    const limits = { 'photos.find': [], 'photosets.create': [{ ...RULE, max: 0 }] }
+
+    expect(extending({ maxPhotoBytes: 7, quota: { photos: 0 }, limits })).toEqual({
+      ...builtIn,
+      name: 'mine',
+      maxPhotoBytes: 7,
+      quota: { ...builtIn.quota, photos: 0 },
+      limits: {
+        'photos.create': builtIn.limits['photos.create'],
+        'photos.find': [],
+        'photosets.create': [{ ...builtIn.limits['photos.find'][0], max: 0 }],
+      },
+    })
+  })
+
+  test('gets the default back for a null', () => {
+    expect(extending({ maxVideoBytes: null, quota: { photos: null } })).toMatchObject({
+      maxVideoBytes: null,
+      quota: { photos: null, bytes: 1000 },
+    })
+  })
+
+  test.each(['mine', 'Free', 'constructor', 7, ['free']])('cannot extend %j', (name) => {
+    expect(() => extending({ extends: name })).toThrow(
+      'mine.extends: expected the name of a built-in plan (free), found',
     )
   })
 })

@@ -125,6 +125,22 @@ describe.each(['memory', ...KINDS])('the %s limiter', (kind) => {
     expect(admitted(await chargeAll())).not.toContain(true)
   })
 
+  test('a user who is a number is the user of that text', async () => {
+    const id = 42
+    await user.limiter.charge({ user: id, method: METHOD, rules: uploads, bytes: 0 })
+
+    const [[status]] = await user.limiter.inspect(`${id}`, [{ method: METHOD, rules: uploads }])
+    expect(status.remaining).toBe(2)
+  })
+
+  test.each([UPLOADS, BYTES])('a max of 0 on $name forbids, and has nothing left', async (rule) => {
+    const shut = rules({ ...rule, max: 0 })
+    await user.charge(both, 500)
+
+    await expect(user.charge(shut)).rejects.toMatchObject({ code: 'forbidden' })
+    expect(await user.statuses(shut)).toMatchObject([{ remaining: 0, resetAt: START }])
+  })
+
   test('reset forgets the named methods only', async () => {
     await user.spend(uploads, 3)
 
@@ -268,6 +284,30 @@ describe.each(['memory', ...KINDS])('the %s limiter', (kind) => {
       expect(admitted(await user.spend(bucket, 3))).toEqual([true, true, true])
       user.at(5 * MINUTE)
       expect(await user.charge(uploads)).toMatchObject({ retryAt: START + 10 * MINUTE })
+    })
+
+    test.each([
+      { algorithm: 'window', retryAt: START + 60 * MINUTE },
+      { algorithm: 'bucket', retryAt: START + 30 * MINUTE },
+    ])('and back gains nothing from a faster $algorithm', async ({ algorithm, retryAt }) => {
+      const hourly = rules({ ...UPLOADS, algorithm, max: 2, window: '1h' })
+      const fast = rules({ ...UPLOADS, algorithm, max: 20, window: '1s' })
+      await user.spend(hourly, 2)
+      user.at(5 * SECOND)
+      expect(await user.charge(fast)).toMatchObject({ statuses: [{ remaining: 19 }] })
+
+      user.at(10 * SECOND)
+      expect(await user.charge(hourly)).toMatchObject({ admitted: false, retryAt })
+    })
+
+    test('to a longer window counts a call only as long as the rule that admitted it', async () => {
+      const hourly = rules({ ...UPLOADS, window: '1h' })
+      await user.spend(rules({ ...UPLOADS, window: '1m' }), 2)
+      await user.charge(hourly)
+
+      expect(await user.charge(hourly)).toMatchObject({ retryAt: START + MINUTE })
+      user.at(MINUTE)
+      expect(await user.remaining(hourly)).toEqual([2])
     })
 
     test('to a smaller window waits until enough calls have left', async () => {

@@ -13,9 +13,23 @@ const worker = useWorker({
       other: uploadPlan({ ...UPLOADS, name: 'other' }),
       strict: uploadPlan({ ...UPLOADS, max: 1, ban: '1h' }),
       layered: uploadPlan(...[1, 2, 3, 4, 5].map((n) => ({ ...UPLOADS, name: `rule-${n}` }))),
+      shut: { extends: 'trial', ...uploadPlan({ ...UPLOADS, max: 0 }) },
       reader: { limits: { 'photos.paginate': READS, 'albums.paginate': READS } },
     },
   },
+})
+
+test('a plan can extend a built-in one, and shut one method at no cost', async () => {
+  const user = await signIn(worker, { plan: 'shut' })
+
+  expect(await user.upload()).toMatchObject({ status: 403, body: { code: 'forbidden' } })
+  expect(worker.upstash.count()).toBe(0)
+  expect((await user.get('/api/me')).body.data.limits).toEqual(
+    expect.arrayContaining([
+      expect.objectContaining({ method: 'photos.create', max: 0, remaining: 0 }),
+      expect.objectContaining({ method: 'albums.create', name: 'writes', remaining: 5000 }),
+    ]),
+  )
 })
 
 describe('headers', () => {

@@ -52,6 +52,44 @@ describe.each(['fallback', 'deny'])('in %s mode', (outage) => {
     ])
   })
 
+  test('inspect takes rules as they are written', async () => {
+    const { limiter } = limitsFor(outage)
+    const written = { ...call, rules: [{ name: 'uploads', max: 3, window: '10m' }] }
+    await limiter.charge(written)
+
+    expect(await limiter.inspect(call.user, [written])).toMatchObject([[{ remaining: 2 }]])
+    expect(lines).toEqual([])
+  })
+
+  test.each([
+    [{ rules: [{ name: 'uploads', max: 3, window: 'soon' }] }, 'photos.create[0].window: '],
+    [{ rules: [{ ...uploads[0], name: 'two words' }] }, 'photos.create[0].name: '],
+    [{ rules: [{ ...uploads[0], max: 1.5 }] }, 'photos.create[0].max: '],
+    [{ rules: undefined }, 'expected a list of rules'],
+    [{ method: undefined }, 'expected a method'],
+    [{ user: undefined }, "expected a user's id"],
+    [{ user: 'é'.repeat(20_000) }, 'too long'],
+  ])('mistake %# of a caller is named, and never reaches Redis', async (mistake, message) => {
+    const { limiter } = limitsFor(outage)
+    const wrong = { ...call, ...mistake }
+
+    await expect(limiter.charge(wrong)).rejects.toThrow(message)
+    await expect(limiter.inspect(wrong.user, [wrong])).rejects.toThrow(message)
+    expect(redis.upstash.count()).toBe(0)
+    expect(lines).toEqual([])
+  })
+
+  test('nor does a method that is not in a list, or a call under a max of 0', async () => {
+    const { limiter } = limitsFor(outage)
+    const shut = { ...call, rules: [{ ...uploads[0], max: 0 }] }
+
+    await expect(limiter.reset(call.user, METHOD)).rejects.toThrow('expected a list')
+    await expect(limiter.inspect(call.user, call)).rejects.toThrow('expected a list')
+    await expect(limiter.charge(shut)).rejects.toMatchObject({ code: 'forbidden' })
+    expect(redis.upstash.count()).toBe(0)
+    expect(lines).toEqual([])
+  })
+
   test('a call too large to fit is not an outage', async () => {
     const bytes = rules({ name: 'bytes', unit: 'bytes', max: 5, window: '1h' })
     const charge = limitsFor(outage).limiter.charge({ ...call, rules: bytes, bytes: 6 })

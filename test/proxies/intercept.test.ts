@@ -1,5 +1,6 @@
 import { beforeEach, expect, test } from 'vitest'
-import { intercept, settingFor } from '../../src/proxies/intercept.ts'
+import { intercept } from '../../src/proxies/intercept.ts'
+import { settingFor } from '../../src/proxies/paths.ts'
 import { Notes } from './notes.ts'
 
 let seen: string[]
@@ -13,7 +14,7 @@ function watched(subject, layer = '', shorthands = []) {
     seen.push(`${layer}${method}`)
     return proceed()
   }
-  return intercept(subject, around, shorthands)
+  return intercept(subject, around, { shorthands })
 }
 
 test('a proxy stands in for its subject, private fields and accessors included', async () => {

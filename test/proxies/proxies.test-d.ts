@@ -91,3 +91,58 @@ test('a cost is a number, or calls of the methods that the subject has', () => {
   // @ts-expect-error misspelt
   rateLimited(notes, { ...base, calls: { ensure: () => ({ craete: 1 }) } })
 })
+
+interface Client {
+  chat: { completions: { create(question: string): Promise<{ tokens: number }>; size(): number } }
+  beta: { threads: { runs: { create(): Promise<void> } } }
+  images?: { edit(file: Uint8Array): Promise<void> }
+  settings: { retries: number; hosts: string[] }
+  send: { (text: string): Promise<void>; batch(texts: string[]): Promise<void> }
+  stream(question: string): AsyncGenerator<string>
+}
+declare const client: Client
+
+test('a path names a nested method, an object that has some, or a generator', () => {
+  rateLimited(client, {
+    ...base,
+    rules: {
+      'chat.completions.create': [],
+      'beta.threads.runs.create': [],
+      'images.edit': [],
+      'send.batch': [],
+      chat: [],
+      stream: [],
+    },
+    bytes: { 'images.edit': (file) => file.byteLength, images: (file: Uint8Array) => file.length },
+    calls: { 'send.batch': (texts) => ({ send: texts.length, 'chat.completions.create': 1 }) },
+    refundWhen: {
+      'chat.completions.create': async ({ tokens }) => tokens === 0,
+      stream: ({ done }) => done === true,
+    },
+  })
+  authorized(client, { requires: { send: 'write', 'images.edit': 'write' }, granted })
+  cached(client, { name: 'ai', cache, methods: { 'chat.completions.create': 1 }, key: () => null })
+})
+
+test('a wrong path does not compile', () => {
+  // @ts-expect-error misspelt at the top
+  rateLimited(client, { ...base, rules: { 'caht.completions.create': [] } })
+  // @ts-expect-error misspelt in the middle
+  rateLimited(client, { ...base, rules: { 'chat.completion.create': [] } })
+  // @ts-expect-error misspelt at the end
+  rateLimited(client, { ...base, rules: { 'chat.completions.craete': [] } })
+  // @ts-expect-error misspelt on the third of four levels
+  rateLimited(client, { ...base, rules: { 'beta.threads.run.create': [] } })
+  // @ts-expect-error synchronous
+  rateLimited(client, { ...base, rules: { 'chat.completions.size': [] } })
+  // @ts-expect-error only data
+  rateLimited(client, { ...base, rules: { settings: [] } })
+  // @ts-expect-error misspelt
+  rateLimited(client, { ...base, bytes: { 'images.edti': () => 1 } })
+  // @ts-expect-error misspelt
+  authorized(client, { requires: { send: 'write', 'images.edti': 'write' }, granted })
+  // @ts-expect-error misspelt, on a subject with no method at its top
+  rateLimited({ chat: client.chat }, { ...base, rules: { 'chat.create': [] } })
+  // @ts-expect-error on a subject with no async method at all
+  rateLimited(client.settings, { ...base, rules: { send: [] } })
+})

@@ -2,6 +2,7 @@ import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest'
 import { DomainError, UnavailableError } from '../../src/errors.ts'
 import { MemoryLimiter } from '../../src/limits/memory/memory-limiter.ts'
 import { RateLimitError } from '../../src/limits/rate-limit-error.ts'
+import { rateLimitResponse } from '../../src/limits/rate-limit-response.ts'
 import { withDefaults } from '../../src/limits/read-rules.ts'
 import { rateLimited } from '../../src/proxies/rate-limited.ts'
 import { Notes } from './notes.ts'
@@ -120,6 +121,15 @@ describe('refunds', () => {
     expect(reported.at(-1)).toEqual([1, 80])
   })
 
+  test.each([
+    { verdict: false, left: 1 },
+    { verdict: true, left: 2 },
+  ])('wait for an async refundWhen that gives $verdict', async ({ verdict, left }) => {
+    await limited({ refundWhen: { create: async () => verdict } }).create('a')
+
+    expect(reported.at(-1)[0]).toBe(left)
+  })
+
   test('that fail leave the outcome of the call as it was', async () => {
     const refund = () => Promise.reject(new Error('Redis is down'))
     const notes = limited({
@@ -182,4 +192,45 @@ test('a written rule may stand beside one from a plan', async () => {
   await limited({ rules: { create: [withDefaults(CREATE[0]), CREATE[1]] } }).create('a')
 
   expect(reported).toEqual([[1, 99]])
+})
+
+test('a limiter with its own clock gives waits by that clock', async () => {
+  limiter = new MemoryLimiter({ clock: () => 5000.5 })
+  const notes = limited({ rules: { create: [{ ...CREATE[0], max: 1, algorithm: 'bucket' }] } })
+  await notes.create('a')
+
+  const { headers } = rateLimitResponse(await notes.create('b').catch((error) => error))
+
+  expect(headers.get('retry-after')).toBe('600')
+  expect(headers.get('ratelimit')).toBe('"notes";r=0;t=600')
+})
+
+describe('rateLimitResponse', () => {
+  const shut = { create: [{ ...CREATE[0], max: 0 }] }
+  const down = { charge: () => Promise.reject(new UnavailableError('limiter')) }
+
+  test.each([
+    { options: { rules: shut }, status: 403, code: 'forbidden' },
+    { options: { rules: shut, calls: { create: 0 } }, status: 403, code: 'forbidden' },
+    { options: { calls: { create: 3 } }, status: 413, code: 'too_large' },
+    { options: { limiter: down }, status: 503, code: 'unavailable', wait: '5' },
+  ])("answers the limiter's $code with $status", async ({ options, status, code, wait = null }) => {
+    const response = rateLimitResponse(
+      await limited(options)
+        .create('a')
+        .catch((error) => error),
+    )
+
+    expect(response.status).toBe(status)
+    expect(response.headers.get('retry-after')).toBe(wait)
+    expect(await response.json()).toMatchObject({ status, code })
+  })
+
+  test.each([
+    new DomainError('forbidden', 'No.'),
+    new DomainError('too_large', 'No.'),
+    new UnavailableError('database'),
+  ])("leaves the subject's own $code to the app", (error) => {
+    expect(rateLimitResponse(error)).toBeUndefined()
+  })
 })

@@ -12,6 +12,8 @@ export function parseLimit(text: string): RuleSpec {
     )
   }
 
+  if (Number(max) === 0) throw new Error(`The limit ${text} would let nothing be created.`)
+
   const rule = { name: 'creates', max: Number(max), window: `${count || 1}${unit}` }
   // A sliding window remembers each call, so it takes only so many. A bucket takes any number.
   const bucket = { ...rule, algorithm: 'bucket' }

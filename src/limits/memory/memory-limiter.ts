@@ -1,18 +1,18 @@
 import {
   type Admission,
-  assertCanFit,
   type Call,
   type Clock,
   costOf,
   type Decision,
-  type MethodRules,
   type RateLimiter,
   type RuleStatus,
   refundOf,
   refusal,
   roomNeeded,
   stateId,
+  type WrittenMethodRules,
 } from '../rate-limiter.ts'
+import { assertMethods, readCall, readMethods } from '../read-call.ts'
 import { Ledger, type LedgerState, sizeOf } from './ledger.ts'
 
 export interface MemoryLimiterOptions {
@@ -39,9 +39,12 @@ export class MemoryLimiter implements RateLimiter {
     this.#maxBytes = maxBytes
   }
 
-  async charge(call: Call): Promise<Decision> {
-    assertCanFit(call)
+  now(): number {
+    return Math.floor(this.#clock())
+  }
 
+  async charge(given: Call): Promise<Decision> {
+    const call = readCall(given)
     const { rules } = call
     const id = stateId(call.user, call.method)
     const ledger = this.#open(id)
@@ -68,11 +71,14 @@ export class MemoryLimiter implements RateLimiter {
     return this.#admit(id, this.#open(id), call)
   }
 
-  async inspect(user: string, methods: readonly MethodRules[]): Promise<RuleStatus[][]> {
-    return methods.map(({ method, rules }) => this.#open(stateId(user, method)).statuses(rules))
+  async inspect(user: string, methods: readonly WrittenMethodRules[]): Promise<RuleStatus[][]> {
+    return readMethods(user, methods).map(({ method, rules }) =>
+      this.#open(stateId(user, method)).statuses(rules),
+    )
   }
 
   async reset(user: string, methods: readonly string[]): Promise<void> {
+    assertMethods(user, methods)
     for (const method of methods) this.#forget(stateId(user, method))
   }
 
@@ -108,7 +114,7 @@ export class MemoryLimiter implements RateLimiter {
       this.#states.delete(id)
       this.#states.set(id, state)
     }
-    return new Ledger(this.#clock(), state)
+    return new Ledger(this.now(), state)
   }
 
   #save(id: string, state: LedgerState): void {

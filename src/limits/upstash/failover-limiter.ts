@@ -1,13 +1,13 @@
 import type { MemoryLimiter } from '../memory/memory-limiter.ts'
-import {
-  type Admission,
-  assertCanFit,
-  type Call,
-  type Decision,
-  type MethodRules,
-  type RateLimiter,
-  type RuleStatus,
+import type {
+  Admission,
+  Call,
+  Decision,
+  RateLimiter,
+  RuleStatus,
+  WrittenMethodRules,
 } from '../rate-limiter.ts'
+import { assertMethods, readCall, readMethods } from '../read-call.ts'
 import type { Breaker } from './breaker.ts'
 
 /** While Redis is out: count in this isolate alone, or refuse limited calls as unavailable. */
@@ -20,7 +20,10 @@ interface Parts {
   readonly outage: OutageMode
 }
 
-/** Uses the limiter in Redis while that answers. During an outage, it follows the `OutageMode`. */
+/**
+ * Uses the limiter in Redis while that answers. During an outage, it follows the `OutageMode`.
+ * Arguments are checked outside the breaker, so that a caller's mistake is never an outage.
+ */
 export class FailoverLimiter implements RateLimiter {
   readonly #parts: Parts
 
@@ -28,11 +31,9 @@ export class FailoverLimiter implements RateLimiter {
     this.#parts = parts
   }
 
-  async charge(call: Call): Promise<Decision> {
+  async charge(given: Call): Promise<Decision> {
     const { shared, local, breaker, outage } = this.#parts
-
-    // Check this first: inside the breaker, a call that is too large would look like an outage.
-    assertCanFit(call)
+    const call = readCall(given)
 
     let decision: Decision
     try {
@@ -46,8 +47,9 @@ export class FailoverLimiter implements RateLimiter {
   }
 
   /** During an outage this gives the isolate's own count, even in `deny` mode. */
-  inspect(user: string, methods: readonly MethodRules[]): Promise<RuleStatus[][]> {
+  async inspect(user: string, given: readonly WrittenMethodRules[]): Promise<RuleStatus[][]> {
     const { shared, local, breaker } = this.#parts
+    const methods = readMethods(user, given)
 
     return breaker
       .run(() => shared.inspect(user, methods))
@@ -56,6 +58,7 @@ export class FailoverLimiter implements RateLimiter {
 
   async reset(user: string, methods: readonly string[]): Promise<void> {
     const { shared, local, breaker } = this.#parts
+    assertMethods(user, methods)
 
     await breaker.run(() => shared.reset(user, methods))
     await local.reset(user, methods)

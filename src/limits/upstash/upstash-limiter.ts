@@ -2,7 +2,6 @@ import { Ratelimit, type RatelimitConfig } from '@upstash/ratelimit'
 import type { Redis } from '@upstash/redis'
 import type { Rule } from '../rate-limit-rules.ts'
 import {
-  assertCanFit,
   type Call,
   type Clock,
   costOf,
@@ -15,6 +14,7 @@ import {
   roomNeeded,
   stateId,
 } from '../rate-limiter.ts'
+import { readCall } from '../read-call.ts'
 import { type Outcome, runScript, type ScriptRedis } from './script-client.ts'
 
 /** The version is that of the stored format, which script.ts describes. */
@@ -33,9 +33,8 @@ export class UpstashLimiter implements RateLimiter {
     this.#clock = clock
   }
 
-  async charge(call: Call): Promise<Decision> {
-    assertCanFit(call)
-
+  async charge(given: Call): Promise<Decision> {
+    const call = readCall(given)
     const ratelimit = new Ratelimit({
       redis: this.#redis,
       limiter: this.#algorithm(call),
