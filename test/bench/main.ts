@@ -11,6 +11,7 @@ import { far } from './measures/far.ts'
 import { accuracy, limiter } from './measures/limiter.ts'
 import { lists } from './measures/lists.ts'
 import { neighbours } from './measures/neighbours.ts'
+import { proxy } from './measures/proxy.ts'
 import { refusals } from './measures/refusals.ts'
 import { release } from './measures/release.ts'
 import { roundTrips } from './measures/round-trips.ts'
@@ -23,6 +24,7 @@ const MEASURES = {
   trips: roundTrips,
   limiter,
   accuracy,
+  proxy,
   refusals,
   lists,
   uploads,
