@@ -1,5 +1,5 @@
 // The package fstop-limits, from its tarball, by the steps of its README.
-import { readFile, writeFile } from 'node:fs/promises'
+import { readFile, symlink, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { beforeAll, expect, test } from 'vitest'
 import { PACKAGE_ROOT } from '../../src/cli/paths.ts'
@@ -23,12 +23,16 @@ beforeAll(async () => {
 
   const readme = await shell('tar -xOf fstop-limits-*.tgz package/README.md', app)
   await shell(readme.match(/```sh\n(.*?)```/s)[1], app)
-  await save('index.ts', readme.match(/```ts\n(.*?)```/s)[1])
+  const [sdkExample, workerExample] = readme.matchAll(/```ts\n(.*?)```/gs)
+  await save('ai.mts', sdkExample[1])
+  await save('index.ts', workerExample[1])
 
-  // Hono is counted too.
   installedKiB = Number.parseInt(await shell('du -sk node_modules', app), 10)
 
-  await shell('npm install typescript@5 @types/node@20 @cloudflare/workers-types', app)
+  await shell('npm install hono typescript@5 @types/node@20 @cloudflare/workers-types', app)
+  for (const sdk of ['cloudflare', 'openai']) {
+    await symlink(join(PACKAGE_ROOT, 'node_modules', sdk), join(app, 'node_modules', sdk))
+  }
 })
 
 test('it is small, has its licence, and depends on the two Upstash packages alone', async () => {
@@ -96,6 +100,32 @@ test('on Node 20 it has every export, and the same app counts in Redis', async (
   expect(await redis.command('KEYS', '*node@example.com*')).toHaveLength(1)
 })
 
+test("the README's first example gives each user 20 answers", async () => {
+  await shell('npx tsc ai.mts --noCheck --noResolve --module nodenext', app)
+  await save(
+    'ask.mjs',
+    `const realFetch = fetch
+     globalThis.fetch = async (url, init) =>
+       String(url).endsWith('/chat/completions') ? Response.json({ id: 'answer' }) : realFetch(url, init)
+     Object.assign(process.env, ${JSON.stringify(redis.vars)})
+     Object.assign(process.env, { OPENAI_API_KEY: 'key', OPENAI_BASE_URL: 'http://127.0.0.1/v1' })
+
+     const { openaiFor } = await import('./ai.mjs')
+     for (const user of [...Array(21).fill('ada'), 'grace']) {
+       const answer = openaiFor(user).chat.completions.create({ model: 'any', messages: [] })
+       console.log(await answer.then(({ id }) => id, ({ code }) => code))
+     }`,
+  )
+
+  const outcomes = (await shell('node ask.mjs', app)).trim().split('\n')
+  expect(outcomes).toEqual([...Array(20).fill('answer'), 'rate_limited', 'answer'])
+})
+
+const COMPILERS = [
+  [5, 'npx tsc'],
+  [7, `'${join(PACKAGE_ROOT, 'node_modules/.bin/tsc')}'`],
+]
+
 const typeCheck = (file, flags, tsc = 'npx tsc') =>
   shell(`${tsc} ${file} --noEmit --strict --target es2022 --lib es2022 ${flags}`, app)
 
@@ -115,21 +145,48 @@ test.each([
   expect(await typeCheck('valid.mts', `--types ${types} ${modules}`)).toBe('')
 })
 
-test.each([
-  [5, 'npx tsc'],
-  [7, `'${join(PACKAGE_ROOT, 'node_modules/.bin/tsc')}'`],
-])("TypeScript %i accepts the README's code, and names a mistake in a rule", async (_, tsc) => {
-  await save('nameless.ts', withRule("{ max: 1, window: '10m' }"))
-  await save('endless.ts', withRule("{ name: 'sends', max: 1 }"))
-  await save('wordy.ts', withRule("{ name: 'sends', max: 1, window: 'ten minutes' }"))
+test.each(COMPILERS)(
+  "TypeScript %i accepts the README's code, and names a mistake in a rule",
+  async (_, tsc) => {
+    await save('nameless.ts', withRule("{ max: 1, window: '10m' }"))
+    await save('endless.ts', withRule("{ name: 'sends', max: 1 }"))
+    await save('wordy.ts', withRule("{ name: 'sends', max: 1, window: 'ten minutes' }"))
 
-  const flags = '--types @cloudflare/workers-types --module nodenext --skipLibCheck'
-  const { stdout } = await typeCheck('index.ts *less.ts wordy.ts', flags, tsc).catch(
-    (error) => error,
+    const flags = '--types @cloudflare/workers-types --module nodenext --skipLibCheck'
+    const { stdout } = await typeCheck('index.ts *less.ts wordy.ts', flags, tsc).catch(
+      (error) => error,
+    )
+
+    expect(stdout).toContain("Property 'name' is missing")
+    expect(stdout).toContain("Property 'window' is missing")
+    expect(stdout).toContain(`Type '"ten minutes"' is not assignable`)
+    expect(stdout).not.toMatch(/windowMs|index\.ts/)
+  },
+)
+
+test.each(COMPILERS)('TypeScript %i checks the paths of a large SDK, cheaply', async (_, tsc) => {
+  await save(
+    'large.mts',
+    `import Cloudflare from 'cloudflare'
+     import { MemoryLimiter, rateLimited } from 'fstop-limits'
+     const base = { name: 'cf', user: 'ada', limiter: new MemoryLimiter() }
+
+     rateLimited(new Cloudflare(), {
+       ...base,
+       rules: { zones: [], 'dns.records.create': [], 'kv.namespaces.values.get': [] },
+       bytes: { 'zones.create': ({ name }) => name.length },
+       calls: { 'zones.delete': () => ({ 'dns.records.delete': 2 }) },
+       refundWhen: { 'zones.get': ({ paused }) => paused === true },
+     })
+     // @ts-expect-error misspelt in the middle
+     rateLimited(new Cloudflare(), { ...base, rules: { 'dns.recods.create': [] } })
+     // @ts-expect-error misspelt at the end
+     rateLimited(new Cloudflare(), { ...base, rules: { 'dns.records.craete': [] } })`,
   )
 
-  expect(stdout).toContain("Property 'name' is missing")
-  expect(stdout).toContain("Property 'window' is missing")
-  expect(stdout).toContain(`Type '"ten minutes"' is not assignable`)
-  expect(stdout).not.toMatch(/windowMs|index\.ts/)
+  const flags = '--types node --module nodenext --skipLibCheck --extendedDiagnostics'
+  const report = await typeCheck('ai.mts large.mts', flags, tsc)
+
+  // The count stands in for the compiler's time, and does not depend on the machine.
+  expect(Number(report.match(/Instantiations: +(\d+)/)[1])).toBeLessThan(300_000)
 })
