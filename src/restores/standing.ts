@@ -33,6 +33,9 @@ export async function readStanding(db: Database, images: ImageStore): Promise<St
 
   if (mark && mark.id !== row.id) return { row, mark, bucket: 'foreign', recoveryReason: null }
   const bucket = mark ? 'ours' : await judgeUnmarked(db, images, row)
+
+  // Another request may have marked a new bucket, and begun to fill it, since the mark was read.
+  if (bucket !== 'ours' && (await images.marks.installation())) return readStanding(db, images)
   return { row, mark, bucket, recoveryReason: row.recoveryReason ?? proofOfRestore(row, mark) }
 }
 

@@ -9,7 +9,7 @@ import { and, eq, isNotNull, sql } from 'drizzle-orm'
 import { type BatchResult, inBatches, type LoopBounds } from '../lib/batches.ts'
 import { log } from '../lib/log.ts'
 import { originalPath, timeOfId } from '../media/object-paths.ts'
-import { sha256Of } from '../media/store/sha256.ts'
+import { digestOf } from '../media/store/sha256.ts'
 import { deletions } from '../photos/deletion-table.ts'
 import { run } from '../repository/drizzle/database.ts'
 import { isAnyOf } from '../repository/drizzle/expressions.ts'
@@ -141,7 +141,7 @@ async function isUnwanted(orphan: OwnedOrphan, { db, images }: Stores): Promise<
   if (await isErasedSince(images, orphan)) return true
 
   const { body } = await images.reader.open(orphan.id, 'original')
-  const sha256 = await sha256Of(body)
+  const sha256 = await digestOf(body)
   const [found] = await run(
     db
       .select({ copyId: photos.id, isDeleted: isDeletedSince(orphan, sha256) })

@@ -21,7 +21,7 @@ export interface UploadDependencies {
 
 const METHOD = 'photos.create'
 
-export function addUploadRoutes(pages: Pages, dependencies: UploadDependencies): void {
+export function addUploadPages(pages: Pages, dependencies: UploadDependencies): void {
   const { photos, users, links, limitsOf } = dependencies
 
   pages.get('/photos/upload', async (c) => {

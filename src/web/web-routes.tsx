@@ -11,7 +11,7 @@ import { DOCS_POLICY, refuseCrossSite, UPLOAD_POLICY } from './security.ts'
 import { addSelectionRoutes } from './selection-routes.tsx'
 import { Sessions } from './sessions.ts'
 import { addShareRoutes, type ShareDependencies } from './share-routes.tsx'
-import { addUploadRoutes, type UploadDependencies } from './upload-routes.tsx'
+import { addUploadPages, type UploadDependencies } from './upload-routes.tsx'
 import { DocsPage } from './views/docs-page.tsx'
 
 interface Dependencies extends LibraryDependencies, ShareDependencies, UploadDependencies {
@@ -35,7 +35,7 @@ export function webRoutes(dependencies: Dependencies): Pages {
 
   pages.get('/', (c) => c.redirect('/photos'))
   addLoginRoutes(pages, sessions)
-  addUploadRoutes(pages, dependencies)
+  addUploadPages(pages, dependencies)
   addLibraryRoutes(pages, dependencies)
   addPhotoRoutes(pages, dependencies)
   addSelectionRoutes(pages, dependencies)

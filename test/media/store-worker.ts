@@ -2,7 +2,7 @@
 
 import { RequestReader } from '../../src/http/body/request-reader.ts'
 import { ImageStore } from '../../src/media/store/image-store.ts'
-import { sha256Of } from '../../src/media/store/sha256.ts'
+import { digestOf } from '../../src/media/store/sha256.ts'
 import { uploadBody } from '../../src/photos/upload/upload-request.ts'
 import { memoryBudget } from '../../src/turns/memory-budget.ts'
 
@@ -16,7 +16,7 @@ async function* failingAfter(chunks, limit) {
 }
 
 function act(store, body, method, argument) {
-  if (method === 'digest') return sha256Of(body.chunks())
+  if (method === 'digest') return digestOf(body.chunks())
   if (method === 'describe') return store.reader.describe(argument, 'thumbnail')
   if (method === 'listOriginals') return store.originals.list(argument)
   if (method in store.marks) return store.marks[method](argument)

@@ -73,3 +73,16 @@ test('a bucket that turns wrong under a running isolate costs no row either', as
   expect((await user.upload(bytes)).code).toBe('unavailable')
   expect((await user.get('/api/photos')).data).toMatchObject([{ id }])
 })
+
+test("a new bucket that another upload marks meanwhile is not taken for a stranger's", async () => {
+  await deployment.install({ hasJobRun: false })
+  const user = await ann()
+  const noMarkYet = deployment.worker.r2.holdReply({ text: 'installation', nth: 1 })
+  const slow = user.upload()
+  await noMarkYet.reached
+
+  await user.delete(`/api/photos/${(await user.photo()).id}?force=true`)
+  noMarkYet.release()
+
+  expect((await slow).status).toBe(201)
+})

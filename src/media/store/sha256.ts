@@ -16,7 +16,7 @@ export class Sha256 {
 }
 
 /** In hex, as a stored photo has it. */
-export async function sha256Of(chunks: AsyncIterable<Uint8Array>): Promise<string> {
+export async function digestOf(chunks: AsyncIterable<Uint8Array>): Promise<string> {
   const hash = new Sha256()
   for await (const chunk of chunks) await hash.update(chunk)
   return hash.hex()

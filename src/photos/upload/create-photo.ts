@@ -11,7 +11,7 @@ import { upTo } from '../../lib/bytes.ts'
 import { log } from '../../lib/log.ts'
 import type { ImageStore } from '../../media/store/image-store.ts'
 import type { Provenance } from '../../media/store/provenance.ts'
-import { sha256Of } from '../../media/store/sha256.ts'
+import { digestOf } from '../../media/store/sha256.ts'
 import type { Plan } from '../../plans/plan.ts'
 import { run } from '../../repository/drizzle/database.ts'
 import type { DrizzleStore, Statement } from '../../repository/drizzle/drizzle-store.ts'
@@ -220,7 +220,7 @@ async function confirmDuplicate(
   { accountCreatedAt }: Admission,
   { store, plan }: Destination,
 ): Promise<StoredPhoto> {
-  const sha256 = await sha256Of(upTo(largestFile(plan), upload.body.chunks(), tooLarge(plan)))
+  const sha256 = await digestOf(upTo(largestFile(plan), upload.body.chunks(), tooLarge(plan)))
   checkClaims(upload, sha256)
 
   const [, [photo]] = await store.write([

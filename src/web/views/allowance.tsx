@@ -39,7 +39,7 @@ const RuleGauge: FC<RuleStatus> = ({ rule, remaining, resetAt }) => (
     unit={rule.unit}
   >
     {formatRule(rule)}
-    {remaining === 0 && (
+    {remaining === 0 && rule.max > 0 && (
       <>
         {' · more '}
         <Wait seconds={(resetAt - Date.now()) / 1000} />

@@ -10,7 +10,7 @@ const [smallPhoto, photo] = [uploadsOf(2000), uploadsOf(PHOTO_BYTES)]
 
 /** Before each sample, so that nothing lingers from the one before. */
 const REST_MS = 1100
-/** Each round starts this much later in the neighbour's loop, so that the two are not in step. */
+/** Seven rounds in a row each start this much later in the neighbour's loop, so that the two are not in step. */
 const STAGGER_MS = 300
 /** How long the neighbour looks at a grid before opening the next. */
 const LOOK_MS = 1500
@@ -34,7 +34,7 @@ async function* ordinaryUse({ signUp, stop }) {
   // The uploads go to other accounts, so that the grids keep thumbnails that exist.
   const [annsBackup, bobsBackup] = await Promise.all([signUp('ann-2'), signUp('bob-2')])
   const results = await aloneAndBeside({
-    rounds: 7,
+    rounds: 15,
     neighbour: [() => bob.openGrid().then(() => sleep(LOOK_MS)), () => bobsBackup.upload(photo)],
     steps: () => ({
       'a list': ann.list,
@@ -104,7 +104,7 @@ async function aloneAndBeside({ rounds, neighbour, steps }) {
     for (const name of round % 2 === 0 ? order : order.toReversed()) {
       const ready = await steps()
       async function timeSteps() {
-        await sleep(REST_MS + round * STAGGER_MS)
+        await sleep(REST_MS + (round % 7) * STAGGER_MS)
         return mapInTurn(ready, millisecondsOf)
       }
       samples[name].push(await whileRepeating(name === 'beside' ? neighbour : [], timeSteps))
