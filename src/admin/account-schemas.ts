@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import type { Plans } from '../plans/plan.ts'
+import type { Plans } from '../plan/plan.ts'
 import { boolean } from '../repository/rules.ts'
 import { accountLimit, accountUsage } from '../users/user-routes.ts'
 import type { Account, AccountChanges } from './account-repository.ts'

@@ -8,7 +8,7 @@ import {
   type RecoveryStep,
   recoveryRequest,
   recoveryStep,
-} from '../restores/recovery-step.ts'
+} from '../restore/recovery-step.ts'
 import { type AccountDependencies, addAccountRoutes } from './account-routes.ts'
 import { ADMIN_ROUTE, type AdminBinding, adminAuth, logChange } from './admin-access.ts'
 import { type Status, statusSchema } from './status.ts'

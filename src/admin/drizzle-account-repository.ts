@@ -7,7 +7,7 @@ import { type Database, run } from '../repository/drizzle/database.ts'
 import { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
 import type { ReadStatement } from '../repository/drizzle/select.ts'
 import type { Page } from '../repository/repository.ts'
-import type { Stores } from '../restores/guard.ts'
+import type { Stores } from '../restore/guard.ts'
 import { users } from '../schema/user-table.ts'
 import { DrizzleUserRepository } from '../users/drizzle-user-repository.ts'
 import type {

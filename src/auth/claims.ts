@@ -1,7 +1,7 @@
 import type { JWTPayload } from 'jose'
 import { log } from '../lib/log.ts'
 import { cleanText } from '../lib/strings.ts'
-import { type Plans, planFor } from '../plans/plan.ts'
+import { type Plans, planFor } from '../plan/plan.ts'
 import type { User } from './principal.ts'
 import { permissionsOf } from './scopes.ts'
 import { refusedToken } from './tokens.ts'

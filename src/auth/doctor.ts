@@ -2,7 +2,7 @@
 // with ADMIN_TOKEN. That is accepted only for a throwaway user, and so opens nobody's library.
 
 import { withDefaults } from '../limits/read-rules.ts'
-import type { Plan } from '../plans/plan.ts'
+import type { Plan } from '../plan/plan.ts'
 
 /** The `kid` in the header of such a token, and the start of its user's id. */
 export const DOCTOR = 'fstop-doctor'

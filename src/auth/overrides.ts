@@ -1,4 +1,4 @@
-import { type Plan, type Plans, planFor } from '../plans/plan.ts'
+import { type Plan, type Plans, planFor } from '../plan/plan.ts'
 import { warnOfPlan } from './claims.ts'
 
 /** What an operator has set for one user. It wins over the user's token. */

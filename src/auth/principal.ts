@@ -1,5 +1,5 @@
 import type { RuleStatus } from '../limits/rate-limiter.ts'
-import type { Plan } from '../plans/plan.ts'
+import type { Plan } from '../plan/plan.ts'
 import type { CallRecord } from '../proxies/logged.ts'
 import type { Permission } from './scopes.ts'
 

@@ -1,7 +1,7 @@
 import type { MiddlewareHandler } from 'hono'
 import { DomainError } from '../errors.ts'
 import type { ArrivingBytes } from '../limits/bill.ts'
-import type { Plans } from '../plans/plan.ts'
+import type { Plans } from '../plan/plan.ts'
 import { userOf } from './claims.ts'
 import { DOCTOR_PLAN } from './doctor.ts'
 import type { FloodGuard } from './flood-guard.ts'

@@ -2,7 +2,7 @@ import type { Command } from 'commander'
 import type { Settings } from '../config/settings.ts'
 import { printableJson } from '../lib/inert-text.ts'
 import type { RateLimiter } from '../limits/rate-limiter.ts'
-import type { LimitDescription } from '../plans/describe-limits.ts'
+import type { LimitDescription } from '../plan/describe-limits.ts'
 import { dataOption, readLocalStack } from './local-stack.ts'
 import { tabulate } from './terminal.ts'
 
@@ -37,8 +37,8 @@ export function registerLimits(program: Command): void {
 async function show(settings: Settings, user: string, planName: string): Promise<void> {
   const { parsePlans } = await import('../config/parse-plans.ts')
   const { BUILT_IN_PLANS, LIMITABLE_METHODS } = await import('../container.ts')
-  const { describeLimits } = await import('../plans/describe-limits.ts')
-  const { planFor } = await import('../plans/plan.ts')
+  const { describeLimits } = await import('../plan/describe-limits.ts')
+  const { planFor } = await import('../plan/plan.ts')
 
   const plans = parsePlans(settings.PLANS ?? BUILT_IN_PLANS, LIMITABLE_METHODS, BUILT_IN_PLANS)
   const plan = planFor(plans, planName)

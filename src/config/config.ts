@@ -1,5 +1,5 @@
 import type { AuthSettings } from '../auth/tokens.ts'
-import type { Plans } from '../plans/plan.ts'
+import type { Plans } from '../plan/plan.ts'
 import type { LimitsSettings } from '../proxies/create-limits.ts'
 import type { DatabaseSettings } from '../repository/drizzle/database.ts'
 import { parsePlans } from './parse-plans.ts'

@@ -9,7 +9,7 @@ import {
   unknownName,
   withDefaults,
 } from '../limits/read-rules.ts'
-import type { Plan, Plans } from '../plans/plan.ts'
+import type { Plan, Plans } from '../plan/plan.ts'
 
 /** The largest request body that every Cloudflare plan lets through. */
 const LARGEST_PHOTO_BYTES = 100_000_000

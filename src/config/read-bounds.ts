@@ -1,4 +1,4 @@
-import type { Plan } from '../plans/plan.ts'
+import type { Plan } from '../plan/plan.ts'
 import type { ReadBounds } from '../repository/drizzle/drizzle-store.ts'
 
 /** Any page of photos fits, unless it has `with` or very long tags. */

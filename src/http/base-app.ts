@@ -1,6 +1,6 @@
 import { DomainError } from '../errors.ts'
 import type { Semaphore } from '../lib/semaphore.ts'
-import { memoryBudget } from '../turns/memory-budget.ts'
+import { memoryBudget } from '../turn-taking/memory-budget.ts'
 import { drainRefusedBody } from './body/drain.ts'
 import { RequestReader } from './body/request-reader.ts'
 import type { HttpContext } from './context.ts'

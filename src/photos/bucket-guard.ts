@@ -1,6 +1,6 @@
 import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
 
-/** What a write asks before it trusts the bucket. restores/guard.ts answers. */
+/** What a write asks before it trusts the bucket. restore/guard.ts answers. */
 export interface BucketGuard {
   /**
    * Throws `unavailable` unless the bucket is this database's. Only an isolate's first call costs a

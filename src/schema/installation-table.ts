@@ -4,7 +4,7 @@ import { instant } from '../repository/columns.ts'
 
 const timeSpans = customType<{ data: string }>({ dataType: () => 'tstzmultirange' })
 
-/** One row, made by a migration. restores/standing.ts shows how it reveals a restore. */
+/** One row, made by a migration. restore/standing.ts shows how it reveals a restore. */
 export const installation = pgTable('installation', {
   /** The bucket carries the same id, which proves that the two belong together. */
   id: uuid('id').primaryKey().defaultRandom(),

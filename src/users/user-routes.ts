@@ -3,7 +3,7 @@ import type { User } from '../auth/principal.ts'
 import type { Binding } from '../http/context.ts'
 import { emptyAnswer, envelope, jsonAnswer } from '../http/openapi/answers.ts'
 import { addRoute, newRoutes, type Routes } from '../http/routes.ts'
-import type { LimitDescription } from '../plans/describe-limits.ts'
+import type { LimitDescription } from '../plan/describe-limits.ts'
 import type { UserRepository } from './user-repository.ts'
 
 interface Dependencies {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { parsePlans } from '../../src/config/parse-plans.ts'
 import { BUILT_IN_PLANS } from '../../src/container.ts'
-import { planFor, rulesFor } from '../../src/plans/plan.ts'
+import { planFor, rulesFor } from '../../src/plan/plan.ts'
 
 const METHODS = ['photos.create', 'photos.find', 'photosets.create']
 const RULE = { name: 'uploads', max: 10, window: '10m' }

@@ -4,7 +4,7 @@ import { RequestReader } from '../../src/http/body/request-reader.ts'
 import { ImageStore } from '../../src/media/store/image-store.ts'
 import { digestOf } from '../../src/media/store/sha256.ts'
 import { uploadBody } from '../../src/photos/upload/upload-request.ts'
-import { memoryBudget } from '../../src/turns/memory-budget.ts'
+import { memoryBudget } from '../../src/turn-taking/memory-budget.ts'
 
 async function* failingAfter(chunks, limit) {
   let length = 0

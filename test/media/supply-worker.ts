@@ -1,7 +1,7 @@
 // `ImageStore.supplyRendition` on its own in workerd: PUT /<id>/<rendition>.
 
 import { ImageStore } from '../../src/media/store/image-store.ts'
-import { memoryBudget } from '../../src/turns/memory-budget.ts'
+import { memoryBudget } from '../../src/turn-taking/memory-budget.ts'
 
 const timeoutMs = 20_000
 

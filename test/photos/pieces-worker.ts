@@ -2,7 +2,7 @@
 
 import { ImageStore } from '../../src/media/store/image-store.ts'
 import { storeBytes } from '../../src/photos/upload/create-photo.ts'
-import { memoryBudget } from '../../src/turns/memory-budget.ts'
+import { memoryBudget } from '../../src/turn-taking/memory-budget.ts'
 
 export default {
   async fetch(_request, { PHOTOS: bucket, IMAGES }) {

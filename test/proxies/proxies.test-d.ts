@@ -1,6 +1,6 @@
 import { expectTypeOf, test } from 'vitest'
 import type { RateLimiter } from '../../src/limits/rate-limiter.ts'
-import { type Plan, rulesFor } from '../../src/plans/plan.ts'
+import { type Plan, rulesFor } from '../../src/plan/plan.ts'
 import { type Access, authorized } from '../../src/proxies/authorized.ts'
 import type { Cache } from '../../src/proxies/cache.ts'
 import { cached } from '../../src/proxies/cached.ts'

@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import type { RecoveryCounts, RecoveryRequest, RecoveryStep } from '../../restores/recovery-step.ts'
+import type { RecoveryCounts, RecoveryRequest, RecoveryStep } from '../../restore/recovery-step.ts'
 import { ApiClient, type ApiRequest } from '../client/api-client.ts'
 import { type OperatorOptions, serverAsOperator, withOperatorOptions } from '../client/server.ts'
 import { stopController } from '../stop-request.ts'

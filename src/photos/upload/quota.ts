@@ -1,6 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm'
 import { DomainError } from '../../errors.ts'
-import type { Plan } from '../../plans/plan.ts'
+import type { Plan } from '../../plan/plan.ts'
 import { allOf } from '../../repository/drizzle/expressions.ts'
 import { type Usage, users } from '../../schema/user-table.ts'
 

@@ -2,7 +2,7 @@
 import { DomainError } from '../../errors.ts'
 import type { ArrivingBytes } from '../../limits/bill.ts'
 import { isVideo, sniff } from '../../media/image-type.ts'
-import type { Plan } from '../../plans/plan.ts'
+import type { Plan } from '../../plan/plan.ts'
 import type { UploadBody } from './upload.ts'
 
 type SizeLimits = Pick<Plan, 'maxPhotoBytes' | 'maxVideoBytes'>

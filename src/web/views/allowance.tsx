@@ -1,7 +1,7 @@
 import type { FC, PropsWithChildren } from 'hono/jsx'
 import type { Unit } from '../../limits/rate-limit-rules.ts'
 import type { RuleStatus } from '../../limits/rate-limiter.ts'
-import type { Plan } from '../../plans/plan.ts'
+import type { Plan } from '../../plan/plan.ts'
 import type { Usage } from '../../schema/user-table.ts'
 import { formatAmount, formatRule } from '../format.ts'
 import { Wait } from './messages.tsx'

@@ -5,7 +5,7 @@ import { type Binding, type HttpContext, originOf } from '../../../http/context.
 import { emptyAnswer, envelope, jsonAnswer } from '../../../http/openapi/answers.ts'
 import { headerParameter } from '../../../http/query/parameters.ts'
 import { addRoute, newRoutes, type Routes } from '../../../http/routes.ts'
-import type { Plans } from '../../../plans/plan.ts'
+import type { Plans } from '../../../plan/plan.ts'
 import { imageBytes } from '../../images/image-bytes.ts'
 import { largestFile } from '../sizes.ts'
 import type { ResumableUploads } from './resumable-uploads.ts'

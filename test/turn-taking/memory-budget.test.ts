@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest'
-import { memoryBudget } from '../../src/turns/memory-budget.ts'
+import { memoryBudget } from '../../src/turn-taking/memory-budget.ts'
 
 const MB = 1_000_000
 const STORAGE_TIMEOUT_MS = 10_000

@@ -1,4 +1,4 @@
-// For a longer search: MODEL_RUNS=500 MODEL_SEED=1 npm test -- test/restores/model
+// For a longer search: MODEL_RUNS=500 MODEL_SEED=1 npm test -- test/restore/model
 import * as fc from 'fast-check'
 import { describe, test } from 'vitest'
 import { useDeployment } from './deployment.ts'

@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest'
-import { queued } from '../../src/turns/queued.ts'
-import { createTurns, type Turns } from '../../src/turns/turns.ts'
+import { queued } from '../../src/turn-taking/queued.ts'
+import { createTurns, type Turns } from '../../src/turn-taking/turns.ts'
 import { FAR } from '../support/far.ts'
 
 const MINUTE = 60_000
