@@ -146,7 +146,7 @@ test('a motion that is trashed or deleted alone leaves an ordinary photo', async
 test('a recovery pairs what it brings back, and keeps the motion of a still that is lost', async () => {
   const [lostRows, lostStill] = [await withPair(), await withPair()]
   await worker.sql('delete from photos where id = any($1)', [lostRows.ids])
-  await worker.sql('delete from deletions')
+  await worker.sql('delete from deletions; delete from deleted_contents')
   await worker.bucket.delete(`originals/${lostStill.ids[0]}`)
 
   let step = { done: false }

@@ -125,7 +125,12 @@ describe('refuses', () => {
       'file',
       '"photo"',
     ],
-    ['a repeated field', formOf(FILE, ['name="a"', '1'], ['name="a"', '2']), 'a', 'twice'],
+    [
+      'a repeated field',
+      formOf(FILE, ['name="caption"', '1'], ['name="caption"', '2']),
+      'caption',
+      'twice',
+    ],
     ['a long field', formOf(FILE, ['name="caption"', long]), 'caption', 'longer than'],
   ])('%s', async (_, body, field, message) => {
     await expect(read(body)).rejects.toMatchObject({

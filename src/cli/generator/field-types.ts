@@ -120,7 +120,7 @@ export type TypeName = keyof typeof FIELD_TYPES | 'enum'
 
 export const TYPE_NAMES = [...Object.keys(FIELD_TYPES), 'enum'] as TypeName[]
 
-export function typeOf(type: TypeName, values: readonly string[] = []): FieldType {
+export function fieldTypeOf(type: TypeName, values: readonly string[] = []): FieldType {
   return type === 'enum' ? enumType(values) : FIELD_TYPES[type]
 }
 

@@ -1,7 +1,7 @@
 import type { PgColumn } from 'drizzle-orm/pg-core'
 import { columnsOf, type Model } from '../../repository/model.ts'
 import type { Checkout } from './checkout.ts'
-import { TYPE_NAMES, type TypeName, typeOf } from './field-types.ts'
+import { fieldTypeOf, TYPE_NAMES, type TypeName } from './field-types.ts'
 import type { Field } from './fields.ts'
 import type { Names } from './names.ts'
 import { findSources } from './sources.ts'
@@ -59,7 +59,9 @@ function typeNameOf(column: PgColumn): TypeName | undefined {
   // The generator's `date` is text, and this one is read as a `Date`.
   if (column.columnType === 'PgDate') return undefined
 
-  return TYPE_NAMES.find((known) => known !== 'enum' && typeOf(known).sql === column.getSQLType())
+  return TYPE_NAMES.find(
+    (known) => known !== 'enum' && fieldTypeOf(known).sql === column.getSQLType(),
+  )
 }
 
 function isMadeFromFields({ table, fillable, owner }: Model): boolean {

@@ -1,4 +1,4 @@
-import { typeOf } from './field-types.ts'
+import { fieldTypeOf } from './field-types.ts'
 import type { Field } from './fields.ts'
 import type { Placeholders } from './fill-stub.ts'
 import { literal } from './literal.ts'
@@ -24,7 +24,7 @@ export function placeholdersOf(names: Names, fields: readonly Field[]): Placehol
     defaultFields: listOf((field) => field.default !== undefined),
     enumFields: listOf(({ type }) => type === 'enum'),
     textFields: listOf(({ type }) => type === 'text'),
-    searchableFields: listOf(({ type, values }) => 'operator' in typeOf(type, values)),
+    searchableFields: listOf(({ type, values }) => 'operator' in fieldTypeOf(type, values)),
     hasOptional: fields.some(isNullIfLeftOut),
     hasDefaults: fields.some((field) => field.default),
     hasDate: fields.some(({ type }) => type === 'date'),
@@ -47,7 +47,7 @@ export function modelPlaceholders({ Name, name }: Names, path: string): Placehol
 }
 
 function fieldPlaceholders(field: Field, variable: string): Placeholders {
-  const type = typeOf(field.type, field.values)
+  const type = fieldTypeOf(field.type, field.values)
   const { name, optional } = field
 
   return {
@@ -76,7 +76,7 @@ function columnCode(field: Field): string {
   const options = values ? `, { enum: ${literal(values)} }` : ''
 
   return [
-    `${typeOf(type, values).builder}('${column}'${options})`,
+    `${fieldTypeOf(type, values).builder}('${column}'${options})`,
     type === 'json' ? '.$type<Json>()' : '',
     optional ? '' : '.notNull()',
     field.default ? `.default(${field.default.column})` : '',
@@ -85,7 +85,7 @@ function columnCode(field: Field): string {
 
 /** The column fills in a default. In the rule, it would also apply to a change that leaves the field out. */
 function ruleCode(field: Field): string {
-  const { rule } = typeOf(field.type, field.values)
+  const { rule } = fieldTypeOf(field.type, field.values)
   if (field.optional) return `${rule}.nullish()`
 
   const filled = rule.replace(/^text/, 'filledText')

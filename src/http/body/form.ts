@@ -59,12 +59,12 @@ function convertAt(fields: object, path: readonly PropertyKey[], type: string): 
   const value: unknown = Reflect.get(parent, key)
 
   if (value === '' && type !== 'array') Reflect.set(parent, key, null)
-  else if (typeof value === 'string') Reflect.set(parent, key, fromText(value, type))
+  else if (typeof value === 'string') Reflect.set(parent, key, fromFormText(value, type))
   else if (Array.isArray(value) && value.length > 1) throw sentTwice(path)
 }
 
 /** Text as a value of this type. Text that does not convert is left for the rules to refuse. */
-export function fromText(text: string, type: string): unknown {
+export function fromFormText(text: string, type: string): unknown {
   switch (type) {
     case 'number':
       return DECIMAL.test(text.trim()) ? Number(text) : text

@@ -4,7 +4,7 @@ import { withFullOffset } from '../../lib/calendar.ts'
 import { kindOf } from '../../repository/columns.ts'
 import { columnOf, type Model } from '../../repository/model.ts'
 import { validate } from '../../repository/validator.ts'
-import { convertFor, fromText } from '../body/form.ts'
+import { convertFor, fromFormText } from '../body/form.ts'
 import { type Fields, readFields } from '../body/read-fields.ts'
 import type { RequestBody } from '../route-declaration.ts'
 
@@ -58,5 +58,5 @@ function fromForm(column: PgColumn, value: unknown): unknown {
   const kind = column.dataType === 'array' ? 'array' : kindOf(column)
   // A "+" that was not escaped arrives as a space.
   if (kind === 'instant') return withFullOffset(value.trim()).replace(/ (?=\d\d:\d\d$)/, '+')
-  return fromText(value, kind === 'json' ? 'object' : kind)
+  return fromFormText(value, kind === 'json' ? 'object' : kind)
 }

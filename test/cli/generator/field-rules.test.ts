@@ -32,7 +32,8 @@ const app = baseApp().route(
   resourceRoutes({
     path: '/samples',
     model,
-    repository: () => new CrudRepository(model, new MemoryStore(new Map(), 'ann')),
+    user: () => 'ann',
+    repository: (userId) => new CrudRepository(model, new MemoryStore(new Map(), userId)),
     validator: { create: fields, update: fields },
     presenter: { schema: z.object({}), present: (row) => row },
   }),
