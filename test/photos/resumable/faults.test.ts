@@ -156,7 +156,7 @@ describe('a bad network', () => {
     await uploadByClient(relay.url, user.token, bytes)
 
     expect(await user.hashes()).toEqual([sha256Of(bytes)])
-    expect(worker.upstash.count(/photos\.create/)).toBe(1)
+    expect(worker.upstash.count({ operation: 'evalsha', text: 'photos.create' })).toBe(1)
     expect(relay.cuts).toBeGreaterThanOrEqual(10)
     expect(relay.sent).toBeLessThan(1.3 * bytes.length)
   })
