@@ -40,6 +40,9 @@ export async function isPortFree(port: number): Promise<boolean> {
   }
 }
 
+/** A port may be chosen well before its server listens on it, so none is given out twice. */
+const givenOut = new Set<number>()
+
 /**
  * Finds a port below the range that systems hand to outgoing connections, so that it is still free
  * when a stopped service comes back to it.
@@ -47,6 +50,9 @@ export async function isPortFree(port: number): Promise<boolean> {
 export async function freePort(): Promise<number> {
   for (;;) {
     const port = randomInt(15_000, 32_000)
+    if (givenOut.has(port)) continue
+
+    givenOut.add(port)
     if (await isPortFree(port)) return port
   }
 }
