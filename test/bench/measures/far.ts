@@ -33,9 +33,18 @@ async function* ordinaryUse({ signUp, stop }) {
 
   // The uploads go to other accounts, so that the grids keep thumbnails that exist.
   const [annsBackup, bobsBackup] = await Promise.all([signUp('ann-2'), signUp('bob-2')])
+  const browses = () => bob.openGrid().then(() => sleep(LOOK_MS))
+  const backsUp = () => bobsBackup.upload(photo)
+
+  // A grid needs the most CPU, so it is also timed beside each of the two alone.
+  for (const [activity, loop] of Object.entries({ browses, 'backs up': backsUp })) {
+    const steps = () => ({ [`a grid while the other only ${activity}`]: ann.openGrid })
+    yield* await aloneAndBeside({ rounds: 15, neighbour: [loop], steps })
+  }
+
   const results = await aloneAndBeside({
     rounds: 15,
-    neighbour: [() => bob.openGrid().then(() => sleep(LOOK_MS)), () => bobsBackup.upload(photo)],
+    neighbour: [browses, backsUp],
     steps: () => ({
       'a list': ann.list,
       'a grid': ann.openGrid,
