@@ -44,6 +44,8 @@ export const photos = pgTable(
     favorite: boolean('favorite').notNull().default(false),
     tags: text('tags').array().notNull().default([]),
     thumbhash: text('thumbhash'),
+    /** When the app last supplied a rendition. */
+    previewAt: instant('preview_at'),
     path: text('path').notNull(),
     type: text('type').notNull(),
     kind: text('kind', { enum: KINDS }).notNull().default('image'),

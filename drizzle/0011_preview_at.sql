@@ -1,0 +1,1 @@
+ALTER TABLE "photos" ADD COLUMN "preview_at" timestamp (3) with time zone;
