@@ -14,10 +14,14 @@ export const isOldTrash = sql`${photos.deletedAt} < now() - interval '30 days' a
 /** Dates each deletion by when its photo went to the trash. See drizzle/0010_restores.sql. */
 const asExpired = sql`select set_config('fstop.deleting', 'expired', true)`
 
-/** Locks the owners first, as every writer does, and leaves a busy one for the next run. */
+/**
+ * Locks the owners first, as every writer does, and leaves a busy one for the next run. A motion goes
+ * with its still, unless another still takes it over.
+ */
 const deleteSome = sql`
   with due as (
-    select ${photos.id}, ${photos.ownerId} from ${photos} where ${isOldTrash}
+    select ${photos.id}, ${photos.ownerId} from ${photos}
+    where ${isOldTrash} and ${photos.kind} <> 'motion'
     order by ${photos.deletedAt} limit ${BATCH_SIZE}
   ), locked as (
     select ${users.id} from ${users} where ${users.id} in (select owner_id from due)

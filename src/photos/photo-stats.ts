@@ -61,14 +61,16 @@ export const MAX_TAGS_LISTED = 5000
 
 /** Variants of one tag count together, under the spelling that comes first by code point. */
 export async function readTags(store: DrizzleStore, where: AnyCondition): Promise<TagCount[]> {
-  const keys = keysOf(photos.tags)
+  // Counting each spelling first leaves few keys to work out.
+  const spellings = sql`select tag.name collate "C" as name, count(*) as count
+    from ${photos}, unnest(${photos.tags}) as tag (name)
+    where ${store.where(photoModel, where)} and ${keysOf(photos.tags)} is not null group by 1`
 
   const [{ rows }] = await store.read(photoModel, { where, groupsByText: true }, [
     store.db.execute<TagCount & Record<string, unknown>>(sql`
-      select min(tag.name collate "C") as name, count(*)::int as count
-      from ${photos}, unnest(${photos.tags}, ${keys}) as tag (name, key)
-      where ${store.where(photoModel, where)} and ${keys} is not null
-      group by tag.key collate "C" order by 2 desc, tag.key collate "C" limit ${MAX_TAGS_LISTED}`),
+      select min(name) as name, sum(count)::int as count from (${spellings}) as spellings
+      group by tag_key(name) collate "C"
+      order by 2 desc, plain_text(min(name)) collate "C", 1 limit ${MAX_TAGS_LISTED}`),
   ])
   return rows
 }

@@ -3,7 +3,7 @@ import { fromBase64, toHex } from '../lib/bytes.ts'
 import { withFullOffset } from '../lib/calendar.ts'
 import { type Moment, parseMoment, parseOffset } from '../media/metadata/moment.ts'
 import { boolean, filledText, number, text } from '../repository/rules.ts'
-import { plainText } from '../repository/text.ts'
+import { tagKey } from '../repository/text.ts'
 
 const MAX_CHECKED = 1000
 export const MAX_TAGS = 50
@@ -43,9 +43,9 @@ const thumbhash = z
   )
   .regex(/^[A-Za-z0-9+/]{7,62}={0,2}$/, 'must be a ThumbHash in base64')
 
-/** Of tags that differ only in case or accents, the first is kept. */
+/** Of tags that differ only in case, the first is kept. */
 function distinctTags(tags: readonly string[]): string[] {
-  const keys = tags.map(plainText)
+  const keys = tags.map(tagKey)
   return tags.filter((_, index) => keys.indexOf(keys[index] ?? '') === index)
 }
 

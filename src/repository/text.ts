@@ -27,9 +27,21 @@ export function foldText(text: string): string {
 
 const ACCENTED = /([A-Z\u00c0-\u024f\u0370-\u03ff])[\u0300-\u036f]+/g
 
-/** Letters whose accent is no mark of its own, and the shapes of quotes and dashes. */
-const VARIANTS = { from: 'ØŁĐĦŦ‘’‚‛ʼ´′“”„‟″«»‐‑‒–—―−', to: `OLDHT'''''''"""""""-------` }
-const VARIANT = new RegExp(`[${VARIANTS.from}]`, 'g')
+/** As SQL's `translate` takes them: each character of `from` becomes the one of `to` in its place. */
+interface Translation {
+  readonly from: string
+  readonly to: string
+}
+
+function translator({ from, to }: Translation): (text: string) => string {
+  const any = new RegExp(`[${from}]`, 'g')
+  return (text) => text.replace(any, (found) => to.charAt(from.indexOf(found)))
+}
+
+const plainSigns = translator({ from: '‘’‚‛ʼ´′“”„‟″«»‐‑‒–—―−', to: `'''''''"""""""-------` })
+
+/** Letters whose accent is no mark of its own. */
+const plainLetters = translator({ from: 'ØŁĐĦŦ', to: 'OLDHT' })
 
 /**
  * A looser form, for a search box, tags and sorting: folded, without Latin and Greek accents, and with
@@ -39,12 +51,19 @@ const VARIANT = new RegExp(`[${VARIANTS.from}]`, 'g')
 export function plainText(text: string): string {
   const folded = text.normalize('NFD').toLowerCase().toUpperCase()
 
-  return folded
-    .replace(ACCENTED, '$1')
-    .normalize('NFC')
-    .replace(VARIANT, (found) => VARIANTS.to.charAt(VARIANTS.from.indexOf(found)))
-    .replaceAll('Æ', 'AE')
-    .replaceAll('Œ', 'OE')
+  const unaccented = plainLetters(folded.replace(ACCENTED, '$1').normalize('NFC'))
+
+  return plainSigns(unaccented).replaceAll('Æ', 'AE').replaceAll('Œ', 'OE')
+}
+
+/**
+ * Two tags are the same if this agrees: whatever their case, the shape of their quotes and dashes, or
+ * an emoji's style. Accents count, as `bố` and `bò` are two words. It only lowers, since raising would
+ * unite `kır` with `kir`. It is the twin of the SQL function `tag_key`.
+ */
+export function tagKey(tag: string): string {
+  const lowered = tag.normalize('NFC').toLowerCase().replaceAll('i\u0307', 'i').normalize('NFC')
+  return plainSigns(lowered).replace(/\ufe0e|\ufe0f/g, '')
 }
 
 /** An accent at the start of a search term has no letter, so `plainText` would keep it. */

@@ -8,7 +8,10 @@ const schema = z
     id: z.uuid(),
     url: z.string().describe('Whoever has it can see the photos, with no account'),
     albumId: z.uuid().nullable(),
-    photoIds: z.array(z.uuid()).nullable().describe('As they were given. Null for an album'),
+    photoIds: z
+      .array(z.uuid())
+      .nullable()
+      .describe('As given, with a still for each motion. Null for an album'),
     originals: z.boolean().describe('Whether guests can fetch the files as they were uploaded'),
     expiresAt: z.iso.datetime().nullable(),
     createdAt: z.iso.datetime(),

@@ -41,6 +41,27 @@ describe('a cover', () => {
     expect(data.find(({ type }) => type === 'album').data.coverId).toBeNull()
   })
 
+  test.each([
+    ['alone', (user, path, id) => user.delete(`${path}/photos/${id}`)],
+    ['in bulk', (user, path, id) => user.post(`${path}/photos`, { remove: [id] })],
+  ])('is cleared when its photo is taken out of that album %s', async (_, takeOut) => {
+    const { user, older, newer, path } = await withAlbum()
+    const other = `/api/albums/${(await user.album()).id}`
+    for (const album of [path, other]) {
+      await user.post(`${album}/photos`, { add: [older, newer] })
+      await user.patch(album, { coverId: older })
+    }
+    await takeOut(user, other, newer)
+    const { meta } = await user.get('/api/changes')
+
+    await takeOut(user, path, older)
+
+    expect((await user.get(`${path}?with=cover`)).data.cover.id).toBe(newer)
+    expect((await user.get(other)).data.coverId).toBe(older)
+    const { data } = await user.get('/api/changes', { since: meta.cursor })
+    expect(data.filter(({ type }) => type === 'album')).toMatchObject([{ data: { coverId: null } }])
+  })
+
   test("is 422 for an unknown photo and for another user's alike, and Postgres refuses it too", async () => {
     const [{ user, path, older }, other] = [await withAlbum(), await withAlbum()]
 
@@ -58,6 +79,7 @@ describe('a cover', () => {
 
   test('does not stand in the way of erasing the account', async () => {
     const { user, older, path } = await withAlbum()
+    await user.put(`${path}/photos/${older}`)
     await user.patch(path, { coverId: older })
 
     expect((await user.delete('/api/me')).status).toBe(204)

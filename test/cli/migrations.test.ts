@@ -78,6 +78,28 @@ describe('a migration that goes step by step', () => {
     ])
   })
 
+  test("writes only the rows that an update's own WHERE picks", async () => {
+    const { apply, sql } = await withTable()
+
+    await apply(
+      stepByStep('UPDATE t SET twice = (SELECT 2 * n WHERE n > 0)\nWHERE n = 1 OR n = 4999'),
+    )
+
+    expect(await sql('select twice from t where twice is not null order by id')).toEqual([
+      { twice: 2 },
+      { twice: 9998 },
+    ])
+  })
+
+  test('runs the steps that a query gives', async () => {
+    const { apply, sql } = await withTable()
+    const steps = "format('UPDATE t SET %I = 0', name) AS fstop_step"
+
+    await apply(stepByStep(`SELECT ${steps} FROM unnest(ARRAY['n', 'twice']) name`))
+
+    expect(await sql('select distinct n, twice from t')).toEqual([{ n: 0, twice: 0 }])
+  })
+
   test.each([
     ['builds an index', stepByStep('CREATE INDEX "i" ON "t" USING btree ("n")')],
     ['like an ordinary one, adds a column', 'ALTER TABLE t ADD COLUMN more text'],

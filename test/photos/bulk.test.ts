@@ -78,7 +78,7 @@ describe('a bulk call on photos', () => {
     await bulk('update', [ids[2]], { tags: ['a', 'b'], addTags: ['A', 'c'], removeTags: ['B'] })
 
     const changes = {
-      addTags: ['cafe', 'New'],
+      addTags: ['café', 'New'],
       removeTags: ['OLD'],
       takenAt: '2024-04-13T12:00:00Z',
     }
@@ -87,7 +87,7 @@ describe('a bulk call on photos', () => {
     const listed = await list()
     expect(listed.map(({ tags }) => tags)).toEqual([
       ['Café', 'New'],
-      ['cafe', 'New'],
+      ['café', 'New'],
       ['a', 'c'],
     ])
     expect(listed[1]).toMatchObject({ timelineAt: '2024-04-13T12:00:00', takenOffset: '+00:00' })

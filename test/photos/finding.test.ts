@@ -84,7 +84,7 @@ test.each([
 describe('favourites, tags and ThumbHash', () => {
   test('variants of a tag are one tag, on a photo, in the filter and in the count', async () => {
     const { user, ids, found } = await library(
-      { tags: [' Café ', 'cafe', 'Beach'], favorite: true },
+      { tags: [' Café ', 'cafe\u0301', 'Beach'], favorite: true },
       { tags: ['CAFÉ'] },
       { tags: ['cafeteria', 'a,"b\\{'] },
       { tags: ['Beach', 'gone'] },
@@ -101,6 +101,40 @@ describe('favourites, tags and ThumbHash', () => {
       { name: 'CAFÉ', count: 2 },
       ...['a,"b\\{', 'Beach', 'cafeteria'].map((name) => ({ name, count: 1 })),
     ])
+  })
+
+  test.each([
+    [['bố', 'bò', 'bơ', 'bo']],
+    [['año', 'ano']],
+    [['kır', 'kir']],
+    [['Maße', 'Masse']],
+    [['sœur', 'soeur']],
+  ])('%j are words of their own: kept, listed, added and removed one by one', async (words) => {
+    const [first, ...others] = words
+    const { user, ids, found } = await library({ tags: words }, { tags: others })
+    const change = async (changes) => {
+      await user.post('/api/photos/bulk', { action: 'update', ids, changes })
+      return (await user.get('/api/photos', { sortedBy: 'asc' })).data.map(({ tags }) => tags)
+    }
+
+    const { data: listed } = await user.get('/api/tags')
+    expect(Object.fromEntries(listed.map(({ name, count }) => [name, count]))).toEqual(
+      Object.fromEntries(words.map((word) => [word, word === first ? 1 : 2])),
+    )
+    expect(await found({ tag: first })).toEqual([0, 1])
+    expect(await change({ removeTags: [first] })).toEqual([others, others])
+    expect(await change({ addTags: [first], removeTags: others })).toEqual([[first], [first]])
+    expect(await change({ addTags: others })).toEqual([words, words])
+  })
+
+  test('case, the shape of a quote and the style of an emoji make no new tag', async () => {
+    const tags = ['İzmir', 'ΟΔΌΣ', 'Mom’s', '❤\ufe0f']
+    const variants = ['izmir', 'οδός', "mom's", '❤']
+    const { user, ids } = await library({ tags: [...tags, ...variants] })
+
+    await user.post('/api/photos/bulk', { action: 'update', ids, changes: { addTags: variants } })
+
+    expect((await user.get(`/api/photos/${ids[0]}`)).data.tags).toEqual(tags)
   })
 
   test.each([

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { describe, expect, test } from 'vitest'
+import { albumOf, listOf, share } from '../shares/guests.ts'
 import { everyPage, objectKeys, operatorOf, sha256Of, signUp } from '../support/api.ts'
 import { jpegWith } from '../support/images.ts'
 import { appleMakerNote } from '../support/images-exif.ts'
@@ -141,6 +142,151 @@ test('a motion that is trashed or deleted alone leaves an ordinary photo', async
   expect(await user.state()).toEqual(['image+', 'motion'])
   await user.delete(`${motion}?force=true`)
   expect(await user.state()).toEqual(['image'])
+})
+
+describe('a still takes the place of its video', () => {
+  const idsIn = ({ data }) => data.map(({ id }) => id)
+
+  async function withVideo(changes = {}) {
+    const user = await newUser()
+    const { id } = await user.photo(user.motion)
+    await user.patch(`/api/photos/${id}`, changes)
+    return { user, video: id }
+  }
+
+  test('among the favourites, in albums, as a cover and in shares, and the feed tells', async () => {
+    const { user, video } = await withVideo({ favorite: true })
+    const album = await albumOf(user, [video])
+    await user.patch(`/api/albums/${album}`, { coverId: video })
+    const links = [await share(user, { photoIds: [video] }), await share(user, { albumId: album })]
+    const { meta } = await user.get('/api/changes')
+
+    const { id } = await user.photo(user.still)
+
+    expect(idsIn(await user.get('/api/photos', { favorite: true }))).toEqual([id])
+    expect(idsIn(await user.get('/api/photos', { album, kind: 'image,motion' }))).toEqual([id])
+    for (const { url } of links) expect(idsIn(await listOf(url))).toEqual([id])
+    const { data } = await user.get('/api/changes', { since: meta.cursor })
+    expect(data.find(({ type }) => type === 'album').data.coverId).toBe(id)
+  })
+
+  test("with the video's caption and tags, and the date and place that the user set", async () => {
+    const edits = { caption: 'Waves', tags: ['Sea'], takenAt: '2020-05-06T07:08:09', latitude: 1 }
+    const { user } = await withVideo({ ...edits, longitude: 2 })
+
+    expect(await user.photo(user.still)).toMatchObject({ ...edits, timelineAt: edits.takenAt })
+  })
+
+  test('but keeps what it has of its own, and at most 50 tags', async () => {
+    const numbers = Array.from({ length: 48 }, (_, n) => `${n}`)
+    const user = await newUser()
+    const still = `/api/photos/${(await user.photo(user.still)).id}`
+    const own = { caption: 'Mine', takenAt: '2001-01-01T00:00:00' }
+    await user.patch(still, { ...own, tags: ['sea', 'bố', 'sky'] })
+    await user.delete(still)
+    const { id } = await user.photo(user.motion)
+    const tags = ['SEA', 'bò', ...numbers]
+    await user.patch(`/api/photos/${id}`, { caption: 'Its', takenAt: '2002-02-02', tags })
+
+    expect((await user.post(`${still}/restore`)).status).toBe(200)
+
+    expect((await user.get(still)).data).toMatchObject({
+      ...own,
+      tags: ['sea', 'bố', 'sky', 'bò', ...numbers.slice(0, 46)],
+    })
+  })
+
+  test('once: a motion that returns from the trash undoes no edit', async () => {
+    const { user, video } = await withVideo({ favorite: true, tags: ['Sea'] })
+    const album = await albumOf(user, [video])
+    const { id } = await user.photo(user.still)
+    await user.patch(`/api/photos/${id}`, { favorite: false, tags: [] })
+    await user.delete(`/api/albums/${album}/photos/${id}`)
+
+    await user.delete(`/api/photos/${video}`)
+    await user.post(`/api/photos/${video}/restore`)
+
+    const { data } = await user.get(`/api/photos/${id}?with=albums`)
+    expect(data).toMatchObject({ motionId: video, favorite: false, tags: [], albums: [] })
+  })
+
+  test('also of a video that was in the trash when the still came', async () => {
+    const { user, video } = await withVideo({ favorite: true })
+    await user.delete(`/api/photos/${video}`)
+    const { id } = await user.photo(user.still)
+
+    await user.post(`/api/photos/${video}/restore`)
+
+    expect(idsIn(await user.get('/api/photos', { favorite: true }))).toEqual([id])
+  })
+
+  test('when the motion is shared or put in an album, alone or with it', async () => {
+    const { user, ids } = await withPair()
+    const [still, motion] = ids
+
+    for (const photoIds of [[motion], [motion, still]]) {
+      const album = await albumOf(user, photoIds)
+      expect(idsIn(await user.get('/api/photos', { album }))).toEqual([still])
+      expect(idsIn(await listOf((await share(user, { photoIds })).url))).toEqual([still])
+    }
+  })
+})
+
+describe('of two stills with one motion', () => {
+  async function withEdit() {
+    const pair = await withPair()
+    const { id } = await pair.user.photo(stillWith(pair.user.contentId, 'edited'))
+    return { ...pair, edit: `/api/photos/${id}`, editId: id }
+  }
+
+  test.each([
+    ['deleted for good', ({ user, still }) => user.delete(`${still}?force=true`)],
+    [
+      'trashed and then deleted',
+      async ({ user, still }) => {
+        await user.delete(still)
+        await user.delete(`${still}?force=true`)
+      },
+    ],
+    [
+      'left in the trash for 30 days',
+      async ({ user, still }) => {
+        await user.delete(still)
+        await worker.sql(
+          `update photos set deleted_at = deleted_at - interval '31 days' where owner_id = $1`,
+          [user.id],
+        )
+        await worker.scheduled()
+      },
+    ],
+  ])('the second gets it when the first is %s', async (_, remove) => {
+    const photos = await withEdit()
+    const { user, ids, edit } = photos
+
+    await remove(photos)
+
+    expect(await user.state()).toEqual(['motion', 'image+'])
+    expect((await user.get(edit)).data.motionId).toBe(ids[1])
+    expect(await objectKeys(worker)).toContain(`originals/${ids[1]}`)
+  })
+
+  test('one in the trash gets it too, and brings it back', async () => {
+    const { user, still, edit } = await withEdit()
+    await user.delete(edit)
+
+    await user.delete(`${still}?force=true`)
+    expect(await user.state()).toEqual(['motion (trash)', 'image+ (trash)'])
+    await user.post(`${edit}/restore`)
+    expect(await user.state()).toEqual(['motion', 'image+'])
+  })
+
+  test('it goes when both do', async () => {
+    const { user, ids, editId } = await withEdit()
+
+    await user.post('/api/photos/bulk', { action: 'delete', ids: [ids[0], editId] })
+
+    expect(await user.state()).toEqual([])
+  })
 })
 
 test('a recovery pairs what it brings back, and keeps the motion of a still that is lost', async () => {

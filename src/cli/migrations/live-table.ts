@@ -62,8 +62,8 @@ export async function forEachBatch(
 
 /**
  * Runs one statement so that it blocks no writer for long. An index is built or dropped
- * concurrently. An `UPDATE`, which must have no `WHERE`, is made in batches and is not a change in
- * the feed. Anything else has a transaction to itself.
+ * concurrently. An `UPDATE` is made in batches and is not a change in the feed. Anything else has a
+ * transaction to itself. If that gives a column `fstop_step`, each of its values is run in turn.
  */
 export async function runLive(client: pg.Client, statementWithComments: string): Promise<void> {
   const statement = statementWithComments
@@ -81,9 +81,19 @@ export async function runLive(client: pg.Client, statementWithComments: string):
   } else if (updatedTable) {
     await forEachBatch(client, updatedTable, async (ids) => {
       await client.query("set local fstop.filling = 'on'")
-      await client.query(`${statement} where id = any($1)`, [ids])
+      await client.query(withinBatch(statement), [ids])
     })
   } else {
-    await inTransaction(client, () => client.query(statement))
+    // A text of several statements gives a list of results, which has no `rows`.
+    const { rows = [] } = await inTransaction(client, () => client.query(statement))
+    for (const { fstop_step: step } of rows) if (step) await runLive(client, step)
   }
+}
+
+/** The update's own `WHERE` is the one that starts a line. Any other belongs to a subquery. */
+function withinBatch(update: string): string {
+  const [change, ...condition] = update.split(/^(?=WHERE\s)/m)
+  const own = condition.join('').slice('WHERE'.length) || 'true'
+
+  return `${change} where id = any($1) and (${own}\n)`
 }

@@ -3,7 +3,6 @@
 import { and, isNotNull, isNull, type SQL, type SQLWrapper, sql } from 'drizzle-orm'
 import { ValidationError } from '../../errors.ts'
 import type { DrizzleStore, Statement } from '../../repository/drizzle/drizzle-store.ts'
-import { keysOf } from '../../repository/drizzle/folded-text.ts'
 import { refuseIf } from '../../repository/drizzle/refusals.ts'
 import type { AnyRow } from '../../repository/store.ts'
 import { photos } from '../../schema/photo-table.ts'
@@ -68,17 +67,12 @@ function tagsAfter({ tags, addTags = [], removeTags = [] }: TagChanges): { tags?
   if (addTags.length + removeTags.length === 0) return {}
 
   const list = (texts: readonly string[]): SQL => sql`${sql.param(texts)}::text[]`
-  const keys = (texts: readonly string[]): SQL =>
-    sql`array(select plain_text(unnest(${list(texts)})))`
-  const [before, keysBefore] = tags
-    ? [list(tags), keys(tags)]
-    : [sql`${photos.tags}`, keysOf(photos.tags)]
+  const before = tags ? list(tags) : sql`${photos.tags}`
 
-  const without = (names: SQL, itsKeys: SQL, unwanted: SQL): SQL =>
-    sql`array(select name from unnest(${names}, ${itsKeys}) as tag (name, key)
-      where key <> all (coalesce(${unwanted}, '{}')))`
+  const without = (some: SQL, unwanted: SQL): SQL =>
+    sql`array(select name from unnest(${some}) as tag (name)
+      where tag_key(name) <> all (array(select tag_key(unnest(${unwanted})))))`
 
-  return {
-    tags: sql`${without(before, keysBefore, keys(removeTags))} || ${without(list(addTags), keys(addTags), keysBefore)}`,
-  }
+  const kept = removeTags.length > 0 ? without(before, list(removeTags)) : before
+  return { tags: sql`${kept} || ${without(list(addTags), before)}` }
 }

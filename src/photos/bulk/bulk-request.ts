@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { bulkIds } from '../../repository/bulk.ts'
-import { plainText } from '../../repository/text.ts'
+import { tagKey } from '../../repository/text.ts'
 import { changeable, checkPairs, tags } from '../photo-validator.ts'
 
 /** The single method that each action stands for, and whose rules it is charged to. */
@@ -11,8 +11,8 @@ const changes = changeable
   .superRefine(checkPairs)
   .refine(
     ({ addTags = [], removeTags = [] }) => {
-      const added = addTags.map(plainText)
-      return !removeTags.some((tag) => added.includes(plainText(tag)))
+      const added = addTags.map(tagKey)
+      return !removeTags.some((tag) => added.includes(tagKey(tag)))
     },
     { path: ['removeTags'], error: 'holds a tag that is in addTags too' },
   )

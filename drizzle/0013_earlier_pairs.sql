@@ -1,0 +1,23 @@
+-- fstop: step by step
+
+UPDATE "share_links" SET photo_ids = shown_photos(photo_ids)
+WHERE photo_ids <> shown_photos(photo_ids);
+--> statement-breakpoint
+-- The stills that came after their video, and lack something that it has. The still's upload entered
+-- both in the feed, in one transaction and two numbers apart. If either has changed since, the user may
+-- have taken the still out of an album or cleared a value, so it is left as it is.
+SELECT format('SELECT take_place_of_video(%L)', still.id) AS fstop_step
+FROM photos still
+JOIN photos video ON video.id = still.motion_id
+JOIN changes of_still ON of_still.record_id = still.id AND of_still.type = 'photo'
+JOIN changes of_video ON of_video.record_id = video.id AND of_video.type = 'photo'
+WHERE of_still.xmin = of_video.xmin AND of_still.number = of_video.number + 2 AND (
+  video.favorite > still.favorite
+  OR (video.caption IS NOT NULL AND still.caption IS NULL)
+  OR NOT still.tags @> video.tags
+  OR video.is_date_edited > still.is_date_edited
+  OR video.is_place_edited > still.is_place_edited
+  OR EXISTS (SELECT FROM albums WHERE cover_id = video.id)
+  OR EXISTS (
+    SELECT album_id FROM album_photos WHERE photo_id = video.id
+    EXCEPT SELECT album_id FROM album_photos WHERE photo_id = still.id));
