@@ -4,7 +4,13 @@ import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import { readdir, readFile, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
+import { PassThrough } from 'node:stream'
+import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { ApiClient } from '../../src/cli/client/api-client.ts'
+import { Progress } from '../../src/cli/client/progress.ts'
+import { Exporter } from '../../src/cli/export/exporter.ts'
+import { Importer } from '../../src/cli/import/importer.ts'
 import { everyPage, formWith, signUp } from '../support/api.ts'
 import { folderWith, fstop } from '../support/cli.ts'
 import { jpegWith, picture, uniqueJpeg } from '../support/images.ts'
@@ -12,6 +18,7 @@ import { appleMakerNote } from '../support/images-exif.ts'
 import { keyedMeta, videoWith } from '../support/images-video.ts'
 import { tempFolder } from '../support/shared.ts'
 import { useWorker } from '../support/worker.ts'
+import { histories, play } from './library-steps.ts'
 
 const worker = useWorker({ vars: { PLANS: { free: { maxVideoBytes: 1_000_000 } } } })
 
@@ -24,6 +31,16 @@ const argumentsFor = (command, folder, user) => [
   user.token,
 ]
 const run = (...args) => fstop(argumentsFor(...args))
+
+/** Like `run`, without the cost of a process. */
+async function transfer(Command, folder, { token }) {
+  const [progress, stop] = [new Progress(new PassThrough()), new AbortController()]
+  const api = new ApiClient({ url: worker.url, token })
+  const summary = await new Command({ api, progress, stop }).run(folder)
+
+  stop.signal.throwIfAborted()
+  expect(progress.isComplete, summary).toBe(true)
+}
 
 async function filesIn(folder) {
   const entries = await readdir(folder, { recursive: true, withFileTypes: true })
@@ -55,7 +72,7 @@ async function libraryOf(user) {
         timelineAt: photo.timelineSource === 'upload' ? undefined : photo.timelineAt,
         motionId: photos.find((motion) => motion.id === photo.motionId)?.sha256,
         deletedAt: photo.deletedAt !== null,
-        albums: photo.albums.map(placeOf),
+        albums: photo.albums.map(placeOf).sort(),
       }))
       .sort((a, b) => a.sha256.localeCompare(b.sha256)),
   }
@@ -117,10 +134,7 @@ test('a library comes back the same for another user, however often it is import
     '0 uploaded, 5 already there, 1 deleted on the server before\n',
   )
   const methods = (await worker.flushLogs()).map(({ method }) => method)
-  expect(methods.filter((method) => /find|addPhoto|changePhotos/.test(method))).toEqual([
-    'albums.changePhotos',
-    'albums.changePhotos',
-  ])
+  expect(methods.filter((method) => /find|addPhoto|changePhotos/.test(method))).toEqual([])
   expect(await libraryOf(bob)).toEqual(await libraryOf(ann))
 })
 
@@ -160,6 +174,68 @@ test('videos, Live Photos, posters and edited dates and places come back too', a
   const posterOf = async ({ urls }) => (await fetch(urls.preview)).bytes()
   expect(await posterOf(copy)).toEqual(await posterOf(video))
   expect((await fetch(copy.urls.thumbnail)).status).toBe(200)
+})
+
+async function expectRoundTrip(steps) {
+  const [ann, bob, folder] = [await signUp(worker), await signUp(worker), await tempFolder()]
+  await play(ann, steps, () => transfer(Exporter, folder, ann))
+
+  await transfer(Exporter, folder, ann)
+  await transfer(Importer, folder, bob)
+  expect(await libraryOf(bob)).toEqual(await libraryOf(ann))
+
+  const { cursor } = (await bob.get('/api/changes')).meta
+  await transfer(Importer, folder, bob)
+  expect((await bob.get('/api/changes', { since: cursor })).data).toEqual([])
+}
+
+test.each([
+  ['a still in the trash whose video is not', ['trash still.jpg', 'upload clip.mov']],
+  ['a video in the trash whose still is not', ['trash clip.mov', 'upload still.jpg']],
+  ['two halves that were trashed apart', ['trash clip.mov', 'trash still.jpg']],
+  [
+    'a video that is with the later still',
+    ['trash still.jpg', 'upload edit.jpg', 'upload clip.mov', 'restore still.jpg'],
+  ],
+  ['two exports of one file', ['trash tagged.jpg', 'export tagged.jpg', 'replace tagged.jpg']],
+])('%s comes back as it was', (_, words) =>
+  expectRoundTrip(words.map((step) => step.split(' ')).map(([action, file]) => ({ action, file }))),
+)
+
+test('an offset without a date comes back, and a removed keyword does not', () => {
+  const edits = [
+    ['still.jpg', { takenAt: null }],
+    ['still.jpg', { takenOffset: '+05:45' }],
+    ['tagged.jpg', { tags: [] }],
+  ]
+  return expectRoundTrip(edits.map(([file, changes]) => ({ action: 'edit', file, changes })))
+})
+
+// For a longer search: EXPORT_RUNS=200 EXPORT_SEED=1 npm run test:slow -- test/cli/export
+const { EXPORT_RUNS = 6, EXPORT_SEED = 23 } = process.env
+
+test(
+  'any history of trash, pairs, albums and edits comes back',
+  { timeout: EXPORT_RUNS * 30_000 },
+  () =>
+    fc.assert(fc.asyncProperty(histories, expectRoundTrip), {
+      seed: Number(EXPORT_SEED),
+      numRuns: Number(EXPORT_RUNS),
+      endOnFailure: true,
+    }),
+)
+
+test('a still that goes to the trash leaves the video that the library had before', async () => {
+  const [ann, bob, folder] = [await signUp(worker), await signUp(worker), await tempFolder()]
+  await play(ann, [{ action: 'trash', file: 'still.jpg' }])
+  await play(bob, [{ action: 'upload', file: 'clip.mov' }])
+
+  await transfer(Exporter, folder, ann)
+  await transfer(Importer, folder, bob)
+
+  expect((await bob.get('/api/photos')).data).toMatchObject([{ filename: 'clip.mov' }])
+  const trash = await bob.get('/api/photos', { trashed: 'only' })
+  expect(trash.data).toMatchObject([{ filename: 'still.jpg' }])
 })
 
 test("a sidecar from before dates could be edited does not replace the file's own", async () => {

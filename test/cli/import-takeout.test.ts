@@ -1,117 +1,23 @@
 /** @module-tag slow */
-import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { Sidecars } from '../../src/cli/import/sidecars.ts'
-import { parseTakeout } from '../../src/cli/import/takeout.ts'
 import { everyPage, signUp } from '../support/api.ts'
 import { folderWith, fstop } from '../support/cli.ts'
 import { jpegWith, uniqueJpeg } from '../support/images.ts'
-import { mvhd, videoWith } from '../support/images-video.ts'
+import { appleMakerNote } from '../support/images-exif.ts'
+import { keyedMeta, mvhd, videoWith } from '../support/images-video.ts'
 import { useWorker } from '../support/worker.ts'
+import { LISBON, LONG, TAKEN, takeout } from './takeout.ts'
 
 const worker = useWorker({ vars: { PLANS: { free: { maxVideoBytes: 1_000_000 } } } })
-
-const NOWHERE = { latitude: 0, longitude: 0, altitude: 0 }
-const LISBON = { latitude: 38.7139, longitude: -9.1394 }
-const TAKEN = { takenAt: '2020-09-13T12:26:40', takenOffset: '+00:00' }
-
-const takeout = (fields = {}) =>
-  JSON.stringify({
-    title: 'x.jpg',
-    description: '',
-    creationTime: { timestamp: '1700000000' },
-    photoTakenTime: { timestamp: '1600000000' },
-    geoData: NOWHERE,
-    ...fields,
-  })
 
 const run = (folder, user) =>
   fstop(['import', folder, '--url', `${worker.url}/api`, '--token', user.token])
 const byName = async (user) =>
   Object.fromEntries((await everyPage(user, '/api/photos')).map((photo) => [photo.filename, photo]))
 
-/** Which of these sidecars, given by name and title, is taken for a file. */
-async function sidecarFor(filename, titles) {
-  const files = Object.entries(titles).map(([name, title]) => [
-    name,
-    takeout({ title, description: name }),
-  ])
-  const folder = await folderWith(Object.fromEntries(files))
-  const local = (name) => ({ path: join(folder, name), location: Buffer.from(join(folder, name)) })
-
-  const sidecars = new Sidecars(expect.unreachable)
-  for (const [name] of files) sidecars.add(local(name))
-
-  const type = /\.(mov|mp4?)$/i.test(filename) ? 'video/mp4' : 'image/jpeg'
-  return (await sidecars.of({ ...local(filename), type }))?.details.caption
-}
-
-const LONG = 'Screenshot_20200913-122640_com.example.camera_app_main'
-
-test.each([
-  ['x.jpg', 'x.jpg.json'],
-  ['x.jpg', 'x.json'],
-  ['x.jpg', 'x.jpg.supplemental-metadata.json'],
-  ['x.jpg', 'x.jpg.supplemental-me.json'],
-  ['x.jpg', 'x.jpg..json'],
-  ['03.03.13 - 1', '03.03.13 - 1.json'],
-  ['x(1).jpg', 'x.jpg(1).json'],
-  ['x(1).jpg', 'x(1).jpg.json'],
-  ['x(12).jpg', 'x.jpg.supplemental-metadata(12).json'],
-  ['x-edited.jpg', 'x.jpg.json'],
-  ['x-edited.jpg', 'x.HEIC.supplemental-metadata.json'],
-  ['x-bearbeitet(1).jpg', 'x.jpg(1).json'],
-  ['x(1)-編集済み.jpg', 'x.jpg(1).json'],
-  ['été-modifié.jpg'.normalize('NFD'), 'été.jpg.json'],
-  ['x.MOV', 'x.HEIC.supplemental-metadata.json'],
-  ['x(2).MP4', 'x.HEIC.supplemental-metadata(2).json'],
-  ['x.MP', 'x.MP.jpg.json'],
-  [`${LONG}.jpg`, `${LONG.slice(0, 46)}.json`],
-  [`${LONG.slice(0, 47)}.jpg`, `${LONG.slice(0, 46)}.json`],
-  [`${LONG.slice(0, 47)}(1).jpg`, `${LONG.slice(0, 46)}(1).json`],
-  [`${LONG.slice(0, 44)}.jpg`, `${LONG.slice(0, 44)}.j.json`],
-  [`${LONG.slice(0, 43)}-edi.jpg`, `${LONG.slice(0, 43)}.jp.json`],
-  [`${LONG}-edited.jpg`, `${LONG.slice(0, 46)}.json`],
-])('%s goes with %s', async (filename, sidecar) => {
-  expect(await sidecarFor(filename, { [sidecar]: `${LONG}.jpg` })).toBe(sidecar)
-})
-
-test.each([
-  ['x(1).jpg', 'x.jpg.json'],
-  ['x.jpg', 'x.jpg(1).json'],
-  ['x2.jpg', 'x.jpg.json'],
-  ['x.png', 'x.jpg.json'],
-  ['x-sunset.jpg', 'x.jpg.json'],
-  ['x(1).MP4', 'x.HEIC(2).json'],
-])('%s does not go with %s', async (filename, sidecar) => {
-  expect(await sidecarFor(filename, { [sidecar]: 'x.jpg' })).toBeUndefined()
-})
-
-test("a file's own sidecar comes first, and titles tell apart names that were cut alike", async () => {
-  const live = { 'x.HEIC.json': 'x.HEIC', 'x.MOV.json': 'x.MOV' }
-  expect(await sidecarFor('x.MOV', live)).toBe('x.MOV.json')
-
-  const cut = LONG.slice(0, 46)
-  const titles = { [`${cut}.json`]: `${cut}2_b.jpg`, [`${cut}(1).json`]: `${cut}1_a.jpg` }
-  expect(await sidecarFor(`${cut}1.jpg`, titles)).toBe(`${cut}(1).json`)
-  expect(await sidecarFor(`${cut}2.jpg`, titles)).toBe(`${cut}.json`)
-})
-
-test.each([
-  [{}, TAKEN],
-  [{ geoDataExif: LISBON }, { ...TAKEN, ...LISBON }],
-  [{ geoData: { latitude: 0, longitude: 9 } }, { ...TAKEN, latitude: 0, longitude: 9 }],
-  [{ geoData: { latitude: 91, longitude: 9 }, description: null }, TAKEN],
-  [{ photoTakenTime: { timestamp: -86_400 } }, { ...TAKEN, takenAt: '1969-12-31T00:00:00' }],
-  [{ photoTakenTime: { timestamp: '0' } }, {}],
-  [{ photoTakenTime: { timestamp: 'soon' }, description: 'Kept' }, { caption: 'Kept' }],
-])('a sidecar with %j gives %j', (fields, details) => {
-  expect(parseTakeout(takeout(fields)).details).toEqual(details)
-})
-
 test('a sidecar fills in what its file lacks, and a second run undoes no edit', async () => {
   const user = await signUp(worker)
-  const own = { takenAt: '2024-04-13T20:35:31', latitude: 27.5, longitude: 85.25 }
+  const own = { takenAt: '2020-09-13T18:11:40', latitude: 27.5, longitude: 85.25 }
   const folder = await folderWith({
     'Trip/metadata.json': JSON.stringify({ title: 'Trip', date: { timestamp: '1600000000' } }),
     'Trip/bare.jpg': uniqueJpeg(),
@@ -129,7 +35,7 @@ test('a sidecar fills in what its file lacks, and a second run undoes no edit', 
   expect(await run(folder, user)).toEqual({
     status: 0,
     stdout:
-      '6 uploaded, 0 already there, 1 left behind (named above), 1 passed over (hidden, or not a photo)\n',
+      '6 uploaded, 0 already there, 1 album made, 1 left behind (named above), 1 without a sidecar\n',
     stderr: expect.stringMatching(/^Left behind: .*cut.jpg.json: This sidecar cannot be read/),
   })
   const photos = await byName(user)
@@ -156,4 +62,81 @@ test('a photo that was stored without its sidecar gets what it lacks', async () 
   await run(await folderWith({ 'x.jpg': bytes, 'x.jpg.json': sidecar }), user)
 
   expect((await byName(user))['x.jpg']).toMatchObject({ caption: 'Mine', ...TAKEN, ...LISBON })
+})
+
+test("a Takeout's albums, corrections and names arrive, and a second import changes nothing", async () => {
+  const user = await signUp(worker)
+  const own = { takenAt: '2001-02-03T04:05:06', latitude: 27.5, longitude: 85.25 }
+  const [corrected, clip, cut] = [jpegWith(own), videoWith(), LONG.slice(0, 47)]
+  const corrections = takeout({ geoData: LISBON, geoDataExif: own })
+  const live = keyedMeta({ 'com.apple.quicktime.content.identifier': 'LIVE' })
+  const folder = await folderWith({
+    'Ann_s/metadata.json': JSON.stringify({ title: "Ann's", description: 'A walk' }),
+    'Ann_s/no sidecar.jpg': corrected,
+    'Ann_s/live.jpg': jpegWith({ makerNote: appleMakerNote('LIVE') }),
+    'Ann_s/live.MOV': videoWith({ boxes: [live] }),
+    'Ann_s/live.jpg.json': takeout({ favorited: true }),
+    'Photos from 2020/metadata.json': JSON.stringify({ title: 'Photos from 2020' }),
+    'Photos from 2020/corrected.jpg': corrected,
+    'Photos from 2020/corrected.jpg.json': corrections,
+    'Photos from 2020/corrected(1).jpg': corrected,
+    'Photos from 2020/corrected.jpg(1).json': takeout({ description: 'Of its copy' }),
+    'Photos from 2020/zoned.jpg': jpegWith({ ...own, takenOffset: '-07:00' }),
+    'Photos from 2020/zoned.jpg.json': takeout(),
+    'Photos from 2020/PXL_1.MP.jpg': Buffer.concat([uniqueJpeg(), clip]),
+    'Photos from 2020/PXL_1.MP': clip,
+    'Photos from 2020/PXL_1.MP.jpg.json': takeout(),
+    [`Photos from 2020/${cut}.jpg`]: uniqueJpeg(),
+    [`Photos from 2020/${cut.slice(0, -1)}.json`]: takeout({ title: `${LONG}.jpg` }),
+    'Photos from 2020/gone.jpg.json': takeout(),
+    'Trash/bad.jpg': uniqueJpeg(),
+    'Trash/bad.jpg.json': takeout({ trashed: true }),
+  })
+
+  expect((await run(folder, user)).stdout.trim().split(/, (?=\d)/)).toEqual([
+    '6 uploaded',
+    '2 already there',
+    '1 album made',
+    '1 passed over (a clip that its photo holds)',
+    '1 passed over (hidden, or not a photo)',
+    "1 passed over (in Google's trash)",
+    '1 without a sidecar',
+    '1 sidecar without a file',
+  ])
+  const photos = await everyPage(user, '/api/photos', {
+    trashed: 'with',
+    with: 'albums',
+    orderBy: 'filename',
+  })
+  const albums = [{ name: "Ann's", description: 'A walk' }]
+  expect(photos).toMatchObject([
+    { filename: 'corrected(1).jpg', caption: 'Of its copy', ...TAKEN, ...LISBON, albums },
+    { filename: 'live.jpg', favorite: true, motionId: expect.any(String), albums },
+    { filename: 'PXL_1.MP.jpg', albums: [] },
+    { filename: `${LONG}.jpg` },
+    { filename: 'zoned.jpg', takenAt: '2020-09-13T05:26:40', takenOffset: '-07:00' },
+  ])
+
+  const { cursor } = (await user.get('/api/changes')).meta
+  await worker.forget()
+  expect(await run(folder, user)).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/^0 uploaded, 8 already there, 1 passed over/),
+  })
+  const writes = (await worker.flushLogs()).filter(({ request }) => !request.startsWith('GET'))
+  expect(writes.map(({ method }) => method)).toEqual(['photos.check'])
+  expect((await user.get('/api/changes', { since: cursor })).data).toEqual([])
+})
+
+test('a photo that was stored under its cut name, or with a wrong date, is corrected', async () => {
+  const [user, bytes] = [await signUp(worker), jpegWith({ takenAt: '2001-02-03T04:05:06' })]
+  const cut = `${LONG.slice(0, 47)}.jpg`
+  await user.photo(bytes, { filename: cut })
+  const sidecar = takeout({ title: `${LONG}.jpg` })
+
+  await run(await folderWith({ [cut]: bytes, [`${LONG.slice(0, 46)}.json`]: sidecar }), user)
+
+  expect(await everyPage(user, '/api/photos')).toMatchObject([
+    { filename: `${LONG}.jpg`, ...TAKEN },
+  ])
 })

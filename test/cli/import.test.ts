@@ -1,14 +1,14 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { copyFile, mkdir, symlink, writeFile } from 'node:fs/promises'
+import { copyFile, mkdir, symlink, utimes, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { addressOf } from '../../src/cli/client/server.ts'
 import { everyPage, signUp } from '../support/api.ts'
 import { folderWith, fstop } from '../support/cli.ts'
-import { uniqueJpeg } from '../support/images.ts'
+import { jpegWith, uniqueJpeg } from '../support/images.ts'
 import { DNG_VERSION, rawImage, tiffWith } from '../support/images-tiff.ts'
-import { videoWith } from '../support/images-video.ts'
+import { mvhd, videoWith } from '../support/images-video.ts'
 import { useWorker } from '../support/worker.ts'
 
 const uploads = (max, window) => ({
@@ -125,6 +125,41 @@ test('sends no more videos once the plan has refused one', async () => {
   expect(stdout).toBe('0 uploaded, 0 already there, 9 left behind (named above)\n')
   const sent = (await worker.flushLogs()).filter(({ method }) => method === 'photos.create')
   expect(sent.length).toBeLessThanOrEqual(4)
+})
+
+test("a file's last change is its date only where the server finds no other", async () => {
+  const user = await signUp(worker, { plan: 'video' })
+  const in2009 = '2009-07-02T02:30:00Z'
+  const files = {
+    'bare.jpg': [uniqueJpeg(), in2009],
+    'bare.mp4': [videoWith(), in2009],
+    'own.jpg': [jpegWith({ takenAt: '2024-04-13T20:35:31' }), in2009],
+    'own.mp4': [videoWith({ header: mvhd({ createdAt: '2024-04-13T20:35:31' }) }), in2009],
+    'IMG-20220121-WA0004.jpg': [uniqueJpeg(), in2009],
+    'unzipped.jpg': [uniqueJpeg(), '1980-01-01T00:00:00-07:00'],
+    'zero.jpg': [uniqueJpeg(), 0],
+    'future.jpg': [uniqueJpeg(), '2099-01-01'],
+  }
+  const folder = await folderWith({})
+  for (const [name, [bytes, changed]] of Object.entries(files)) {
+    await writeFile(join(folder, name), bytes)
+    await utimes(join(folder, name), new Date(), new Date(changed))
+  }
+
+  await fstop(argumentsFor(folder, user), { TZ: 'America/Los_Angeles' })
+
+  const stored = await everyPage(user, '/api/photos')
+  const local = { takenAt: '2009-07-01T19:30:00', takenOffset: '-07:00' }
+  expect(Object.fromEntries(stored.map((photo) => [photo.filename, photo]))).toMatchObject({
+    'bare.jpg': local,
+    'bare.mp4': local,
+    'own.jpg': { takenAt: '2024-04-13T20:35:31' },
+    'own.mp4': { takenAt: '2024-04-13T20:35:31' },
+    'IMG-20220121-WA0004.jpg': { takenAt: null, timelineAt: '2022-01-21T00:00:00' },
+    'unzipped.jpg': { timelineSource: 'upload' },
+    'zero.jpg': { timelineSource: 'upload' },
+    'future.jpg': { timelineSource: 'upload' },
+  })
 })
 
 // macOS refuses to make such a name.

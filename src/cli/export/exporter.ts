@@ -8,7 +8,14 @@ import { type Progress, summaryOf } from '../client/progress.ts'
 import type { Transfer } from '../client/transfer.ts'
 import { describeError } from '../describe-error.ts'
 import { ExportFolder } from './export-folder.ts'
-import { ALBUMS_FILE, type ExportedAlbum, FORMAT, type Poster, sidecarPath } from './sidecar.ts'
+import {
+  ALBUMS_FILE,
+  type ExportedAlbum,
+  FORMAT,
+  inOrderMade,
+  type Poster,
+  sidecarPath,
+} from './sidecar.ts'
 
 const DOWNLOAD_TRIES = 3
 
@@ -60,7 +67,7 @@ export class Exporter {
     const library = await this.#readLibrary()
     const folder = await ExportFolder.open(root)
 
-    const albums = [...library.album.values()].sort((a, b) => (a.id < b.id ? -1 : 1))
+    const albums = inOrderMade(library.album.values())
     await folder.saveJson(join(root, ALBUMS_FILE), { ...FORMAT, albums })
 
     progress.expect(library.photo.size)

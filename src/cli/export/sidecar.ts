@@ -11,6 +11,7 @@ const album = z.object({
   name: z.string(),
   description: z.string().nullable().default(null),
   coverId: z.string().nullish(),
+  createdAt: z.string().optional(),
 })
 
 /** What a user can edit. Left out, a field stays as the server has it; null clears it. */
@@ -34,23 +35,36 @@ const sidecar = details
   .extend({
     fstop: z.literal(FORMAT.fstop),
     id: z.string().optional(),
+    sha256: z.string().optional(),
     kind: z.string().optional(),
     motionId: z.string().nullish(),
+    createdAt: z.string().optional(),
+    updatedAt: z.string().optional(),
     deletedAt: z.string().nullish(),
     albums: z.array(album).default([]),
     poster: poster.optional(),
   })
-  .transform(
-    ({ fstop: _, id, kind, motionId, deletedAt, albums, poster, ...details }): ExportedSidecar => {
-      const { caption = null, filename = null, favorite, tags, thumbhash } = details
+  .transform((record): ExportedSidecar => {
+    const { id, sha256, kind, motionId, createdAt, updatedAt, albums, poster } = record
+    const { caption = null, filename = null, favorite, tags, thumbhash } = record
 
-      // A record without `kind` is from a server on which dates and places could not be edited. They
-      // are only what that server read in the file, and this one may read it better.
-      const edits: Details = { ...(kind && details), caption, filename, favorite, tags, thumbhash }
-      const half = kind === 'motion' ? 'motion' : motionId ? 'still' : undefined
-      return { id, details: edits, albums, poster, isTrashed: Boolean(deletedAt), half }
-    },
-  )
+    // A record without `kind` is from a server on which dates and places could not be edited. They
+    // are only what that server read in the file, and this one may read it better.
+    const edits = {
+      ...(kind && details.parse(record)),
+      caption,
+      filename,
+      favorite,
+      tags,
+      thumbhash,
+    }
+    return {
+      ...{ id, sha256, createdAt, updatedAt, albums, poster, details: edits },
+      motionId: kind === 'motion' ? id : (motionId ?? undefined),
+      isUnedited: createdAt !== undefined && createdAt === updatedAt,
+      isTrashed: Boolean(record.deletedAt),
+    }
+  })
 
 const albumList = z.object({ fstop: z.literal(FORMAT.fstop), albums: z.array(album) })
 
@@ -61,25 +75,40 @@ export type Poster = z.output<typeof poster>
 export interface ExportedSidecar {
   /** The photo's id where it was exported, by which an album names its cover. */
   readonly id?: string
+  readonly sha256?: string
+  readonly createdAt?: string
+  readonly updatedAt?: string
   readonly details: Details
   readonly albums?: readonly ExportedAlbum[]
   readonly poster?: Poster
+  readonly isUnedited?: boolean
   readonly isTrashed?: boolean
-  /** Which half of a Live Photo it is, if it is one. */
-  readonly half?: 'still' | 'motion'
+  /** On both halves of a Live Photo, the id of its video. */
+  readonly motionId?: string
 }
 
 export function sidecarPath(photoPath: string): string {
   return `${photoPath}.json`
 }
 
-/** Undefined for another program's file of the same name. One of ours that is damaged is an error. */
-export function parseSidecar(text: string): ExportedSidecar | undefined {
-  return isOurs(text) ? parseJson(text, sidecar) : undefined
+export function parseSidecar(text: string): ExportedSidecar {
+  return parseJson(text, sidecar)
 }
 
-export function parseAlbums(text: string): ExportedAlbum[] | undefined {
-  return isOurs(text) ? parseJson(text, albumList).albums : undefined
+export function parseAlbums(text: string): ExportedAlbum[] {
+  return inOrderMade(parseJson(text, albumList).albums)
+}
+
+/** As the API lists them. The id of an album that was made with an `Idempotency-Key` holds no time. */
+export function inOrderMade(albums: Iterable<ExportedAlbum>): ExportedAlbum[] {
+  return [...albums].sort(
+    (a, b) => compareText(a.createdAt, b.createdAt) || compareText(a.id, b.id),
+  )
+}
+
+/** For times and ids as the API writes them. One that is missing comes first. */
+export function compareText(a = '', b = ''): number {
+  return Number(a > b) - Number(a < b)
 }
 
 export function parseJson<Value>(text: string, schema: z.ZodType<Value>): Value {
@@ -88,6 +117,7 @@ export function parseJson<Value>(text: string, schema: z.ZodType<Value>): Value 
   return data
 }
 
-function isOurs(text: string): boolean {
+/** Tells a file of ours, even a damaged one, from another program's of the same name. */
+export function isOurs(text: string): boolean {
   return /"fstop"\s*:/.test(text)
 }

@@ -3,8 +3,11 @@ import { createReadStream, type PathLike } from 'node:fs'
 import { open, readdir, realpath, stat } from 'node:fs/promises'
 import { join, sep } from 'node:path'
 import { DomainError } from '../../errors.ts'
+import type { ByteRange } from '../../lib/bytes.ts'
 import { decodeText } from '../../lib/text-decoding.ts'
 import { type ImageType, SNIFF_LENGTH, sniff } from '../../media/image-type.ts'
+import type { ImageMetadata } from '../../media/metadata/image-metadata.ts'
+import { readMetadata } from '../../media/metadata/scanner.ts'
 
 /** What a NAS, a system or an editor keeps for itself: thumbnails, snapshots and deleted files. */
 const NOT_THE_USERS: readonly RegExp[] = [
@@ -28,6 +31,9 @@ export interface LocalFile {
 
 export interface MediaFile extends LocalFile {
   readonly type: ImageType
+  readonly size: number
+  /** In milliseconds since 1970. */
+  readonly modifiedAt: number
 }
 
 export interface FileVisitor {
@@ -62,9 +68,11 @@ export async function walk(root: string, found: FileVisitor, signal: AbortSignal
   async function visit(file: LocalFile): Promise<void> {
     try {
       const entry = await stat(file.location)
-      if (entry.isDirectory()) await visitFolder(file)
-      else if (entry.isFile()) found.media({ ...file, type: sniff(await headOf(file)) })
-      else found.clutter(file)
+      if (entry.isDirectory()) return await visitFolder(file)
+      if (!entry.isFile()) return found.clutter(file)
+
+      const type = sniff(await bytesAt(file, { offset: 0, length: SNIFF_LENGTH }))
+      found.media({ ...file, type, size: entry.size, modifiedAt: entry.mtimeMs })
     } catch (error) {
       if (!(error instanceof DomainError)) found.unreadable(file, error)
       else if (CLUTTER.test(file.path)) found.clutter(file)
@@ -81,10 +89,15 @@ export async function sha256Of(path: PathLike): Promise<string> {
   return hash.digest('hex')
 }
 
-async function headOf({ location }: LocalFile): Promise<Uint8Array> {
+/** What the server will read in the file. */
+export function metadataIn(file: MediaFile): Promise<ImageMetadata> {
+  return readMetadata(file, (range) => bytesAt(file, range))
+}
+
+async function bytesAt({ location }: LocalFile, range: ByteRange): Promise<Uint8Array> {
   const file = await open(location)
   const { buffer, bytesRead } = await file
-    .read({ buffer: new Uint8Array(SNIFF_LENGTH) })
+    .read({ buffer: new Uint8Array(range.length), position: range.offset })
     .finally(() => file.close())
 
   return buffer.subarray(0, bytesRead)

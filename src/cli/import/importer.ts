@@ -8,19 +8,28 @@ import { type Progress, summaryOf } from '../client/progress.ts'
 import type { Transfer } from '../client/transfer.ts'
 import { describeError } from '../describe-error.ts'
 import { AlbumMatcher } from './album-matcher.ts'
-import { DetailsWriter, uploadFields } from './details.ts'
-import { type LocalFile, type MediaFile, sha256Of, walk } from './files.ts'
+import { Background } from './background.ts'
+import { uploadFields } from './changes.ts'
+import { DetailsWriter, hasDetails } from './details.ts'
+import { type FoundFile, itemsOf, type LocalPhoto, readPhoto } from './items.ts'
+import { MotionPhotos } from './motion-clips.ts'
 import { type Arrival, type ServerPhoto, sendFile, UnsupportedError } from './send-file.ts'
-import { type Sidecar, Sidecars } from './sidecars.ts'
+import { Survey } from './survey.ts'
 
 /** Small enough that uploading starts soon, large enough that asking costs little. */
 const CHECKED_AT_ONCE = 100
 
-export type ImportOutcome = 'uploaded' | 'present' | 'deleted' | 'unsupported'
+export type ImportOutcome = 'uploaded' | 'present' | 'deleted' | 'unsupported' | 'clip'
 
-interface LocalPhoto extends MediaFile {
-  readonly sha256: string
-  readonly sidecar: Sidecar | undefined
+/** One file, or the halves of an exported Live Photo. */
+type Item = readonly LocalPhoto[]
+
+/** What the server has, by hash. */
+type Known = Map<string, Arrival | 'deleted'>
+
+interface Arrived {
+  readonly photo: LocalPhoto
+  readonly arrival: Arrival
 }
 
 /** Backs up a folder. It keeps no state of its own: the server's `check` says what is left to do. */
@@ -28,12 +37,10 @@ export class Importer {
   readonly #api: ApiClient
   readonly #progress: Progress<ImportOutcome>
   readonly #stop: AbortController
+  readonly #survey: Survey
   readonly #albums: AlbumMatcher
   readonly #details: DetailsWriter
-  readonly #sidecars = new Sidecars((file, reason) => this.#leaveBehind(file, reason))
-  #leftBehindCount = 0
-  /** Sidecars are among these until they are used. */
-  #clutterCount = 0
+  readonly #background = new Background()
   /** Once the server has said that it takes no video, no more are sent, since each may be charged. */
   #videoRefusal: UnsupportedError | undefined
 
@@ -42,6 +49,7 @@ export class Importer {
     this.#api = api
     this.#progress = progress
     this.#stop = stop
+    this.#survey = new Survey(progress)
     this.#albums = new AlbumMatcher(api)
     this.#details = new DetailsWriter(api, this.#albums)
   }
@@ -49,14 +57,16 @@ export class Importer {
   /** Returns what it did, in words. */
   async run(folder: string): Promise<string> {
     const progress = this.#progress
-    const files = await this.#findMedia(folder)
+    const files = await this.#survey.filesIn(folder, this.#stop.signal)
+    const items = itemsOf(files)
+    const motionPhotos = new MotionPhotos(files)
 
     try {
-      for await (const album of this.#sidecars.albums()) await this.#albums.idOf(album)
-      for (let start = 0; start < files.length; start += CHECKED_AT_ONCE) {
-        await this.#importBatch(files.slice(start, start + CHECKED_AT_ONCE))
+      for (const album of this.#survey.albums()) await this.#albums.idOf(album)
+      for (let start = 0; start < items.length; start += CHECKED_AT_ONCE) {
+        const batch = items.slice(start, start + CHECKED_AT_ONCE)
+        await this.#importBatch(await this.#read(batch, motionPhotos))
       }
-      await this.#details.finish()
     } catch (error) {
       this.#stop.abort(error)
     }
@@ -68,105 +78,122 @@ export class Importer {
       [progress.countOf('failed'), 'failed'],
       [progress.left, 'not sent'],
       [this.#albums.madeCount, this.#albums.madeCount === 1 ? 'album made' : 'albums made'],
-      [this.#leftBehindCount, 'left behind (named above)'],
-      [this.#clutterCount - this.#sidecars.usedCount, 'passed over (hidden, or not a photo)'],
+      [progress.countOf('clip'), 'passed over (a clip that its photo holds)'],
+      ...this.#survey.counts(),
     ])
   }
 
-  async #findMedia(folder: string): Promise<MediaFile[]> {
-    const files: MediaFile[] = []
-    const progress = this.#progress
+  async #read(batch: readonly FoundFile[][], motionPhotos: MotionPhotos): Promise<Item[]> {
+    const items: Item[] = []
 
-    await walk(
-      folder,
-      {
-        media(file) {
-          files.push(file)
-          progress.expect()
-        },
-        clutter: (file) => {
-          this.#clutterCount++
-          this.#sidecars.add(file)
-        },
-        unsupported: (file, reason) => this.#leaveBehind(file, reason),
-        unreadable({ path }, error) {
-          progress.expect()
-          progress.fail(path, describeError(error))
-        },
-      },
-      this.#stop.signal,
-    )
-    return files
-  }
-
-  #leaveBehind({ path }: LocalFile, reason: string): void {
-    this.#leftBehindCount++
-    this.#progress.leaveBehind(path, reason)
-  }
-
-  async #importBatch(files: readonly MediaFile[]): Promise<void> {
-    // Takeout repeats a photo in the folder of each of its albums. Only the first copy is sent.
-    const copies = Map.groupBy(await this.#read(files), ({ sha256 }) => sha256)
-    const { data: statuses } = await this.#api.call<ContentStatus[]>({
-      method: 'POST',
-      path: '/api/photos/check',
-      json: { sha256: [...copies.keys()] },
-    })
-
-    const withSidecar = statuses.flatMap(({ sha256, status, id }) =>
-      status === 'present' && id && copies.get(sha256)?.[0]?.sidecar ? [id] : [],
-    )
-    const records = await photosByIds<ServerPhoto>(this.#api, withSidecar)
-
-    await inParallel(statuses, async ({ sha256, status, id }) => {
-      let known: Arrival | null = id ? { id, isNew: false, record: records.get(id) } : null
-
-      for (const photo of copies.get(sha256) ?? []) {
-        // Sending these would bring back what the user chose to delete.
-        if (status === 'trashed' || status === 'deleted') this.#progress.count('deleted')
-        else
-          known = await this.#importOne(photo, known).catch((error) => this.#giveUp(photo, error))
+    for (const files of batch) {
+      const item: LocalPhoto[] = []
+      for (const file of files) {
+        this.#stop.signal.throwIfAborted()
+        try {
+          if (await motionPhotos.hold(file)) this.#progress.count('clip')
+          else item.push(await readPhoto(file))
+        } catch (error) {
+          this.#progress.fail(file.path, describeError(error))
+        }
       }
-    })
+      if (item.length > 0) items.push(item)
+    }
+    return items
+  }
+
+  async #importBatch(items: readonly Item[]): Promise<void> {
+    const known = await this.#check(items.flat())
+
+    // Copies of a file, such as those in Takeout's albums, go one after another, and only the first
+    // is sent. So do files that the server might pair, whose order matters.
+    const related = Map.groupBy(items, ([photo]) => photo?.contentId ?? photo?.sha256)
+
+    await inParallel([...related.values()], async (group) => {
+      for (const item of group) {
+        const arrived = await this.#send(item, known)
+        if (item === group.at(-1)) await this.#background.start(() => this.#complete(arrived))
+        else await this.#complete(arrived)
+      }
+    }).finally(() => this.#background.finish())
+
     await this.#details.fillAlbums()
   }
 
-  async #read(files: readonly MediaFile[]): Promise<LocalPhoto[]> {
-    const photos: LocalPhoto[] = []
+  async #check(photos: readonly LocalPhoto[]): Promise<Known> {
+    const { data: statuses } = await this.#api.call<ContentStatus[]>({
+      method: 'POST',
+      path: '/api/photos/check',
+      json: { sha256: [...new Set(photos.map(({ sha256 }) => sha256))] },
+    })
 
-    for (const file of files) {
-      this.#stop.signal.throwIfAborted()
+    const withDetails = new Set(photos.filter(hasDetails).map(({ sha256 }) => sha256))
+    const ids = statuses.flatMap(({ sha256, status, id }) =>
+      status === 'present' && id && withDetails.has(sha256) ? [id] : [],
+    )
+    const records = await photosByIds<ServerPhoto>(this.#api, ids, 'with=albums')
+
+    const known: Known = new Map()
+    for (const { sha256, status, id } of statuses) {
+      if (status === 'trashed' || status === 'deleted') known.set(sha256, 'deleted')
+      else if (id) known.set(sha256, { id, isNew: false, record: records.get(id) })
+    }
+    return known
+  }
+
+  async #send(item: Item, known: Known): Promise<Arrived[]> {
+    const arrived: Arrived[] = []
+
+    for (const photo of item) {
+      const found = known.get(photo.sha256)
+      // Sending it would bring back what the user chose to delete.
+      if (found === 'deleted') {
+        this.#progress.count('deleted')
+        continue
+      }
+
       try {
-        const sidecar = await this.#sidecars.of(file)
-        photos.push({ ...file, sha256: await sha256Of(file.location), sidecar })
+        const arrival = found ?? (await this.#upload(photo))
+        arrived.push({ photo, arrival })
+        // The record will have changed by the time that a further copy needs it.
+        known.set(photo.sha256, { id: arrival.id, isNew: false })
       } catch (error) {
-        this.#progress.fail(file.path, describeError(error))
+        this.#giveUp(photo, error)
       }
     }
-    return photos
+    return arrived
   }
 
-  /** Returns the photo as a further copy finds it, whose record may have changed. */
-  async #importOne(photo: LocalPhoto, known: Arrival | null): Promise<Arrival> {
-    const arrival = known ?? (await this.#upload(photo))
-    // Also for a photo that is there already, since the run before may have ended half way.
-    if (photo.sidecar) await this.#details.apply(arrival, photo.sidecar)
+  /** Also for photos that were there already, since the run before may have ended half way. */
+  async #complete(item: readonly Arrived[]): Promise<void> {
+    const newIds = item.flatMap(({ arrival }) => (arrival.isNew ? [arrival.id] : []))
 
-    this.#progress.count(arrival.isNew ? 'uploaded' : 'present')
-    return { id: arrival.id, isNew: false }
+    // The video is first, because a still takes it along to the trash.
+    for (const { photo, arrival } of item.toReversed()) {
+      try {
+        if (hasDetails(photo)) await this.#details.apply(arrival, photo)
+
+        const followsItsStill = isVideo(photo.type) && newIds.length > 1
+        if (arrival.isNew && photo.sidecar?.isTrashed && !followsItsStill) {
+          await this.#details.trash(arrival.id, photo, newIds)
+        }
+        this.#progress.count(arrival.isNew ? 'uploaded' : 'present')
+      } catch (error) {
+        this.#giveUp(photo, error)
+      }
+    }
   }
 
-  #giveUp(photo: LocalPhoto, error: unknown): null {
+  #giveUp(photo: LocalPhoto, error: unknown): void {
     if (!(error instanceof FileError)) throw error
 
     if (error instanceof UnsupportedError) {
       if (isVideo(photo.type)) this.#videoRefusal = error
-      this.#leaveBehind(photo, error.message)
+      this.#survey.leaveBehind(photo, error.message)
       this.#progress.count('unsupported')
     } else {
       this.#progress.fail(photo.path, error.message)
     }
-    return null
   }
 
   async #upload(photo: LocalPhoto): Promise<Arrival> {
@@ -178,7 +205,6 @@ export class Importer {
     } catch (cause) {
       throw new FileError(describeError(cause), { cause })
     }
-    const fields = { sha256: photo.sha256, ...(await uploadFields(photo, photo.sidecar)) }
-    return sendFile(this.#api, file, fields)
+    return sendFile(this.#api, file, { sha256: photo.sha256, ...(await uploadFields(photo)) })
   }
 }

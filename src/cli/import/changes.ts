@@ -1,0 +1,122 @@
+// Which details go with an upload, and which need an edit afterwards.
+import { basename } from 'node:path'
+import { isDeepStrictEqual } from 'node:util'
+import { isVideo } from '../../media/image-type.ts'
+import type { Details } from '../export/sidecar.ts'
+import { DAY_MS, dateAt, instantOf, isRealDate, localDate } from './dates.ts'
+import type { LocalPhoto } from './items.ts'
+import type { ServerPhoto } from './send-file.ts'
+import type { Sidecar } from './sidecars.ts'
+import { thumbhashOf } from './thumbhash.ts'
+
+/** Cloudflare allows a URL 16 KB. */
+const MAX_QUERY_LENGTH = 8000
+
+/** A file that was changed this shortly before its upload has only been copied. */
+const JUST_NOW_MS = 60_000
+
+/** Fields that are set together. The first tells whether a record has them. */
+const GROUPS = [
+  ['caption'],
+  ['filename'],
+  ['takenAt', 'takenOffset'],
+  ['latitude', 'longitude'],
+  ['favorite'],
+  ['tags'],
+  ['thumbhash'],
+] as const
+
+type Field = (typeof GROUPS)[number][0]
+
+export interface StoredPhoto extends ServerPhoto {
+  readonly kind?: string
+  readonly motionId?: string | null
+  readonly timelineSource?: string
+  readonly albums?: readonly { readonly id: string }[]
+}
+
+/** An upload takes no place, and no field that is empty or too long for its URL. */
+export async function uploadFields(photo: LocalPhoto): Promise<Record<string, string>> {
+  const { sidecar } = photo
+  const details = sidecar?.details ?? {}
+  const { caption, filename = basename(photo.path), takenAt, takenOffset } = details
+  const fields: Record<string, string> = filename ? { filename } : {}
+
+  // An export says what the photo had, even if that was none.
+  const { favorite, thumbhash = await thumbhashOf(photo) } = details
+  if (thumbhash) fields.thumbhash = thumbhash
+  if (favorite) fields.favorite = 'true'
+
+  // The server would let Takeout's date win over a video's own, which is often in UTC too. An
+  // edited date is set afterwards, so that it counts as an edit here too.
+  const sendsDate = sidecar?.source === 'takeout' ? !photo.hasOwnDate : sidecar?.isUnedited
+  if (takenAt && sendsDate) fields.takenAt = takenAt + (takenOffset ?? '')
+
+  const fits =
+    caption && `${new URLSearchParams({ ...fields, caption })}`.length <= MAX_QUERY_LENGTH
+  return fits ? { ...fields, caption } : fields
+}
+
+/** The edit that gives a record what the import knows of its photo. */
+export function changesFor(record: StoredPhoto, photo: LocalPhoto, isNew: boolean): Details {
+  const { sidecar } = photo
+  const isUndated = record.timelineSource === 'upload'
+  const hasFileDate = isUndated && isDatedByDisk(photo, Date.parse(record.createdAt))
+
+  return {
+    ...(hasFileDate && localDate(photo.modifiedAt)),
+    ...(sidecar && fromSidecar(record, sidecar, isNew)),
+    ...(sidecar?.source === 'takeout' && correctionsOf(record, photo, sidecar)),
+  }
+}
+
+/** Whether the time of the file's last change is worth having, should the server find no date. */
+export function isDatedByDisk(photo: LocalPhoto, uploadedAt: number): boolean {
+  const { sidecar, modifiedAt, contentId, type } = photo
+
+  // An export's files are as old as the export. A Live Photo's video would pass the date to its still.
+  if (sidecar?.source === 'export' || (contentId && isVideo(type))) return false
+  return isRealDate(modifiedAt) && modifiedAt < uploadedAt - JUST_NOW_MS
+}
+
+function fromSidecar(record: Details, sidecar: Sidecar, isNew: boolean): Details {
+  const { details } = sidecar
+
+  const changed = GROUPS.filter((fields) => {
+    const [first] = fields
+    // A server of an earlier release lacks some fields, and would refuse them.
+    if (details[first] === undefined || record[first] === undefined) return false
+    if (fields.every((field) => isDeepStrictEqual(record[field], details[field]))) return false
+    if (replaces(sidecar, first, isNew)) return true
+
+    // A new photo's date went with its upload. If the server left it out, it was no date.
+    if (isNew && first === 'takenAt') return false
+    return record[first] === null || record[first] === false
+  })
+  return Object.fromEntries(changed.flat().map((field) => [field, details[field]]))
+}
+
+/** Whether a sidecar's value wins over one that the record has. Otherwise it only fills a gap. */
+function replaces(sidecar: Sidecar, field: Field, isNew: boolean): boolean {
+  if (sidecar.source === 'takeout') return field === 'latitude' && Boolean(sidecar.isPlaceCorrected)
+  if (field === 'tags') return true
+
+  // Unless the photo was edited, these are what that server read, and this one may read better.
+  if (field === 'takenAt' || field === 'latitude') return !sidecar.isUnedited
+
+  // A photo that was there before may have been given the others when it was uploaded.
+  return isNew
+}
+
+/** Takeout does not mark a corrected date, but no time zone explains a difference of over a day. */
+function correctionsOf(record: Details, { path }: LocalPhoto, { details }: Sidecar): Details {
+  const instant = instantOf(details)
+  const isDateCorrected =
+    details.takenAt && record.takenAt && Math.abs(instant - instantOf(record)) > DAY_MS
+  const hasCutName = details.filename && record.filename === basename(path)
+
+  return {
+    ...(isDateCorrected && dateAt(instant, record.takenOffset ?? '+00:00')),
+    ...(hasCutName && { filename: details.filename }),
+  }
+}

@@ -1,0 +1,57 @@
+// What an import sends, and in which order.
+import { isVideo } from '../../media/image-type.ts'
+import { compareText, type ExportedAlbum } from '../export/sidecar.ts'
+import { type MediaFile, metadataIn, sha256Of } from './files.ts'
+import type { Sidecar } from './sidecars.ts'
+
+export interface FoundFile extends MediaFile {
+  readonly sidecar: Sidecar | undefined
+  readonly albums: readonly ExportedAlbum[]
+}
+
+export interface LocalPhoto extends FoundFile {
+  readonly sha256: string
+  /** Known for a video and for an exported file. The server pairs a Live Photo's halves by it. */
+  readonly contentId: string | null
+  /** Known for the same files. */
+  readonly hasOwnDate: boolean
+}
+
+export async function readPhoto(file: FoundFile): Promise<LocalPhoto> {
+  const sha256 = await sha256Of(file.location)
+  const needsMetadata = isVideo(file.type) || file.sidecar?.source === 'export'
+  const metadata = needsMetadata ? await metadataIn(file) : undefined
+
+  return {
+    ...file,
+    sha256,
+    contentId: metadata?.contentId ?? null,
+    hasOwnDate: Boolean(metadata?.takenAt),
+  }
+}
+
+/**
+ * Groups the files into items: an exported Live Photo with its still first, or else one file.
+ *
+ * The server pairs any still and video of one identifier that are outside the trash and have no
+ * partner. To get the pairs that an export had and no others, its trash is sent first and trashed at
+ * once, then its pairs, and then the rest.
+ */
+export function itemsOf(files: readonly FoundFile[]): FoundFile[][] {
+  const inOrder = files.toSorted(
+    (a, b) => rankOf(a) - rankOf(b) || compareText(a.sidecar?.createdAt, b.sidecar?.createdAt),
+  )
+  const items = Map.groupBy(inOrder, (file) =>
+    file.sidecar?.motionId ? `${rankOf(file)} ${file.sidecar.motionId}` : file,
+  )
+  return [...items.values()].map((halves) =>
+    halves.sort((a, b) => Number(isVideo(a.type)) - Number(isVideo(b.type))),
+  )
+}
+
+/** Of identical files only the first is sent, so one without a sidecar comes last. */
+function rankOf({ sidecar }: FoundFile): number {
+  if (!sidecar) return 3
+  if (sidecar.isTrashed) return 0
+  return sidecar.motionId ? 1 : 2
+}
