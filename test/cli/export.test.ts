@@ -67,9 +67,9 @@ async function libraryOf(user) {
       cover: photos.find(({ id }) => id === coverId)?.sha256,
     })),
     photos: photos
-      .map(({ id, urls, createdAt, updatedAt, ...photo }) => ({
+      .map(({ id, urls, createdAt, updatedAt, previewAt, ...photo }) => ({
         ...photo,
-        timelineAt: photo.timelineSource === 'upload' ? undefined : photo.timelineAt,
+        ...(photo.timelineSource === 'upload' && { timelineAt: null, timelineOrder: null }),
         motionId: photos.find((motion) => motion.id === photo.motionId)?.sha256,
         deletedAt: photo.deletedAt !== null,
         albums: photo.albums.map(placeOf).sort(),
