@@ -300,6 +300,7 @@ test("import reads a sidecar however it was saved, names a damaged one, and igno
   const sidecars = {
     'utf16.jpg': Buffer.from('\ufeff{"fstop": 1,\r\n"caption": "Ünï"}', 'utf16le'),
     'damaged.jpg': '{"fstop": 1, "caption": ',
+    'empty_3f2a9c1b7d5e.jpg': '',
     'other.jpg': '{"caption": "Not ours"',
   }
   for (const [name, json] of Object.entries(sidecars)) {
@@ -310,6 +311,7 @@ test("import reads a sidecar however it was saved, names a damaged one, and igno
   const { status, stderr } = await run('import', folder, bob)
 
   expect([status, stderr]).toEqual([1, expect.stringContaining('damaged.jpg.json cannot be read')])
+  expect(stderr).toContain('empty_3f2a9c1b7d5e.jpg.json cannot be read')
   const captions = (await everyPage(bob, '/api/photos', { orderBy: 'caption' })).map(
     ({ caption }) => caption,
   )

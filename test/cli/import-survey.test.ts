@@ -212,7 +212,7 @@ describe('albums', () => {
   test.each([
     ['metadata.json', { title: 'Trip' }],
     ['метаданни.json', { title: 'Trip', sharedAlbumComments: [{ creationTime: date }] }],
-    ['Metadaten(1).json', { title: ' Trip ', access: 'protected', date, geoData: NOWHERE }],
+    ['Metadaten(1).json', { title: ' Trip\0 ', access: 'protected', date, geoData: NOWHERE }],
     ['metadata.json', { albumData: { title: 'Trip', date, geoData: NOWHERE } }],
   ])('%s with %j is one', async (name, fields) => {
     expect(await albumsOf(name, fields)).toEqual(['Trip'])
@@ -253,6 +253,16 @@ describe('albums', () => {
     expect(files['Takeout 2/Trip/x.jpg'].albums).toEqual([albums[1]])
     expect(leftBehind).toEqual(['Takeout/Torn/metadata.json'])
   })
+})
+
+test("an export's albums are in the order in which they were made, whatever their ids", async () => {
+  const albums = [
+    { id: '01', name: 'Later', createdAt: '2026-02-01T00:00:00.000Z' },
+    { id: 'ff', name: 'Earlier', createdAt: '2026-01-01T00:00:00.000Z' },
+  ]
+  const found = await surveyOf({ 'albums.json': JSON.stringify({ fstop: 1, albums }) })
+
+  expect(found.albums.map(({ name }) => name)).toEqual(['Earlier', 'Later'])
 })
 
 describe('a clip beside a photo', () => {

@@ -1,4 +1,6 @@
 /** @module-tag slow */
+import { utimes, writeFile } from 'node:fs/promises'
+import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { everyPage, signUp } from '../support/api.ts'
 import { folderWith, fstop } from '../support/cli.ts'
@@ -8,7 +10,9 @@ import { keyedMeta, mvhd, videoWith } from '../support/images-video.ts'
 import { useWorker } from '../support/worker.ts'
 import { LISBON, LONG, TAKEN, takeout } from './takeout.ts'
 
-const worker = useWorker({ vars: { PLANS: { free: { maxVideoBytes: 1_000_000 } } } })
+const worker = useWorker({
+  vars: { PLANS: { free: { maxVideoBytes: 1_000_000 }, small: { quota: { albums: 1 } } } },
+})
 
 const run = (folder, user) =>
   fstop(['import', folder, '--url', `${worker.url}/api`, '--token', user.token])
@@ -32,6 +36,8 @@ test('a sidecar fills in what its file lacks, and a second run undoes no edit', 
     'Trip/cut.jpg.json': takeout().slice(0, -20),
   })
 
+  await utimes(join(folder, 'Trip/cut.jpg'), new Date(), new Date('2024-01-01'))
+
   expect(await run(folder, user)).toEqual({
     status: 0,
     stdout:
@@ -50,8 +56,9 @@ test('a sidecar fills in what its file lacks, and a second run undoes no edit', 
 
   const cleared = { caption: null, latitude: null, longitude: null }
   await user.patch(`/api/photos/${photos['bare.jpg'].id}`, cleared)
+  await writeFile(join(folder, 'Trip/cut.jpg.json'), takeout())
   await run(folder, user)
-  expect((await byName(user))['bare.jpg']).toMatchObject(cleared)
+  expect(await byName(user)).toMatchObject({ 'bare.jpg': cleared, 'cut.jpg': TAKEN })
 })
 
 test('a photo that was stored without its sidecar gets what it lacks', async () => {
@@ -139,4 +146,20 @@ test('a photo that was stored under its cut name, or with a wrong date, is corre
   expect(await everyPage(user, '/api/photos')).toMatchObject([
     { filename: `${LONG}.jpg`, ...TAKEN },
   ])
+})
+
+test('the photos arrive even if the plan has no room for all the albums', async () => {
+  const user = await signUp(worker, { plan: 'small' })
+  const folder = await folderWith({
+    'A/metadata.json': '{"title": "A"}',
+    'A/a.jpg': uniqueJpeg(),
+    'B/metadata.json': '{"title": "B"}',
+    'B/b.jpg': uniqueJpeg(),
+  })
+
+  expect(await run(folder, user)).toEqual({
+    status: 1,
+    stdout: expect.stringMatching(/^2 uploaded, 0 already there, 1 album made/),
+    stderr: expect.stringMatching(/^fstop: .*album/),
+  })
 })

@@ -118,6 +118,7 @@ export function parseJson<Value>(text: string, schema: z.ZodType<Value>): Value 
 }
 
 /** Tells a file of ours, even a damaged one, from another program's of the same name. */
-export function isOurs(text: string): boolean {
-  return /"fstop"\s*:/.test(text)
+export function isOurs(path: string, text: string): boolean {
+  // A power cut can leave a new file empty. Its name still ends like a photo's id.
+  return /"fstop"\s*:/.test(text) || (text === '' && /_[\da-f]{12}\.\w+\.json$/.test(path))
 }

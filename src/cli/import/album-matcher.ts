@@ -8,17 +8,19 @@ import type { ExportedAlbum } from '../export/sidecar.ts'
 export class AlbumMatcher {
   readonly #api: ApiClient
   /** The server's ids by the exported ones. */
-  readonly #matched = new Map<string, Promise<string>>()
+  readonly #matched = new Map<string, Promise<string | undefined>>()
   #unmatched: Promise<Map<string, ExportedAlbum[]>> | undefined
   /** The server's ids of the albums that wait for their cover, by the cover's exported id. */
   readonly #awaitingCover = new Map<string, string[]>()
   madeCount = 0
+  /** Set once the plan has no room for another album. The photos still go, without theirs. */
+  refusal: Error | undefined
 
   constructor(api: ApiClient) {
     this.#api = api
   }
 
-  idOf(album: ExportedAlbum): Promise<string> {
+  idOf(album: ExportedAlbum): Promise<string | undefined> {
     const id = this.#matched.get(album.id) ?? this.#findOrMake(album)
     this.#matched.set(album.id, id)
     return id
@@ -29,22 +31,28 @@ export class AlbumMatcher {
     return this.#awaitingCover.get(photoId) ?? []
   }
 
-  async #findOrMake(album: ExportedAlbum): Promise<string> {
+  async #findOrMake(album: ExportedAlbum): Promise<string | undefined> {
     this.#unmatched ??= this.#listAll().then((albums) => Map.groupBy(albums, looksOf))
     const found = (await this.#unmatched).get(looksOf(album))?.shift()
-    const { id, coverId } = found ?? (await this.#make(album))
+    const { id, coverId } = found ?? (await this.#make(album)) ?? {}
 
-    if (album.coverId && coverId === null) {
+    if (id && album.coverId && coverId === null) {
       this.#awaitingCover.set(album.coverId, [...this.coveredBy(album.coverId), id])
     }
     return id
   }
 
-  async #make(album: ExportedAlbum): Promise<ExportedAlbum> {
+  async #make(album: ExportedAlbum): Promise<ExportedAlbum | undefined> {
+    if (this.refusal) return undefined
+
     const json = { name: album.name, description: album.description }
     const request = { method: 'POST', path: '/api/albums', json, isRepeatable: false }
-    const { data } = await this.#api.call<ExportedAlbum>(request)
-    this.madeCount++
+    const answer = await this.#api.send<ExportedAlbum>(request)
+    const { data, code } = answer.body
+
+    if (data) this.madeCount++
+    else if (code === 'quota_exceeded') this.refusal = new Error(this.#api.explain(answer))
+    else throw new Error(this.#api.explain(answer))
     return data
   }
 

@@ -72,10 +72,13 @@ export function changesFor(record: StoredPhoto, photo: LocalPhoto, isNew: boolea
 
 /** Whether the time of the file's last change is worth having, should the server find no date. */
 export function isDatedByDisk(photo: LocalPhoto, uploadedAt: number): boolean {
-  const { sidecar, modifiedAt, contentId, type } = photo
+  const { sidecar, lacksSidecar, modifiedAt, contentId, type } = photo
 
-  // An export's files are as old as the export. A Live Photo's video would pass the date to its still.
-  if (sidecar?.source === 'export' || (contentId && isVideo(type))) return false
+  // These are as old as their export or Takeout, and an edit would keep out a sidecar that turns up.
+  if (sidecar?.source === 'export' || lacksSidecar) return false
+  // A Live Photo's video would pass the date to its still.
+  if (contentId && isVideo(type)) return false
+
   return isRealDate(modifiedAt) && modifiedAt < uploadedAt - JUST_NOW_MS
 }
 

@@ -46,7 +46,7 @@ export class DetailsWriter {
     const joinsAlbums = record.kind !== 'motion' || sidecar?.source === 'export'
     for (const album of joinsAlbums ? photo.albums : []) {
       const albumId = await this.#albums.idOf(album)
-      if (record.albums?.some((joined) => joined.id === albumId)) continue
+      if (!albumId || record.albums?.some((joined) => joined.id === albumId)) continue
 
       // A photo in the trash can join no album.
       if (sidecar?.isTrashed) await this.#addToAlbum(albumId, [id])

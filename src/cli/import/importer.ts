@@ -67,6 +67,7 @@ export class Importer {
         const batch = items.slice(start, start + CHECKED_AT_ONCE)
         await this.#importBatch(await this.#read(batch, motionPhotos))
       }
+      if (this.#albums.refusal) throw this.#albums.refusal
     } catch (error) {
       this.#stop.abort(error)
     }

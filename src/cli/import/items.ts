@@ -6,6 +6,8 @@ import type { Sidecar } from './sidecars.ts'
 
 export interface FoundFile extends MediaFile {
   readonly sidecar: Sidecar | undefined
+  /** Whether it is a Takeout's file, whose sidecar is missing. */
+  readonly lacksSidecar: boolean
   readonly albums: readonly ExportedAlbum[]
 }
 

@@ -74,10 +74,10 @@ export class Sidecars {
       let json: string | undefined
       try {
         json = await textOf(file)
-        if (isOurs(json)) this.#addExported(file, json)
+        if (isOurs(file.path, json)) this.#addExported(file, json)
         else this.#addTakeout(file, json)
       } catch (cause) {
-        if (json === undefined || isOurs(json)) {
+        if (json === undefined || isOurs(file.path, json)) {
           const error = new Error(`${file.path} cannot be read: ${describeError(cause)}`, { cause })
           this.#exported.set(file.path.normalize(), error)
         } else {

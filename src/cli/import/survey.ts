@@ -74,11 +74,13 @@ export class Survey {
     const sidecars = this.#sidecars
     try {
       const sidecar = sidecars.of(file)
-      if (!sidecar && sidecars.isInTakeout(file)) this.#withoutSidecarCount++
+      const lacksSidecar = !sidecar && sidecars.isInTakeout(file)
+      const albums = sidecar?.albums ?? sidecars.albumsAround(file)
+      if (lacksSidecar) this.#withoutSidecarCount++
 
       const isInGooglesTrash = sidecar?.source === 'takeout' && sidecar.isTrashed
       if (isInGooglesTrash) this.#trashCount++
-      else return { ...file, sidecar, albums: sidecar?.albums ?? sidecars.albumsAround(file) }
+      else return { ...file, sidecar, lacksSidecar, albums }
     } catch (error) {
       this.#fail(file, error)
     }

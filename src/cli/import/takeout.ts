@@ -1,5 +1,6 @@
 // What Google Takeout's JSON files say about a photo or an album.
 import { z } from 'zod'
+import { cleanText } from '../../lib/strings.ts'
 import { type Details, parseJson } from '../export/sidecar.ts'
 import { isRealDate } from './dates.ts'
 
@@ -13,10 +14,11 @@ const SAME_PLACE_DEGREES = 0.00001
 const lenient = <Value>(schema: z.ZodType<Value>): z.ZodType<Value | undefined> =>
   schema.optional().catch(undefined)
 
-/** A text that is longer than the server takes is cut. */
+/** A text as the server will store it, and cut if it is longer than the server takes. */
 const text = (max: number): z.ZodType<string> =>
   z
     .string()
+    .overwrite(cleanText)
     .trim()
     .min(1)
     .transform((value) => Array.from(value).slice(0, max).join(''))
