@@ -22,6 +22,12 @@ export interface ImageLink {
   readonly secondsLeft: number
 }
 
+interface LinkedPhoto {
+  readonly id: string
+  readonly filename: string | null
+  readonly previewAt?: Date | null
+}
+
 /** Signs and checks image links. Build it once per isolate: it keeps the imported key. */
 export class ImageLinks {
   readonly #signers: Signers
@@ -31,9 +37,11 @@ export class ImageLinks {
     this.#signers = signersFor('fstop.image-link.v1', secret, previousSecret)
   }
 
-  async urls(origin: string, photo: { id: string; filename: string | null }): Promise<ImageUrls> {
+  async urls(origin: string, photo: LinkedPhoto): Promise<ImageUrls> {
     const { seconds: expires, iso: expiresAt } = this.#currentExpiry()
     const name = photo.filename?.toWellFormed() ?? ''
+    // It only makes caches let go of a replaced picture. It grants nothing, and so is not signed.
+    const version = photo.previewAt ? `&v=${photo.previewAt.getTime()}` : ''
 
     const [signer] = this.#signers
     const original = await signer.sign(signedText('original', photo.id, expires, name))
@@ -44,8 +52,8 @@ export class ImageLinks {
 
     return {
       original: link('original', original) + (name && `&name=${encodeURIComponent(name)}`),
-      preview: link('preview', renditions),
-      thumbnail: link('thumbnail', renditions),
+      preview: link('preview', renditions) + version,
+      thumbnail: link('thumbnail', renditions) + version,
       expiresAt,
     }
   }

@@ -14,7 +14,7 @@ import { setTrashed, updateAll } from './bulk/bulk-changes.ts'
 import type { BulkRequest } from './bulk/bulk-request.ts'
 import { deletedContents } from './deletion-table.ts'
 import { Deletions } from './deletions.ts'
-import { trashed } from './photo-criteria.ts'
+import { trashed, withoutMotion } from './photo-criteria.ts'
 import { type PhotoModel, photoModel } from './photo-model.ts'
 import type {
   ContentStatus,
@@ -62,6 +62,11 @@ export class DrizzlePhotoRepository
       if (bytes === null) throw renditionTooLarge()
       await images.supplyRendition(photo.id, rendition, bytes)
     })
+
+    // The row goes last, so that nobody caches the old picture under the new links.
+    const previewAt = sql`greatest(now(), ${photos.previewAt} + interval '1 millisecond')`
+    const update = this.store.db.update(photos).set({ previewAt })
+    await this.store.write([update.where(this.among([photo.id], 'with'))])
   }
 
   /** The row goes first, so no row is ever without its object. */
@@ -83,7 +88,9 @@ export class DrizzlePhotoRepository
 
   async emptyTrash(): Promise<void> {
     const { store } = this
-    const inTrash = store.where(photoModel, this.pushCriteria(trashed('only')).where())
+    // A motion goes with its still, unless another still takes it over.
+    const stills = this.pushCriteria(trashed('only')).pushCriteria(withoutMotion)
+    const inTrash = store.where(photoModel, stills.where())
     const some = sql`${photos.id} = any(array(
       select ${photos.id} from ${photos} where ${inTrash} limit ${MAX_BULK_IDS}))`
 

@@ -53,10 +53,14 @@ const photoSchema = z
       .string()
       .describe('`takenAt`, else a date in the file name, else the upload in UTC'),
     timelineSource: z.enum(TIMELINE_SOURCES),
+    timelineOrder: z
+      .string()
+      .describe('Sort by this text and then by `id`, for the order of `orderBy=timelineAt`'),
     latitude: z.number().nullable(),
     longitude: z.number().nullable(),
     exif,
     urls,
+    previewAt: z.iso.datetime().nullable().describe('When the app last supplied a rendition'),
     createdAt: z.iso.datetime(),
     updatedAt: z.iso.datetime(),
     deletedAt: z.iso.datetime().nullable().describe('When it went to the trash'),
@@ -75,7 +79,7 @@ export type PhotoPresenter = Presenter<LoadedPhoto, typeof photoSchema>
 /** Each other field is a column of the same name, or a relation. */
 const COLUMNS: Partial<Record<string, readonly string[]>> = {
   exif: Object.keys(exif.shape),
-  urls: ['id', 'filename'],
+  urls: ['id', 'filename', 'previewAt'],
 }
 
 export const SHOWN_COLUMNS = columnsIn(Object.keys(photoSchema.shape))
@@ -87,6 +91,12 @@ function columnsFor(fields?: readonly string[]): readonly string[] {
 function columnsIn(fields: readonly string[]): string[] {
   const names = fields.flatMap((field) => COLUMNS[field] ?? field)
   return [...new Set(names)].filter((name) => name in columnsOf(photos))
+}
+
+/** Postgres drops a fraction's last zeros. At one length, these texts sort alike in any collation. */
+function withMicroseconds(time: string): string {
+  const [seconds, fraction = ''] = time.split('.')
+  return `${seconds}.${fraction.padEnd(6, '0')}`
 }
 
 /** JSON has no such field, which is what the caller asked for. */
@@ -116,6 +126,7 @@ export function photoPresenter(links: ImageLinks): PhotoPresenter {
       takenOffset: photo.takenOffset,
       timelineAt: photo.timelineAt,
       timelineSource: photo.timelineSource,
+      timelineOrder: omits?.('timelineOrder') ? LEFT_OUT : withMicroseconds(photo.timelineOrder),
       latitude: photo.latitude,
       longitude: photo.longitude,
       exif: {
@@ -130,6 +141,7 @@ export function photoPresenter(links: ImageLinks): PhotoPresenter {
         description: photo.description,
       },
       urls: omits?.('urls') ? LEFT_OUT : await links.urls(origin, photo),
+      previewAt: photo.previewAt?.toISOString() ?? null,
       createdAt: photo.createdAt.toISOString(),
       updatedAt: photo.updatedAt.toISOString(),
       deletedAt: photo.deletedAt?.toISOString() ?? null,

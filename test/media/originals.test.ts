@@ -115,6 +115,14 @@ test.each(['灯泡.jpeg', 'über 100%.jpg', '📷 + 🌅.jpg', `"it's"; a=b&c#.j
   },
 )
 
+test('a download gets its base name and true extension, and `filename` stays', async () => {
+  const photo = await stored(worker, uniqueJpeg(), { filename: 'DCIM/IMG_1.heic' })
+  const { headers } = await fetch(photo.urls.original, { method: 'HEAD' })
+
+  expect(photo.filename).toBe('DCIM/IMG_1.heic')
+  expect(headers.get('Content-Disposition')).toBe('inline; filename=IMG_1.jpg')
+})
+
 test('two files of one name coexist', async () => {
   const user = await signUp(worker)
   const images = [uniqueJpeg(), uniqueJpeg()]

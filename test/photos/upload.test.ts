@@ -39,6 +39,8 @@ test('a photo is stored in one Redis and two SQL round trips, and read back whol
     thumbhash: null,
     timelineAt: '2024-04-13T20:35:31',
     timelineSource: 'taken',
+    timelineOrder: '2024-04-13T13:50:12.400000',
+    previewAt: null,
     kind: 'image',
     motionId: null,
     duration: null,

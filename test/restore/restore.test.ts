@@ -10,7 +10,7 @@ import { useWorker } from '../support/worker.ts'
 const IN_PARTS = 5 * 1024 * 1024 + 1000
 
 /** What a recovery must give back of a photo. */
-const asUploaded = ({ urls, createdAt, updatedAt, timelineAt, ...photo }) => photo
+const asUploaded = ({ urls, createdAt, updatedAt, timelineAt, timelineOrder, ...photo }) => photo
 
 describe('after restoring a dump', () => testRestores(dump, {}))
 

@@ -1,8 +1,8 @@
 import { create as contentDisposition } from 'content-disposition'
 import type { ImageLink } from '../../media/image-links.ts'
-import { EXTENSIONS } from '../../media/image-type.ts'
 import type { ImageFile, ImageReader } from '../../media/store/image-reader.ts'
 import { evaluate, isConditional } from './conditional.ts'
+import { downloadName } from './download-name.ts'
 
 /** Answers a GET or HEAD of the image that a checked link names. */
 export async function imageResponse(
@@ -65,8 +65,5 @@ function fileHeaders(link: ImageLink, file: ImageFile): Record<string, string> {
 
 /** A rendition has no name, since a name can give away when or where a photo was taken. */
 function nameOf(link: ImageLink, file: ImageFile): string | undefined {
-  if (link.variant !== 'original') return undefined
-
-  const extensions: Record<string, string> = EXTENSIONS
-  return link.filename ?? `${link.id}.${extensions[file.type] ?? 'bin'}`
+  return link.variant === 'original' ? downloadName(link.id, link.filename, file.type) : undefined
 }
