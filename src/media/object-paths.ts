@@ -1,7 +1,12 @@
+/** The renditions that have a link of their own, and that an app can supply. */
 export const RENDITIONS = ['preview', 'thumbnail'] as const
 export const VARIANTS = ['original', ...RENDITIONS] as const
 
-export type Rendition = (typeof RENDITIONS)[number]
+/** The other renditions, which a link to the preview gives with `size`. */
+export const PREVIEW_SIZES = ['square', 'large'] as const
+
+export type Suppliable = (typeof RENDITIONS)[number]
+export type Rendition = Suppliable | (typeof PREVIEW_SIZES)[number]
 export type Variant = (typeof VARIANTS)[number]
 
 export const ORIGINALS_PREFIX = 'originals/'
@@ -43,7 +48,7 @@ export function idOfPiece(path: string): string | null {
 
 /** Every key of a photo but its original. */
 export function derivedPaths(id: string): string[] {
-  const renditions = RENDITIONS.map((rendition) => renditionPath(id, rendition))
+  const renditions = [...RENDITIONS, ...PREVIEW_SIZES].map((name) => renditionPath(id, name))
   return [...renditions, noRenditionPath(id), detailsPath(id)]
 }
 

@@ -9,8 +9,11 @@ import type { ReadStatement } from '../repository/drizzle/select.ts'
 import { photos } from '../schema/photo-table.ts'
 import { deletions } from './deletion-table.ts'
 
-/** Their objects take ten calls to R2, which are made side by side. */
+/** Their objects take 14 calls to R2, which are made side by side. */
 const BATCH_SIZE = 2000
+
+/** With its two queries a batch is 16 subrequests, and the job has 3,000 for these. */
+const MAX_DUE_BATCHES = 180
 
 const isPending = isNull(deletions.revisitAt)
 const isDue = lte(deletions.revisitAt, sql`now()`)
@@ -56,7 +59,8 @@ export class Deletions {
 
   /** Makes the first and second visits that are owed. */
   finishDue(bounds: LoopBounds): Promise<BatchResult> {
-    return inBatches(bounds, () => this.#visitBatch(isOwed))
+    const batches = Math.min(bounds.batches, MAX_DUE_BATCHES)
+    return inBatches({ ...bounds, batches }, () => this.#visitBatch(isOwed))
   }
 
   async #visitBatch(which: SQL | undefined): Promise<BatchResult> {

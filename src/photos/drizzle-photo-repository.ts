@@ -2,7 +2,7 @@ import { and, eq, type SQL, sql } from 'drizzle-orm'
 import { BusyError } from '../errors.ts'
 import { inBatches, type LoopBounds } from '../lib/batches.ts'
 import { collect } from '../lib/bytes.ts'
-import type { Rendition } from '../media/object-paths.ts'
+import type { Suppliable } from '../media/object-paths.ts'
 import { BaseRepository } from '../repository/base-repository.ts'
 import { type BulkResult, MAX_BULK_IDS, resultOf } from '../repository/bulk.ts'
 import { run } from '../repository/drizzle/database.ts'
@@ -31,7 +31,7 @@ import { createPhoto, type Destination } from './upload/create-photo.ts'
 import { MAX_RENDITION_BYTES, renditionTooLarge } from './upload/sizes.ts'
 import type { Upload, UploadBody } from './upload/upload.ts'
 
-/** Half a million photos, in 3,500 of 10,000 subrequests. */
+/** Half a million photos, in 4,500 of 10,000 subrequests. */
 const EMPTYING: LoopBounds = { batches: 500, ms: 5 * 60_000 }
 
 export class DrizzlePhotoRepository
@@ -51,7 +51,7 @@ export class DrizzlePhotoRepository
     return createPhoto(upload, this.destination)
   }
 
-  async setRendition(id: string, rendition: Rendition, body: UploadBody): Promise<void> {
+  async setRendition(id: string, rendition: Suppliable, body: UploadBody): Promise<void> {
     const { images } = this.destination
     const photo = await this.find(id, { columns: ['id'] })
     const size = typeof body.length === 'number' ? body.length : MAX_RENDITION_BYTES

@@ -1,4 +1,4 @@
-import type { Rendition } from '../media/object-paths.ts'
+import type { Suppliable } from '../media/object-paths.ts'
 import type { BulkResult } from '../repository/bulk.ts'
 import type { RecordRepository, SoftDeletes } from '../repository/repository.ts'
 import type { BulkRequest } from './bulk/bulk-request.ts'
@@ -45,7 +45,7 @@ export interface PhotoRepository extends RecordRepository<PhotoModel>, SoftDelet
   /** Takes the upload unread, so a proxy that refuses the call has cost no storage and no SQL. */
   create(upload: Upload): Promise<StoredPhoto>
   /** Keeps a rendition that the phone has made, so that the Images service is not asked for it. */
-  setRendition(id: string, rendition: Rendition, body: UploadBody): Promise<void>
+  setRendition(id: string, rendition: Suppliable, body: UploadBody): Promise<void>
   /** What has become of each content, in the order asked. Criteria do not apply. */
   check(sha256s: readonly string[]): Promise<ContentStatus[]>
   stats(): Promise<PhotoStats>

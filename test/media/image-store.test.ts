@@ -132,6 +132,8 @@ test('remove deletes originals before renditions, 1,000 keys at a time', async (
   const paths = [
     `originals/${ids[0]}`,
     `renditions/${ids[0]}/preview`,
+    `renditions/${ids[1]}/square`,
+    `renditions/${ids[2]}/large`,
     `renditions/${ids[399]}/thumbnail`,
   ]
   await Promise.all([...paths, kept].map((path) => worker.bucket.put(path, 'x')))
@@ -140,7 +142,7 @@ test('remove deletes originals before renditions, 1,000 keys at a time', async (
   await call('remove', ids)
 
   const deleted = worker.r2.calls.map(({ text }) => text.split(' '))
-  expect(deleted.map(({ length }) => length).sort((a, b) => a - b)).toEqual([400, 600, 1000])
+  expect(deleted.map(({ length }) => length).sort((a, b) => a - b)).toEqual([400, 400, 1000, 1000])
   expect(deleted[0]).toEqual(ids.map((id) => `originals/${id}`))
   expect(await keys()).toEqual([kept])
 })

@@ -1,9 +1,11 @@
 import * as fc from 'fast-check'
 import sharp from 'sharp'
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { sniff } from '../../src/media/image-type.ts'
 import { memorySource } from '../../src/media/renditions/byte-source.ts'
 import { sourcesInside } from '../../src/media/renditions/file-sources.ts'
+import { share } from '../shares/guests.ts'
+import { signUp } from '../support/api.ts'
 import {
   cornersOf,
   jpegSegment,
@@ -16,7 +18,7 @@ import { uint } from '../support/images-formats.ts'
 import { box, heifWith } from '../support/images-heif.ts'
 import { DNG_VERSION, type Fields, rawImage, tiffWith } from '../support/images-tiff.ts'
 import { useWorker } from '../support/worker.ts'
-import { bytesOf, problemOf, stored } from './photos.ts'
+import { bytesOf, problemOf, stored, widthAt } from './photos.ts'
 
 const worker = useWorker()
 const OVER_LIMIT = 20_000_001
@@ -37,7 +39,7 @@ const largeWithOwnExif = await (await sideways(80))
   .withMetadata({ orientation: 3 })
   .jpeg()
   .toBuffer()
-const bigger = plainJpeg({ width: 300, height: 300 })
+const bigger = plainJpeg({ width: 300, height: 600 })
 
 const lossless = Buffer.from(bigger)
 lossless[lossless.indexOf(Buffer.from([0xff, 0xc0])) + 1] = 0xc3
@@ -63,11 +65,15 @@ const dngWith = (...images: Fields[]): Buffer =>
     ...barePixels,
     dngVersion: DNG_VERSION,
     orientation: 6,
-    below: [rawImage({ strip: lossless }), ...images],
+    below: [rawImage({ width: 60, height: 120, strip: lossless }), ...images],
   })
 
 /** A JPEG with a small EXIF thumbnail, `pixelBytes` more pixels, and `others` after it. */
-function jpegHolding(others: [type: number, jpeg: Buffer][], pixelBytes = 0): Buffer {
+function jpegHolding(
+  others: [type: number, jpeg: Buffer][],
+  pixelBytes = 0,
+  { width = 240, height = 480, segments = [] } = {},
+): Buffer {
   const exif = jpegSegment(0xe1, 'Exif\0\0', tiffWith({ orientation: 6, next: { jpeg: small } }))
 
   function main(firstOffset: number): Buffer {
@@ -77,7 +83,7 @@ function jpegHolding(others: [type: number, jpeg: Buffer][], pixelBytes = 0): Bu
       return [type, length, offset - length, 0].map((value) => uint(4, value, 'LE'))
     })
     const index = jpegSegment(0xe2, 'MPF\0', tiffWith({ mpfEntries: Buffer.concat(entries) }))
-    return plainJpeg({ segments: [exif, index] })
+    return plainJpeg({ width, height, segments: [exif, index, ...segments] })
   }
 
   const indexAt = 2 + exif.length + 8
@@ -179,6 +185,103 @@ test('a note that an earlier release left hides nothing', async () => {
   await worker.bucket.put(`renditions/${id}/none`, '', { customMetadata })
 
   await expectUpright(urls.thumbnail, 80)
+})
+
+test("an untagged preview is shown in its file's colours", async () => {
+  const background = { r: 200, g: 60, b: 40 }
+  const inP3 = await sharp({ create: { width: 40, height: 80, channels: 3, background } })
+    .withIccProfile('p3')
+    .jpeg({ quality: 100 })
+    .toBuffer()
+  const segments = [jpegSegment(0xe2, 'ICC_PROFILE\0', [1, 1], (await sharp(inP3).metadata()).icc)]
+  const untagged = await sharp(inP3, { ignoreIcc: true }).jpeg({ quality: 100 }).toBuffer()
+  const redOf = async (image: Buffer) => (await sharp(image).raw().toBuffer())[0]
+
+  const url = await thumbnailUrlOf(
+    jpegHolding([[MPF_TYPE.preview, untagged]], OVER_LIMIT, { segments }),
+  )
+
+  expect(await redOf(untagged)).toBeLessThan(190)
+  expect(await redOf(await bytesOf(await fetch(url)))).toBeCloseTo(background.r, -1)
+})
+
+describe('what was cropped away', () => {
+  const NO_RENDITION = { status: 404, code: 'no_rendition' }
+  const SQUARE = { width: 480, height: 480 }
+
+  /** The links of the owner and of a guest. `released` is what version 2 stored for each rendition. */
+  async function linksTo(file: Buffer, released?: Buffer) {
+    const user = await signUp(worker)
+    const { id, urls } = await user.photo()
+    const { link } = await share(user, { photoIds: [id] })
+    const put = (key: string, bytes: Buffer, contentType: string) =>
+      worker.bucket.put(key, bytes, { httpMetadata: { contentType } })
+
+    await put(`originals/${id}`, file, sniff(file))
+    for (const name of released ? ['preview', 'thumbnail'] : []) {
+      await put(`renditions/${id}/${name}`, released, 'image/webp')
+    }
+    await worker.forget()
+
+    const everySize = (preview: string, thumbnail: string): string[] => [
+      preview,
+      thumbnail,
+      `${preview}&size=square`,
+      `${preview}&size=large`,
+    ]
+    return {
+      owner: everySize(urls.preview, urls.thumbnail),
+      guest: everySize(link(id, 'preview'), link(id, 'thumbnail')),
+    }
+  }
+
+  async function expectNone(urls: string[]): Promise<void> {
+    for (const url of urls) expect(await problemOf(await fetch(url))).toEqual(NO_RENDITION)
+  }
+  const webpOf = (width: number) =>
+    picture({ width, height: width / 2 })
+      .webp()
+      .toBuffer()
+
+  test('is shown to nobody, even where an earlier release has stored it', async () => {
+    const cropped = jpegHolding([[MPF_TYPE.preview, large]], OVER_LIMIT, SQUARE)
+    const { owner, guest } = await linksTo(cropped, await webpOf(80))
+
+    await expectNone([...guest, ...owner])
+    expect(worker.images.count()).toBe(0)
+  })
+
+  test('may be in an EXIF thumbnail of the right shape, so only the owner sees that', async () => {
+    const { owner, guest } = await linksTo(jpegHolding([], OVER_LIMIT), await webpOf(20))
+
+    await expectNone(guest)
+    expect(await Promise.all(owner.map(widthAt))).toEqual([20, 20, 10, 20])
+    await expectNone(guest)
+    expect((await fetch(guest[0], { method: 'HEAD' })).status).toBe(404)
+    expect((await fetch(guest[0], { headers: { range: 'bytes=0-9' } })).status).toBe(404)
+    expect(worker.images.count()).toBe(4)
+  })
+
+  test('is not in a preview of the right shape, which guests see', async () => {
+    const { guest } = await linksTo(dngWith(jpegImage(large)))
+    expect(await Promise.all(guest.map(widthAt))).toEqual([80, 80, 40, 80])
+  })
+
+  test('is replaced, if an earlier release fell back on the thumbnail of a small file', async () => {
+    const { guest } = await linksTo(jpegHolding([], 0, SQUARE), await webpOf(20))
+
+    expect([await widthAt(guest[0]), await widthAt(guest[0])]).toEqual([480, 480])
+    expect(worker.images.count()).toBe(1)
+  })
+
+  test('is not in an earlier rendition that is larger than the thumbnail, which stays', async () => {
+    const { guest } = await linksTo(jpegHolding([]), await webpOf(400))
+    expect(await widthAt(guest[1])).toBe(400)
+
+    const callsToReview = worker.r2.count()
+    expect(await widthAt(guest[1])).toBe(400)
+    expect([worker.r2.count() - callsToReview, worker.images.count()]).toEqual([1, 0])
+  })
 })
 
 test('no damage makes the search for previews throw', async () => {

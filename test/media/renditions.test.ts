@@ -1,6 +1,7 @@
 import { deflateSync } from 'node:zlib'
 import sharp from 'sharp'
 import { describe, expect, test } from 'vitest'
+import { share } from '../shares/guests.ts'
 import { objectKeys, signUp, statusCounts } from '../support/api.ts'
 import { cornersOf, jpegWith, picture, UPRIGHT, uniqueJpeg } from '../support/images.ts'
 import { exifBlock, xmpPacket } from '../support/images-exif.ts'
@@ -98,7 +99,8 @@ test('give away no position, date or file name', async () => {
   const photo = await stored(worker, file, { filename: 'IMG_20260331_143022.jpg' })
   expect(photo.latitude).toBe(27.7)
 
-  for (const url of [photo.urls.preview, photo.urls.thumbnail]) {
+  const { preview, thumbnail } = photo.urls
+  for (const url of [preview, thumbnail, `${preview}&size=square`, `${preview}&size=large`]) {
     const { bytes, headers, exif, xmp } = await fetchImage(url)
 
     expect([exif, xmp, headers.get('Content-Disposition')]).toEqual([
@@ -108,6 +110,60 @@ test('give away no position, date or file name', async () => {
     ])
     expect([url, ...headers, bytes.toString('latin1')].join()).not.toMatch(/IMG_|143022|GPS/)
   }
+})
+
+describe('in another size', () => {
+  test.each([
+    ['large', 'a long screenshot', { width: 1080, height: 10_000 }, [864, 8000]],
+    ['large', 'a photo on its side', { width: 4000, height: 3000, orientation: 6 }, [2449, 3265]],
+    ['large', 'a small photo', { width: 640, height: 480 }, [640, 480]],
+    ['square', 'a photo', { width: 900, height: 600 }, [400, 400]],
+    ['square', 'a strip', { width: 1000, height: 200 }, [200, 200]],
+  ])('are %s, of %s', async (size, _, fields, expected) => {
+    const { urls } = await stored(worker, jpegWith(fields))
+    const { width, height } = await fetchImage(`${urls.preview}&size=${size}`)
+
+    expect([width, height]).toEqual(expected)
+  })
+
+  test('are cropped from the middle, made once for owner and guests, and deleted', async () => {
+    const user = await signUp(worker)
+    const sides = { left: 40, right: 40, background: 'black' }
+    const middle = await picture({ width: 40, height: 40 }).png().toBuffer()
+    const { id, urls } = await user.photo(await sharp(middle).extend(sides).png().toBuffer())
+    const previews = [urls.preview, (await share(user, { photoIds: [id] })).link(id, 'preview')]
+
+    for (const url of previews) {
+      expect(await cornersOf((await fetchImage(`${url}&size=square`)).bytes)).toEqual(UPRIGHT)
+      expect((await fetchImage(`${url}&size=large`)).width).toBe(120)
+
+      const refused = await fetch(`${url}&size=4000`)
+      expect([refused.status, (await refused.json()).detail]).toEqual([
+        400,
+        expect.stringContaining('square, large'),
+      ])
+    }
+    expect(worker.images.count()).toBe(2)
+    expect(await objectKeys(worker, `renditions/${id}/`)).toHaveLength(2)
+
+    await user.delete(`/api/photos/${id}?force=true`)
+    expect(await objectKeys(worker, `renditions/${id}/`)).toEqual([])
+  })
+
+  test("are not given by a thumbnail's link", async () => {
+    const { urls } = await stored(worker, jpegWith({ width: 800, height: 400 }))
+    expect((await fetchImage(`${urls.thumbnail}&size=large`)).width).toBe(400)
+  })
+
+  test('are tried once if they fail, which takes no smaller size away', async () => {
+    const { urls } = await stored(worker, uniqueJpeg())
+    worker.images.answer({ code: 9522 }, { times: 2 })
+
+    expect(await problemOf(await fetch(`${urls.preview}&size=large`))).toEqual(NO_RENDITION)
+    expect((await fetchImage(urls.thumbnail)).width).toBe(64)
+    expect(await problemOf(await fetch(`${urls.preview}&size=large`))).toEqual(NO_RENDITION)
+    expect(worker.images.count()).toBe(3)
+  })
 })
 
 describe('cannot be made', () => {

@@ -7,6 +7,32 @@ const worker = useWorker()
 const statusOf = async (url) => (await fetch(url, { method: 'HEAD' })).status
 const idsIn = async (user, query) => (await user.get('/api/photos', query)).data.map(({ id }) => id)
 
+test('sorting by timelineOrder and id gives the order of the timeline', async () => {
+  const user = await signUp(worker)
+  const taken = [
+    ['2024-04-13T20:35:31.25', '+05:45'],
+    ['2024-04-13T20:35:31', '+05:45'],
+    ['2024-04-13T20:35:31', '+05:45'],
+    ['2024-04-13T20:35:31.1', '+05:45'],
+    ['2024-04-13T09:00:00', '-10:00'],
+    ['2024-04-14T00:10:00', '+14:00'],
+  ]
+  const ids = []
+  for (const [takenAt, takenOffset] of taken) {
+    const { id } = await user.photo()
+    await user.patch(`/api/photos/${id}`, { takenAt, takenOffset })
+    ids.push(id)
+  }
+
+  const synced = (await user.get('/api/changes')).data.map(({ data }) => data)
+  const sorted = synced.map(({ timelineOrder, id }) => timelineOrder + id).sort()
+  const query = { orderBy: 'timelineAt', sortedBy: 'asc', filter: 'id;timelineOrder' }
+  const listed = (await user.get('/api/photos', query)).data
+
+  expect(listed.map(({ timelineOrder, id }) => timelineOrder + id)).toEqual(sorted)
+  expect(listed.map(({ id }) => ids.indexOf(id))).toEqual([1, 2, 3, 0, 4, 5])
+})
+
 test('only the caption and the file name can be changed', async () => {
   const user = await signUp(worker)
   const photo = await user.photo()

@@ -21,6 +21,7 @@ const TAGS = {
   xmp: 0x02bc,
   iptc: 0x83bb,
   exif: 0x8769,
+  profile: 0x8773,
   gps: 0x8825,
   takenAt: 0x9003,
   latitude: 2,

@@ -1,6 +1,6 @@
 import { tagAt } from '../../lib/bytes.ts'
 import { MARKER } from '../metadata/jpeg.ts'
-import { isExtraSegment, ORDINARY_FRAMES } from './jpeg-layout.ts'
+import { isExtraSegment, ORDINARY_FRAMES, PROFILE_HEADER } from './jpeg-layout.ts'
 
 const END_OF_IMAGE = 0xd9
 const QUANTISATION_TABLES = 0xdb
@@ -80,7 +80,7 @@ function colourPart(marker: number, segment: Uint8Array): Uint8Array {
   const is = (wanted: number, name: string): boolean =>
     marker === wanted && tagAt(segment, 4, name.length) === name
 
-  if (is(MARKER.app2, 'ICC_PROFILE\0')) return segment
+  if (is(MARKER.app2, PROFILE_HEADER)) return segment
   if (is(MARKER.app14, 'Adobe') && segment.length >= ADOBE_LENGTH) {
     return Uint8Array.of(0xff, marker, 0, ADOBE_LENGTH - 2, ...segment.subarray(4, ADOBE_LENGTH))
   }

@@ -1,6 +1,9 @@
 // The few pieces of JPEG and PNG that fstop writes itself.
 import { concat, viewOf } from '../../lib/bytes.ts'
 import type { Size } from '../metadata/values.ts'
+import { PROFILE_HEADER } from './jpeg-layout.ts'
+
+const PROFILE_PIECE_BYTES = 65_000
 
 const PNG_SIGNATURE = Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a)
 const PNG_COLOUR = { grey: 0, rgb: 2 }
@@ -30,6 +33,24 @@ export function jpegStart(orientation: number): Uint8Array {
   return concat([Uint8Array.of(0xff, 0xd8, 0xff, 0xe1, 0, exif.length + 2), exif])
 }
 
+/** The segments in which a JPEG holds this colour profile. */
+export function profileSegments(profile: Uint8Array): Uint8Array[] {
+  const count = Math.ceil(profile.length / PROFILE_PIECE_BYTES)
+
+  return Array.from({ length: count }, (_, index) => {
+    const piece = profile.subarray(index * PROFILE_PIECE_BYTES, (index + 1) * PROFILE_PIECE_BYTES)
+    const numbering = Uint8Array.of(index + 1, count)
+    const segment = concat([
+      Uint8Array.of(0xff, 0xe2, 0, 0),
+      ascii(PROFILE_HEADER),
+      numbering,
+      piece,
+    ])
+    viewOf(segment).setUint16(2, segment.length - 2)
+    return segment
+  })
+}
+
 export function orientationChunk(orientation: number): Uint8Array {
   return pngChunk('eXIf', orientationExif(orientation))
 }
@@ -39,6 +60,7 @@ export async function pngOf(
   pixels: Uint8Array,
   { width, height }: Size,
   orientation: number,
+  profile: Uint8Array | null,
 ): Promise<ReadableStream<Uint8Array>> {
   const rowLength = pixels.length / height
   const header = new Uint8Array(13)
@@ -51,15 +73,21 @@ export async function pngOf(
   for (let row = 0; row < height; row++) {
     rows.set(pixels.subarray(row * rowLength, (row + 1) * rowLength), row * (rowLength + 1) + 1)
   }
-  const deflating = new Blob([rows]).stream().pipeThrough(new CompressionStream('deflate'))
+  const named = profile && concat([ascii('ICC\0\0'), await deflate(profile)])
 
   return new Blob([
     PNG_SIGNATURE,
     pngChunk('IHDR', header),
+    ...(named ? [pngChunk('iCCP', named)] : []),
     orientationChunk(orientation),
-    pngChunk('IDAT', await new Response(deflating).bytes()),
+    pngChunk('IDAT', await deflate(rows)),
     pngChunk('IEND', new Uint8Array()),
   ]).stream()
+}
+
+function deflate(bytes: Uint8Array): Promise<Uint8Array> {
+  const deflating = new Blob([bytes]).stream().pipeThrough(new CompressionStream('deflate'))
+  return new Response(deflating).bytes()
 }
 
 function pngChunk(type: string, data: Uint8Array): Uint8Array {

@@ -2,13 +2,10 @@
 import type { ByteRange } from '../../lib/bytes.ts'
 import { Directory } from '../metadata/tiff.ts'
 import { TiffFile } from '../metadata/tiff-file.ts'
-import { IMAGE_TAG, storedSize } from '../metadata/tiff-images.ts'
+import { IMAGE_TAG, isDng, isMainImage, storedSize } from '../metadata/tiff-images.ts'
 import { positiveInteger, type Size } from '../metadata/values.ts'
 import type { Walk } from '../metadata/walk.ts'
-import { type ByteSource, inserting, memorySource, partOf, walkOver } from './byte-source.ts'
-import { jpegStart, pngOf } from './image-writing.ts'
-import { layoutOf } from './jpeg-layout.ts'
-import { MAX_SOURCE_BYTES, type Source } from './renderer.ts'
+import { type ByteSource, memorySource, partOf, walkOver } from './byte-source.ts'
 
 const TAG = {
   ...IMAGE_TAG,
@@ -32,15 +29,14 @@ const JPEG_COMPRESSIONS = [6, 7]
 
 /** Bare pixels are copied several times on their way into a PNG. */
 const MAX_PIXEL_BYTES = 4_000_000
-const PIXEL_COPIES = 7
 
 const MAX_STRIPS = 1024
-const MAX_CANDIDATES = 6
 
 /** A JPEG, or bare pixels if it has a `pixelSize`. */
 export interface InnerPreview {
   readonly bytes: ByteSource
   readonly pixelSize?: Size
+  readonly isExifThumbnail?: boolean
 }
 
 export async function previewsInTiff(file: ByteSource): Promise<InnerPreview[]> {
@@ -49,9 +45,15 @@ export async function previewsInTiff(file: ByteSource): Promise<InnerPreview[]> 
   function* walk(): Walk {
     const tiff = new TiffFile()
     const tags = Object.values(TAG)
+    const first = yield* tiff.first(tags)
+    let mainImages = 0
 
-    yield* tiff.find(yield* tiff.first(tags), tags, (image) => {
-      previews.push(...previewsOf(image, file))
+    yield* tiff.find(first, tags, (image) => {
+      // From a document's second page on, the images show something else.
+      if (isMainImage(image) && ++mainImages > 1 && !isDng(first)) return true
+
+      const isExifThumbnail = image.has(TAG.jpegOffset) && !isDng(first)
+      previews.push(...previewsOf(image, file).map((found) => ({ ...found, isExifThumbnail })))
       return false
     })
   }
@@ -65,41 +67,12 @@ export function previewsInExif(block: Uint8Array): InnerPreview[] {
   if (main === null) return []
 
   const structure = main.tiff.bytesAt({ offset: 0, length: block.length })
-  return previewsOf(new Directory(main.tiff, main.nextOffset), memorySource(structure))
+  const thumbnails = previewsOf(new Directory(main.tiff, main.nextOffset), memorySource(structure))
+  return thumbnails.map((found) => ({ ...found, isExifThumbnail: true }))
 }
 
 export function jpegsAt(file: ByteSource, ranges: readonly ByteRange[]): InnerPreview[] {
   return ranges.flatMap((range) => partOf(file, range) ?? []).map((bytes) => ({ bytes }))
-}
-
-/** Those that Images can take, the largest first, each marked with the photo's own orientation. */
-export async function uprightSources(
-  previews: readonly InnerPreview[],
-  orientation: number,
-): Promise<Source[]> {
-  const candidates = previews
-    .filter(({ bytes }) => bytes.size + jpegStart(orientation).length <= MAX_SOURCE_BYTES)
-    .sort((a, b) => b.bytes.size - a.bytes.size)
-    .slice(0, MAX_CANDIDATES)
-  const usable: (Source & Size)[] = []
-
-  for (const { bytes, pixelSize } of candidates) {
-    if (pixelSize) {
-      const open = async () =>
-        pngOf(await bytes.read({ offset: 0, length: bytes.size }), pixelSize, orientation)
-      usable.push({ ...pixelSize, memoryBytes: PIXEL_COPIES * bytes.size, open })
-      continue
-    }
-
-    const { size, exifEnd, pixelsAt } = await layoutOf(bytes, 2)
-    if (size === null || pixelsAt === null || pixelsAt >= bytes.size) continue
-
-    const afterExif = { offset: exifEnd, length: bytes.size - exifEnd }
-    const open = async () =>
-      (await bytes.stream(afterExif)).pipeThrough(inserting(jpegStart(orientation), 0))
-    usable.push({ ...size, memoryBytes: bytes.size, open })
-  }
-  return usable.sort((a, b) => b.width * b.height - a.width * a.height)
 }
 
 function previewsOf(image: Directory, file: ByteSource): InnerPreview[] {

@@ -1,11 +1,11 @@
 import { DomainError, UnavailableError } from '../../errors.ts'
 import { withDeadline } from '../deadline.ts'
+import type { Size } from '../metadata/values.ts'
 import type { Rendition } from '../object-paths.ts'
 import { type BareImage, bareImage } from './bare-image.ts'
 import { withOrientationFirst } from './png-orientation.ts'
+import { transformFor } from './resizing.ts'
 import { soundImage } from './sound-image.ts'
-
-export const LONGEST_SIDE: Record<Rendition, number> = { preview: 1600, thumbnail: 400 }
 
 /** The most that the Images binding takes. */
 export const MAX_SOURCE_BYTES = 20_000_000
@@ -27,6 +27,9 @@ const NOT_PAID_FOR: readonly unknown[] = [9422, 9432]
 
 export interface Source {
   readonly type?: string | undefined
+  readonly size?: Size | undefined
+  /** Anyone, unless it says otherwise. */
+  readonly shownTo?: 'anyone' | 'owner' | 'nobody'
   /** What it takes to hold it: the Images binding reads its whole input into the isolate. */
   readonly memoryBytes: number
   readonly open: () => Promise<ReadableStream<Uint8Array>>
@@ -64,15 +67,15 @@ export class Renderer {
         ? await withDeadline('storage', this.#timeoutMs, withOrientationFirst(source.open))
         : source.open
 
-    const first = await this.#attempt(await open(), rendition)
+    const transform = transformFor(rendition, source.size)
+    const first = await this.#attempt(await open(), transform)
     if ('bytes' in first) return first
 
     // A verdict is remembered, so make sure of it: the photo must fail twice. Unless the code points
     // to its size, an image that is known to be good must also work in between.
-    if (first.code !== TOO_LARGE && !OVERLOADED.includes(first.code))
-      await this.#checkService(rendition)
+    if (first.code !== TOO_LARGE && !OVERLOADED.includes(first.code)) await this.#checkService()
 
-    const second = await this.#attempt(await open(), rendition)
+    const second = await this.#attempt(await open(), transform)
     if ('bytes' in second) return second
 
     if (second.code === TOO_LARGE) throw new NoRenditionError('is too large')
@@ -85,8 +88,8 @@ export class Renderer {
     await withDeadline('images', this.#timeoutMs, this.#images.info(soundImage()))
   }
 
-  async #checkService(rendition: Rendition): Promise<void> {
-    await this.#resize(soundImage(), rendition).catch((failure: unknown) => {
+  async #checkService(): Promise<void> {
+    await this.#resize(soundImage(), transformFor('thumbnail')).catch((failure: unknown) => {
       const cause = new Error('A sound image failed too', { cause: failure })
       throw new UnavailableError('images', { cause })
     })
@@ -95,10 +98,10 @@ export class Renderer {
   /** Throws for a failure whose cause is certain. For any other it returns the code, if there is one. */
   async #attempt(
     image: ReadableStream<Uint8Array>,
-    rendition: Rendition,
+    transform: ImageTransform,
   ): Promise<BareImage | { code: unknown }> {
     try {
-      return await this.#resize(image, rendition)
+      return await this.#resize(image, transform)
     } catch (error) {
       const { code } = error as { code?: unknown }
       if (REFUSALS.includes(code)) throw new NoRenditionError('cannot be decoded')
@@ -110,11 +113,10 @@ export class Renderer {
   }
 
   /** The service turns the pixels upright. It may keep some metadata, such as the copyright. */
-  async #resize(image: ReadableStream<Uint8Array>, rendition: Rendition): Promise<BareImage> {
-    const side = LONGEST_SIDE[rendition]
+  async #resize(image: ReadableStream<Uint8Array>, transform: ImageTransform): Promise<BareImage> {
     const file = this.#images
       .input(image)
-      .transform({ width: side, height: side, fit: 'scale-down' })
+      .transform(transform)
       .output({ format: 'image/webp', quality: 80, anim: false })
       .then((result) => result.response().bytes())
 

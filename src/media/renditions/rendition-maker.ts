@@ -1,17 +1,26 @@
 import { BusyError, DomainError } from '../../errors.ts'
 import { BoundedMap } from '../../lib/bounded-map.ts'
+import { toHex } from '../../lib/bytes.ts'
 import { Semaphore } from '../../lib/semaphore.ts'
 import { MAX_LINK_LIFETIME_MS } from '../image-links.ts'
 import { isVideo } from '../image-type.ts'
-import { noRenditionPath, originalPath, type Rendition, renditionPath } from '../object-paths.ts'
-import { present, type Storage } from '../store/storage.ts'
-import { type BareImage, bareImage } from './bare-image.ts'
+import {
+  noRenditionPath,
+  originalPath,
+  PREVIEW_SIZES,
+  type Rendition,
+  renditionPath,
+  type Suppliable,
+} from '../object-paths.ts'
+import { present } from '../store/storage.ts'
 import {
   ageOf,
   type Earlier,
   hasExpired,
-  isStripped,
-  mayTryAgain,
+  isNoted,
+  isOutdated,
+  isRationed,
+  isUnreviewed,
   NOTE_VERSION,
   type Origin,
   originIn,
@@ -24,6 +33,7 @@ import {
   type RenditionParts,
 } from './photo-renderer.ts'
 import { NoRenditionError } from './renderer.ts'
+import { RenditionObjects } from './rendition-objects.ts'
 import { checkSupplied } from './supplied.ts'
 
 /** As long as the first request for a rendition can wait for memory. */
@@ -37,7 +47,7 @@ const MAX_CHECKED = 10_000
  * requests for one rendition take turns, and the first leaves either it or a note in the bucket.
  */
 export class RenditionMaker {
-  readonly #storage: Storage
+  readonly #objects: RenditionObjects
   readonly #renderer: PhotoRenderer
   /** The `version` of each young rendition whose original this isolate has seen since the write. */
   readonly #checked = new BoundedMap<string, true>(MAX_CHECKED)
@@ -48,57 +58,78 @@ export class RenditionMaker {
   })
 
   constructor(parts: RenditionParts) {
-    this.#storage = parts.storage
+    this.#objects = new RenditionObjects(parts.storage)
     this.#renderer = new PhotoRenderer(parts)
   }
 
-  /** Keeps a rendition that the owner has made, in place of any other. */
-  async supply(id: string, rendition: Rendition, file: Uint8Array): Promise<void> {
-    const image = await checkSupplied(file, rendition)
-    const options = optionsFor(image, { supplied: 'true' })
+  /** Keeps a rendition that the owner has made, in place of any other. The rest follow a preview. */
+  async supply(id: string, rendition: Suppliable, file: Uint8Array): Promise<void> {
+    const objects = this.#objects
+    const { type, bytes } = await checkSupplied(file, rendition)
+    const path = renditionPath(id, rendition)
+    const earlier = await objects.head(path)
 
-    const stored = await this.#write(id, renditionPath(id, rendition), image.bytes, options)
-    if (stored) this.#checked.set(stored.version, true)
-    if (rendition === 'preview') await this.#markThumbnailStale(id)
+    if (rendition === 'preview') await this.#retireThumbnailOf(id, earlier, bytes)
+
+    const { tries = '0' } = originIn(earlier)
+    const customMetadata: Origin = { supplied: 'true', tries }
+    const options = { httpMetadata: { contentType: type }, customMetadata }
+    const stored = present(await objects.write(id, path, bytes, options))
+    this.#checked.set(stored.version, true)
+
+    if (rendition === 'preview') {
+      const followers = ['thumbnail', ...PREVIEW_SIZES] as const
+      await Promise.all(followers.map((other) => objects.retireIfOutdated(id, other, stored)))
+    }
   }
 
   /** Whether a stored rendition may be served as it is. Throws `not_found` if its photo is gone. */
   async mayServe(id: string, kept: R2Object, audience: Audience): Promise<boolean> {
-    if (originIn(kept).stale || hasExpired(kept) || !isStripped(kept)) return false
+    if (originIn(kept).stale || hasExpired(kept) || isUnreviewed(kept)) return false
 
     // A deletion misses a rendition that is written just then, so a young one needs a look at its
     // original. An old one has no link left. For a guest, Postgres has just found the photo.
     const isOld = ageOf(kept) > MAX_LINK_LIFETIME_MS
     if (isOld || audience === 'guests' || this.#checked.has(kept.version)) return true
 
-    present(await this.#head(originalPath(id)))
-    if (await this.#hasNewerPreview(id, originIn(kept))) return false
+    present(await this.#objects.head(originalPath(id)))
+    if (originIn(kept).preview && isOutdated(kept, await this.#objects.suppliedPreview(id))) {
+      return false
+    }
 
     this.#checked.set(kept.version, true)
     return true
   }
 
-  /** Returns once the rendition is in the bucket. Throws `no_rendition` if there can be none. */
+  /**
+   * Returns once the rendition is in the bucket, or the supplied preview has to stand in for it.
+   * Throws `no_rendition` if there can be none.
+   */
   async make(id: string, rendition: Rendition, audience: Audience): Promise<void> {
+    const objects = this.#objects
     const path = renditionPath(id, rendition)
-    const original = present(await this.#head(originalPath(id)))
+    const original = present(await objects.head(originalPath(id)))
 
     await this.#turns.run(path, 1, async () => {
       const [found, note, preview] = await Promise.all([
-        this.#head(path),
-        this.#head(noRenditionPath(id)),
-        rendition === 'thumbnail' ? this.#suppliedPreview(id) : null,
+        objects.head(path),
+        objects.head(noRenditionPath(id)),
+        rendition === 'preview' ? null : objects.suppliedPreview(id),
       ])
-      const made = found && !isStripped(found) ? await this.#rewrite(path) : found
+      const photo = { original, preview, audience }
+      const made = found && (await this.#review(id, found, photo))
+      const isRight = made !== null && !originIn(made).stale
 
-      if (made && !hasExpired(made) && !(await this.#hasNewerPreview(id, originIn(made)))) return
+      if (isRight && !hasExpired(made)) return
       if (preview === null && isVideo(original.httpMetadata?.contentType ?? '')) throw noPoster(id)
+      // A supplied preview is within the large size as it is.
+      if (preview && rendition === 'large') return
 
       try {
-        await this.#renderOrNote(id, rendition, { original, preview, audience }, { made, note })
+        await this.#renderOrNote(id, rendition, photo, { made, note })
       } catch (error) {
-        // An earlier rendition is better than none.
-        if (!(made && error instanceof NoRenditionError)) throw error
+        // One that was made from a lesser source is better than none.
+        if (!(isRight && error instanceof NoRenditionError)) throw error
       }
     })
   }
@@ -109,10 +140,15 @@ export class RenditionMaker {
     photo: PhotoObjects,
     earlier: Earlier,
   ): Promise<void> {
+    const objects = this.#objects
     const { preview } = photo
     const { made, note } = earlier
-    if (!mayTryAgain(earlier, preview)) {
-      throw new NoRenditionError(originIn(note).reason ?? 'cannot be decoded')
+    const refusal = new NoRenditionError(originIn(note).reason ?? 'cannot be decoded')
+
+    if (isNoted(note, rendition, preview)) throw refusal
+    if (isRationed(earlier)) {
+      if (made === null) throw refusal
+      return
     }
 
     const originAfter = ({ isTemporary }: { isTemporary: boolean }): Origin => ({
@@ -122,86 +158,47 @@ export class RenditionMaker {
 
     const image = await this.#renderer.render(photo, rendition).catch(async (error: unknown) => {
       if (error instanceof NoRenditionError) {
-        const customMetadata = {
-          ...originAfter(error),
-          version: NOTE_VERSION,
-          reason: error.reason,
-        }
-        await this.#write(id, noRenditionPath(id), '', { customMetadata })
+        const { reason } = error
+        const customMetadata = { ...originAfter(error), version: NOTE_VERSION, reason, rendition }
+        await objects.write(id, noRenditionPath(id), '', { customMetadata })
       }
       throw error
     })
 
-    const origin = originAfter(image)
-    const stored = await this.#write(id, renditionPath(id, rendition), image.bytes, {
-      ...optionsFor(image, origin),
-      // One that has been supplied meanwhile must stay.
-      onlyIf: made ? { etagMatches: made.etag } : new Headers({ 'If-None-Match': '*' }),
-    })
+    const origin = { ...originAfter(image), shownTo: image.shownTo }
+    const stored = await objects.replace(id, renditionPath(id, rendition), made, image, origin)
+    if (stored) this.#checked.set(stored.version, true)
 
-    if (await this.#hasNewerPreview(id, origin)) await this.#markThumbnailStale(id)
-    else if (stored) this.#checked.set(stored.version, true)
-  }
-
-  /** Null if `onlyIf` did not hold, which a retry also finds when the first try has landed. */
-  async #write(
-    id: string,
-    path: string,
-    content: Uint8Array | string,
-    options: R2PutOptions,
-  ): Promise<R2Object | null> {
-    try {
-      return await this.#storage((bucket) => bucket.put(path, content, options))
-    } finally {
-      // If the photo was deleted meanwhile, the deletion missed this write. Even a failed one may land.
-      const original = await this.#head(originalPath(id))
-      if (original === null) await this.#storage((bucket) => bucket.delete(path))
-      present(original)
+    // A preview that was supplied meanwhile found nothing to retire.
+    const latest = rendition === 'preview' ? null : await objects.suppliedPreview(id)
+    if (latest && latest.etag !== preview?.etag) {
+      await objects.retireIfOutdated(id, rendition, latest)
     }
   }
 
-  /** The mark spares every other thumbnail a look at its preview each time that it is served. */
-  async #markThumbnailStale(id: string): Promise<void> {
-    const path = renditionPath(id, 'thumbnail')
-    const { preview, stale } = originIn(await this.#head(path))
-    if (preview && !stale) await this.#rewrite(path, { stale: 'true' })
+  /** Retires a rendition that may show the wrong picture, and strips one that a release stored. */
+  async #review(id: string, found: R2Object, photo: PhotoObjects): Promise<R2Object | null> {
+    const isWrong = isOutdated(found, photo.preview)
+    if (!isWrong && !isUnreviewed(found)) return found
+
+    const image = isWrong ? null : await this.#renderer.salvage(photo, found)
+    const origin: Origin = { ...originIn(found), shownTo: 'anyone' }
+
+    if (image) await this.#objects.replace(id, found.key, found, image, origin)
+    else await this.#objects.retire(id, found)
+    return this.#objects.head(found.key)
   }
 
-  /** Stores a rendition again, stripped and with more marks, unless one has been supplied meanwhile. */
-  async #rewrite(path: string, marks: Origin = {}): Promise<R2Object | null> {
-    await this.#storage(async (bucket) => {
-      const made = await bucket.get(path)
-      if (made === null || originIn(made).supplied) return made?.body.cancel()
+  /** When an app replaces its own preview, its own thumbnail too still shows the old picture. */
+  async #retireThumbnailOf(id: string, preview: R2Object | null, next: Uint8Array): Promise<void> {
+    if (!originIn(preview).supplied) return
 
-      const image = bareImage(await made.bytes())
-      if (image === null) throw new Error(`${path} is damaged. Delete it to have it made again.`)
+    // R2's ETag is the MD5 of the object.
+    if (preview?.etag === toHex(new Uint8Array(await crypto.subtle.digest('MD5', next)))) return
 
-      const options = optionsFor(image, { ...originIn(made), ...marks })
-      await bucket.put(path, image.bytes, { ...options, onlyIf: { etagMatches: made.etag } })
-    })
-    return this.#head(path)
+    const thumbnail = await this.#objects.head(renditionPath(id, 'thumbnail'))
+    if (thumbnail && originIn(thumbnail).supplied) await this.#objects.retire(id, thumbnail)
   }
-
-  /** Whether the supplied preview that a thumbnail was made from has since been replaced. */
-  async #hasNewerPreview(id: string, { preview }: Origin): Promise<boolean> {
-    if (preview === undefined) return false
-
-    const current = await this.#suppliedPreview(id)
-    return current !== null && current.etag !== preview
-  }
-
-  async #suppliedPreview(id: string): Promise<R2Object | null> {
-    const preview = await this.#head(renditionPath(id, 'preview'))
-    return originIn(preview).supplied ? preview : null
-  }
-
-  #head(path: string): Promise<R2Object | null> {
-    return this.#storage((bucket) => bucket.head(path))
-  }
-}
-
-function optionsFor({ type }: BareImage, origin: Origin): R2PutOptions {
-  return { httpMetadata: { contentType: type }, customMetadata: { ...origin, stripped: 'true' } }
 }
 
 /** Not a NoRenditionError, which is remembered and cached: the poster may come at any moment. */

@@ -1,13 +1,13 @@
 import { DomainError, ValidationError } from '../../errors.ts'
 import { MetadataScanner } from '../metadata/scanner.ts'
-import type { Rendition } from '../object-paths.ts'
+import type { Suppliable } from '../object-paths.ts'
 import { type BareImage, bareImage, formatOf } from './bare-image.ts'
 import { isAnimatedWebp } from './bare-webp.ts'
 import { memorySource } from './byte-source.ts'
-import { LONGEST_SIDE } from './renderer.ts'
+import { LONGEST_SIDE } from './resizing.ts'
 
 /** A rendition that an app has made, less its metadata. Throws unless it can be served as one. */
-export async function checkSupplied(file: Uint8Array, rendition: Rendition): Promise<BareImage> {
+export async function checkSupplied(file: Uint8Array, rendition: Suppliable): Promise<BareImage> {
   const format = formatOf(file)
   if (format === undefined) {
     throw new DomainError('unsupported_type', `Send the ${rendition} as a JPEG or WebP image.`)

@@ -1,8 +1,16 @@
+import { BusyError } from '../../errors.ts'
 import type { ByteRange } from '../../lib/bytes.ts'
-import { originalPath, renditionPath, type Variant } from '../object-paths.ts'
+import { originalPath, type Rendition, renditionPath } from '../object-paths.ts'
+import { isUnreviewed, originIn } from '../renditions/origin.ts'
 import type { Audience } from '../renditions/photo-renderer.ts'
+import { NoRenditionError } from '../renditions/renderer.ts'
 import type { RenditionMaker } from '../renditions/rendition-maker.ts'
 import { present, type Storage } from './storage.ts'
+
+export type ImageName = 'original' | Rendition
+
+type Found = R2Object | R2ObjectBody
+type Look<T> = (path: string) => Promise<T | null>
 
 export interface ImageFile {
   readonly type: string
@@ -25,33 +33,54 @@ export class ImageReader {
     this.#audience = audience
   }
 
-  async describe(id: string, variant: Variant): Promise<ImageFile> {
-    return fileOf(await this.#find(id, variant, (path) => this.#head(path)))
+  async describe(id: string, name: ImageName): Promise<ImageFile> {
+    return fileOf(await this.#find(id, name, (path) => this.#head(path)))
   }
 
   async open(
     id: string,
-    variant: Variant,
+    name: ImageName,
     range?: ByteRange,
   ): Promise<ImageFile & { body: ReadableStream }> {
-    const object = await this.#find(id, variant, (path) => this.#get(path, range))
+    const object = range
+      ? present(await this.#get(await this.#pathOf(id, name), range))
+      : await this.#find(id, name, (path) => this.#get(path))
     return { ...fileOf(object), body: object.body }
   }
 
-  async #find<T extends R2Object | R2ObjectBody>(
-    id: string,
-    variant: Variant,
-    look: (path: string) => Promise<T | null>,
-  ): Promise<T> {
-    if (variant === 'original') return present(await look(originalPath(id)))
+  /** R2 refuses a range of a retired rendition, which is empty, so this first finds what is served. */
+  async #pathOf(id: string, name: ImageName): Promise<string> {
+    if (name === 'original') return originalPath(id)
+    return (await this.#find(id, name, (path) => this.#head(path))).key
+  }
 
-    const path = renditionPath(id, variant)
+  async #find<T extends Found>(id: string, name: ImageName, look: Look<T>): Promise<T> {
+    if (name === 'original') return present(await look(originalPath(id)))
+
+    const rendition = await this.#findRendition(id, name, look)
+    if (this.#audience === 'owner' || originIn(rendition).shownTo !== 'owner') return rendition
+
+    await discard(rendition)
+    throw new NoRenditionError('holds no preview that guests may see')
+  }
+
+  async #findRendition<T extends Found>(id: string, name: Rendition, look: Look<T>): Promise<T> {
+    const path = renditionPath(id, name)
     const kept = await look(path)
     if (kept && (await this.#maker.mayServe(id, kept, this.#audience))) return kept
-    if (kept && 'body' in kept) await kept.body.cancel()
+    await discard(kept)
 
-    await this.#maker.make(id, variant, this.#audience)
-    return present(await look(path))
+    await this.#maker.make(id, name, this.#audience)
+    const made = await look(path)
+    if (made && !originIn(made).stale && !isUnreviewed(made)) return made
+    await discard(made)
+
+    // The supplied preview stands in. It may be too large, but it is the right picture.
+    const preview = present(await look(renditionPath(id, 'preview')))
+    if (originIn(preview).supplied) return preview
+
+    await discard(preview)
+    throw new BusyError('This image is still being made.')
   }
 
   #head(path: string): Promise<R2Object | null> {
@@ -61,6 +90,10 @@ export class ImageReader {
   #get(path: string, range?: ByteRange): Promise<R2ObjectBody | null> {
     return this.#storage((bucket) => bucket.get(path, { range }))
   }
+}
+
+async function discard(object: Found | null): Promise<void> {
+  if (object && 'body' in object) await object.body.cancel()
 }
 
 function fileOf(object: R2Object): ImageFile {

@@ -1,5 +1,5 @@
 import type { Semaphore } from '../../lib/semaphore.ts'
-import { derivedPaths, INSTALLATION_PATH, originalPath, type Rendition } from '../object-paths.ts'
+import { derivedPaths, INSTALLATION_PATH, originalPath, type Suppliable } from '../object-paths.ts'
 import { Renderer } from '../renditions/renderer.ts'
 import { RenditionMaker } from '../renditions/rendition-maker.ts'
 import { BucketMarks } from './bucket-marks.ts'
@@ -52,7 +52,7 @@ export class ImageStore {
    * Keeps a preview or thumbnail that the photo's owner has made. Throws `unsupported_type` or a
    * ValidationError if it is unfit, and `not_found` if the photo has been deleted.
    */
-  supplyRendition(id: string, rendition: Rendition, bytes: Uint8Array): Promise<void> {
+  supplyRendition(id: string, rendition: Suppliable, bytes: Uint8Array): Promise<void> {
     return this.#maker.supply(id, rendition, bytes)
   }
 

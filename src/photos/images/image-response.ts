@@ -1,13 +1,17 @@
 import { create as contentDisposition } from 'content-disposition'
 import type { ImageLink } from '../../media/image-links.ts'
-import type { ImageFile, ImageReader } from '../../media/store/image-reader.ts'
+import type { ImageFile, ImageName, ImageReader } from '../../media/store/image-reader.ts'
 import { evaluate, isConditional } from './conditional.ts'
 import { downloadName } from './download-name.ts'
+
+export interface ImageRequest extends Omit<ImageLink, 'variant'> {
+  readonly variant: ImageName
+}
 
 /** Answers a GET or HEAD of the image that a checked link names. */
 export async function imageResponse(
   request: Request,
-  link: ImageLink,
+  link: ImageRequest,
   reader: ImageReader,
 ): Promise<Response> {
   const { id, variant } = link
@@ -47,11 +51,11 @@ export async function imageResponse(
 }
 
 /** Only the device may keep a copy, and for no longer than the link lasts. */
-function cacheHeaders(link: ImageLink, file: ImageFile): Record<string, string> {
+function cacheHeaders(link: ImageRequest, file: ImageFile): Record<string, string> {
   return { 'Cache-Control': `private, max-age=${link.secondsLeft}, immutable`, ETag: file.etag }
 }
 
-function fileHeaders(link: ImageLink, file: ImageFile): Record<string, string> {
+function fileHeaders(link: ImageRequest, file: ImageFile): Record<string, string> {
   return {
     ...cacheHeaders(link, file),
     'Accept-Ranges': 'bytes',
@@ -64,6 +68,6 @@ function fileHeaders(link: ImageLink, file: ImageFile): Record<string, string> {
 }
 
 /** A rendition has no name, since a name can give away when or where a photo was taken. */
-function nameOf(link: ImageLink, file: ImageFile): string | undefined {
+function nameOf(link: ImageRequest, file: ImageFile): string | undefined {
   return link.variant === 'original' ? downloadName(link.id, link.filename, file.type) : undefined
 }

@@ -7,6 +7,7 @@ import { NoRenditionError } from '../../media/renditions/renderer.ts'
 import type { ImageStore } from '../../media/store/image-store.ts'
 import { imageBytes } from './image-bytes.ts'
 import { imageResponse } from './image-response.ts'
+import { imageAskedFor, SIZE } from './preview-size.ts'
 
 interface Dependencies {
   readonly images: ImageStore
@@ -36,6 +37,8 @@ const parameters: Parameter[] = [
   { name: 'expires', in: 'query', required: true, schema: { type: 'string' } },
   { name: 'signature', in: 'query', required: true, schema: { type: 'string' } },
   { name: 'name', in: 'query', required: false, schema: { type: 'string' } },
+  { name: 'v', in: 'query', required: false, schema: { type: 'string' } },
+  SIZE,
   headerParameter('Range', RANGE, { description: RANGE }),
   headerParameter('If-None-Match', ETAG, { description: ETAG }),
 ]
@@ -49,7 +52,7 @@ export function imageRoutes({ images, links }: Dependencies): Routes {
     operationId: 'getImage',
     summary: 'Fetch an image by its signed link',
     description:
-      "Use a link from a photo's `urls` exactly as it is given. It needs no token, and supports " +
+      "Use a link from a photo's `urls` as it is given, or add `size`. It needs no token, and supports " +
       'HEAD, Range and conditional requests.',
     security: [],
     parameters,
@@ -64,12 +67,13 @@ export function imageRoutes({ images, links }: Dependencies): Routes {
       412: { description: 'A precondition does not hold' },
       416: { description: 'The range lies outside the file', headers: rangeHeader },
     },
-    errors: [403, 404, 503],
+    errors: [400, 403, 404, 503],
     async handle(c, { params, replyWith }) {
       const link = await links.verify({ ...c.req.query(), ...params })
+      const variant = imageAskedFor(link.variant, c.req.query(SIZE.name))
 
       try {
-        return replyWith(await imageResponse(c.req.raw, link, images.reader))
+        return replyWith(await imageResponse(c.req.raw, { ...link, variant }, images.reader))
       } catch (error) {
         // Without this, a grid would ask again each time that it shows the photo. A video's answer is
         // not cached, since its poster is usually on its way.

@@ -13,11 +13,15 @@ import { GUEST_FIELDS } from './gallery.ts'
  */
 const MAX_SORTED = 2000
 
+/** A guest does not know all that is hashed, and so cannot find the time by trying. */
+const version = sql`left(md5(
+  ${photos.ownerId} || ${photos.sha256} || extract(epoch from ${photos.previewAt})), 8)`
+
 /** The row of `photos` as JSON. */
 export const guestPhoto = sql`json_build_object(${sql.join(
   GUEST_FIELDS.map((name) => sql`${sql.raw(`'${name}'`)}, ${photos[name]}`),
   sql`, `,
-)})`
+)}, 'version', ${version})`
 
 /** The token's share, or no row if it has ended. */
 export function liveShare(token: string): SQL {

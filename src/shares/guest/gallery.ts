@@ -1,6 +1,7 @@
 import { DomainError } from '../../errors.ts'
 import type { Variant } from '../../media/object-paths.ts'
 import type { Photo } from '../../photos/photo-model.ts'
+import { guestPath } from '../share-links.ts'
 
 /** All that is read of a photo for a guest, so that nothing else can reach one by mistake. */
 export const GUEST_FIELDS = [
@@ -13,7 +14,10 @@ export const GUEST_FIELDS = [
   'thumbhash',
 ] as const
 
-export type GuestPhoto = Pick<Photo, (typeof GUEST_FIELDS)[number]>
+export interface GuestPhoto extends Pick<Photo, (typeof GUEST_FIELDS)[number]> {
+  /** It changes whenever `previewAt` does, but does not tell the time. */
+  readonly version: string | null
+}
 
 export interface ShareFacts {
   /** The album's name, or null for a share of chosen photos. */
@@ -42,6 +46,12 @@ export interface Gallery {
   photo(id: string): Promise<PhotoInGallery>
   /** Allows the guest one file. Only an original has a name. */
   file(id: string, variant: Variant): Promise<{ filename: string | null }>
+}
+
+/** The path of a photo's file. A rendition's changes with the picture, so that caches let go. */
+export function filePath(token: string, { id, version }: GuestPhoto, variant: Variant): string {
+  const path = guestPath(token, id, variant)
+  return version && variant !== 'original' ? `${path}&v=${version}` : path
 }
 
 export function notShared(): DomainError {

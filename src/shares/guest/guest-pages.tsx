@@ -1,7 +1,8 @@
 import type { Child, FC, PropsWithChildren } from 'hono/jsx'
 import type { Problem } from '../../http/problems.ts'
+import type { Variant } from '../../media/object-paths.ts'
 import { guestPath } from '../share-links.ts'
-import type { GalleryPage, GuestPhoto, PhotoInGallery } from './gallery.ts'
+import { filePath, type GalleryPage, type GuestPhoto, type PhotoInGallery } from './gallery.ts'
 import { tileId, tileStyles } from './tile-styles.ts'
 
 export interface Visit {
@@ -49,7 +50,7 @@ const Page: FC<PropsWithChildren<{ title: string; head?: Child }>> = (props) => 
 
 /** The picture that a chat app shows beside the link. */
 const LinkPreview: FC<{ visit: Visit; photo: GuestPhoto }> = ({ visit, photo }) => (
-  <meta property="og:image" content={visit.origin + guestPath(visit.token, photo.id, 'preview')} />
+  <meta property="og:image" content={visit.origin + filePath(visit.token, photo, 'preview')} />
 )
 
 export const GalleryView: FC<{ visit: Visit; page: GalleryPage; nextCursor: string | null }> = ({
@@ -94,11 +95,7 @@ export const GalleryView: FC<{ visit: Visit; page: GalleryPage; nextCursor: stri
 const Tile: FC<{ visit: Visit; photo: GuestPhoto }> = ({ visit, photo }) => (
   <li id={tileId(photo)}>
     <a class="tile" href={pageLink(visit, photo.id)}>
-      <img
-        src={guestPath(visit.token, photo.id, 'thumbnail')}
-        alt={labelOf(photo)}
-        loading="lazy"
-      />
+      <img src={filePath(visit.token, photo, 'thumbnail')} alt={labelOf(photo)} loading="lazy" />
       {photo.kind === 'video' && (
         <span class="duration">{photo.duration === null ? 'Video' : clock(photo.duration)}</span>
       )}
@@ -109,7 +106,7 @@ const Tile: FC<{ visit: Visit; photo: GuestPhoto }> = ({ visit, photo }) => (
 export const PhotoView: FC<{ visit: Visit; shown: PhotoInGallery }> = ({ visit, shown }) => {
   const { photo, originals, previousId, nextId } = shown
   const title = shown.title ?? UNTITLED
-  const file = (variant: string): string => guestPath(visit.token, photo.id, variant)
+  const file = (variant: Variant): string => filePath(visit.token, photo, variant)
   const isVideo = photo.kind === 'video'
 
   return (

@@ -1,6 +1,6 @@
 import { z } from 'zod'
-import { guestPath } from '../share-links.ts'
-import type { GuestPhoto } from './gallery.ts'
+import type { Variant } from '../../media/object-paths.ts'
+import { filePath, type GuestPhoto } from './gallery.ts'
 
 export const guestPhotoSchema = z
   .object({
@@ -25,8 +25,9 @@ export function presentToGuest(
   photo: GuestPhoto,
   { origin, token, originals }: { origin: string; token: string; originals: boolean },
 ): z.output<typeof guestPhotoSchema> {
-  const link = (variant: string): string => origin + guestPath(token, photo.id, variant)
+  const link = (variant: Variant): string => origin + filePath(token, photo, variant)
   const renditions = { preview: link('preview'), thumbnail: link('thumbnail') }
+  const { version: _, ...fields } = photo
 
-  return { ...photo, urls: originals ? { original: link('original'), ...renditions } : renditions }
+  return { ...fields, urls: originals ? { original: link('original'), ...renditions } : renditions }
 }

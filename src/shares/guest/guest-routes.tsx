@@ -17,6 +17,7 @@ import { addRoute, ID_PATTERN, idParam, newRoutes, type Routes } from '../../htt
 import { VARIANTS } from '../../media/object-paths.ts'
 import type { ImageStore } from '../../media/store/image-store.ts'
 import { imageBytes } from '../../photos/images/image-bytes.ts'
+import { imageAskedFor, SIZE } from '../../photos/images/preview-size.ts'
 import { GALLERY_PATH } from '../share-links.ts'
 import { type Gallery, notShared } from './gallery.ts'
 import { guestImageResponse } from './guest-image.ts'
@@ -92,7 +93,7 @@ export function guestRoutes({ gallery, cursors, floodGuard, images }: Dependenci
     operationId: 'getSharedImage',
     summary: 'Fetch a shared image or video',
     description: "Use a link from a shared photo's `urls`. It supports HEAD, Range and ETags.",
-    parameters: [pathParameter('id'), pathParameter('variant'), TOKEN],
+    parameters: [pathParameter('id'), pathParameter('variant'), TOKEN, SIZE],
     responses: {
       200: { description: 'The file', content, headers: etag },
       206: { description: 'The range that was asked for', content, headers: { ...etag, ...range } },
@@ -100,14 +101,14 @@ export function guestRoutes({ gallery, cursors, floodGuard, images }: Dependenci
       412: { description: 'A precondition does not hold' },
       416: { description: 'The range lies outside the file', headers: range },
     },
-    errors: [404, 429, 503],
+    errors: [400, 404, 429, 503],
     async handle(c, { params, replyWith }) {
       const id = params.id.toLowerCase()
       const variant = VARIANTS.find((known) => known === params.variant)
       if (!variant) throw notShared()
 
       const { filename } = await galleryOf(c).file(id, variant)
-      const file = { id, variant, filename }
+      const file = { id, variant: imageAskedFor(variant, queryOf(c).get(SIZE.name)), filename }
       return replyWith(await guestImageResponse(c.req.raw, file, images.guestReader))
     },
   })
