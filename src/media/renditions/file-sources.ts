@@ -36,7 +36,7 @@ export function wholeSource(file: ByteSource, type?: string, size?: Size): Sourc
 }
 
 /** As displayed, if the file tells it. */
-export async function sizeOf(file: ByteSource, type?: string): Promise<Size | undefined> {
+export async function readSize(file: ByteSource, type?: string): Promise<Size | undefined> {
   if (!isKnown(type)) return undefined
   return sizeIn(await readMetadata({ type, size: file.size }, file.read))
 }

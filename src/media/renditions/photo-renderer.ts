@@ -6,7 +6,7 @@ import { provenanceOf } from '../store/provenance.ts'
 import type { Storage } from '../store/storage.ts'
 import { type BareImage, bareImage } from './bare-image.ts'
 import { memorySource, objectSource } from './byte-source.ts'
-import { contentsOf, isSentWhole, sizeOf, sourcesInside, wholeSource } from './file-sources.ts'
+import { contentsOf, isSentWhole, readSize, sourcesInside, wholeSource } from './file-sources.ts'
 import { MAX_SOURCE_BYTES, NoRenditionError, type Renderer, type Source } from './renderer.ts'
 
 /** The rendition itself, and the copies that are made of it on its way to R2. */
@@ -85,7 +85,7 @@ export class PhotoRenderer {
       if (image === null || isVideo(type ?? '')) return image
       if (!isSentWhole(type, original.size)) return null
 
-      const side = longestSide(await sizeOf(memorySource(image.bytes), image.type))
+      const side = longestSide(await readSize(memorySource(image.bytes), image.type))
       const { previews } = await contentsOf(objectSource(storage, original), type)
       const isSuspect = previews.some(
         ({ shownTo, size }) => shownTo !== 'anyone' && longestSide(size) >= side,
@@ -107,7 +107,11 @@ export class PhotoRenderer {
 
     if (isSentWhole(type, file.size)) {
       const needsSize = rendition === 'square' || rendition === 'large'
-      yield wholeSource(file, type, needsSize ? await search(() => sizeOf(file, type)) : undefined)
+      yield wholeSource(
+        file,
+        type,
+        needsSize ? await search(() => readSize(file, type)) : undefined,
+      )
     }
     if (preview === null) yield* await search(() => sourcesInside(file, type))
   }
