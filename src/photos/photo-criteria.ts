@@ -32,9 +32,9 @@ export function favorite(isFavorite: boolean): Criterion<PhotoModel> {
   return { name: 'favorite', where: ['favorite', '=', isFavorite] }
 }
 
-/** Whatever the tag's case and accents. */
-export function tagged(tag: string): Criterion<PhotoModel> {
-  return { name: 'tagged', where: ['tags', 'has', tag] }
+/** With all of these tags, whatever their case and accents. */
+export function tagged(...tags: string[]): Criterion<PhotoModel> {
+  return { name: 'tagged', where: { and: tags.map((tag) => ['tags', 'has', tag] as const) } }
 }
 
 export type BoundingBox = readonly [west: number, south: number, east: number, north: number]

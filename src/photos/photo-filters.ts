@@ -45,13 +45,23 @@ export const photoFilters = {
 } satisfies Filters<PhotoModel>
 
 const MAX_IDS = 200
+const MAX_TAG_FILTERS = 20
+
+/** It joins the values of `tag`, as the one character that no tag holds. */
+const BETWEEN_TAGS = '\0'
 
 export const photoListFilters = {
   parameters: [
     listParameter('ids', `Up to ${MAX_IDS}, with commas. Without a \`limit\`, one page holds them`),
     listParameter('kind', 'Any of `image,video,motion`. Without it or `ids`, `motion` is left out'),
     queryParameter('favorite', 'Only favourites, or only the others', { type: 'boolean' }),
-    queryParameter('tag', 'Only photos with this tag, whatever its case and accents'),
+    {
+      ...queryParameter(
+        'tag',
+        `Only photos with this tag, whatever its case and accents. Repeat it for up to ${MAX_TAG_FILTERS} tags that a photo must all have`,
+      ),
+      join: (tags: readonly string[]) => tags.join(BETWEEN_TAGS),
+    },
     listParameter('bbox', '`west,south,east,north` in degrees. It may cross the 180th meridian'),
   ],
 
@@ -62,7 +72,7 @@ export const photoListFilters = {
       ids && withIds(idsIn(ids)),
       kinds ? ofKind(kinds) : !ids && withoutMotion,
       isFavorite && favorite(trueOrFalse('favorite', isFavorite)),
-      tag && tagged(tag.trim()),
+      tag && tagged(...tagsIn(tag)),
       bbox && within(boxIn(bbox)),
     ].filter((criterion) => typeof criterion === 'object')
   },
@@ -81,6 +91,14 @@ function idsIn(list: string): string[] {
   const wrong = ids.find((id) => !isUuid(id))
   if (wrong !== undefined) throw invalidQuery(`ids holds ${quoted(wrong)}, which is no photo's id.`)
   return ids
+}
+
+function tagsIn(joined: string): string[] {
+  const tags = joined.split(BETWEEN_TAGS).map((tag) => tag.trim())
+  if (tags.length > MAX_TAG_FILTERS)
+    throw invalidQuery(`tag may be given ${MAX_TAG_FILTERS} times at most.`)
+
+  return tags
 }
 
 function boxIn(text: string): BoundingBox {

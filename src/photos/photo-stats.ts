@@ -1,7 +1,7 @@
 import { desc, sql } from 'drizzle-orm'
 import type { AnyCondition } from '../repository/criteria.ts'
 import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
-import { keysOf } from '../repository/drizzle/folded-text.ts'
+import { keyListsOf } from '../repository/drizzle/folded-text.ts'
 import { photos } from '../schema/photo-table.ts'
 import { photoModel } from './photo-model.ts'
 import type { PhotoStats, TagCount, TimelineDay } from './photo-repository.ts'
@@ -61,10 +61,12 @@ export const MAX_TAGS_LISTED = 5000
 
 /** Variants of one tag count together, under the spelling that comes first by code point. */
 export async function readTags(store: DrizzleStore, where: AnyCondition): Promise<TagCount[]> {
+  const [keys] = keyListsOf(photos.tags)
+
   // Counting each spelling first leaves few keys to work out.
   const spellings = sql`select tag.name collate "C" as name, count(*) as count
     from ${photos}, unnest(${photos.tags}) as tag (name)
-    where ${store.where(photoModel, where)} and ${keysOf(photos.tags)} is not null group by 1`
+    where ${store.where(photoModel, where)} and ${keys} is not null group by 1`
 
   const [{ rows }] = await store.read(photoModel, { where, groupsByText: true }, [
     store.db.execute<TagCount & Record<string, unknown>>(sql`

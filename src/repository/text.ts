@@ -33,7 +33,7 @@ interface Translation {
   readonly to: string
 }
 
-function translator({ from, to }: Translation): (text: string) => string {
+export function translator({ from, to }: Translation): (text: string) => string {
   const any = new RegExp(`[${from}]`, 'g')
   return (text) => text.replace(any, (found) => to.charAt(from.indexOf(found)))
 }
@@ -44,7 +44,7 @@ const plainSigns = translator({ from: '‘’‚‛ʼ´′“”„‟″«»‐
 const plainLetters = translator({ from: 'ØŁĐĦŦ', to: 'OLDHT' })
 
 /**
- * A looser form, for a search box, tags and sorting: folded, without Latin and Greek accents, and with
+ * The form for a search box, `has` and sorting: folded, without Latin and Greek accents, and with
  * plain quotes and dashes. In other scripts a mark can make another letter, so there it stays. It is
  * the twin of the SQL function `plain_text`.
  */
@@ -99,6 +99,7 @@ export function sortedPart(text: string): string {
 export const FOLDED = '__folded'
 export const SORTED = '__sorted'
 export const KEYS = '__keys'
+export const LOOSE_KEYS = `__loose${KEYS}`
 
-/** The column that holds all of a row's searched text, in its plain form. */
+/** The column that holds all of a row's searched text, in its plain form and its loose one. */
 export const WORDS = `_words${FOLDED}`

@@ -37,6 +37,33 @@ test('q finds words in any order, each in any field, the tags or the description
   expect(await found({ q: 'a with cake lena le na ca z' })).toEqual([])
 })
 
+test('q forgives vowel marks and widths in each of many words', async () => {
+  const { found } = await library(
+    { caption: 'ёлка كِتاب שָׁלוֹם タワー 2024 ❤ ＯＫ' },
+    { caption: 'ёлка' },
+  )
+
+  expect(await found({ q: 'елка كتاب שלום ﾀﾜｰ ２０２４ ❤\ufe0f ok' })).toEqual([0])
+  expect(await found({ q: 'ok' })).toEqual([0])
+  expect(await found({ q: 'елка ❤\ufe0f ｚ' })).toEqual([])
+})
+
+test('a photo must have each tag that is given, in lists, the timeline and the counts', async () => {
+  const { user, ids } = await library({ tags: ['a', 'b'] }, { tags: ['a'] }, { tags: ['b', 'a;b'] })
+  const get = async (path, query) => (await user.get(`/api/${path}?${query}`)).data
+  const listed = async (query) => (await get('photos', query)).map(({ id }) => ids.indexOf(id))
+
+  for (const query of ['tag=a&tag=B', 'tag[]=a&tag[]=b&tag[]=', 'tag=a&tag=b&tag=a']) {
+    expect(await listed(query)).toEqual([0])
+  }
+  expect(await listed('tag=a;b')).toEqual([2])
+  expect(await get('timeline', 'tag=a&tag=b')).toMatchObject([{ count: 1 }])
+  expect((await get('photos/stats', 'tag=a')).photos).toBe(2)
+  expect((await get('photos/stats', 'tag=a&tag=b')).photos).toBe(1)
+  expect(await get('tags', 'tag=a&tag=b')).toEqual(['a', 'b'].map((name) => ({ name, count: 1 })))
+  expect((await user.get(`/api/photos?${'tag=a&'.repeat(21)}`)).body.detail).toContain('20 times')
+})
+
 test('text sorts as people expect', async () => {
   const names = ['1.jpg', '2.jpg', '010.jpg', 'Ägypten', 'berlin', 'IMG_9', 'img_10', 'Zoo']
   const { found } = await library(...names.toReversed().map((filename) => ({ filename })))

@@ -69,10 +69,28 @@ test("a word that is short, or common only among others' photos, does not read t
     ['iphone', 15],
     ['zz', 0],
     ['ne', 15],
+    ['ｐｉｘｅｌ', 0],
+    ['ｐｈｏｎｅ', 15],
   ]) {
     expect(await found(word)).toHaveLength(length)
     expect((await latestPlan()).mostRead, word).toBeLessThanOrEqual(2001)
   }
+})
+
+test('a rare tag is looked up in the indexes, in both its forms', async () => {
+  await database.sql(`
+    insert into users (id) values ('fay');
+    insert into photos (id, owner_id, path, type, size, sha256, tags)
+    select uuidv7(), 'fay', '', 'image/jpeg', 1, n, array['ёлка ' || n] from generate_series(1, 8000) n`)
+  await database.sql('vacuum analyze photos')
+  const { photos } = repositoriesOn(drizzleStore(database, 'fay'))
+
+  const { rows } = await photos
+    .pushCriteria({ name: 'tag', where: ['tags', 'has', 'елка 7'] })
+    .paginate()
+
+  expect(rows).toMatchObject([{ tags: ['ёлка 7'] }])
+  expect((await latestPlan()).mostRead).toBeLessThanOrEqual(2001)
 })
 
 test('two letters are found whatever follows them', async () => {

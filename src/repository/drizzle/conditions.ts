@@ -1,11 +1,11 @@
 import { eq, type SQL, sql } from 'drizzle-orm'
 import type { PgColumn } from 'drizzle-orm/pg-core'
-import { kindOf } from '../columns.ts'
 import { type AnyComparison, type AnyCondition, isComparison, type Ordering } from '../criteria.ts'
-import { columnOf, type Model, relationOf, wordFieldsOf } from '../model.ts'
-import { hasTrigram, pairIn, withoutLeadingAccents } from '../text.ts'
+import { columnOf, type Model, relationOf } from '../model.ts'
+import { hasTrigram } from '../text.ts'
 import { allOf, anyOf, isAnyOf, listOf, operand, sortKey } from './expressions.ts'
-import { asText, fold, keysOf, plain, searchedForm, storedWords, wordsIn } from './folded-text.ts'
+import { storedWords } from './folded-text.ts'
+import { contains, hasSql, plainPatterns, wordsSql } from './text-search.ts'
 
 /** A condition as SQL. Every group is bracketed, and every value is a parameter. */
 export function conditionSql(model: Model, condition: AnyCondition): SQL {
@@ -62,50 +62,6 @@ function alternativesSql(model: Model, alternatives: readonly AnyCondition[]): S
   return anyOf([...others, allOf([...narrowing, anyOf(likes)])])
 }
 
-/** Each of this many words is looked up in the index. The others use `like all`, which no index serves. */
-const INDEXED_WORDS = 5
-
-function wordsSql(model: Model, words: readonly string[]): SQL {
-  if (words.length === 0) return sql`true`
-
-  const text = storedWordsOf(model)
-  if (!text) return sql`${computedWordsOf(model)} like all (${plainPatterns(words)})`
-
-  const longestFirst = words.filter(hasTrigram).sort((a, b) => b.length - a.length)
-  const indexed = longestFirst.slice(0, INDEXED_WORDS)
-  const rest = words.filter((word) => !indexed.includes(word))
-
-  // Two letters are too few for the index, so this asks for them with any ASCII character after.
-  // `close_pairs` in drizzle/ sees to it that one always follows.
-  const pair = indexed.length === 0 && words.map(pairIn).find(Boolean)
-
-  return allOf([
-    ...(pair ? [sql`${text} ~ ${`${pair}[\\x01-\\x7f]`}`] : []),
-    ...indexed.map((word) => sql`${text} like ${plainPattern(word)}`),
-    ...(rest.length > 0 ? [sql`${text} like all (${plainPatterns(rest)})`] : []),
-  ])
-}
-
-/** Gives nothing if the table stores no words, or stores those of other fields than the model searches. */
-function storedWordsOf(model: Model): SQL | undefined {
-  const { like } = wordFieldsOf(model)
-  const stored = storedWords(model.table)
-  const isSame =
-    stored?.covered.length === like.length &&
-    like.every((name) => stored.covered.includes(columnOf(model.table, name)))
-
-  return isSame ? stored.words : undefined
-}
-
-function computedWordsOf(model: Model): SQL {
-  const texts = wordFieldsOf(model).all.map((name) => columnOf(model.table, name))
-  return wordsIn(
-    texts.map((one) =>
-      kindOf(one) === 'json' ? sql`array_to_string(${one}, chr(10))` : asText(one),
-    ),
-  )
-}
-
 function comparisonSql(column: PgColumn, [, operator, value]: AnyComparison): SQL {
   const first = (one: unknown): SQL => operand(column, one)
   const last = (one: unknown): SQL => lastMicrosecond(column, one) ?? first(one)
@@ -133,7 +89,7 @@ function comparisonSql(column: PgColumn, [, operator, value]: AnyComparison): SQ
     case 'like':
       return contains(column, [value])
     case 'has':
-      return sql`${keysOf(column)} @> array[${plain(sql`${value}`)}]`
+      return hasSql(column, value)
     case '<':
     case '>=':
       return ordered(column, operator, first(value))
@@ -158,22 +114,4 @@ const ORDERINGS: Record<Ordering, SQL> = { '<': sql`<`, '<=': sql`<=`, '>': sql`
 /** Compares by sort key, so that `<` and `>` agree with the order of a list. */
 export function ordered(column: PgColumn, operator: Ordering, value: SQL): SQL {
   return sql`${sortKey(column)} ${ORDERINGS[operator]} ${sortKey(column, value)}`
-}
-
-/** Whether the column contains any of the terms. */
-function contains(column: PgColumn, terms: readonly string[]): SQL {
-  const patterns = terms.map((term) => fold(containing(term)))
-  return sql`${searchedForm(column)} like any (array[${listOf(patterns)}])`
-}
-
-function plainPatterns(terms: readonly string[]): SQL {
-  return sql`array[${listOf(terms.map(plainPattern))}]`
-}
-
-function plainPattern(term: string): SQL {
-  return plain(containing(withoutLeadingAccents(term)))
-}
-
-function containing(term: string): SQL {
-  return sql`${`%${term.replaceAll(/[\\%_]/g, '\\$&')}%`}`
 }

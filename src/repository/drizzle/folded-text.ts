@@ -4,7 +4,8 @@
 import { getTableColumns, type SQL, sql } from 'drizzle-orm'
 import { type IndexBuilder, index, type PgColumn, type PgTable, text } from 'drizzle-orm/pg-core'
 import { kindOf } from '../columns.ts'
-import { FOLDED, KEYS, SORTED, WORDS } from '../text.ts'
+import { IGNORED, PHRASES, RESPELLED } from '../loose-text.ts'
+import { FOLDED, KEYS, LOOSE_KEYS, SORTED, WORDS } from '../text.ts'
 import { totalBytes } from './answer-size.ts'
 
 /** Columns by their names in SQL. */
@@ -35,22 +36,25 @@ export function foldedText(options: FoldedTextOptions): FoldedText {
     isFilledByTrigger ? text(name) : text(name).generatedAlwaysAs(value),
   ]
   const searchedForms = [...searched.map((name) => storedName(name, FOLDED)), WORDS].map(named)
+  const keyLists = lists.flatMap((name) => [
+    { column: storedName(name, KEYS), label: name },
+    { column: storedName(name, LOOSE_KEYS), label: `${name}_loose` },
+  ])
 
   return {
     columns: Object.fromEntries([
       ...searched.map((name) => stored(storedName(name, FOLDED), fold(named(name)))),
       ...sorted.map((name) => stored(storedName(name, SORTED), sortForm(named(name)))),
-      ...lists.map((name) => [storedName(name, KEYS), text(storedName(name, KEYS)).array()]),
+      ...keyLists.map(({ column }) => [column, text(column).array()]),
       stored(WORDS, sql`close_pairs(${wordsIn(searched.map(named))})`),
     ]),
     indexes: (tableName) => [
       trigramIndex(`${tableName}_search_index`, [unpacked(named(WORDS))]),
-      ...lists.map((name) => {
-        const keys = named(storedName(name, KEYS))
-        return index(`${tableName}_${name}_index`)
-          .using('gin', sql`owner_id`, keys)
-          .where(sql`${keys} is not null`)
-      }),
+      ...keyLists.map(({ column, label }) =>
+        index(`${tableName}_${label}_index`)
+          .using('gin', sql`owner_id`, named(column))
+          .where(sql`${named(column)} is not null`),
+      ),
       // For finding an owner's long texts: see search-time.ts.
       index(`${tableName}_text_size_index`).on(sql`owner_id`, totalBytes(searchedForms)),
     ],
@@ -68,6 +72,19 @@ export function fold(value: PgColumn | SQL): SQL {
 
 export function plain(value: PgColumn | SQL): SQL {
   return sql`plain_text(${value})`
+}
+
+/**
+ * The loose form of a plain text, or null if it has no other. It spells `loosen_text` out, since a
+ * database that the kit was set up on by hand may lack that function.
+ */
+export function loosen(value: SQL): SQL {
+  const canonical = sql`case when ${value} is nfkc normalized then ${value}
+    else plain_text(normalize(regexp_replace(${value} collate "C", ${PHRASES}, '', 'g'), nfkc)) end`
+  const bare = sql`regexp_replace((${canonical}) collate "C", ${IGNORED}, '', 'g')`
+
+  return sql`case when octet_length(${value}) > length(${value})
+    then nullif(translate(${bare}, ${RESPELLED.from}, ${RESPELLED.to}), ${value}) end`
 }
 
 export function sortForm(value: PgColumn | SQL): SQL {
@@ -90,10 +107,16 @@ export function storedWords(table: PgTable): { words: SQL; covered: PgColumn[] }
   return words && { words: unpacked(sql`${words}`), covered }
 }
 
-/** The plain form of each text in an array. */
-export function keysOf(column: PgColumn): SQL {
-  const stored = getTableColumns(column.table)[storedName(column.name, KEYS)]
-  return stored ? sql`${stored}` : sql`array(select plain_text(unnest(${column}::text[])))`
+/** The arrays that hold the plain and the loose forms of a list's texts. */
+export function keyListsOf(column: PgColumn): [SQL, ...SQL[]] {
+  const columns = getTableColumns(column.table)
+  const [keys, looseKeys] = [KEYS, LOOSE_KEYS].map((end) => columns[storedName(column.name, end)])
+  if (keys && looseKeys) return [sql`${keys}`, sql`${looseKeys}`]
+
+  return [
+    sql`array(select unnest(array[item.key, nullif(${loosen(sql`item.key`)}, '')])
+      from (select plain_text(unnest(${column}::text[])) as key offset 0) item)`,
+  ]
 }
 
 /** What `like` searches. */

@@ -7,6 +7,7 @@ import type { Selection, SortPosition } from '../store.ts'
 import { hasTrigram, pairIn } from '../text.ts'
 import { ordered } from './conditions.ts'
 import { allOf, anyOf, listOf, operand, sortKey, textOperand } from './expressions.ts'
+import { isIndexable } from './text-search.ts'
 
 interface Key {
   readonly column: PgColumn
@@ -105,7 +106,7 @@ function searchesText(condition: AnyCondition): boolean {
   }
   if ('and' in condition) return condition.and.some(searchesText)
   if ('or' in condition) return condition.or.length > 0 && condition.or.every(searchesText)
-  return 'words' in condition && condition.words.some((word) => hasTrigram(word) || pairIn(word))
+  return 'words' in condition && condition.words.some((word) => isIndexable(word) || pairIn(word))
 }
 
 function keysOf(model: Model, order: readonly Sort[], after?: SortPosition): Keys {

@@ -6,9 +6,10 @@ import { getTableColumns, type SQL, sql } from 'drizzle-orm'
 import { DomainError } from '../../errors.ts'
 import { kindOf } from '../columns.ts'
 import { type AnyCondition, isComparison } from '../criteria.ts'
+import { formsOf } from '../loose-text.ts'
 import { columnOf, type Model } from '../model.ts'
 import type { RowQuery } from '../query-faults.ts'
-import { FOLDED, foldText } from '../text.ts'
+import { FOLDED } from '../text.ts'
 import { totalBytes } from './answer-size.ts'
 
 /** At about 3 ns each, these take 60 ms. */
@@ -74,5 +75,5 @@ function termsIn(condition: AnyCondition, isText: (name: string) => boolean): st
 }
 
 function lengthOf(terms: readonly string[]): number {
-  return terms.reduce((total, term) => total + foldText(term).length, 0)
+  return terms.flatMap(formsOf).join('').length
 }

@@ -1,7 +1,8 @@
 import type { PgColumn } from 'drizzle-orm/pg-core'
 import { kindOf } from '../columns.ts'
 import type { AnyComparison, Direction } from '../criteria.ts'
-import { foldText, plainText, sortText, withoutLeadingAccents } from '../text.ts'
+import { formsOf } from '../loose-text.ts'
+import { foldText, sortText, withoutLeadingAccents } from '../text.ts'
 import type { Rank } from '../types/ranks.ts'
 import { rankOf, toText } from '../types/values.ts'
 
@@ -22,9 +23,7 @@ export function meets(column: PgColumn, value: unknown, comparison: AnyCompariso
     case 'like':
       return foldText(toText(column, value)).includes(foldText(operand))
     case 'has':
-      return (value as (string | null)[]).some(
-        (item) => item !== null && plainText(item) === plainText(operand),
-      )
+      return hasText(value as (string | null)[], operand)
     case '<':
       return compare(column, value, operand) < 0
     case '<=':
@@ -38,8 +37,16 @@ export function meets(column: PgColumn, value: unknown, comparison: AnyCompariso
 
 /** Whether each word is in one of the values, which are texts, lists of texts or null. */
 export function holdsWords(values: readonly unknown[], words: readonly string[]): boolean {
-  const text = plainText(values.flat().join('\n'))
-  return words.every((word) => text.includes(plainText(withoutLeadingAccents(word))))
+  const text = formsOf(values.flat().join('\n')).join('\n')
+
+  return words.every((word) =>
+    formsOf(withoutLeadingAccents(word)).some((form) => text.includes(form)),
+  )
+}
+
+function hasText(list: readonly (string | null)[], text: string): boolean {
+  const forms = list.flatMap((item) => (item === null ? [] : formsOf(item)))
+  return formsOf(text).some((form) => forms.includes(form))
 }
 
 /** Negative when `left` comes first in a list. Nulls come last in either direction. */
