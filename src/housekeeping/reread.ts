@@ -1,11 +1,15 @@
-// Gives the photos that an earlier reader stored what today's reader finds in their files.
+// Gives the photos that an earlier reader stored what today's reader and date rules make of their
+// files. It fills what is missing and corrects what is wrong, but leaves whatever a user has edited.
 import { and, desc, eq, sql } from 'drizzle-orm'
 import { describeFailure, UnavailableError } from '../errors.ts'
 import { type BatchResult, inBatches, type LoopBounds } from '../lib/batches.ts'
 import { log } from '../lib/log.ts'
 import type { ImageMetadata } from '../media/metadata/image-metadata.ts'
+import { type Moment, parseMoment } from '../media/metadata/moment.ts'
 import type { ImageStore } from '../media/store/image-store.ts'
+import { chooseDate, isCredible, isLocal, namedAt } from '../photos/date-rules.ts'
 import type { Photo } from '../photos/photo-model.ts'
+import { dateColumns } from '../photos/photo-rows.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
 import type { Statement } from '../repository/drizzle/drizzle-store.ts'
 import { columnsOf } from '../repository/model.ts'
@@ -17,26 +21,6 @@ const READ_AT_ONCE = 4
 
 /** What the other chores leave of a run's subrequests. Most photos take one read. */
 const MAX_READS = 3000
-
-type Field = keyof ImageMetadata & keyof Photo
-
-/** A group is filled only if its first field is missing, so that no value gets a stranger's other half. */
-const GROUPS: readonly (readonly [Field, ...Field[]])[] = [
-  ['width', 'height'],
-  ['takenAt', 'takenOffset', 'takenMillisecond'],
-  ['latitude', 'longitude'],
-  ['make'],
-  ['model'],
-  ['lens'],
-  ['iso'],
-  ['fNumber'],
-  ['exposureTime'],
-  ['focalLength'],
-  ['orientation'],
-  ['duration'],
-  ['description'],
-  ['contentId'],
-]
 
 export function reread(db: Database, images: ImageStore, bounds: LoopBounds): Promise<BatchResult> {
   let reads = 0
@@ -60,7 +44,8 @@ async function rereadSome(
   for (let start = 0; start < rows.length; start += READ_AT_ONCE) {
     const reads = rows.slice(start, start + READ_AT_ONCE).map(async (photo) => {
       const found = await images.originals.readMetadata(photo, onRead).catch(unlessOutage(photo))
-      return { photo, changes: found ? missingIn(photo, found) : {} }
+      const named = namedAt(photo.filename, photo.createdAt.getTime())
+      return { photo, changes: found ? correctionsOf(photo, found) : {}, named }
     })
     gains.push(...(await Promise.all(reads)))
   }
@@ -72,6 +57,8 @@ async function rereadSome(
 interface Gain {
   readonly photo: Photo
   readonly changes: Partial<Photo>
+  /** The date in its name. */
+  readonly named: string | null
 }
 
 /** One file that cannot be read must not hold up the rest for ever. */
@@ -83,30 +70,57 @@ function unlessOutage({ id }: Photo): (error: unknown) => null {
   }
 }
 
-function missingIn(photo: Photo, found: ImageMetadata): Partial<Photo> {
-  const isSameTime = photo.takenAt === found.takenAt
-  const groups = [
-    ...GROUPS,
-    ...(isSameTime ? ([['takenOffset'], ['takenMillisecond']] as const) : []),
-  ]
-
-  const missing = groups.filter(([first]) => {
-    const isEdited = first.startsWith('taken')
-      ? photo.isDateEdited
-      : first === 'latitude' && photo.isPlaceEdited
-    return photo[first] === null && found[first] !== null && !isEdited
-  })
-  return Object.fromEntries(missing.flat().map((field) => [field, found[field]]))
+/** The columns whose values should change. */
+function correctionsOf(photo: Photo, found: ImageMetadata): Partial<Photo> {
+  const right = {
+    ...fileColumns(photo, found),
+    ...(!photo.isDateEdited && dateColumns(rightDate(photo, found))),
+  }
+  const entries = Object.entries(right)
+  return Object.fromEntries(
+    entries.filter(([field, value]) => photo[field as keyof Photo] !== value),
+  )
 }
 
-/** Only a photo that gains something that a phone can see is a change in the feed. Returns how many were written. */
-async function write(db: Database, gains: readonly Gain[]): Promise<number> {
-  const isSeen = ({ changes }: Gain): boolean =>
-    Object.keys(changes).some((field) => field !== 'takenMillisecond')
+/** Keywords are left out, since a tag that is missing may be one that the user has removed. */
+function fileColumns(photo: Photo, found: ImageMetadata): Partial<Photo> {
+  const { type, dates, keywords, latitude, longitude, ...others } = found
+  const values = { ...others, ...(!photo.isPlaceEdited && { latitude, longitude }) }
 
+  // A few ranged reads may miss what the upload's stream saw, so finding nothing clears nothing.
+  return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== null))
+}
+
+/**
+ * A row does not say whether its date came from the file or with the upload. So it is taken as sent,
+ * and a local time stays whatever the file says: it may only gain its offset and its milliseconds.
+ */
+function rightDate(photo: Photo, { dates, duration }: ImageMetadata): Moment | null {
+  const { takenAt, takenOffset, takenMillisecond, filename } = photo
+  const uploadedAt = photo.createdAt.getTime()
+  const clock = parseMoment(takenAt ?? '', takenOffset ?? '')
+  const sent = clock && { ...clock, millisecond: takenMillisecond }
+
+  const chosen = chooseDate({ dates, duration, sent, filename, uploadedAt })
+  if (sent === null || !isLocal(sent) || !isCredible(sent, uploadedAt)) return chosen
+  if (sent.wallClock !== chosen?.wallClock) return sent
+
+  const offset = sent.offset ?? chosen.offset
+  return { ...sent, offset, millisecond: sent.millisecond ?? chosen.millisecond }
+}
+
+/** Whether a phone can see a difference. The date in the name shows only where there is no other. */
+function isSeen({ photo, changes, named }: Gain): boolean {
+  const shownBefore = photo.timelineSource === 'filename' ? photo.timelineAt : undefined
+  const movesOnTimeline = photo.takenAt === null && named?.slice(0, 19) !== shownBefore
+  return movesOnTimeline || Object.keys(changes).length > 0
+}
+
+/** Only a photo that a phone would see change is a change in the feed. Returns how many were written. */
+async function write(db: Database, gains: readonly Gain[]): Promise<number> {
   // A photo that was edited meanwhile, or whose owner is writing, is left for later.
   const update = (gain: Gain): Statement => {
-    const { id, ownerId, isDateEdited, isPlaceEdited } = gain.photo
+    const { id, ownerId, filename, isDateEdited, isPlaceEdited } = gain.photo
     const lockedOwner = sql`(select ${users.id} from ${users} where ${eq(users.id, ownerId)}
       for no key update skip locked)`
     const isAsRead = and(
@@ -114,10 +128,16 @@ async function write(db: Database, gains: readonly Gain[]): Promise<number> {
       eq(photos.ownerId, lockedOwner),
       eq(photos.isDateEdited, isDateEdited),
       eq(photos.isPlaceEdited, isPlaceEdited),
+      sql`${photos.filename} is not distinct from ${filename}`,
     )
 
     const updatedAt = isSeen(gain) ? sql`now()` : undefined
-    const changes = { ...gain.changes, readerVersion: READER_VERSION, updatedAt }
+    const changes = {
+      ...gain.changes,
+      namedAt: gain.named,
+      readerVersion: READER_VERSION,
+      updatedAt,
+    }
     return db.update(photos).set(changes).where(isAsRead)
   }
 

@@ -12,6 +12,7 @@ import type { AnyRow } from '../repository/store.ts'
 import { photos } from '../schema/photo-table.ts'
 import { setTrashed, updateAll } from './bulk/bulk-changes.ts'
 import type { BulkRequest } from './bulk/bulk-request.ts'
+import { namedAt } from './date-rules.ts'
 import { deletedContents } from './deletion-table.ts'
 import { Deletions } from './deletions.ts'
 import { trashed, withoutMotion } from './photo-criteria.ts'
@@ -142,7 +143,7 @@ export class DrizzlePhotoRepository
   /** An edit of the date or the place is marked as one, so that reading the file again keeps it. */
   protected override fillable(values: AnyRow): AnyRow {
     const changes = super.fillable(values)
-    const { takenAt, takenOffset, latitude } = changes
+    const { takenAt, takenOffset, latitude, filename } = changes
 
     if (takenAt !== undefined) {
       const date = dateColumns(takenAt === null ? null : momentIn(String(takenAt)))
@@ -153,6 +154,7 @@ export class DrizzlePhotoRepository
     }
     if (takenAt !== undefined || takenOffset !== undefined) changes.isDateEdited = true
     if (latitude !== undefined) changes.isPlaceEdited = true
+    if (filename !== undefined) changes.namedAt = namedAt(String(filename ?? ''), Date.now())
     return changes
   }
 

@@ -2,14 +2,16 @@
 import { eq, type SQL, sql } from 'drizzle-orm'
 import { isVideo } from '../media/image-type.ts'
 import type { Moment } from '../media/metadata/moment.ts'
+import { timeOfId } from '../media/object-paths.ts'
 import type { StoredImage } from '../media/store/scan-image.ts'
 import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
 import { allOf, nameOf } from '../repository/drizzle/expressions.ts'
 import { columnsOf } from '../repository/model.ts'
 import { photos, READER_VERSION } from '../schema/photo-table.ts'
 import { users } from '../schema/user-table.ts'
+import { chooseDate, namedAt } from './date-rules.ts'
 import type { Photo } from './photo-model.ts'
-import { momentIn } from './photo-validator.ts'
+import { MAX_TAGS, momentIn, tags } from './photo-validator.ts'
 import type { UploadDetails } from './upload/upload.ts'
 
 /** A row before Postgres has added its owner, its times and what its triggers work out. */
@@ -17,18 +19,31 @@ export type NewPhoto = Omit<typeof photos.$inferInsert, 'ownerId'> & Pick<Photo,
 
 export function newPhoto(id: string, image: StoredImage, details: UploadDetails): NewPhoto {
   const { path, size, sha256 } = image
-  const { isUtcOnly, ...metadata } = image.metadata
+  const { dates, keywords, ...metadata } = image.metadata
   const { caption = null, filename = null, favorite = false, thumbhash = null } = details
 
-  // The file's own date wins, unless it is only a UTC time.
-  const told = metadata.takenAt === null || isUtcOnly ? momentIn(details.takenAt ?? '') : null
+  const uploadedAt = timeOfId(id)
+  const sent = momentIn(details.takenAt ?? '')
+  const taken = chooseDate({ dates, duration: metadata.duration, sent, filename, uploadedAt })
 
   return {
     ...{ id, caption, filename, favorite, thumbhash, path, size, sha256, ...metadata },
-    ...(told && dateColumns(told)),
+    ...dateColumns(taken),
+    namedAt: namedAt(filename, uploadedAt),
+    tags: tagsFrom(keywords),
     kind: isVideo(metadata.type) ? 'video' : 'image',
     readerVersion: READER_VERSION,
   }
+}
+
+/** A keyword that a user could not have added as a tag is left out, and so fails no upload. */
+function tagsFrom(keywords: readonly string[]): string[] {
+  let kept: string[] = []
+
+  for (const keyword of keywords) {
+    if (kept.length < MAX_TAGS) kept = tags.safeParse([...kept, keyword]).data ?? kept
+  }
+  return kept
 }
 
 export function dateColumns(

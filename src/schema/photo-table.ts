@@ -28,8 +28,8 @@ export const KINDS = ['image', 'video', 'motion'] as const
 export const TIMELINE_SOURCES = ['taken', 'filename', 'upload'] as const
 const NOT_YET_SET = '1970-01-01T00:00:00'
 
-/** Raise it when the metadata readers find more. The job then reads the stored photos again. */
-export const READER_VERSION = 1
+/** Raise it when the metadata readers or the date rules get better. The job then reads the stored photos again. */
+export const READER_VERSION = 2
 
 export const isUnread = sql.raw(`reader_version < ${READER_VERSION}`)
 
@@ -57,6 +57,8 @@ export const photos = pgTable(
     takenAt: wallClock('taken_at'),
     takenOffset: text('taken_offset'),
     takenMillisecond: smallint('taken_millisecond'),
+    /** The date in `filename`. Whatever writes the one writes the other. */
+    namedAt: wallClock('named_at'),
     /** A trigger sets these three. `timelineOrder` is on the same day, and in the order of instants. */
     timelineAt: wallClock('timeline_at').notNull().default(NOT_YET_SET),
     timelineSource: text('timeline_source', { enum: TIMELINE_SOURCES }).notNull().default('upload'),

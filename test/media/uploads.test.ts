@@ -36,7 +36,7 @@ describe('metadata reaches the photo', () => {
   test('with its clock unmoved, whatever zone the client is in', async () => {
     const late = jpegWith({ takenAt: '2023:12:30 23:04:21', modifiedOffset: '+08:00' })
     const edited = jpegWith({
-      takenAt: '0001:01:01 00:00:00',
+      takenAt: '1826:01:01 00:00:00',
       takenOffset: '+02:00',
       modifiedOffset: '+01:00',
     })
@@ -46,7 +46,7 @@ describe('metadata reaches the photo', () => {
       takenOffset: null,
     })
     expect(await stored(worker, edited)).toMatchObject({
-      takenAt: '0001-01-01T00:00:00',
+      takenAt: '1826-01-01T00:00:00',
       takenOffset: '+02:00',
     })
   })

@@ -1,7 +1,8 @@
-// Dates and places that come from the phone, not from the file.
+// Dates, places and tags, as the file, the upload and later edits give them.
 import { describe, expect, test } from 'vitest'
 import { formWith, signUp } from '../support/api.ts'
 import { jpegWith, uniqueJpeg } from '../support/images.ts'
+import { xmpKeywords, xmpPacket } from '../support/images-exif.ts'
 import { mvhd, videoWith } from '../support/images-video.ts'
 import { useWorker } from '../support/worker.ts'
 
@@ -20,6 +21,8 @@ describe('with an upload', () => {
     ['2024-04-13 12:00', [NOON, null]],
     ['2024-02-30T12:00:00', [null, null]],
     [`${NOON}+25:00`, [null, null]],
+    ['1970-01-01T00:00:00Z', [null, null]],
+    ['2999-01-01T00:00:00Z', [null, null]],
     ['1713009600', [null, null]],
     ['yesterday '.repeat(50), [null, null]],
   ])('takenAt=%s gives %j', async (takenAt, date) => {
@@ -43,6 +46,31 @@ describe('with an upload', () => {
       [NOON, '+02:00'],
       ['2024-04-13T10:00:00', '+00:00'],
     ])
+  })
+
+  test("the clock in a video's name gives its UTC time a zone", async () => {
+    const video = videoWith({ header: mvhd({ createdAt: '2023-06-07T02:39:29' }) })
+    const photo = await (await newUser()).photo(video, { filename: 'VID_20230606_193919.mp4' })
+
+    expect(photo).toMatchObject({
+      takenAt: '2023-06-06T19:39:29',
+      takenOffset: '-07:00',
+      timelineAt: '2023-06-06T19:39:29',
+    })
+  })
+
+  test('keywords become tags, as far as tags allow, and only of a new photo', async () => {
+    const user = await newUser()
+    const many = Array.from({ length: 60 }, (_, index) => `word ${index}`)
+    const keywords = xmpKeywords('Lake', 'LAKE', 'x'.repeat(101), 'a&#0;b', ...many)
+    const file = jpegWith({ xmp: xmpPacket({}, keywords) })
+
+    const photo = await user.photo(file)
+    expect(photo.tags).toEqual(['Lake', 'a b', ...many.slice(0, 48)])
+    expect((await user.get('/api/photos', { tag: 'lake' })).data).toMatchObject([{ id: photo.id }])
+
+    await user.patch(`/api/photos/${photo.id}`, { tags: [] })
+    expect((await user.upload(file)).data).toMatchObject({ id: photo.id, tags: [] })
   })
 })
 

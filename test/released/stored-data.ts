@@ -1,6 +1,7 @@
 // What a release stored, migrated to today's schema and then used through the API.
 // `npm test` runs this on today's Worker, and `npm run test:history` on the released one.
 import { describe, expect, test } from 'vitest'
+import { READER_VERSION } from '../../src/schema/photo-table.ts'
 import { everyPage, objectKeys, sha256Of, signUp } from '../support/api.ts'
 import { DAY } from '../support/time-travel.ts'
 import { readBaseline } from './releases.ts'
@@ -151,6 +152,18 @@ export function describeStoredData(release, entryOf?: () => string) {
       }
       expect(await objectKeys(worker, 'renditions/')).toEqual(recordedKeys('renditions/'))
       await expectEveryOriginal(worker)
+    })
+
+    test('it reads every file again, and keeps each date, place and tag', async () => {
+      await worker.scheduled()
+      const rows = await worker.sql('select to_jsonb(photos) as row from photos')
+
+      for (const { id, taken_at, taken_offset, latitude, longitude, tags = [] } of photoRows) {
+        const { row } = rows.find(({ row }) => row.id === id)
+        expect(row).toMatchObject({ taken_at, taken_offset, latitude, longitude, tags })
+        // A released Worker has only its own reader.
+        if (!entryOf) expect(row.reader_version).toBe(READER_VERSION)
+      }
     })
   })
 

@@ -141,6 +141,21 @@ export function iptcCaption(caption: string): Buffer {
   return Buffer.from([0x1c, 2, 0, 0, 2, 0, 4, 0x1c, 2, 120, 0, text.length, ...text])
 }
 
+/** IPTC records, one for each keyword. */
+export function iptcKeywords(...keywords: (string | Buffer)[]): Buffer {
+  const records = keywords.map((keyword) => {
+    const text = Buffer.from(keyword)
+    return Buffer.from([0x1c, 2, 25, 0, text.length, ...text])
+  })
+  return Buffer.concat(records)
+}
+
+/** XMP's list of keywords, as an element for `xmpPacket`. */
+export function xmpKeywords(...keywords: string[]): string {
+  const items = keywords.map((keyword) => `<rdf:li>${keyword}</rdf:li>`).join('\n')
+  return `<dc:subject><rdf:Bag>${items}</rdf:Bag></dc:subject>`
+}
+
 /** An XMP packet with `attributes` on its description and the XML `elements` inside it. */
 export function xmpPacket(attributes = {}, elements = '') {
   const written = Object.entries(attributes).map(([name, value]) => `\n  ${name}="${value}"`)

@@ -37,10 +37,15 @@ export function trak({
   isEnabled = true,
   hasHeaderSize = true,
   tableBytes = 0,
+  handlerName = '',
+  codedWidth = 0,
+  pixelShape = [] as number[],
   boxes = [] as Buffer[],
 } = {}): Buffer {
   const size = (hasHeaderSize ? [width, height] : [0, 0]).map(fixed)
-  const codec = box('avc1', zeros(24), uint(2, width), uint(2, height), zeros(50))
+  const pasp = pixelShape.length > 0 ? box('pasp', ...pixelShape.map((side) => uint(4, side))) : []
+  const coded = [uint(2, codedWidth || width), uint(2, height)]
+  const codec = box('avc1', zeros(24), ...coded, zeros(50), box('avcC', zeros(7)), pasp)
   const tables = box('stbl', fullBox('stsd', 0, uint(4, 1), codec), box('stsz', zeros(tableBytes)))
 
   return box(
@@ -49,7 +54,7 @@ export function trak({
     box(
       'mdia',
       fullBox('mdhd', 0, zeros(8), uint(4, 600), zeros(8)),
-      fullBox('hdlr', 0, zeros(4), handler, zeros(13)),
+      fullBox('hdlr', 0, zeros(4), handler, zeros(12), handlerName, zeros(1)),
       box('minf', fullBox('hdlr', 0, 'dhlr', 'alis'), tables),
     ),
     ...boxes,
@@ -95,12 +100,26 @@ export const loci = (name: Content, latitude: number, longitude: number): Buffer
     'earth\0',
   )
 
+export const uuidBox = (uuid: string, ...contents: Content[]): Buffer =>
+  box('uuid', Buffer.from(uuid, 'hex'), ...contents)
+
+/** Sony's box, with an item of no interest before the zone. */
+export function sonyZone(minutes: number): Buffer {
+  const item = (id: number, value: Buffer): Buffer =>
+    Buffer.concat([uint(2, 10 + value.length), uint(4, id), zeros(4), value])
+  const items = [item(0x0a, zeros(8)), item(0x0b, uint(2, minutes & 0xffff))]
+  return uuidBox('55534d5421d24fcebb88695cfac9c740', box('MTDT', uint(2, 2), ...items))
+}
+
 /** Says that fragments follow, whose samples last a 30th of a second unless they say otherwise. */
 export const mvex = (...boxes: Buffer[]): Buffer =>
   box('mvex', ...boxes, fullBox('trex', 0, uint(4, 1), uint(4, 1), uint(4, 20), zeros(8)))
 
-/** A fragment of track 1. `samples` is how many there are, or how long each lasts. */
-export function fragment(samples: number | number[], { startsAt = -1, padding = 0 } = {}): Buffer {
+/** A fragment of one track. `samples` is how many there are, or how long each lasts. */
+export function fragment(
+  samples: number | number[],
+  { startsAt = -1, padding = 0, trackId = 1 } = {},
+): Buffer {
   const trun = Array.isArray(samples)
     ? box(
         'trun',
@@ -111,7 +130,11 @@ export function fragment(samples: number | number[], { startsAt = -1, padding = 
       )
     : box('trun', zeros(4), uint(4, samples))
   const tfdt = startsAt < 0 ? [] : fullBox('tfdt', 1, long(startsAt))
-  const moof = box('moof', box('traf', fullBox('tfhd', 0, uint(4, 1)), tfdt, trun))
+  const moof = box(
+    'moof',
+    fullBox('mfhd', 0, zeros(4)),
+    box('traf', fullBox('tfhd', 0, uint(4, trackId)), tfdt, trun),
+  )
   return Buffer.concat([moof, box('mdat', zeros(padding))])
 }
 

@@ -28,7 +28,7 @@ export async function readPhoto(file: FoundFile): Promise<LocalPhoto> {
     ...file,
     sha256,
     contentId: metadata?.contentId ?? null,
-    hasOwnDate: Boolean(metadata?.takenAt),
+    hasOwnDate: Boolean(metadata?.dates.length),
   }
 }
 

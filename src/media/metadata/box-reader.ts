@@ -28,6 +28,10 @@ export class BoxReader {
     return value
   }
 
+  int16(): number {
+    return (this.uint(2) << 16) >> 16
+  }
+
   /** A signed number with 16 bits after the point. */
   fixedPoint(): number {
     return (this.uint(4) | 0) / 0x10000

@@ -28,18 +28,25 @@ function* boxAt(offset: number, parent: BoxPlace): Walk<BoxPlace | null> {
   return end < start ? null : { type: tagAt(header, 4, 4), start, end }
 }
 
-/** Visits each box inside `parent`. What a visit does not read is skipped, however large. */
-export function* eachBox(parent: BoxPlace, visit: (box: BoxPlace) => Walk): Walk {
+/**
+ * Visits each box inside `parent`. What a visit does not read is skipped, however large. A visit may
+ * return the offset of a later box to go on from.
+ */
+export function* eachBox(
+  parent: BoxPlace,
+  visit: (box: BoxPlace) => Walk | Walk<number | null>,
+): Walk {
   let box = yield* boxAt(parent.start, parent)
 
   while (box !== null) {
+    let next = box.end
     try {
-      yield* visit(box)
+      next = (yield* visit(box)) ?? next
     } catch (error) {
       // A box that is too short for its fields spoils no other.
       if (!(error instanceof RangeError)) throw error
     }
-    box = Number.isFinite(box.end) ? yield* boxAt(box.end, parent) : null
+    box = Number.isFinite(next) ? yield* boxAt(next, parent) : null
   }
 }
 

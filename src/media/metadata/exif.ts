@@ -7,12 +7,11 @@ import {
   fNumberOfAperture,
   identifier,
   measure,
-  type Position,
+  type Place,
   positiveInteger,
   printableText,
   textOf,
-  toDegrees,
-  toPosition,
+  toPlace,
 } from './values.ts'
 
 export const EXIF_TAG = {
@@ -68,17 +67,13 @@ export function readExif(main: Directory): Facts {
   const highIso = positiveInteger(number(EXIF_TAG.recommendedExposureIndex))
 
   return {
-    original: moment(
-      EXIF_TAG.dateTimeOriginal,
-      EXIF_TAG.offsetTimeOriginal,
-      EXIF_TAG.subSecTimeOriginal,
-    ),
-    created: moment(
-      EXIF_TAG.createDate,
-      EXIF_TAG.offsetTimeDigitized,
-      EXIF_TAG.subSecTimeDigitized,
-    ),
-    position: positionOf(main.child(EXIF_TAG.gpsDirectory)),
+    original: [
+      moment(EXIF_TAG.dateTimeOriginal, EXIF_TAG.offsetTimeOriginal, EXIF_TAG.subSecTimeOriginal),
+    ],
+    created: [
+      moment(EXIF_TAG.createDate, EXIF_TAG.offsetTimeDigitized, EXIF_TAG.subSecTimeDigitized),
+    ],
+    ...placeOf(main.child(EXIF_TAG.gpsDirectory)),
     make: printableText(text(EXIF_TAG.make)),
     model: printableText(text(EXIF_TAG.model)),
     lens: printableText(detail(EXIF_TAG.lensModel)),
@@ -121,16 +116,9 @@ function userComment(details: Directory): string {
   return textOf(text, littleEndian ? 'utf-16le' : 'utf-16be')
 }
 
-function positionOf(gps: Directory): Position | null {
-  return toPosition(
-    signed(gps.numbers(GPS_TAG.latitude), gps.text(GPS_TAG.latitudeRef), 'S'),
-    signed(gps.numbers(GPS_TAG.longitude), gps.text(GPS_TAG.longitudeRef), 'W'),
+function placeOf(gps: Directory): Place {
+  return toPlace(
+    { parts: gps.numbers(GPS_TAG.latitude), hemisphere: gps.text(GPS_TAG.latitudeRef) },
+    { parts: gps.numbers(GPS_TAG.longitude), hemisphere: gps.text(GPS_TAG.longitudeRef) },
   )
-}
-
-/** The hemisphere belongs in a tag of its own, but some writers give the degrees a sign instead. */
-function signed(parts: readonly number[], reference: string, negative: 'S' | 'W'): number {
-  const isNegative =
-    reference.trim().toUpperCase().startsWith(negative) || parts.some((part) => part < 0)
-  return isNegative ? -toDegrees(parts) : toDegrees(parts)
 }

@@ -1,5 +1,5 @@
 import type { Moment } from './moment.ts'
-import type { Position } from './values.ts'
+import type { Place } from './values.ts'
 
 /** What took a photo, and how it was set and held. */
 export interface Camera {
@@ -16,12 +16,12 @@ export interface Camera {
   readonly orientation: number | null
 }
 
-interface AllFacts extends Camera {
-  /** When the shutter fired. */
-  readonly original: Moment | null
+interface AllFacts extends Camera, Place {
+  /** When the shutter fired. A block may say so in several ways, of which the best is first. */
+  readonly original: readonly (Moment | null)[]
   /** When the file was made, which for a scan is later. */
-  readonly created: Moment | null
-  readonly position: Position | null
+  readonly created: readonly (Moment | null)[]
+  readonly keywords: readonly string[]
   readonly contentId: string | null
   readonly description: string | null
   readonly title: string | null

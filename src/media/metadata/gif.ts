@@ -1,9 +1,14 @@
-import { concat, tagAt, viewOf } from '../../lib/bytes.ts'
+import { concat, MiB, tagAt, viewOf } from '../../lib/bytes.ts'
+import { findLastPieces } from './tail.ts'
 import { type Findings, MAX_BLOCK_BYTES, range, type Walk } from './walk.ts'
 
 const EXTENSION = 0x21
 const FRAME = 0x2c
 const XMP_EXTENSION = '\xff\x0bXMP DataXMP'
+const XMP_START = /!\xff\vXMP DataXMP/g
+
+/** Of a larger stored file, only the start and this much of the end are read. */
+const TAIL_BYTES = 2 * MiB
 
 /** Walks the frames and extensions, one of which may hold XMP. GIF has no EXIF. */
 export function* walkGif(findings: Findings): Walk {
@@ -14,7 +19,12 @@ export function* walkGif(findings: Findings): Walk {
   while (true) {
     const introducer = viewOf(yield range(offset, 1)).getUint8(0)
 
-    if (introducer === FRAME) {
+    if (introducer === FRAME && (findings.fileSize ?? 0) - offset > TAIL_BYTES) {
+      // A frame has no mark to search for, so the search is for the XMP itself.
+      const xmpAt = yield* findLastPieces(findings, XMP_START, offset, { maxBytes: TAIL_BYTES })
+      if (xmpAt === null) return
+      offset = xmpAt
+    } else if (introducer === FRAME) {
       const flags = viewOf(yield range(offset + 9, 1)).getUint8(0)
       offset = yield* skipSubBlocks(offset + 11 + paletteLength(flags))
     } else if (introducer === EXTENSION) {

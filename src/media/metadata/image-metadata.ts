@@ -6,7 +6,7 @@ import type { Moment } from './moment.ts'
 import { readPngText } from './png.ts'
 import { Directory } from './tiff.ts'
 import { unpack } from './unpack.ts'
-import { measure, positiveInteger, type Size } from './values.ts'
+import { measure, type Position, positiveInteger, type Size } from './values.ts'
 import { type Block, type Findings, MAX_BYTES_OF_KIND } from './walk.ts'
 import { readXmp } from './xmp.ts'
 
@@ -17,14 +17,8 @@ export interface ImageMetadata extends Camera {
   /** As displayed, after any turn. */
   readonly width: number | null
   readonly height: number | null
-  /** The camera's wall clock, as `YYYY-MM-DDTHH:MM:SS`. */
-  readonly takenAt: string | null
-  /** The offset that was recorded with `takenAt`, as `+05:45`. */
-  readonly takenOffset: string | null
-  /** Whether `takenAt` is known only as a UTC time. Its offset is then `+00:00`. */
-  readonly isUtcOnly: boolean
-  /** The fraction of the second of `takenAt`, from 0 to 999. */
-  readonly takenMillisecond: number | null
+  /** Each date that may be when it was taken, the best first. `chooseDate` picks from them. */
+  readonly dates: readonly Moment[]
   readonly latitude: number | null
   readonly longitude: number | null
   /** Of a video, in seconds. */
@@ -33,7 +27,11 @@ export interface ImageMetadata extends Camera {
   readonly contentId: string | null
   /** The file's own description, title or comment. At most 500 characters. */
   readonly description: string | null
+  /** From XMP, then IPTC. */
+  readonly keywords: readonly string[]
 }
+
+const MAX_KEYWORDS = 200
 
 /** EXIF orientations from this one up turn the image on its side. */
 const FIRST_SIDEWAYS_ORIENTATION = 5
@@ -64,25 +62,22 @@ export async function metadataOf(findings: Findings): Promise<ImageMetadata> {
     all(field)[0] ?? null
 
   // A video's header has a time in any case, if only that of its export, so it comes last.
-  const moments = [movie.original, ...[exif, xmp, text].flatMap(momentsOf), movie.created]
-  const taken = moments.find((moment) => moment?.hasTime) ?? moments.find(Boolean)
-  const position = first('position')
+  const dates = [movie.original, ...[exif, xmp, text].map(datesOf), movie.created].flat()
+  const position = bestPosition(sources)
 
   const cameraNames = [first('make'), first('model'), `${first('make')} ${first('model')}`]
   const descriptions = [...all('description'), ...all('title'), ...all('comment')]
 
   // Decoders read the first EXIF block alone, and the size must agree with what they show.
-  const orientation = exif[0]?.orientation ?? null
+  // In a video, EXIF's orientation is that of a thumbnail.
+  const orientation = findings.movie ? null : (exif[0]?.orientation ?? null)
   const size = displayed(findings.size, findings.ignoresExifOrientation ? null : orientation)
 
   return {
     type: findings.type,
     width: size?.width ?? null,
     height: size?.height ?? null,
-    takenAt: taken?.wallClock ?? null,
-    takenOffset: taken?.offset ?? null,
-    isUtcOnly: taken?.isUtc ?? false,
-    takenMillisecond: taken?.millisecond ?? null,
+    dates: dates.filter((date) => date !== null && date !== undefined),
     latitude: position?.latitude ?? null,
     longitude: position?.longitude ?? null,
     make: first('make'),
@@ -96,6 +91,7 @@ export async function metadataOf(findings: Findings): Promise<ImageMetadata> {
     duration: measure(findings.duration ?? undefined),
     contentId: first('contentId'),
     description: descriptions.find((words) => !cameraNames.includes(words)) ?? null,
+    keywords: [...new Set(all('keywords').flat())].slice(0, MAX_KEYWORDS),
   }
 }
 
@@ -116,9 +112,16 @@ async function readBlocks(blocks: readonly Block[], kind: Block['kind']): Promis
   return read
 }
 
-function momentsOf(sources: readonly Facts[]): Moment[] {
+function datesOf(sources: readonly Facts[]): (Moment | null)[] {
   const originals = sources.flatMap(({ original }) => original ?? [])
   return [...originals, ...sources.flatMap(({ created }) => created ?? [])]
+}
+
+/** The first, unless a later one leaves fewer of its hemispheres to be guessed. */
+function bestPosition(sources: readonly Facts[]): Position | null {
+  const guesses = (facts: Facts): number => facts.guessedHemispheres ?? 0
+  const placed = sources.filter(({ position }) => position)
+  return placed.sort((a, b) => guesses(a) - guesses(b))[0]?.position ?? null
 }
 
 function displayed(stored: Size | null, orientation: number | null): Size | null {

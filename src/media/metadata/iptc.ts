@@ -1,23 +1,28 @@
 import { tagAt, viewOf } from '../../lib/bytes.ts'
 import { descriptionText } from './description.ts'
 import type { Facts } from './facts.ts'
-import { textOf } from './values.ts'
+import { printableText, textOf } from './values.ts'
 
 const TAG_MARKER = 0x1c
 const IPTC_RESOURCE = 0x0404
 
 /** A record's number, then a dataset's. */
-const DATASET = { objectName: 0x0205, headline: 0x0269, caption: 0x0278 }
+const DATASET = { objectName: 0x0205, keyword: 0x0219, headline: 0x0269, caption: 0x0278 }
 
-/** IPTC's caption and title, from bare records or from those among Photoshop's resources. */
+/** IPTC's caption, title and keywords, from bare records or from those among Photoshop's resources. */
 export function readIptc(block: Uint8Array): Facts {
   const records = iptcIn(block)
   const view = viewOf(records)
   const values = new Map<number, Uint8Array>()
+  const keywords: string[] = []
 
   for (let at = 0; records[at] === TAG_MARKER && at + 5 <= records.length; ) {
     const end = at + 5 + view.getUint16(at + 3)
-    values.set(view.getUint16(at + 1), records.subarray(at + 5, end))
+    const dataset = view.getUint16(at + 1)
+    const value = records.subarray(at + 5, end)
+
+    if (dataset === DATASET.keyword) keywords.push(textOf(value))
+    else values.set(dataset, value)
     at = end
   }
 
@@ -26,6 +31,7 @@ export function readIptc(block: Uint8Array): Facts {
   return {
     description: text(DATASET.caption),
     title: text(DATASET.objectName) ?? text(DATASET.headline),
+    keywords: keywords.flatMap((keyword) => printableText(keyword) ?? []),
   }
 }
 

@@ -54,6 +54,17 @@ export function parseMoment(text: string | undefined, separateOffset = ''): Mome
   }
 }
 
+/** Seconds since 1970, as a moment in UTC. */
+export function utcMoment(seconds: number): Moment | null {
+  // `toJSON` gives null for a time that no calendar has.
+  return parseMoment(new Date(seconds * 1000).toJSON()?.replace('.000', ''))
+}
+
+/** The clock's reading in milliseconds since 1970, whatever its zone. */
+export function clockMs({ wallClock }: Moment): number {
+  return Date.parse(`${wallClock}Z`)
+}
+
 /** From the digits after a second's decimal point. */
 export function millisecondOf(fraction = ''): number | null {
   const digits = /^\d{1,3}/.exec(fraction.trim())?.[0]
@@ -66,7 +77,7 @@ export function inZone(moment: Moment, offsetText: string): Moment {
   if (offset === null || !moment.isUtc) return moment
 
   const shiftMs = -Date.parse(`1970-01-01T00:00:00${offset}`)
-  const shifted = new Date(Date.parse(`${moment.wallClock}Z`) + shiftMs).toISOString()
+  const shifted = new Date(clockMs(moment) + shiftMs).toISOString()
   const wallClock = parseMoment(shifted)?.wallClock
   return wallClock ? { ...moment, wallClock, offset, isUtc: false } : moment
 }
@@ -89,7 +100,7 @@ function clockOf({ groups = {} }: RegExpExecArray): string {
   return `${pad(String(hour))}:${pad(groups.m)}:${pad(groups.s)}`
 }
 
-export function parseOffset(text: string): string | null {
+export function parseOffset(text = ''): string | null {
   const trimmed = text.trim()
   if (UTC.test(trimmed)) return '+00:00'
 
@@ -98,6 +109,12 @@ export function parseOffset(text: string): string | null {
   if (!(total <= 14 * 60 && Number(minutes) < 60)) return null
 
   return `${total === 0 ? '+' : sign}${pad(hours)}:${minutes}`
+}
+
+/** Minutes east of UTC, as `+05:45`. */
+export function offsetOf(minutes: number): string {
+  const total = Math.abs(minutes)
+  return `${minutes < 0 ? '-' : '+'}${pad(String(Math.floor(total / 60)))}:${pad(String(total % 60))}`
 }
 
 function pad(digits = ''): string {

@@ -13,6 +13,9 @@ const OTHER_SAMPLE_FIELDS = [0x200, 0x400, 0x800]
 export class Fragments {
   /** In the movie's timescale, or 0 if the file does not say. */
   readonly declaredDuration: number
+  /** How many have been added. */
+  count = 0
+  #allSayTheirStart = true
   readonly #defaultDurations = new Map<number, number>()
   readonly #spans = new Map<Track, { start: number; end: number }>()
 
@@ -33,7 +36,16 @@ export class Fragments {
     return Math.max(0, ...spans.map(([track, { start, end }]) => (end - start) / track.timescale))
   }
 
+  /** Whether the last fragments alone would now complete the length. */
+  canSkipAhead(tracks: readonly Track[]): boolean {
+    const played = tracks.filter(({ handler }) => handler === 'vide' || handler === 'soun')
+    const haveAllBegun = played.every((track) => this.#spans.has(track))
+    return this.#allSayTheirStart && haveAllBegun
+  }
+
   add(moof: BoxReader, tracks: readonly Track[]): void {
+    this.count += 1
+
     for (const { content } of moof.boxes().filter(({ type }) => type === 'traf')) {
       const boxes = new BoxReader(content).boxes()
       const tfhd = findBox(boxes, 'tfhd')
@@ -45,6 +57,7 @@ export class Fragments {
 
       const earlier = this.#spans.get(track)
       const tfdt = findBox(boxes, 'tfdt')
+      this.#allSayTheirStart &&= tfdt !== undefined
       const from = tfdt ? versionedTime(tfdt) : (earlier?.end ?? track.duration)
       const length = boxes
         .filter(({ type }) => type === 'trun')

@@ -2,7 +2,8 @@ import { tagAt, viewOf } from '../../lib/bytes.ts'
 import { BoxReader, findBox } from './box-reader.ts'
 import { commentText, descriptionText } from './description.ts'
 import type { Facts } from './facts.ts'
-import { inZone, type Moment, parseMoment } from './moment.ts'
+import { inZone, type Moment, parseMoment, parseOffset, utcMoment } from './moment.ts'
+import { GOPRO, MAKERS_BOXES, readSonyXml, type Tags } from './movie-makers.ts'
 import {
   identifier,
   measure,
@@ -19,8 +20,8 @@ const NAMES = {
   date: ['creationdate', '©day', 'date', 'creation_time'],
   offset: ['utc_offset'],
   location: ['location.ISO6709', '©xyz', 'location'],
-  make: ['make', 'manufacturer', '©mak'],
-  model: ['model', '©mod', '©mdl', 'mdln'],
+  make: ['make', 'manufacturer', '©mak', 'manu'],
+  model: ['model', '©mod', '©mdl', 'modl', 'CNMN'],
   lens: ['camera.lens_model'],
   fNumber: ['camera.lens_irisfnumber'],
   contentId: ['content.identifier'],
@@ -42,7 +43,11 @@ export class MovieTags {
 
   /** Whether a box of this type in `udta` is worth reading. */
   static reads(type: string): boolean {
-    return KNOWN_NAMES.has(type) || type === 'loci' || type === 'smta'
+    return KNOWN_NAMES.has(type) || type === 'loci' || MAKERS_BOXES.has(type)
+  }
+
+  addAll(tags: Tags): void {
+    for (const [name, text] of Object.entries(tags)) this.#add(name, text ?? '')
   }
 
   /** A `meta` box, whose items are named by their type or by their number in its list of keys. */
@@ -52,6 +57,9 @@ export class MovieTags {
 
     const boxes = meta.boxes()
     const keys = findBox(boxes, 'keys')?.skip(8).boxes() ?? []
+
+    const xml = findBox(boxes, 'xml ')
+    if (xml && !isOfTrack) this.addAll(readSonyXml(xml))
 
     for (const { type, content } of findBox(boxes, 'ilst')?.boxes() ?? []) {
       const number = [...type].reduce((value, byte) => value * 256 + byte.charCodeAt(0), 0)
@@ -64,25 +72,12 @@ export class MovieTags {
   }
 
   addUserData(type: string, box: BoxReader): void {
-    const content = box.rest()
+    const readMakersBox = MAKERS_BOXES.get(type)
 
-    if (type === 'loci') {
-      this.#position ??= readPlace(box)
-    } else if (type === 'smta') {
-      // Samsung's own boxes.
-      const model = findBox(box.skip(4).boxes(), 'mdln')
-      if (model) this.#add('mdln', textOf(model.rest()))
-    } else if (tagAt(content, 4, 4) === 'data') {
-      this.#addItem(type, content)
-    } else if (type.startsWith('©')) {
-      // QuickTime: a length and a language, which some cameras leave out.
-      const length = box.uint(2)
-      const hasHeader = length <= content.length
-      this.#add(type, textOf(hasHeader ? content.subarray(4, 4 + length) : content))
-    } else {
-      // 3GPP: a version, flags and a language.
-      this.#add(type, textOf(content.subarray(6)))
-    }
+    if (readMakersBox) this.addAll(readMakersBox(box))
+    else if (type === 'loci') this.#position ??= readPlace(box)
+    else if (tagAt(box.rest(), 4, 4) === 'data') this.#addItem(type, box.rest())
+    else this.#add(type, userText(box.rest()))
   }
 
   /** `createdAt` is the time in the movie's header, which an export rewrites. */
@@ -90,14 +85,21 @@ export class MovieTags {
     const first = <Value>(names: string[], read: (text?: string) => Value | null): Value | null =>
       names.map((name) => read(this.#texts.get(name))).find((value) => value !== null) ?? null
 
-    const offset = first(NAMES.offset, printableText) ?? ''
-    const local = (moment: Moment | null): Moment | null => moment && inZone(moment, offset)
+    const make = first(NAMES.make, printableText)
+    const offset = first(NAMES.offset, parseOffset)
+    const dates = NAMES.date.map((name) => parseMoment(this.#texts.get(name)))
+
+    // A GoPro that knows no zone writes its own clock where UTC belongs.
+    let header = headerMoment(createdAt)
+    if (header && make === GOPRO.make && offset === null) {
+      header = { ...header, offset: null, isUtc: false }
+    }
 
     return {
-      original: local(first(NAMES.date, parseMoment)),
-      created: local(headerMoment(createdAt)),
+      original: dates.map((date) => withZone(date, offset)),
+      created: [withZone(header, offset)],
       position: first(NAMES.location, parseIso6709) ?? this.#position,
-      make: first(NAMES.make, printableText),
+      make,
       model: first(NAMES.model, printableText),
       lens: first(NAMES.lens, printableText),
       fNumber: first(NAMES.fNumber, (text) => measure(numbersIn(text)[0])),
@@ -138,6 +140,21 @@ function headerMoment(createdAt: number): Moment | null {
   const seconds = isFrom1904 ? createdAt - SECONDS_FROM_1904_TO_1970 : createdAt
   if (seconds < (isFrom1904 ? 2 * 86_400 : SECONDS_FROM_1970_TO_1990)) return null
 
-  // `toJSON` gives null for a time that no calendar has.
-  return parseMoment(new Date(seconds * 1000).toJSON()?.replace('.000', ''))
+  return utcMoment(seconds)
+}
+
+/** The file's zone moves a UTC time, and labels a clock that has no offset of its own. */
+function withZone(moment: Moment | null, offset: string | null): Moment | null {
+  if (moment === null || offset === null) return moment
+  return moment.offset === null ? { ...moment, offset } : inZone(moment, offset)
+}
+
+/** Any box may hold its text in any of three ways, so the bytes must tell which. */
+function userText(content: Uint8Array): string {
+  // 3GPP: a version and flags of zero, and a language.
+  if (tagAt(content, 0, 4) === '\0\0\0\0') return textOf(content.subarray(6))
+
+  // QuickTime: a length and a language. In bare text, the first two letters are too long for one.
+  const length = viewOf(content).getUint16(0)
+  return textOf(length <= content.length ? content.subarray(4, 4 + length) : content)
 }

@@ -1,6 +1,8 @@
-import type { BoxReader } from './box-reader.ts'
+import { type BoxReader, findBox } from './box-reader.ts'
 import { type BoxPlace, contentOf, eachBox, firstBox } from './boxes.ts'
+import { GOPRO } from './movie-makers.ts'
 import type { MovieTags } from './movie-tags.ts'
+import { searchableText } from './values.ts'
 import type { Walk } from './walk.ts'
 
 export interface Track {
@@ -15,6 +17,9 @@ export interface Track {
   timescale: number
   duration: number
 }
+
+/** No real pixel is more than this many times as wide as it is high, or the reverse. */
+const MAX_PIXEL_SHAPE = 10
 
 interface Times {
   /** In seconds since 1904, in UTC. */
@@ -43,30 +48,48 @@ export function* walkTrack(trak: BoxPlace, tags: MovieTags): Walk<Track> {
 
   yield* eachBox(trak, function* (box) {
     if (box.type === 'tkhd') readTrackHeader(yield* contentOf(box), track)
-    if (box.type === 'mdia') yield* eachBox(box, (child) => visitMedia(child, track))
+    if (box.type === 'mdia') yield* eachBox(box, (child) => visitMedia(child, track, tags))
     if (box.type === 'meta') tags.addList(yield* contentOf(box), { isOfTrack: true })
   })
   return track
 }
 
-function* visitMedia(box: BoxPlace, track: Track): Walk {
+function* visitMedia(box: BoxPlace, track: Track, tags: MovieTags): Walk {
   if (box.type === 'mdhd') {
     const { timescale, duration } = readTimes(yield* contentOf(box))
     track.timescale = timescale
     track.duration = duration
   }
-  if (box.type === 'hdlr') track.handler = (yield* contentOf(box)).skip(8).tag()
-
-  // Some writers leave the size out of the track's header. The codec's description has one too.
-  if (box.type === 'minf' && track.handler === 'vide' && track.width === 0) {
+  if (box.type === 'hdlr') {
+    const hdlr = yield* contentOf(box)
+    track.handler = hdlr.skip(8).tag()
+    // The handler's name is the only mark on an early GoPro's video.
+    if (searchableText(hdlr.rest()).includes(GOPRO.make)) tags.addAll(GOPRO)
+  }
+  if (box.type === 'minf' && track.handler === 'vide') {
     const stbl = yield* firstBox(box, 'stbl')
     const stsd = stbl && (yield* firstBox(stbl, 'stsd'))
-    if (stsd === null) return
-
-    const description = (yield* contentOf(stsd)).skip(40)
-    track.width = description.uint(2)
-    track.height = description.uint(2)
+    if (stsd) readCodec(yield* contentOf(stsd), track)
   }
+}
+
+/**
+ * The track's header should hold the size as displayed. Some writers leave it out, and some repeat
+ * the size as coded although the pixels are not square.
+ */
+function readCodec(stsd: BoxReader, track: Track): void {
+  const width = stsd.skip(40).uint(2)
+  const height = stsd.uint(2)
+  const isAsCoded = track.width === width && track.height === height
+  if (track.width > 0 && !isAsCoded) return
+
+  track.width = width
+  track.height = height
+
+  // The resolution, the codec's name and the depth come before the boxes.
+  const pasp = findBox(stsd.skip(50).boxes(), 'pasp')
+  const pixelShape = pasp ? pasp.uint(4) / pasp.uint(4) : 1
+  if (pixelShape >= 1 / MAX_PIXEL_SHAPE && pixelShape <= MAX_PIXEL_SHAPE) track.width *= pixelShape
 }
 
 /** The start of `mvhd` and `mdhd`. */

@@ -1,11 +1,19 @@
 import { toHex } from '../../lib/bytes.ts'
 import { type BoxPlace, contentOf, eachBox, WHOLE_FILE } from './boxes.ts'
 import { Fragments } from './movie-fragments.ts'
+import { EXIF_BOXES, exifIn, readSonyZone } from './movie-makers.ts'
 import { MovieTags } from './movie-tags.ts'
 import { readMovieHeader, type Track, walkTrack } from './movie-tracks.ts'
+import { findLastPieces } from './tail.ts'
 import { type Findings, range, type Walk } from './walk.ts'
 
-const XMP_UUID = 'be7acfcb97a942e89c71999491e3afac'
+const UUID = {
+  xmp: 'be7acfcb97a942e89c71999491e3afac',
+  sony: '55534d5421d24fcebb88695cfac9c740',
+  canon: '85c0b687820f11e08111f4ce462b6a48',
+}
+
+const FRAGMENT = /.{4}moof.{4}mfhd/gs
 
 /** Enough for any real file, where sound and timed metadata have tracks too. */
 const MAX_TRACKS = 64
@@ -28,20 +36,18 @@ class Movie {
   readonly #tracks: Track[] = []
   #header = { createdAt: 0, timescale: 0, duration: 0, isSideways: false }
   #fragments: Fragments | null = null
+  #hasSkippedAhead = false
   #seconds = 0
 
   constructor(findings: Findings) {
     this.#findings = findings
   }
 
-  *visitTop(box: BoxPlace): Walk {
+  *visitTop(box: BoxPlace): Walk<number | null> {
     if (box.type === 'moov') yield* eachBox(box, (child) => this.#visitMovie(child))
     if (box.type === 'meta') this.#tags.addList(yield* contentOf(box))
-    if (box.type === 'moof') this.#fragments?.add(yield* contentOf(box), this.#tracks)
-
-    if (box.type === 'uuid' && toHex(yield range(box.start, 16)) === XMP_UUID) {
-      yield* this.#keepXmp({ ...box, start: box.start + 16 })
-    }
+    if (box.type === 'uuid') yield* this.#visitUuid(box)
+    return box.type === 'moof' ? yield* this.#visitFragment(box) : null
   }
 
   /** Call only after the last fragment, since the length of some of them would be a wrong answer. */
@@ -73,6 +79,7 @@ class Movie {
     if (box.type === 'mvhd') this.#header = readMovieHeader(yield* contentOf(box))
     if (box.type === 'mvex') this.#fragments = new Fragments(yield* contentOf(box))
     if (box.type === 'meta') this.#tags.addList(yield* contentOf(box))
+    if (box.type === 'uuid') yield* this.#visitUuid(box)
     if (box.type === 'udta') yield* eachBox(box, (child) => this.#visitUserData(child))
 
     if (box.type === 'trak' && this.#tracks.length < MAX_TRACKS) {
@@ -83,7 +90,36 @@ class Movie {
   *#visitUserData(box: BoxPlace): Walk {
     if (box.type === 'meta') this.#tags.addList(yield* contentOf(box))
     else if (box.type === 'XMP_') yield* this.#keepXmp(box)
+    else if (box.type === 'uuid') yield* this.#visitUuid(box)
+    else if (EXIF_BOXES.has(box.type)) yield* this.#keepExif(box)
     else if (MovieTags.reads(box.type)) this.#tags.addUserData(box.type, yield* contentOf(box))
+  }
+
+  *#visitUuid(box: BoxPlace): Walk {
+    const uuid = toHex(yield range(box.start, 16))
+    const content = { ...box, start: box.start + 16 }
+
+    if (uuid === UUID.xmp) yield* this.#keepXmp(content)
+    if (uuid === UUID.sony) this.#tags.addAll(readSonyZone(yield* contentOf(content)))
+    if (uuid === UUID.canon) yield* eachBox(content, (child) => this.#keepExif(child))
+  }
+
+  /** Returns where the last fragments begin, if those before them can be skipped. */
+  *#visitFragment(moof: BoxPlace): Walk<number | null> {
+    const fragments = this.#fragments
+    if (fragments === null) return null
+
+    fragments.add(yield* contentOf(moof), this.#tracks)
+    if (this.#hasSkippedAhead || !fragments.canSkipAhead(this.#tracks)) return null
+    this.#hasSkippedAhead = true
+
+    // It takes as many fragments to end every track as it took to begin them.
+    return yield* findLastPieces(this.#findings, FRAGMENT, moof.end, { count: fragments.count })
+  }
+
+  *#keepExif(box: BoxPlace): Walk {
+    const bytes = EXIF_BOXES.has(box.type) && exifIn((yield* contentOf(box)).rest())
+    if (bytes) this.#findings.keep({ kind: 'exif', bytes })
   }
 
   *#keepXmp(box: BoxPlace): Walk {

@@ -2,12 +2,16 @@ import { tagAt, viewOf } from '../../lib/bytes.ts'
 import { commentText, descriptionText } from './description.ts'
 import type { Facts } from './facts.ts'
 import { parseMoment } from './moment.ts'
+import { findLastPieces } from './tail.ts'
 import { textOf } from './values.ts'
 import { type Block, type Findings, range, type Walk } from './walk.ts'
 
 const SIGNATURE_LENGTH = 8
 const CHECKSUM_LENGTH = 4
 const MAX_KEYWORD_LENGTH = 79
+
+/** A length that is under 16 MiB and is not text, then the type of a chunk of pixels. */
+const PIXEL_CHUNK = /\0(?![ -~]{3}).{3}(IDAT|fdAT)/gs
 
 const TEXT_KEYWORDS = new Map<string, Pick<Block, 'kind' | 'isHex'>>([
   ['xml:com.adobe.xmp', { kind: 'xmp' }],
@@ -20,8 +24,8 @@ const TEXT_KEYWORDS = new Map<string, Pick<Block, 'kind' | 'isHex'>>([
 
 /** ImageMagick's `date:create` is left out: it is only when the file was copied to a disk. */
 const PLAIN_TEXTS = new Map<string, (text: string) => Facts>([
-  ['create-date', (text) => ({ original: parseMoment(text) })],
-  ['creation time', (text) => ({ created: parseMoment(text) })],
+  ['create-date', (text) => ({ original: [parseMoment(text)] })],
+  ['creation time', (text) => ({ created: [parseMoment(text)] })],
   ['description', (text) => ({ description: descriptionText(text) })],
   ['title', (text) => ({ title: descriptionText(text) })],
   ['comment', (text) => ({ comment: commentText(text) })],
@@ -50,6 +54,7 @@ export function* walkPng(findings: Findings): Walk {
         break
       }
       case 'IDAT':
+        if (!hasMetPixels) offset = (yield* findLastPieces(findings, PIXEL_CHUNK, offset)) ?? offset
         hasMetPixels = true
         break
       case 'eXIf':

@@ -28,7 +28,7 @@ const WALKS: Record<ImageType, (findings: Findings) => Walk> = {
 
 /**
  * What `MetadataScanner` finds, for a file that is already stored. It calls `read` at most 12 times,
- * for at most 512 KiB each, and gives what it has found by then.
+ * for 512 KiB to 4 MiB each, and gives what it has found by then.
  */
 export async function readMetadata(
   file: { type: ImageType; size: number },
@@ -41,7 +41,7 @@ export async function findInStored(
   { type, size }: { type: ImageType; size: number },
   read: ReadRange,
 ): Promise<Findings> {
-  const findings = new Findings(type)
+  const findings = new Findings(type, size)
   const file = new StoredFile(size, read)
 
   await new Walker(WALKS[type](findings)).finish((range) => file.bytesAt(range))

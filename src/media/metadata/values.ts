@@ -31,6 +31,11 @@ export function textOf(bytes: Uint8Array, encoding?: 'utf-16le' | 'utf-16be'): s
   return decodeText(start.subarray(0, end))
 }
 
+/** One character for each byte, so that a pattern can find ASCII among them, and its offset. */
+export function searchableText(bytes: Uint8Array): string {
+  return new TextDecoder('windows-1252').decode(bytes)
+}
+
 /** Up to 64 printable ASCII characters, or null: a cut or mended id could equal another. */
 export function identifier(text: string | undefined): string | null {
   const trimmed = (text ?? '').trim()
@@ -69,7 +74,7 @@ export function fNumberOfAperture(apex: number | undefined): number | null {
 }
 
 /** Degrees from degrees, minutes and seconds. A writer that uses fewer may leave 0/0 in the rest. */
-export function toDegrees([degrees = Number.NaN, minutes, seconds]: readonly number[]): number {
+function toDegrees([degrees = Number.NaN, minutes, seconds]: readonly number[]): number {
   return Math.abs(degrees) + Math.abs(minutes || 0) / 60 + Math.abs(seconds || 0) / 3600
 }
 
@@ -79,6 +84,34 @@ export function toPosition(latitude: number, longitude: number): Position | null
 
   const position = { latitude: toCentimetre(latitude), longitude: toCentimetre(longitude) }
   return position.latitude === 0 && position.longitude === 0 ? null : position
+}
+
+/** A latitude or longitude as it was written. */
+export interface Coordinate {
+  /** Degrees, minutes and seconds. Some writers give them a sign, and name no hemisphere. */
+  readonly parts: readonly number[]
+  /** Such as `S` or `south`, or empty. */
+  readonly hemisphere: string
+}
+
+export interface Place {
+  readonly position: Position | null
+  /** How many of its two hemispheres were left unsaid, and so taken to be north or east. */
+  readonly guessedHemispheres: number
+}
+
+export function toPlace(latitude: Coordinate, longitude: Coordinate): Place {
+  const isNegative = ({ parts, hemisphere }: Coordinate): boolean =>
+    /^\s*[SW]/i.test(hemisphere) || parts.some((part) => part < 0)
+  const isGuessed = (coordinate: Coordinate): boolean =>
+    !isNegative(coordinate) && !/^\s*[NE]/i.test(coordinate.hemisphere)
+  const signed = (coordinate: Coordinate): number =>
+    (isNegative(coordinate) ? -1 : 1) * toDegrees(coordinate.parts)
+
+  return {
+    position: toPosition(signed(latitude), signed(longitude)),
+    guessedHemispheres: [latitude, longitude].filter(isGuessed).length,
+  }
 }
 
 /** A position as videos write it: `+51.4169-000.0806/`, perhaps with a height after it. */

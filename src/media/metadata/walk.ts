@@ -38,6 +38,8 @@ export interface Block {
 
 export class Findings {
   type: ImageType
+  /** Null while the file is a stream, whose end cannot be looked at first. */
+  readonly fileSize: number | null
   size: Size | null = null
   /** In seconds. */
   duration: number | null = null
@@ -51,8 +53,9 @@ export class Findings {
   movie: Facts | null = null
   readonly blocks: Block[] = []
 
-  constructor(type: ImageType) {
+  constructor(type: ImageType, fileSize: number | null = null) {
     this.type = type
+    this.fileSize = fileSize
   }
 
   keep(block: Block): void {

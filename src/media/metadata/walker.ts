@@ -8,6 +8,9 @@ const MAX_WALKED_BYTES = 32 * 1024 * 1024
 const MAX_READS = 12
 const WINDOW_BYTES = 512 * 1024
 
+/** While a walk runs straight on, forwards or backwards, each window is twice the last, up to this. */
+const MAX_WINDOW_BYTES = 4 * 1024 * 1024
+
 /** A window starts a little before what is wanted, since a TIFF's values often precede their tags. */
 const LOOK_BEHIND_BYTES = 64 * 1024
 
@@ -71,12 +74,24 @@ export class StoredFile {
     if (offset < this.#windowOffset || end > this.#windowOffset + this.#window.length) {
       if (--this.#readsLeft < 0) return null
 
-      const start = Math.max(0, Math.min(offset - LOOK_BEHIND_BYTES, this.#size - WINDOW_BYTES))
-      const length = Math.min(WINDOW_BYTES, this.#size - start)
-      this.#window = await this.#read({ offset: start, length })
-      this.#windowOffset = start
+      const window = this.#windowAround(offset, end)
+      this.#window = new Uint8Array() // So that two are never held at once.
+      this.#window = await this.#read(window)
+      this.#windowOffset = window.offset
     }
     const bytes = this.#window.subarray(offset - this.#windowOffset, end - this.#windowOffset)
     return new Uint8Array(bytes)
+  }
+
+  #windowAround(offset: number, end: number): ByteRange {
+    const lastLength = this.#window.length
+    const lastEnd = this.#windowOffset + lastLength
+    const isAdjacent = end >= this.#windowOffset && offset <= lastEnd + LOOK_BEHIND_BYTES
+    const grown = Math.max(WINDOW_BYTES, Math.min(2 * lastLength, MAX_WINDOW_BYTES))
+    const length = Math.min(isAdjacent ? grown : WINDOW_BYTES, this.#size)
+
+    const runsBackwards = isAdjacent && offset < this.#windowOffset
+    const start = runsBackwards ? end + LOOK_BEHIND_BYTES - length : offset - LOOK_BEHIND_BYTES
+    return { offset: Math.max(0, Math.min(start, this.#size - length)), length }
   }
 }

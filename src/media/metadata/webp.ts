@@ -1,8 +1,12 @@
 import { tagAt, viewOf } from '../../lib/bytes.ts'
+import { findLastPieces } from './tail.ts'
 import type { Size } from './values.ts'
 import { type Findings, range, type Walk } from './walk.ts'
 
 const RIFF_HEADER_LENGTH = 12
+
+/** The chunk's header, the frame's place and duration, and the header of its pixels. */
+const FRAME = /ANMF.{20}(ALPH|VP8[ L])/gs
 
 /** The first chunk gives the size, in a layout of its own for each kind of file. */
 export const SIZE_READERS = new Map<string, (data: DataView) => Size>([
@@ -32,6 +36,7 @@ export const SIZE_READERS = new Map<string, (data: DataView) => Size>([
 /** Walks every chunk, since metadata follows the pixels. */
 export function* walkWebp(findings: Findings): Walk {
   let offset = RIFF_HEADER_LENGTH
+  let hasMetFrame = false
 
   while (true) {
     const header = yield range(offset, 8)
@@ -39,6 +44,11 @@ export function* walkWebp(findings: Findings): Walk {
     const length = viewOf(header).getUint32(4, true)
     const start = offset + 8
     offset = start + length + (length % 2)
+
+    if (type === 'ANMF' && !hasMetFrame) {
+      hasMetFrame = true
+      offset = (yield* findLastPieces(findings, FRAME, offset)) ?? offset
+    }
 
     const readSize = SIZE_READERS.get(type)
     if (readSize) findings.size ??= readSize(viewOf(yield range(start, Math.min(length, 10))))

@@ -3,13 +3,13 @@ import { commentText, descriptionText } from './description.ts'
 import type { Facts } from './facts.ts'
 import { type Moment, parseMoment } from './moment.ts'
 import {
+  type Coordinate,
   fNumberOfAperture,
   measure,
   numbersIn,
   positiveInteger,
   printableText,
-  toDegrees,
-  toPosition,
+  toPlace,
 } from './values.ts'
 import { startTags } from './xml.ts'
 
@@ -27,18 +27,20 @@ const USUAL_PREFIXES = new Map([
 
 export function readXmp(block: Uint8Array): Facts {
   const properties = propertiesOf(decodePacket(block))
-  const text = (name: string): string | null => printableText(properties.get(name))
-  const number = (name: string): number | undefined => numbersIn(properties.get(name))[0]
-  const moment = (name: string): Moment | null => parseMoment(properties.get(name))
-  const words = (name: string): string | null => descriptionText(properties.get(name))
+  const value = (name: string): string | undefined => properties.get(name)?.[0]
+  const text = (name: string): string | null => printableText(value(name))
+  const number = (name: string): number | undefined => numbersIn(value(name))[0]
+  const moment = (name: string): Moment | null => parseMoment(value(name))
+  const words = (name: string): string | null => descriptionText(value(name))
 
   return {
-    original: moment('exif:DateTimeOriginal') ?? moment('photoshop:DateCreated'),
-    created: moment('xmp:CreateDate') ?? moment('exif:DateTimeDigitized'),
-    position: toPosition(
+    original: [moment('exif:DateTimeOriginal'), moment('photoshop:DateCreated')],
+    created: [moment('xmp:CreateDate'), moment('exif:DateTimeDigitized')],
+    ...toPlace(
       coordinate(text('exif:GPSLatitude'), text('exif:GPSLatitudeRef')),
       coordinate(text('exif:GPSLongitude'), text('exif:GPSLongitudeRef')),
     ),
+    keywords: (properties.get('dc:subject') ?? []).flatMap((item) => printableText(item) ?? []),
     make: text('tiff:Make'),
     model: text('tiff:Model'),
     lens: text('exifEX:LensModel') ?? text('aux:Lens'),
@@ -50,7 +52,7 @@ export function readXmp(block: Uint8Array): Facts {
     focalLength: measure(number('exif:FocalLength')),
     description: words('dc:description') ?? words('tiff:ImageDescription'),
     title: words('dc:title') ?? words('photoshop:Headline'),
-    comment: commentText(properties.get('exif:UserComment')),
+    comment: commentText(value('exif:UserComment')),
     // No decoder turns an image by its XMP.
     orientation: null,
   }
@@ -66,11 +68,11 @@ function decodePacket(block: Uint8Array): string {
 }
 
 /**
- * The photo's own properties, written as attributes, as elements or as the first item of a list.
+ * The photo's own properties, written as attributes, as elements or as the items of a list.
  * Those nested deeper belong to something else, such as a file that was pasted into this one.
  */
-function propertiesOf(xml: string): Map<string, string> {
-  const properties = new Map<string, string>()
+function propertiesOf(xml: string): Map<string, string[]> {
+  const properties = new Map<string, string[]>()
   const prefixes = new Map<string, string>()
   let descriptionDepth: number | undefined
   let property = ''
@@ -81,7 +83,9 @@ function propertiesOf(xml: string): Map<string, string> {
   }
 
   function record(name: string, value: string): void {
-    if (value.trim() !== '' && !properties.has(name)) properties.set(name, value)
+    if (value.trim() === '') return
+    if (!properties.has(name)) properties.set(name, [])
+    properties.get(name)?.push(value)
   }
 
   for (const { name, attributes, depth, text } of startTags(xml)) {
@@ -102,8 +106,7 @@ function propertiesOf(xml: string): Map<string, string> {
 }
 
 /** XMP writes `27,41.64N` or `27,41,38N`. Drones and some phones write signed decimal degrees. */
-function coordinate(text: string | null, reference: string | null): number {
-  const isNegative = /^-|[SW]$/i.test(text ?? '') || /^[SW]/i.test(reference ?? '')
-  const degrees = toDegrees(numbersIn(text ?? ''))
-  return isNegative ? -degrees : degrees
+function coordinate(text: string | null, reference: string | null): Coordinate {
+  const hemisphere = /[NSEW]$/i.exec(text ?? '')?.[0] ?? reference ?? ''
+  return { parts: numbersIn(text ?? ''), hemisphere }
 }

@@ -26,6 +26,7 @@ const PLAIN = {
   duration: null,
   contentId: null,
   description: null,
+  keywords: [],
 }
 const WHOLE = { ...CAMERA, ...PLAIN }
 

@@ -15,13 +15,13 @@ import { readStored, scan, scanInParts } from './scan.ts'
 const png = await picture().png().toBuffer()
 
 function expectFitForPostgres({ takenAt, takenOffset, latitude, longitude, ...rest }) {
-  const { type, isUtcOnly, takenMillisecond, contentId, description, ...camera } = rest
+  const { type, isUtcOnly, takenMillisecond, contentId, description, keywords, ...camera } = rest
   const { make, model, lens, width, height, iso, orientation, ...measures } = camera
   const isWhole = (value) => Number.isInteger(value) && value > 0 && value < 2 ** 31
   const isText = (text) => text.isWellFormed() && /^[^\0]{1,255}$/.test(text)
 
   const checks = [
-    [[make, model, lens], isText],
+    [[make, model, lens, ...keywords], isText],
     [[width, height, iso, orientation], isWhole],
     [Object.values(measures), (value) => value > 0 && Number.isFinite(Math.fround(value))],
     [[takenAt], (text) => new Date(`${text}Z`).toISOString() === `${text}.000Z` && text > '0001'],

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { jpegWith } from '../../support/images.ts'
-import { xmpPacket } from '../../support/images-exif.ts'
+import { jpegSegment, jpegWith, plainJpeg, xmpSegment } from '../../support/images.ts'
+import { iptcKeywords, xmpKeywords, xmpPacket } from '../../support/images-exif.ts'
 import { scan } from './scan.ts'
 
 const PROPERTIES = {
@@ -67,6 +67,35 @@ test('reads signed decimal degrees', async () => {
 test('gives way to EXIF field by field, and fills in for a position of 0,0', async () => {
   const file = jpegWith({ xmp: packet, make: 'Canon', latitude: 0, longitude: 0 })
   expect(await scan(file)).toMatchObject({ ...READ, make: 'Canon' })
+})
+
+test.each([
+  ['no hemisphere', { latitudeRef: undefined, longitudeRef: undefined }, [-33.5, -70.5]],
+  ['blank hemispheres', { latitudeRef: '', longitudeRef: ' ' }, [-33.5, -70.5]],
+  ['one hemisphere', { latitudeRef: undefined, longitudeRef: 'W' }, [-33.5, -70.5]],
+  ['both hemispheres', { latitudeRef: 'N', longitudeRef: 'E' }, [33.5, 70.5]],
+])(
+  'a stated hemisphere beats a guessed one, where EXIF has %s',
+  async (_, refs, [latitude, longitude]) => {
+    const exif = { latitude: 33.5, longitude: 70.5, ...refs }
+
+    for (const [south, west] of [
+      ['33,30S', '70,30W'],
+      ['-33.5', '-70.5'],
+    ]) {
+      const xmp = xmpPacket({ 'exif:GPSLatitude': south, 'exif:GPSLongitude': west })
+      expect(await scan(jpegWith({ ...exif, xmp }))).toMatchObject({ latitude, longitude })
+    }
+  },
+)
+
+test("reads every keyword once, XMP's before IPTC's", async () => {
+  const xmp = xmpPacket({}, xmpKeywords('Lake', ' R&amp;B ', '', 'Smith, Ann', '東京'))
+  const iptc = iptcKeywords('Lake', 'Été', Buffer.from('Zürich', 'latin1'))
+  const segments = [jpegSegment(0xed, 'Photoshop 3.0\0', iptc), xmpSegment(xmp)]
+
+  const { keywords } = await scan(plainJpeg({ segments }))
+  expect(keywords).toEqual(['Lake', 'R&B', 'Smith, Ann', '東京', 'Été', 'Zürich'])
 })
 
 test('takes no edit date, no orientation and no property of a foreign namespace', async () => {
