@@ -1,14 +1,16 @@
+import { sql } from 'drizzle-orm'
 import { defineModel, type Row } from '../repository/model.ts'
 import { belongsTo, manyToMany } from '../repository/relation.ts'
 import { photos } from '../schema/photo-table.ts'
 import { albumPhotos, albums } from './album-table.ts'
 
-/** As in a list, a Live Photo counts once. */
+/** As in a list, a Live Photo counts once, and its still stands for its motion. */
 const members = manyToMany(photos, {
   pivot: albumPhotos,
   from: 'albumId',
   to: 'photoId',
   except: ['kind', 'motion'],
+  standIn: (id) => sql`shown_photo(${id})`,
 })
 
 export const albumModel = defineModel({

@@ -1,6 +1,6 @@
 // Every relation goes through a pivot: a table with this row's id in one column, and the related
 // row's in another. For `belongsTo` that is the row's own table, and for `hasMany` the children's.
-import { getTableColumns, getTableName } from 'drizzle-orm'
+import { getTableColumns, getTableName, type SQL } from 'drizzle-orm'
 import {
   type ForeignKeyBuilder,
   foreignKey,
@@ -28,6 +28,8 @@ export interface Relation<Table extends ModelTable = ModelTable> {
   readonly to: string
   /** Related rows that have this value in this column are neither loaded nor counted. */
   readonly except?: readonly [column: string, value: string]
+  /** In Postgres: the id of the row that a trigger links in this one's place. Unlinking takes both. */
+  readonly standIn?: (id: PgColumn) => SQL
   /** For `belongsTo`: while there is no parent, load the newest row of this relation instead. */
   readonly orNewestOf?: Relation<Table>
 }
@@ -46,6 +48,7 @@ export function manyToMany<Table extends ModelTable, Pivot extends PgTable>(
     from: ColumnName<Pivot>
     to: ColumnName<Pivot>
     except?: readonly [ColumnName<Table>, string]
+    standIn?: Relation['standIn']
   },
 ): Relation<Table> {
   return { table, ...through }

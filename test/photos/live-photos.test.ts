@@ -220,6 +220,16 @@ describe('a still takes the place of its video', () => {
     expect(idsIn(await user.get('/api/photos', { favorite: true }))).toEqual([id])
   })
 
+  test('when the motion is taken out of an album', async () => {
+    const { user, video } = await withVideo()
+    const album = await albumOf(user, [video])
+    await user.photo(user.still)
+
+    await user.delete(`/api/albums/${album}/photos/${video}`)
+
+    expect(idsIn(await user.get('/api/photos', { album }))).toEqual([])
+  })
+
   test('when the motion is shared or put in an album, alone or with it', async () => {
     const { user, ids } = await withPair()
     const [still, motion] = ids
@@ -246,6 +256,13 @@ describe('of two stills with one motion', () => {
       async ({ user, still }) => {
         await user.delete(still)
         await user.delete(`${still}?force=true`)
+      },
+    ],
+    [
+      'emptied out of the trash',
+      async ({ user, still }) => {
+        await user.delete(still)
+        await user.delete('/api/photos/trash')
       },
     ],
     [

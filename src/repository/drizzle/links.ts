@@ -18,7 +18,7 @@ export function linkStatements(
   { relation, add, remove }: LinkChanges,
   { ownerId, where, quota }: Scope,
 ): [SQL, ...SQL[]] {
-  const { table: relatedTable, pivot, from, to } = relationOf(model, relation)
+  const { table: relatedTable, pivot, from, to, standIn } = relationOf(model, relation)
   // It gets a name of its own, since it can be the model's table.
   const table = renamed(relatedTable, 'related') as ModelTable
   const source = sql`${relatedTable} ${table}`
@@ -26,13 +26,14 @@ export function linkStatements(
 
   const relatedAmong = (ids: readonly string[]): SQL =>
     sql`${reachable(table, ownerId)} and ${isAnyOf(table.id, ids)}`
-  const pairs = (ids: readonly string[]): SQL =>
-    sql`select ${columnOf(table, 'ownerId')}, ${model.table.id}, ${table.id}
+  const pairs = (ids: readonly string[], relatedId = sql`${table.id}`): SQL =>
+    sql`select ${columnOf(table, 'ownerId')}, ${model.table.id}, ${relatedId}
       from ${model.table}, ${source} where ${where} and ${relatedAmong(ids)}`
 
   const found = sql`select array(select ${table.id}::text from ${source}
     where ${relatedAmong([...add, ...remove])}) as ids from ${model.table} where ${where}`
-  const unlink = sql`delete from ${pivot} where (${names}) in (${pairs(remove)})`
+  const standIns = standIn && sql`union all ${pairs(remove, standIn(table.id))}`
+  const unlink = sql`delete from ${pivot} where (${names}) in (${pairs(remove)} ${standIns})`
   const link = sql`insert into ${pivot} (${names}) ${pairs(add)} on conflict do nothing`
 
   // The check reads the pivot as it was before the insert. A link that exists is no error.
