@@ -5,13 +5,13 @@ import { type Moment, millisecondOf, parseMoment } from './moment.ts'
 import { bytesIn, Directory } from './tiff.ts'
 import {
   fNumberOfAperture,
+  type GpsReading,
   identifier,
   measure,
-  type Place,
   positiveInteger,
   printableText,
   textOf,
-  toPlace,
+  toGpsReading,
 } from './values.ts'
 
 export const EXIF_TAG = {
@@ -73,7 +73,7 @@ export function readExif(main: Directory): Facts {
     created: [
       moment(EXIF_TAG.createDate, EXIF_TAG.offsetTimeDigitized, EXIF_TAG.subSecTimeDigitized),
     ],
-    ...placeOf(main.child(EXIF_TAG.gpsDirectory)),
+    ...readGps(main.child(EXIF_TAG.gpsDirectory)),
     make: printableText(text(EXIF_TAG.make)),
     model: printableText(text(EXIF_TAG.model)),
     lens: printableText(detail(EXIF_TAG.lensModel)),
@@ -116,8 +116,8 @@ function userComment(details: Directory): string {
   return textOf(text, littleEndian ? 'utf-16le' : 'utf-16be')
 }
 
-function placeOf(gps: Directory): Place {
-  return toPlace(
+function readGps(gps: Directory): GpsReading {
+  return toGpsReading(
     { parts: gps.numbers(GPS_TAG.latitude), hemisphere: gps.text(GPS_TAG.latitudeRef) },
     { parts: gps.numbers(GPS_TAG.longitude), hemisphere: gps.text(GPS_TAG.longitudeRef) },
   )

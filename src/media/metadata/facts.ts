@@ -1,5 +1,5 @@
 import type { Moment } from './moment.ts'
-import type { Place } from './values.ts'
+import type { GpsReading } from './values.ts'
 
 /** What took a photo, and how it was set and held. */
 export interface Camera {
@@ -16,7 +16,7 @@ export interface Camera {
   readonly orientation: number | null
 }
 
-interface AllFacts extends Camera, Place {
+interface AllFacts extends Camera, GpsReading {
   /** When the shutter fired. A block may say so in several ways, of which the best is first. */
   readonly original: readonly (Moment | null)[]
   /** When the file was made, which for a scan is later. */

@@ -94,13 +94,13 @@ export interface Coordinate {
   readonly hemisphere: string
 }
 
-export interface Place {
+export interface GpsReading {
   readonly position: Position | null
   /** How many of its two hemispheres were left unsaid, and so taken to be north or east. */
   readonly guessedHemispheres: number
 }
 
-export function toPlace(latitude: Coordinate, longitude: Coordinate): Place {
+export function toGpsReading(latitude: Coordinate, longitude: Coordinate): GpsReading {
   const isNegative = ({ parts, hemisphere }: Coordinate): boolean =>
     /^\s*[SW]/i.test(hemisphere) || parts.some((part) => part < 0)
   const isGuessed = (coordinate: Coordinate): boolean =>

@@ -9,7 +9,7 @@ import {
   numbersIn,
   positiveInteger,
   printableText,
-  toPlace,
+  toGpsReading,
 } from './values.ts'
 import { startTags } from './xml.ts'
 
@@ -36,7 +36,7 @@ export function readXmp(block: Uint8Array): Facts {
   return {
     original: [moment('exif:DateTimeOriginal'), moment('photoshop:DateCreated')],
     created: [moment('xmp:CreateDate'), moment('exif:DateTimeDigitized')],
-    ...toPlace(
+    ...toGpsReading(
       coordinate(text('exif:GPSLatitude'), text('exif:GPSLatitudeRef')),
       coordinate(text('exif:GPSLongitude'), text('exif:GPSLongitudeRef')),
     ),
