@@ -28,7 +28,7 @@ const GROUPS = [
 
 type Field = (typeof GROUPS)[number][0]
 
-export interface StoredPhoto extends ServerPhoto {
+export interface PhotoRecord extends ServerPhoto {
   readonly kind?: string
   readonly motionId?: string | null
   readonly timelineSource?: string
@@ -58,7 +58,7 @@ export async function uploadFields(photo: LocalPhoto): Promise<Record<string, st
 }
 
 /** The edit that gives a record what the import knows of its photo. */
-export function changesFor(record: StoredPhoto, photo: LocalPhoto, isNew: boolean): Details {
+export function changesFor(record: PhotoRecord, photo: LocalPhoto, isNew: boolean): Details {
   const { sidecar } = photo
   const isUndated = record.timelineSource === 'upload'
   const hasFileDate = isUndated && isDatedByDisk(photo, Date.parse(record.createdAt))

@@ -1,7 +1,7 @@
 import type { ApiClient, ApiRequest } from '../client/api-client.ts'
 import type { Details } from '../export/sidecar.ts'
 import type { AlbumMatcher } from './album-matcher.ts'
-import { changesFor, isDatedByDisk, type StoredPhoto } from './changes.ts'
+import { changesFor, isDatedByDisk, type PhotoRecord } from './changes.ts'
 import type { LocalPhoto } from './items.ts'
 import { type Arrival, errorFor } from './send-file.ts'
 
@@ -30,7 +30,7 @@ export class DetailsWriter {
   async apply(arrival: Arrival, photo: LocalPhoto): Promise<void> {
     const { id, isNew } = arrival
     const { sidecar } = photo
-    const record: StoredPhoto | undefined = arrival.record ?? (await this.#find(id))
+    const record: PhotoRecord | undefined = arrival.record ?? (await this.#find(id))
     if (!record) return
 
     if (isNew || record.updatedAt === record.createdAt) this.#unedited.add(id)
@@ -74,7 +74,7 @@ export class DetailsWriter {
     this.#joining.clear()
   }
 
-  #find(id: string): Promise<StoredPhoto | undefined> {
+  #find(id: string): Promise<PhotoRecord | undefined> {
     return this.#send({ method: 'GET', path: `/api/photos/${id}?with=albums` })
   }
 

@@ -11,7 +11,7 @@ import { AlbumMatcher } from './album-matcher.ts'
 import { Background } from './background.ts'
 import { uploadFields } from './changes.ts'
 import { DetailsWriter, hasDetails } from './details.ts'
-import { type FoundFile, itemsOf, type LocalPhoto, readPhoto } from './items.ts'
+import { type FoundFile, itemsInOrder, type LocalPhoto, readPhoto } from './items.ts'
 import { MotionPhotos } from './motion-clips.ts'
 import { type Arrival, type ServerPhoto, sendFile, UnsupportedError } from './send-file.ts'
 import { Survey } from './survey.ts'
@@ -58,7 +58,7 @@ export class Importer {
   async run(folder: string): Promise<string> {
     const progress = this.#progress
     const files = await this.#survey.filesIn(folder, this.#stop.signal)
-    const items = itemsOf(files)
+    const items = itemsInOrder(files)
     const motionPhotos = new MotionPhotos(files)
 
     try {

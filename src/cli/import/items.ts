@@ -39,7 +39,7 @@ export async function readPhoto(file: FoundFile): Promise<LocalPhoto> {
  * partner. To get the pairs that an export had and no others, its trash is sent first and trashed at
  * once, then its pairs, and then the rest.
  */
-export function itemsOf(files: readonly FoundFile[]): FoundFile[][] {
+export function itemsInOrder(files: readonly FoundFile[]): FoundFile[][] {
   const inOrder = files.toSorted(
     (a, b) => rankOf(a) - rankOf(b) || compareText(a.sidecar?.createdAt, b.sidecar?.createdAt),
   )

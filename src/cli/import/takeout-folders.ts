@@ -2,7 +2,7 @@
 import { basename, dirname } from 'node:path'
 import type { ExportedAlbum } from '../export/sidecar.ts'
 import type { TakeoutAlbum, TakeoutSidecar } from './takeout.ts'
-import { keysOf, lettersOf, sidecarNames } from './takeout-names.ts'
+import { lettersOf, sidecarKeys, sidecarNames } from './takeout-names.ts'
 
 /** Each archive may have been unpacked by itself, as `Takeout 2/` or `takeout-002/Takeout/`. */
 const ARCHIVE = /(?<=^|[/\\])(takeout[^/\\]*[/\\])?takeout( ?\(?\d+\)?)?(?=$|[/\\])/i
@@ -27,7 +27,7 @@ interface Entry extends TakeoutSidecar {
 }
 
 interface Folder {
-  /** By each of their `keysOf`. */
+  /** By each of their `sidecarKeys`. */
   readonly sidecars: Map<string, Entry[]>
   readonly possibleAlbums: TakeoutAlbum[]
 }
@@ -39,7 +39,7 @@ export class TakeoutFolders {
     const { sidecars } = this.#folderOf(path)
     const entry = { ...sidecar, path }
 
-    for (const key of keysOf(basename(path).normalize())) {
+    for (const key of sidecarKeys(basename(path).normalize())) {
       sidecars.set(key, [...(sidecars.get(key) ?? []), entry])
     }
   }

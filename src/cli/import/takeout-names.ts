@@ -28,7 +28,7 @@ interface Original {
 }
 
 export interface SidecarName {
-  /** One of the sidecar's `keysOf`. */
+  /** One of the sidecar's `sidecarKeys`. */
   readonly key: string
   /** Set if the cut took part of the photo's name, which may then fit another photo's sidecar too. */
   readonly titleStart?: string
@@ -38,7 +38,7 @@ export interface SidecarName {
  * What a sidecar is looked up by: its name in lower case, less `.json`, and also less any cut of
  * `.supplemental-metadata`. So `x.JPG.suppl(1).json` is found as `x.jpg(1)`.
  */
-export function keysOf(sidecarName: string): string[] {
+export function sidecarKeys(sidecarName: string): string[] {
   const whole = sidecarName.toLowerCase().slice(0, -'.json'.length)
   const [, name, word = '', counter = ''] = /^(.+)\.([a-z-]*)(\(\d+\))?$/s.exec(whole) ?? []
   const hasSuffix = name && ('supplemental-metadata'.startsWith(word) || word === 'metadata')
