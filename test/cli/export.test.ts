@@ -15,7 +15,7 @@ import { everyPage, formWith, signUp } from '../support/api.ts'
 import { folderWith, fstop } from '../support/cli.ts'
 import { jpegWith, picture, uniqueJpeg } from '../support/images.ts'
 import { appleMakerNote } from '../support/images-exif.ts'
-import { keyedMeta, videoWith } from '../support/images-video.ts'
+import { keyedMeta, mvhd, videoWith } from '../support/images-video.ts'
 import { tempFolder } from '../support/shared.ts'
 import { useWorker } from '../support/worker.ts'
 import { histories, play } from './library-steps.ts'
@@ -249,6 +249,33 @@ test("a sidecar from before dates could be edited does not replace the file's ow
 
   expect(await everyPage(bob, '/api/photos')).toMatchObject([
     { caption: 'Old', filename: 'b.jpg', ...own },
+  ])
+})
+
+test('a date that an earlier release misread is read again, unless the photo was edited', async () => {
+  const bob = await signUp(worker)
+  const misread = { takenAt: '2023-06-07T02:39:29', takenOffset: '+00:00' }
+  const createdAt = '2026-01-01T00:00:00.000Z'
+  const record = {
+    fstop: 1,
+    kind: 'video',
+    filename: 'VID_20230606_193919.mp4',
+    createdAt,
+    ...misread,
+  }
+  const video = (padding) => videoWith({ padding, header: mvhd({ createdAt: misread.takenAt }) })
+  const folder = await folderWith({
+    'a.mp4': video(1),
+    'a.mp4.json': JSON.stringify({ ...record, updatedAt: createdAt }),
+    'b.mp4': video(2),
+    'b.mp4.json': JSON.stringify({ ...record, updatedAt: '2026-02-01T00:00:00.000Z' }),
+  })
+
+  await transfer(Importer, folder, bob)
+
+  expect(await everyPage(bob, '/api/photos', { orderBy: 'size' })).toMatchObject([
+    { takenAt: '2023-06-06T19:39:29', takenOffset: '-07:00' },
+    misread,
   ])
 })
 

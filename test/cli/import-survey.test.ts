@@ -126,6 +126,7 @@ describe('sidecars', () => {
     [{ geoData: { latitude: 0, longitude: 9 } }, { ...TAKEN, latitude: 0, longitude: 9 }],
     [{ geoData: { latitude: 91, longitude: 9 }, description: null }, TAKEN],
     [{ photoTakenTime: { timestamp: -86_400 } }, { ...TAKEN, takenAt: '1969-12-31T00:00:00' }],
+    [{ photoTakenTime: { timestamp: '315576000' } }, { ...TAKEN, takenAt: '1980-01-01T12:00:00' }],
     [{ photoTakenTime: { timestamp: '0' } }, {}],
     [{ photoTakenTime: { timestamp: '28800' } }, {}],
     [{ photoTakenTime: { timestamp: '4102444800' } }, {}],

@@ -163,3 +163,24 @@ test('the photos arrive even if the plan has no room for all the albums', async 
     stderr: expect.stringMatching(/^fstop: .*album/),
   })
 })
+
+test("a name's clock gives Takeout's date its zone, however the date arrives", async () => {
+  const user = await signUp(worker)
+  const files = {
+    'Screenshot_20200912-232640.jpg': uniqueJpeg(),
+    'VID_20200912_232640.mp4': videoWith(),
+    'unset_20200912_232640.mp4': videoWith({ header: mvhd({ createdAt: '2036-01-01T00:00:00' }) }),
+    'stored_20200912_232640.jpg': uniqueJpeg(),
+    'wrong_20200912_232640.jpg': jpegWith({ takenAt: '2001-02-03T04:05:06' }),
+  }
+  const filename = 'stored_20200912_232640.jpg'
+  await user.photo(files[filename], { filename })
+  const sidecar = takeout({ photoTakenTime: { timestamp: '1599978400' } }) // 06:26:40 UTC, the 13th
+  const sidecars = Object.keys(files).map((name) => [`${name}.json`, sidecar])
+
+  await run(await folderWith({ ...files, ...Object.fromEntries(sidecars) }), user)
+
+  const evening = { takenAt: '2020-09-12T23:26:40', takenOffset: '-07:00' }
+  const expected = Object.keys(files).map((name) => [name, evening])
+  expect(await byName(user)).toMatchObject(Object.fromEntries(expected))
+})

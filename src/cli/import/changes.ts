@@ -3,7 +3,7 @@ import { basename } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import { isVideo } from '../../media/image-type.ts'
 import type { Details } from '../export/sidecar.ts'
-import { DAY_MS, dateAt, instantOf, isRealDate, localDate } from './dates.ts'
+import { diskDate, takeoutDate } from './dates.ts'
 import type { LocalPhoto } from './items.ts'
 import type { ServerPhoto } from './send-file.ts'
 import type { Sidecar } from './sidecars.ts'
@@ -62,11 +62,14 @@ export function changesFor(record: PhotoRecord, photo: LocalPhoto, isNew: boolea
   const { sidecar } = photo
   const isUndated = record.timelineSource === 'upload'
   const hasFileDate = isUndated && isDatedByDisk(photo, Date.parse(record.createdAt))
+  const takeout = sidecar?.source === 'takeout' ? sidecar.details : undefined
+  const hasCutName = record.filename === basename(photo.path)
 
   return {
-    ...(hasFileDate && localDate(photo.modifiedAt)),
+    ...(hasFileDate && diskDate(photo.modifiedAt)),
     ...(sidecar && fromSidecar(record, sidecar, isNew)),
-    ...(sidecar?.source === 'takeout' && correctionsOf(record, photo, sidecar)),
+    ...(takeout && takeoutDate(record, takeout)),
+    ...(takeout?.filename && hasCutName && { filename: takeout.filename }),
   }
 }
 
@@ -79,7 +82,7 @@ export function isDatedByDisk(photo: LocalPhoto, uploadedAt: number): boolean {
   // A Live Photo's video would pass the date to its still.
   if (contentId && isVideo(type)) return false
 
-  return isRealDate(modifiedAt) && modifiedAt < uploadedAt - JUST_NOW_MS
+  return modifiedAt < uploadedAt - JUST_NOW_MS
 }
 
 function fromSidecar(record: Details, sidecar: Sidecar, isNew: boolean): Details {
@@ -109,17 +112,4 @@ function replaces(sidecar: Sidecar, field: Field, isNew: boolean): boolean {
 
   // A photo that was there before may have been given the others when it was uploaded.
   return isNew
-}
-
-/** Takeout does not mark a corrected date, but no time zone explains a difference of over a day. */
-function correctionsOf(record: Details, { path }: LocalPhoto, { details }: Sidecar): Details {
-  const instant = instantOf(details)
-  const isDateCorrected =
-    details.takenAt && record.takenAt && Math.abs(instant - instantOf(record)) > DAY_MS
-  const hasCutName = details.filename && record.filename === basename(path)
-
-  return {
-    ...(isDateCorrected && dateAt(instant, record.takenOffset ?? '+00:00')),
-    ...(hasCutName && { filename: details.filename }),
-  }
 }

@@ -1,34 +1,53 @@
 // The dates that an import knows of, and the server cannot read in a file.
+import { inZone, type Moment, offsetOf, utcMoment } from '../../media/metadata/moment.ts'
+import { chooseDate, isCredible } from '../../photos/date-rules.ts'
 import type { Details } from '../export/sidecar.ts'
 
-export const DAY_MS = 24 * 3_600_000
+const DAY_MS = 24 * 3_600_000
 
-const EARLIEST = Date.UTC(1800, 0)
+/** What FAT and ZIP give a file that has no time, as a local time. */
+const DISK_ZERO = Date.UTC(1980, 0)
 
-/** What an unset clock shows: the zeros of QuickTime, of Unix, and of FAT and ZIP. */
-const ZEROS = [Date.UTC(1904, 0), Date.UTC(1970, 0), Date.UTC(1980, 0)]
-const MAX_OFFSET_MS = 14 * 3_600_000
+type DateFields = Pick<Details, 'takenAt' | 'takenOffset'>
 
-/** A scan's date may well be before 1970, but a clock's zero, in any zone, stands for none. */
-export function isRealDate(instant: number): boolean {
-  const isZero = ZEROS.some((zero) => Math.abs(instant - zero) <= MAX_OFFSET_MS)
-  return !isZero && instant > EARLIEST && instant < Date.now() + DAY_MS
+/** Seconds since 1970, unless the server would take them for no date. */
+export function credibleMoment(seconds: number): Moment | null {
+  const moment = utcMoment(seconds)
+  return moment && isCredible(moment, Date.now()) ? moment : null
+}
+
+export function dateFields({ wallClock, offset }: Moment): DateFields {
+  return { takenAt: wallClock, takenOffset: offset }
+}
+
+/** A file's time as this computer's clock showed it, unless it is a clock's zero or in the future. */
+export function diskDate(modifiedAt: number): DateFields | undefined {
+  const moment = credibleMoment(Math.floor(modifiedAt / 1000))
+  if (!moment || Math.abs(modifiedAt - DISK_ZERO) < DAY_MS) return undefined
+
+  return dateFields(inZone(moment, offsetOf(-new Date(modifiedAt).getTimezoneOffset())))
+}
+
+/**
+ * What Takeout's date makes of a record's: it fills a gap, and corrects a date that is over a day
+ * away, which no time zone explains. The server takes an edit as it is, so the zone is found here:
+ * from the clock in the name, or else from the date that is replaced.
+ */
+export function takeoutDate(
+  record: Details & { readonly duration?: number | null },
+  details: Details,
+): DateFields | undefined {
+  const sent = details.takenAt ? utcMoment(instantOf(details) / 1000) : null
+  const isNear = record.takenAt && Math.abs(instantOf(details) - instantOf(record)) <= DAY_MS
+  if (!sent || isNear || record.takenAt === undefined) return undefined
+
+  const filename = details.filename ?? record.filename ?? null
+  const { duration = null, takenOffset } = record
+  const named = chooseDate({ dates: [], duration, sent, filename, uploadedAt: Date.now() })
+  return dateFields(inZone(named ?? sent, takenOffset ?? '+00:00'))
 }
 
 /** A clock whose offset is not known is taken for UTC, which is wrong by 14 hours at most. */
-export function instantOf({ takenAt, takenOffset }: Details): number {
+function instantOf({ takenAt, takenOffset }: DateFields): number {
   return Date.parse(`${takenAt}${takenOffset ?? 'Z'}`)
-}
-
-/** An instant as a clock at this offset shows it. */
-export function dateAt(instant: number, takenOffset: string): Details {
-  const shiftMs = -Date.parse(`1970-01-01T00:00:00${takenOffset}`)
-  return { takenAt: new Date(instant + shiftMs).toISOString().slice(0, 19), takenOffset }
-}
-
-/** An instant as this computer's clock showed it. */
-export function localDate(instant: number): Details {
-  const offsetMs = -new Date(instant).getTimezoneOffset() * 60_000
-  const hoursAndMinutes = new Date(Math.abs(offsetMs)).toISOString().slice(11, 16)
-  return dateAt(instant, `${offsetMs < 0 ? '-' : '+'}${hoursAndMinutes}`)
 }

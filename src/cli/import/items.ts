@@ -1,5 +1,6 @@
 // What an import sends, and in which order.
 import { isVideo } from '../../media/image-type.ts'
+import { isCredible } from '../../photos/date-rules.ts'
 import { compareText, type ExportedAlbum } from '../export/sidecar.ts'
 import { type MediaFile, metadataIn, sha256Of } from './files.ts'
 import type { Sidecar } from './sidecars.ts'
@@ -22,14 +23,11 @@ export interface LocalPhoto extends FoundFile {
 export async function readPhoto(file: FoundFile): Promise<LocalPhoto> {
   const sha256 = await sha256Of(file.location)
   const needsMetadata = isVideo(file.type) || file.sidecar?.source === 'export'
-  const metadata = needsMetadata ? await metadataIn(file) : undefined
+  if (!needsMetadata) return { ...file, sha256, contentId: null, hasOwnDate: false }
 
-  return {
-    ...file,
-    sha256,
-    contentId: metadata?.contentId ?? null,
-    hasOwnDate: Boolean(metadata?.dates.length),
-  }
+  const { contentId, dates } = await metadataIn(file)
+  const hasOwnDate = dates.some((date) => isCredible(date, Date.now()))
+  return { ...file, sha256, contentId, hasOwnDate }
 }
 
 /**

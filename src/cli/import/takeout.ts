@@ -2,7 +2,7 @@
 import { z } from 'zod'
 import { cleanText } from '../../lib/strings.ts'
 import { type Details, parseJson } from '../export/sidecar.ts'
-import { isRealDate } from './dates.ts'
+import { credibleMoment, dateFields } from './dates.ts'
 
 const MAX_CAPTION = 2000
 const MAX_NAME = 255
@@ -31,7 +31,7 @@ const place = z.object({
 })
 
 /** Seconds since 1970. */
-const time = z.object({ timestamp: number.refine((seconds) => isRealDate(seconds * 1000)) })
+const time = z.object({ timestamp: number })
 
 const sidecar = z.object({
   title: lenient(text(MAX_NAME)),
@@ -75,10 +75,8 @@ export function parseTakeout(json: string): TakeoutSidecar | undefined {
   const { title, description, favorited, trashed, photoTakenTime, geoData, geoDataExif } =
     parseJson(json, sidecar)
 
-  const date = photoTakenTime && {
-    takenAt: new Date(photoTakenTime.timestamp * 1000).toISOString().slice(0, 19),
-    takenOffset: '+00:00',
-  }
+  const moment = photoTakenTime && credibleMoment(photoTakenTime.timestamp)
+  const date = moment && dateFields(moment)
   const position = [geoData, geoDataExif].find(isSomewhere)
   return {
     title,
