@@ -202,13 +202,16 @@ test.each([
   expectRoundTrip(words.map((step) => step.split(' ')).map(([action, file]) => ({ action, file }))),
 )
 
-test('an offset without a date comes back, and a removed keyword does not', () => {
+test('an offset without a date and an inherited date come back, and a removed keyword does not', () => {
   const edits = [
     ['still.jpg', { takenAt: null }],
     ['still.jpg', { takenOffset: '+05:45' }],
     ['tagged.jpg', { tags: [] }],
+    ['clip.mov', { favorite: true }],
+    ['edit.mov', { takenAt: '1999-01-02T03:04:05' }],
   ]
-  return expectRoundTrip(edits.map(([file, changes]) => ({ action: 'edit', file, changes })))
+  const steps = edits.map(([file, changes]) => ({ action: 'edit', file, changes }))
+  return expectRoundTrip([...steps, { action: 'upload', file: 'edit.jpg' }])
 })
 
 // For a longer search: EXPORT_RUNS=200 EXPORT_SEED=1 npm run test:slow -- test/cli/export

@@ -61,7 +61,8 @@ const sidecar = details
     return {
       ...{ id, sha256, createdAt, updatedAt, albums, poster, details: edits },
       motionId: kind === 'motion' ? id : (motionId ?? undefined),
-      isUnedited: createdAt !== undefined && createdAt === updatedAt,
+      // A still takes over its video's edits in the moment of its own upload.
+      isUnedited: createdAt !== undefined && createdAt === updatedAt && !motionId,
       isTrashed: Boolean(record.deletedAt),
     }
   })
