@@ -21,7 +21,7 @@ interface Demand {
 
 interface SemaphoreOptions {
   canGrant(demand: Demand): boolean
-  /** How long a claim may wait in the queue. */
+  /** How long a claim may wait in a queue that does not move. */
   readonly timeoutMs: number
   /** What to throw after that, or when the queue is full. */
   busyError(): Error
@@ -38,16 +38,19 @@ interface Holder {
   readonly running: Set<Claim>
   readonly queue: Set<Claim>
   held: number
+  /** When a claim of theirs was last granted. */
+  servedAt: number
 }
 
 /**
  * Shares permits, such as bytes of memory, between the requests of an isolate. Each holder, usually
  * a user, has a queue of their own. The queues are served round-robin, so a long one delays nobody else.
+ * A newcomer joins at the front of the round, ahead of any crowd whose senders have stalled.
  */
 export class Semaphore {
   readonly #options: SemaphoreOptions
   /** In the order in which they will be served. */
-  readonly #holders = new Map<string, Holder>()
+  #holders: Holder[] = []
   #used = 0
   #leasesCheckedAt = 0
 
@@ -57,7 +60,7 @@ export class Semaphore {
 
   /** Whether someone who has no permits is waiting for those of others. */
   get isCrowded(): boolean {
-    return [...this.#holders.values()].some(({ held, queue }) => held === 0 && queue.size > 0)
+    return this.#holders.some(({ held, queue }) => held === 0 && queue.size > 0)
   }
 
   /** Waits for the permits, and holds them while `work` runs. With a timeout of 0 it never waits. */
@@ -81,7 +84,8 @@ export class Semaphore {
       claim.renewedAt = performance.now()
       this.#releaseExpired()
 
-      const hasTimedOut = !holder.running.has(claim) && claim.renewedAt - queuedAt >= timeoutMs
+      const waitedMs = claim.renewedAt - Math.max(queuedAt, holder.servedAt)
+      const hasTimedOut = !holder.running.has(claim) && waitedMs >= timeoutMs
       if (hasTimedOut) claim.granted.reject(this.#options.busyError())
     }
     const timer = setInterval(heartbeat, HEARTBEAT_MS)
@@ -98,13 +102,11 @@ export class Semaphore {
   }
 
   #holderNamed(name: string): Holder {
-    const holder = this.#holders.get(name) ?? {
-      name,
-      running: new Set(),
-      queue: new Set(),
-      held: 0,
-    }
-    this.#holders.set(name, holder)
+    const known = this.#holders.find((holder) => holder.name === name)
+    if (known) return known
+
+    const holder: Holder = { name, running: new Set(), queue: new Set(), held: 0, servedAt: 0 }
+    this.#holders = [holder, ...this.#holders]
     return holder
   }
 
@@ -119,6 +121,7 @@ export class Semaphore {
     queue.delete(claim)
     running.add(claim)
     holder.held += claim.permits
+    holder.servedAt = performance.now()
     this.#used += claim.permits
     claim.granted.resolve()
     return true
@@ -126,7 +129,7 @@ export class Semaphore {
 
   /** Grants one claim of each holder, round after round, until none fits. */
   #grantQueued(): void {
-    let served = [...this.#holders.values()]
+    let served = this.#holders
     while (served.length > 0) served = served.filter((holder) => this.#grantNext(holder))
   }
 
@@ -140,8 +143,8 @@ export class Semaphore {
     }
 
     // The holder goes to the back of the round, or is forgotten if they have no other claim.
-    this.#holders.delete(holder.name)
-    if (holder.running.size + holder.queue.size > 0) this.#holders.set(holder.name, holder)
+    this.#holders = this.#holders.filter((other) => other !== holder)
+    if (holder.running.size + holder.queue.size > 0) this.#holders.push(holder)
   }
 
   #releaseExpired(): void {
@@ -149,7 +152,7 @@ export class Semaphore {
     if (now - this.#leasesCheckedAt < HEARTBEAT_MS) return
     this.#leasesCheckedAt = now
 
-    for (const holder of [...this.#holders.values()]) {
+    for (const holder of this.#holders) {
       const claims = [...holder.running, ...holder.queue]
       const expired = claims.filter(({ renewedAt }) => now - renewedAt >= LEASE_MS)
       for (const claim of expired) this.#release(holder, claim)

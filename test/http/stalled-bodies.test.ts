@@ -36,6 +36,8 @@ describe('with a short BODY_TIMEOUT_MS', () => {
     ['hangUp', 'a photo', uniqueJpeg({ bytes: 2000 })],
   ])('13 uploads that %s after 2 kB of %s are charged 26 kB', async (end, _, body) => {
     const user = await signUp(worker)
+    // The script's own text has the word too, and is sent once.
+    const refunds = () => worker.upstash.count({ operation: 'evalsha', text: ' refund ' })
 
     for (let sent = 1; sent <= 13; sent++) {
       const admitted = worker.neon.holdReply(/"photo_bytes"/)
@@ -45,7 +47,7 @@ describe('with a short BODY_TIMEOUT_MS', () => {
       await sleep(30)
 
       upload[end]()
-      await expect.poll(() => worker.upstash.count(/ refund /), { timeout: 10_000 }).toBe(sent)
+      await expect.poll(refunds, { timeout: 10_000 }).toBe(sent)
     }
 
     await expect.poll(() => used(user)).toEqual({ calls: 0, kB: 26 })
@@ -114,6 +116,8 @@ describe('uploads that stall with a buffer each', { tags: 'slow' }, () => {
 
   test('of many users give way to one who is sending', async () => {
     const users = await Promise.all(Array.from({ length: 11 }, () => signUp(worker)))
+    await users[0].photo()
+    worker.neon.forget()
     const stalled = users.slice(1).map(start)
     await expect.poll(() => worker.neon.count(), { timeout: 10_000 }).toBe(10)
 

@@ -82,6 +82,26 @@ describe('the memory budget', () => {
     expect({ ann: running(ann), bob: running(bob) }).toEqual({ ann: 0, bob: 1 })
   })
 
+  test('serves a newcomer before a crowd that came earlier', async () => {
+    const crowd = Array.from({ length: 60 }, (_, n) => claim(`stalled ${n}`, 30))
+    const newcomer = claim('cy', 30)
+
+    await crowd[0].end()
+
+    expect(newcomer.state).toBe('running')
+  })
+
+  test("refuses none of a user's work while their queue moves", async () => {
+    const works = claims('ann', 5, 30)
+
+    for (const work of works) {
+      await pass(50_000)
+      await work.end()
+    }
+
+    expect(works.map(({ state }) => state)).toEqual(Array(5).fill('done'))
+  })
+
   test('refuses work that has waited for a minute, and leaves running work alone', async () => {
     const [first, second] = claims('ann', 2, 30)
 
