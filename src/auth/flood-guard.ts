@@ -1,5 +1,12 @@
 import { DomainError } from '../errors.ts'
 
+/**
+ * A backup on fast Wi-Fi is many requests, and no flood. So a resumable upload's chunks are spread
+ * over counters of their own, which pass 100 MB/s in TUSKit's 500 KiB. Tiny chunks count as usual.
+ */
+const CHUNK_COUNTERS = 10
+const LARGE_CHUNK_BYTES = 64 * 1024
+
 /** The flood guard's 429. It has the fields of a `RateLimitError`, but comes from no plan. */
 export class FloodError extends DomainError {
   override readonly name: string = 'FloodError'
@@ -23,8 +30,9 @@ export class FloodGuard {
     this.#binding = binding
   }
 
-  checkUser(id: string): Promise<void> {
-    return this.#check(`user:${id}`)
+  checkUser(id: string, request: Request): Promise<void> {
+    if (!isLargeChunk(request)) return this.#check(`user:${id}`)
+    return this.#check(`chunks ${Math.floor(Math.random() * CHUNK_COUNTERS)}:${id}`)
   }
 
   /** Only for callers without an accepted token, since many users may share one address. */
@@ -42,4 +50,9 @@ export class FloodGuard {
     const { success } = await this.#binding.limit({ key }).catch(() => ({ success: true }))
     if (!success) throw new FloodError()
   }
+}
+
+function isLargeChunk({ method, url, headers }: Request): boolean {
+  const isLarge = Number(headers.get('Content-Length')) >= LARGE_CHUNK_BYTES
+  return isLarge && method === 'PATCH' && new URL(url).pathname.startsWith('/api/uploads/')
 }

@@ -52,7 +52,7 @@ export function signInWith(settings: AuthSettings, dependencies: Dependencies): 
     // The caller is set before anything can refuse them, so that the log names them.
     const trace = c.get('trace')
     c.set('caller', { user, trace })
-    await floodGuard.checkUser(user.id)
+    await floodGuard.checkUser(user.id, c.req.raw)
 
     const override = await overrideOf(user.id)
     refuseIfSuspended(override, c.req)

@@ -14,8 +14,8 @@ import type { Plan, Plans } from '../plan/plan.ts'
 /** The largest request body that every Cloudflare plan lets through. */
 const LARGEST_PHOTO_BYTES = 100_000_000
 
-/** The last request of a resumable upload copies the whole file, which bounds its size. */
-export const LARGEST_VIDEO_BYTES = 500_000_000
+/** A file's size, and an upload's length and offset, are 32-bit columns. */
+export const LARGEST_VIDEO_BYTES = 2_000_000_000
 
 const DEFAULT_ALBUM_QUOTA = 10_000
 const DEFAULT_SHARE_QUOTA = 1000

@@ -1,20 +1,66 @@
-import { inArray, lte } from 'drizzle-orm'
-import type { BatchResult } from '../lib/batches.ts'
+import { and, inArray, lte, not, sql } from 'drizzle-orm'
+import { type BatchResult, inBatches, type LoopBounds } from '../lib/batches.ts'
 import type { ImageStore } from '../media/store/image-store.ts'
-import { UPLOAD_LIFETIME_MS } from '../photos/upload/resumable/upload-rows.ts'
+import { abortBuilds, unusedOriginalOf } from '../photos/upload/resumable/clear-away.ts'
+import { ENDED, UPLOAD_LIFETIME_MS } from '../photos/upload/resumable/upload-rows.ts'
 import { uploads } from '../photos/upload/resumable/upload-table.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
+import { orphans } from '../restore/orphan-table.ts'
+import { listed } from '../restore/orphans.ts'
 
 const BATCH_SIZE = 1000
 
-/** Removes one batch of rows and one of pieces. A piece's key tells its age, so it needs no row. */
-export async function removeExpiredUploads(db: Database, images: ImageStore): Promise<BatchResult> {
-  const now = new Date()
-  const expired = db.select({ id: uploads.id }).from(uploads).where(lte(uploads.expiresAt, now))
+/** Each takes a call to R2, so a run aborts 1,000. */
+const ABORTED_AT_ONCE = 50
+const ABORTED_BATCHES = 20
 
-  const { rowCount } = await run(
-    db.delete(uploads).where(inArray(uploads.id, expired.limit(BATCH_SIZE))),
+const hasUnusedBuild = sql`(${uploads.build} is not null
+  and ${uploads.build} ->> 'id' is distinct from ${uploads.photoId}::text)`
+
+/** Removes all that expired uploads have left, and counts them. */
+export async function removeExpiredUploads(
+  db: Database,
+  images: ImageStore,
+  { batches, ms }: LoopBounds,
+): Promise<number> {
+  const half = ms / 2
+  const built = await inBatches({ batches: ABORTED_BATCHES, ms: half }, () => abortSome(db, images))
+  const others = await inBatches({ batches, ms: half }, () => removeSome(db, images))
+
+  return built.count + others.count
+}
+
+/** An original that was completed and got no row goes to the sweep, which knows about restores. */
+async function abortSome(db: Database, images: ImageStore): Promise<BatchResult> {
+  const isDue = and(lte(uploads.expiresAt, new Date()), hasUnusedBuild)
+  const due = db.select({ id: uploads.id }).from(uploads).where(isDue).limit(ABORTED_AT_ONCE)
+  const ending = db.update(uploads).set(ENDED).where(inArray(uploads.id, due))
+
+  const ended = await run(
+    ending.returning({ id: uploads.id, build: uploads.build, photoId: uploads.photoId }),
   )
+  if (ended.length === 0) return { count: 0, isLast: true }
+  await abortBuilds(images, ended)
+
+  const uploadIds = ended.map(({ id }) => id)
+  const originalIds = ended.flatMap((upload) => unusedOriginalOf(upload) ?? [])
+  await run(
+    db.batch([
+      db.execute(sql`insert into ${orphans} (id) select id from ${listed(originalIds)}
+        on conflict do nothing`),
+      db.delete(uploads).where(inArray(uploads.id, uploadIds)),
+    ]),
+  )
+  return { count: ended.length, isLast: ended.length < ABORTED_AT_ONCE }
+}
+
+/** Removes one batch of rows and one of pieces. A piece's key tells its age, so it needs no row. */
+async function removeSome(db: Database, images: ImageStore): Promise<BatchResult> {
+  const now = new Date()
+  const isDue = and(lte(uploads.expiresAt, now), not(hasUnusedBuild))
+  const due = db.select({ id: uploads.id }).from(uploads).where(isDue).limit(BATCH_SIZE)
+
+  const { rowCount } = await run(db.delete(uploads).where(inArray(uploads.id, due)))
   const pieces = await images.pieces.removeOlder(now.getTime() - UPLOAD_LIFETIME_MS)
 
   return { count: rowCount, isLast: rowCount < BATCH_SIZE && pieces.isLast }

@@ -32,11 +32,11 @@ export async function runHousekeeping(
   const chores = logged(
     {
       start: () => guard.recordRun(),
+      expireUploads: () => removeExpiredUploads(db, images, SHARE),
       sweep: () => sweep(stores, SHARE),
       emptyTrash: () => inBatches(SHARE, () => deleteOldTrash(db)),
       finishDeletions: () => new Deletions(db, images).finishDue(SHARE),
       forgetTombstones: () => inBatches(SHARE, () => forgetTombstones(db, feedSources)),
-      expireUploads: () => inBatches(SHARE, () => removeExpiredUploads(db, images)),
       reread: () => reread(db, images, SHARE),
     },
     { name: 'housekeeping', onCall: (call) => calls.push(call) },
@@ -45,12 +45,12 @@ export async function runHousekeeping(
   try {
     await chores.start()
     const done = {
-      // The sweep is first, since it may be what finds that the database was restored.
+      uploadsExpired: await chores.expireUploads(),
+      // No photo is deleted before the sweep, since it may be what finds that the database was restored.
       orphansRemoved: (await chores.sweep()).count,
       trashEmptied: (await chores.emptyTrash()).count,
       deletionsVisited: (await chores.finishDeletions()).count,
       tombstonesForgotten: (await chores.forgetTombstones()).count,
-      uploadsExpired: (await chores.expireUploads()).count,
       photosReread: (await chores.reread()).count,
     }
     await run(db.update(installation).set({ jobSucceededAt: sql`now()` }))

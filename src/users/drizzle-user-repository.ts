@@ -3,6 +3,7 @@ import { type BatchResult, inBatches, type LoopBounds } from '../lib/batches.ts'
 import type { ImageStore } from '../media/store/image-store.ts'
 import type { BucketGuard } from '../photos/bucket-guard.ts'
 import { Deletions } from '../photos/deletions.ts'
+import { clearAway, unusedOriginalOf } from '../photos/upload/resumable/clear-away.ts'
 import { UploadRows } from '../photos/upload/resumable/upload-rows.ts'
 import { BaseRepository } from '../repository/base-repository.ts'
 import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
@@ -11,7 +12,7 @@ import { eraseSomeRows } from './erase-rows.ts'
 import { type UserModel, userModel } from './user-model.ts'
 import type { UserRepository } from './user-repository.ts'
 
-/** For the rows, and again for the objects: a million photos, in 6,500 of 10,000 subrequests. */
+/** For the rows, and again for the objects: a million photos, in 8,500 of 10,000 subrequests. */
 const ERASE: LoopBounds = { batches: 500, ms: 5 * 60_000 }
 
 export class DrizzleUserRepository implements UserRepository {
@@ -37,14 +38,20 @@ export class DrizzleUserRepository implements UserRepository {
   async erase(): Promise<void> {
     await this.#guard.requireOurBucket()
 
-    for (const id of await new UploadRows(this.#store).openIds()) {
-      await this.#images.pieces.removeAll(id)
-    }
+    await this.#eraseUploads()
 
     const rows = await inBatches(ERASE, () => this.#eraseRows())
     const objects = await this.#deletions.finishOwner(this.#store.ownerId, ERASE)
 
     if (!rows.isLast || !objects.isLast) throw new BusyError('The account is only partly erased.')
+  }
+
+  /** This comes before the rows, which alone name what the uploads have in the bucket. */
+  async #eraseUploads(): Promise<void> {
+    const ended = await new UploadRows(this.#store).endOpen()
+
+    await clearAway(this.#store.db, this.#images, ended)
+    await this.#images.remove(ended.flatMap((upload) => unusedOriginalOf(upload) ?? []))
   }
 
   /**

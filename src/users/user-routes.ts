@@ -30,6 +30,8 @@ const account = z
   .object({
     id: z.string(),
     plan: z.string(),
+    maxPhotoBytes: z.int(),
+    maxVideoBytes: z.int().nullable().describe('Null if the plan takes no video'),
     usage: accountUsage,
     quota: z
       .object({
@@ -56,7 +58,10 @@ export function userRoutes({ users, limitsOf }: Dependencies): Routes {
       const { id, plan } = caller.user
       const [usage, limits] = await Promise.all([users(caller).usage(), limitsOf(caller.user)])
 
-      return reply(200, { data: { id, plan: plan.name, usage, quota: plan.quota, limits } })
+      const { name, maxPhotoBytes, maxVideoBytes, quota } = plan
+      return reply(200, {
+        data: { id, plan: name, maxPhotoBytes, maxVideoBytes, usage, quota, limits },
+      })
     },
   })
 

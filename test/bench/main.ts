@@ -9,6 +9,7 @@ import { mapInTurn } from './harness/sampling.ts'
 import { withStack } from './harness/stack.ts'
 import { far } from './measures/far.ts'
 import { accuracy, limiter } from './measures/limiter.ts'
+import { largest, link } from './measures/link.ts'
 import { lists } from './measures/lists.ts'
 import { neighbours } from './measures/neighbours.ts'
 import { proxy } from './measures/proxy.ts'
@@ -31,14 +32,17 @@ const MEASURES = {
   startup,
   release,
   far,
+  link,
+  largest,
   scale,
   neighbours,
 }
 
 const names = Object.keys(MEASURES)
+const usual = names.filter((name) => name !== 'largest')
 program
   .name('npm run bench --')
-  .addArgument(new Argument('[measures...]', 'the measures to run').choices(names).default(names))
+  .addArgument(new Argument('[measures...]', 'the measures to run').choices(names).default(usual))
   .option('--json <file>', 'also save the figures')
   .parse()
 

@@ -1,13 +1,14 @@
 import { truncate } from 'node:fs/promises'
 import { expect, test } from 'vitest'
-import { signUp } from '../support/api.ts'
+import { sha256Of, signUp } from '../support/api.ts'
 import { tempFile } from '../support/cli.ts'
 import { jpegWith } from '../support/images.ts'
 import { appleMakerNote } from '../support/images-exif.ts'
+import { videoWith } from '../support/images-video.ts'
 import { useWorker } from '../support/worker.ts'
 import { flawsOf, follow, signInAs, useChromium } from './chromium.ts'
 
-const PLANS = { free: { maxVideoBytes: 200_000_000 } }
+const PLANS = { free: { extends: 'free' } }
 const worker = useWorker({ withAssets: true, vars: { PLANS } })
 const openPage = useChromium(worker)
 
@@ -122,16 +123,31 @@ test('a Live Photo plays its motion over the still, and then shows the still aga
   expect(complaints).toEqual([])
 })
 
-test('a file that Cloudflare would refuse is not sent, and the page says what to do', async () => {
+test('a video too large for one request goes in chunks, and on after a failure', async () => {
+  const { page } = await openUploadPage()
+  const video = videoWith({ padding: 101_000_000 })
+  const failure = worker.r2.fail({ operation: 'uploadPart', nth: 6 })
+
+  await page.setInputFiles('#file', await tempFile('Größe.mp4', video))
+  await page.getByLabel('Caption').fill('夕焼け')
+  await page.getByRole('button', { name: 'Upload' }).click()
+  await page.getByText('Photo uploaded').waitFor({ timeout: 90_000 })
+
+  expect(failure.hits).toBe(1)
+  expect(worker.upstash.count({ operation: 'evalsha', text: 'photos.create' })).toBe(1)
+  expect(
+    await worker.sql('select filename, sha256 from photos where caption = $1', ['夕焼け']),
+  ).toEqual([{ filename: 'Größe.mp4', sha256: sha256Of(video) }])
+})
+
+test('a file that is too large for the plan is refused before any of it is sent', async () => {
   const { page } = await openUploadPage()
   const path = await tempFile('long.mov', '')
-  await truncate(path, 100_000_000)
+  await truncate(path, 200_000_001)
 
   await page.setInputFiles('#file', path)
   await page.getByRole('button', { name: 'Upload' }).click()
 
-  expect(await page.locator('#queue .state').textContent()).toBe(
-    'This page cannot send a file of over 95 MiB. Use the app, or fstop import.',
-  )
-  expect((await worker.flushLogs()).map(({ method }) => method)).not.toContain('photos.create')
+  await page.getByText('and a video 200000000').waitFor()
+  expect(worker.r2.count()).toBe(0)
 })

@@ -40,6 +40,8 @@ const REQUESTS = {
   'PATCH /api/uploads/{id}': () => tus({ 'upload-offset': 0, 'content-type': CHUNK_TYPE }, 'a'),
   'DELETE /api/uploads/{id}': () => tus(),
   'POST /photos/upload': () => ({ body: formWith(uniqueJpeg()) }),
+  'POST /photos/upload/large': () => ({ headers: { 'upload-length': 9 } }),
+  'POST /photos/upload/large/{id}': () => ({ headers: { 'upload-offset': 0 }, body: 'a' }),
   'POST /photos/selection': () => form({ action: 'trash', ids: ID }),
   'POST /photos/shares': () => form({ albumId: ID }),
 }

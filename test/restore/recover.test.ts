@@ -2,9 +2,10 @@ import { v7 as uuidv7 } from 'uuid'
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest'
 import { asOperator, dump, recoverAll } from '../admin/backups.ts'
 import { withPhone } from '../admin/phone.ts'
-import { objectKeys, operatorOf, putEmptyObjects } from '../support/api.ts'
+import { objectKeys, operatorOf, putEmptyObjects, sha256Of } from '../support/api.ts'
 import { uniqueJpeg } from '../support/images.ts'
 import { DAY, HOUR, movablePostgresClock } from '../support/time-travel.ts'
+import { tusOf } from '../support/tus.ts'
 import { useWorker } from '../support/worker.ts'
 
 const worker = useWorker()
@@ -52,6 +53,23 @@ test('a dry run says what a real one does, and changes nothing', async () => {
     expect.stringMatching(/^2 +photos restored.*Nothing was changed/ms),
   ])
   expect([await everyRow(), await objectKeys(worker, '')]).toEqual(before)
+})
+
+test.each([
+  ['a short caption', 'Dusk'],
+  ['one too long for R2 to keep with it', '夕'.repeat(2000)],
+])('a photo that was built by tus comes back with its name and %s', async (_, caption) => {
+  const restore = await dump(worker)
+  const user = await withPhone(worker)
+  const bytes = uniqueJpeg({ bytes: 5_300_000 })
+  const { photoId } = await tusOf(user).upload(bytes, { filename: 'Größe.jpg', caption })
+
+  await restore()
+  await recoverAll(worker)
+
+  expect(await user.photos()).toMatchObject([
+    { id: photoId, filename: 'Größe.jpg', caption, sha256: sha256Of(bytes) },
+  ])
 })
 
 test('a step is bounded, the job waits, and a run that was cut short goes on', async () => {

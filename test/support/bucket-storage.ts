@@ -1,4 +1,6 @@
 import { EventEmitter, once } from 'node:events'
+import { globSync } from 'node:fs'
+import { DatabaseSync } from 'node:sqlite'
 import { tempFolder } from './shared.ts'
 
 /**
@@ -19,5 +21,18 @@ export async function createBucketStorage() {
     if (--calls === 0) events.emit('idle')
   }
 
-  return { folder: await tempFolder(), inTurn }
+  const folder = await tempFolder()
+  return { folder, inTurn, openMultiparts: () => openMultipartsIn(folder) }
+}
+
+/** The multipart uploads that are neither completed nor aborted. R2's binding cannot list them. */
+function openMultipartsIn(folder: string): { key: string; parts: number }[] {
+  return globSync(`${folder}/**/*R2BucketObject/*.sqlite`)
+    .filter((path) => !path.endsWith('metadata.sqlite'))
+    .flatMap((path) => {
+      using index = new DatabaseSync(path, { readOnly: true })
+      const open = index.prepare(`select key, count(part_number) as parts from _mf_multipart_uploads
+        left join _mf_multipart_parts using (upload_id) where state = 0 group by upload_id`)
+      return open.all().map((row) => ({ ...row }))
+    })
 }

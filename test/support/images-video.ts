@@ -1,4 +1,5 @@
 // A writer of MP4 and QuickTime boxes. Its files describe a video in full, but have no frames.
+import { randomBytes } from 'node:crypto'
 import { uint } from './images-formats.ts'
 import { box, ftyp, fullBox } from './images-heif.ts'
 
@@ -154,4 +155,29 @@ export function videoWith({
     ? Buffer.concat([uint(4, 1), Buffer.from('mdat'), long(padding + 16), zeros(padding)])
     : box('mdat', zeros(padding))
   return Buffer.concat([start, ...(moovFirst ? [moov, mdat] : [mdat, moov]), ...after])
+}
+
+/** A video of exactly `size` bytes, with `moov` last. Its bytes are made as they are asked for. */
+export function largeVideo(size: number) {
+  const [start, moov] = [ftyp('mp42', 'isom'), box('moov', mvhd(), trak())]
+  const head = Buffer.concat([
+    start,
+    uint(4, size - start.length - moov.length),
+    Buffer.from('mdat'),
+  ])
+
+  return {
+    bytesAt(offset: number, length: number): Buffer {
+      const bytes = randomBytes(Math.min(length, size - offset))
+
+      for (const [part, at] of [
+        [head, -offset],
+        [moov, size - moov.length - offset],
+      ]) {
+        if (at < bytes.length && -at < part.length)
+          part.copy(bytes, Math.max(at, 0), Math.max(-at, 0))
+      }
+      return bytes
+    },
+  }
 }

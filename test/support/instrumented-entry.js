@@ -94,8 +94,21 @@ function wrap({ HARNESS_URL, ...env }) {
   return wrappedEnv
 }
 
+/** How many promises that were handed to `waitUntil` have yet to settle. */
+let unsettled = 0
+
+function counting(context) {
+  return {
+    waitUntil(work) {
+      unsettled++
+      context.waitUntil(Promise.resolve(work).finally(() => unsettled--))
+    },
+  }
+}
+
 async function obey(request, env) {
   const order = await request.json()
+  while (order.settle && unsettled > 0) await scheduler.wait(5)
   clockOffset = order.clockOffset ?? clockOffset
   if (order.logMark) console.log(order.logMark)
   for (const key of order.put ?? []) await env.PHOTOS.put(key, '')
@@ -118,7 +131,7 @@ export default {
     if (request.url.endsWith('/__harness')) return obey(request, env)
     if (request.url.includes('/__bucket?')) return useBucket(request, env.PHOTOS)
 
-    return worker.fetch(request, wrap(env), context)
+    return worker.fetch(request, wrap(env), counting(context))
   },
   scheduled: (controller, env, context) => worker.scheduled(controller, wrap(env), context),
 }

@@ -133,6 +133,9 @@ async function startWorker(options: WorkerOptions = {}) {
     /** A line may arrive after its response. This waits for all written so far, and returns `logs`. */
     flushLogs,
 
+    /** Waits until every request has ended, with the work that it does after its answer. */
+    settled: () => order({ settle: true }),
+
     /** Shifts `Date` in the Worker until the next call. Postgres, Redis and R2 keep real time. */
     async setClockOffset(ms: number) {
       clockOffset = ms

@@ -1,6 +1,7 @@
-const AT_ONCE = 4
+/** Enough that the link stays busy while some wait for their answers. */
+const AT_ONCE = 8
 
-/** Works on four items at a time. After an error the others finish what they have in hand. */
+/** Works on eight items at a time. After an error the others finish what they have in hand. */
 export async function inParallel<Item>(
   items: readonly Item[],
   work: (item: Item) => Promise<void>,

@@ -2,8 +2,11 @@
 import { type ApiAnswer, type ApiClient, FileError, MAX_TRIES } from '../client/api-client.ts'
 import type { Details } from '../export/sidecar.ts'
 
-/** A larger file is sent in requests of this size, so a cut connection costs no more. */
-const CHUNK_BYTES = 5 * 1024 * 1024
+/** A larger file goes by tus. After a failure it goes in chunks of this size, so a cut costs no more. */
+const SMALL_CHUNK_BYTES = 5 * 1024 * 1024
+
+/** The link is idle for half a second after each chunk, so they start large. Cloudflare takes 100 MB. */
+const LARGE_CHUNK_BYTES = 16 * SMALL_CHUNK_BYTES
 
 const TUS = { 'Tus-Resumable': '1.0.0' }
 
@@ -39,7 +42,7 @@ export async function sendFile(
   file: Blob,
   fields: Readonly<Record<string, string>>,
 ): Promise<Arrival> {
-  const upload = file.size > CHUNK_BYTES ? await openUpload(api, file, fields) : undefined
+  const upload = file.size > SMALL_CHUNK_BYTES ? await openUpload(api, file, fields) : undefined
   if (upload) return { id: await sendChunks(api, file, upload), isNew: true }
 
   const path = `/api/photos?${new URLSearchParams(fields)}`
@@ -57,7 +60,12 @@ async function openUpload(
   const metadata = Object.entries(fields).map(
     ([name, value]) => `${name} ${Buffer.from(value).toString('base64')}`,
   )
-  const headers = { ...TUS, 'Upload-Length': `${file.size}`, 'Upload-Metadata': metadata.join(',') }
+  const headers = {
+    ...TUS,
+    'Upload-Length': `${file.size}`,
+    'Upload-Metadata': metadata.join(','),
+    'Idempotency-Key': crypto.randomUUID(),
+  }
 
   const answer = await api.send({ method: 'POST', path: '/api/uploads', headers })
   if (answer.status === 404) return undefined
@@ -73,6 +81,7 @@ async function openUpload(
  */
 async function sendChunks(api: ApiClient, file: Blob, path: string): Promise<string> {
   let state: UploadState = { offset: 0, photoId: null }
+  let chunkBytes = LARGE_CHUNK_BYTES
 
   for (let failedTries = 0; state.photoId === null; ) {
     const { offset } = state
@@ -80,13 +89,14 @@ async function sendChunks(api: ApiClient, file: Blob, path: string): Promise<str
       method: 'PATCH',
       path,
       headers: { ...TUS, 'Upload-Offset': `${offset}` },
-      file: file.slice(offset, offset + CHUNK_BYTES, 'application/offset+octet-stream'),
+      file: file.slice(offset, offset + chunkBytes, 'application/offset+octet-stream'),
     })
     const { status } = answer
 
     if (status === 204) {
       state = stateIn(answer)
     } else if (status >= 500 || STATUSES_THAT_PASS.includes(status)) {
+      chunkBytes = SMALL_CHUNK_BYTES
       await api.backOff(answer, failedTries + 1)
 
       // Unlike a GET, a HEAD waits while the broken request is still keeping its bytes.

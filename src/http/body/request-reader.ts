@@ -15,6 +15,8 @@ const DISCARD_BYTES = 64 * 1024
 
 /** After this much silence, what has arrived is handed on. */
 const PAUSE_MS = 1500
+/** A slow sender's bytes are handed on this often, so that their buffer can go to the next in line. */
+const MAX_FILL_MS = 10_000
 /** While others wait for memory, a sender who has begun may stay silent only this long. */
 const CROWDED_SILENCE_MS = 2000
 const WATCH_EVERY_MS = 500
@@ -73,8 +75,10 @@ export class RequestReader implements ArrivingBytes {
     return false
   }
 
-  /** Copies the body into `target` until that is full, or the sender pauses or stops. Returns how much. */
+  /** Copies the body into `target` until that is full, or the sender pauses, dawdles or stops. */
   async fill(target: Uint8Array): Promise<number> {
+    const pauseMs = Math.min(PAUSE_MS, this.#settings.timeoutMs)
+    const deadline = performance.now() + MAX_FILL_MS
     let filled = 0
     let isOver = false
 
@@ -90,7 +94,7 @@ export class RequestReader implements ArrivingBytes {
       }
     }
 
-    await this.#watched(copy(), (ms) => ms >= Math.min(PAUSE_MS, this.#settings.timeoutMs))
+    await this.#watched(copy(), (silentMs) => silentMs >= pauseMs || performance.now() >= deadline)
     isOver = true
     return filled
   }

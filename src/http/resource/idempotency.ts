@@ -22,18 +22,22 @@ export const IDEMPOTENCY_KEY: Parameter = {
   schema: { type: 'string', maxLength: MAX_KEY_LENGTH },
 }
 
+export function idempotencyKeyIn(c: HttpContext): string | undefined {
+  const key = c.req.header(IDEMPOTENCY_KEY.name) ?? ''
+  if (key.length <= MAX_KEY_LENGTH) return key || undefined
+
+  const message = `Idempotency-Key may be ${MAX_KEY_LENGTH} characters at most.`
+  throw new DomainError('bad_request', message)
+}
+
 /** Calls `create`, unless the caller has made a record of this model with the request's key before. */
 export async function createOnce<M extends Model>(
   c: HttpContext,
   { model, records, userId }: { model: M; records: RecordRepository<M>; userId: string },
   create: (options: { id?: string }) => Promise<Row<M>>,
 ): Promise<{ row: Row<M>; isNew: boolean }> {
-  const key = c.req.header(IDEMPOTENCY_KEY.name)
-  if (!key) return { row: await create({}), isNew: true }
-  if (key.length > MAX_KEY_LENGTH) {
-    const message = `Idempotency-Key may be ${MAX_KEY_LENGTH} characters at most.`
-    throw new DomainError('bad_request', message)
-  }
+  const key = idempotencyKeyIn(c)
+  if (key === undefined) return { row: await create({}), isNew: true }
 
   const id = await idFrom([userId, model.name, key])
   try {

@@ -2,8 +2,9 @@ import { DomainError, UnavailableError } from '../../errors.ts'
 import type { Semaphore } from '../../lib/semaphore.ts'
 import { type ImageType, SNIFF_LENGTH, sniff } from '../image-type.ts'
 import type { ImageMetadata } from '../metadata/image-metadata.ts'
-import { readMetadata } from '../metadata/scanner.ts'
+import { MetadataScanner, readMetadata } from '../metadata/scanner.ts'
 import { detailsPath, idOfOriginal, ORIGINALS_PREFIX, originalPath } from '../object-paths.ts'
+import { Multipart } from './multipart.ts'
 import { ObjectWriter } from './object-writer.ts'
 import { inParts, memoryForParts, peek } from './parts.ts'
 import { metadataFor, type Provenance, provenanceOf } from './provenance.ts'
@@ -22,6 +23,12 @@ interface StoreOptions {
   details(): object
   /** Called when every byte is hashed and the object is not yet visible. Throw to store nothing. */
   accept?(image: { size: number; sha256: string }): void
+}
+
+/** What a recovery needs besides the bytes. */
+interface Origin {
+  readonly provenance: Provenance
+  readonly details: object
 }
 
 interface OriginalObject {
@@ -66,6 +73,33 @@ export class Originals {
     return this.#memory.run(options.provenance.owner, memoryForParts(options.maxLength), write)
   }
 
+  /** Begins an original whose parts come in several requests. The caller writes each, the first too. */
+  beginMultipart(
+    id: string,
+    firstPart: Uint8Array,
+    { provenance, details }: Origin,
+  ): Promise<Multipart> {
+    const scanner = new MetadataScanner(sniff(firstPart))
+    scanner.feed(firstPart)
+
+    return Multipart.begin(this.#storage, originalPath(id), {
+      httpMetadata: { contentType: scanner.type },
+      customMetadata: metadataFor(provenance, JSON.stringify(details)),
+    })
+  }
+
+  resumeMultipart(id: string, multipartId: string): Multipart {
+    return new Multipart(this.#storage, originalPath(id), multipartId)
+  }
+
+  /** Gives an upload's details an object of their own, if they are too long for R2's metadata. */
+  async keepLongDetails(id: string, { provenance, details }: Origin): Promise<void> {
+    const text = JSON.stringify(details)
+    if (metadataFor(provenance, text).details !== undefined) return
+
+    await this.#storage((bucket) => bucket.put(detailsPath(id), text))
+  }
+
   /**
    * Reads one whole, to learn again what `store` returned for it, and the details of its upload.
    * Throws `not_found` if it is gone, and `unsupported_type` if it is no image.
@@ -91,10 +125,10 @@ export class Originals {
   /** The same for its metadata alone, in a few ranged reads. `onRead` is told of each. */
   readMetadata(
     { id, type, size }: { id: string; type: string; size: number },
-    onRead: () => void,
+    onRead?: () => void,
   ): Promise<ImageMetadata> {
     return readMetadata({ type: type as ImageType, size }, (range) => {
-      onRead()
+      onRead?.()
       return readRange(this.#storage, originalPath(id), range)
     })
   }

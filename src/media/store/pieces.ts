@@ -1,10 +1,11 @@
 import { DomainError } from '../../errors.ts'
 import type { BatchResult } from '../../lib/batches.ts'
 import { idOfPiece, PIECES_PREFIX, piecePath, timeOfId } from '../object-paths.ts'
-import { streamOf } from './object-writer.ts'
+import { streamOf } from './multipart.ts'
 import type { Storage } from './storage.ts'
 
-const READ_BYTES = 256 * 1024
+/** Small, since up to twenty pieces are read at once. */
+const READ_BYTES = 32 * 1024
 
 export interface Piece {
   readonly name: string
@@ -28,27 +29,31 @@ export class Pieces {
     return { name, size: bytes.length }
   }
 
-  /** The pieces' bytes, in order. Throws `not_found` if one is gone. */
-  async *read(uploadId: string, pieces: readonly Piece[]): AsyncGenerator<Uint8Array> {
-    const open = (piece?: Piece): Promise<R2ObjectBody | null> =>
-      this.#storage(async (bucket) => (piece ? bucket.get(piecePath(uploadId, piece.name)) : null))
-    let next = open(pieces[0])
+  /** Fills `target` with the file's bytes from `start` on. Throws `not_found` if a piece is gone. */
+  async read(
+    uploadId: string,
+    pieces: readonly Piece[],
+    start: number,
+    target: Uint8Array,
+  ): Promise<void> {
+    const reads: Promise<void>[] = []
+    let pieceStart = 0
 
-    for (const [index, { size }] of pieces.entries()) {
-      const object = await next
-      if (object?.size !== size) {
-        throw new DomainError('not_found', "This upload's bytes are gone. Start a new upload.")
+    for (const piece of pieces) {
+      const from = Math.max(start, pieceStart)
+      const to = Math.min(start + target.length, pieceStart + piece.size)
+      if (from < to) {
+        const share = target.subarray(from - start, to - start)
+        reads.push(this.#readOne(uploadId, piece, from - pieceStart, share))
       }
-
-      // The next piece is asked for at once, to hide R2's latency. Its failure is met above.
-      next = open(pieces[index + 1])
-      next.catch(() => {})
-      yield* this.#chunksOf(object)
+      pieceStart += piece.size
     }
+    await Promise.all(reads)
   }
 
-  async remove(uploadId: string, { name }: Piece): Promise<void> {
-    await this.#storage((bucket) => bucket.delete(piecePath(uploadId, name)))
+  async remove(uploadId: string, pieces: readonly Piece[]): Promise<void> {
+    const paths = pieces.map(({ name }) => piecePath(uploadId, name))
+    await this.#storage((bucket) => bucket.delete(paths))
   }
 
   /** It goes by the bucket's list, so it also takes the pieces that a failed request left. */
@@ -74,16 +79,29 @@ export class Pieces {
     return { count: paths.length, isLast: !truncated || paths.length === 0 }
   }
 
-  async *#chunksOf({ body, size }: R2ObjectBody): AsyncGenerator<Uint8Array> {
-    const reader = body.getReader({ mode: 'byob' })
+  async #readOne(id: string, piece: Piece, offset: number, target: Uint8Array): Promise<void> {
+    const range = { offset, length: target.length }
 
-    for (let left = size; left > 0; left -= READ_BYTES) {
-      const length = Math.min(left, READ_BYTES)
-      yield await this.#storage(async () => {
-        const { value } = await reader.readAtLeast(length, new Uint8Array(length))
-        if (value?.length !== length) throw new Error('A piece ended early.')
-        return value
-      })
+    const isThere = await this.#storage(async (bucket) => {
+      const object = await bucket.get(piecePath(id, piece.name), { range })
+      if (object?.size !== piece.size) return false
+
+      await readInto(target, object.body)
+      return true
+    })
+    if (!isThere) {
+      throw new DomainError('not_found', "This upload's bytes are gone. Start a new upload.")
     }
+  }
+}
+
+async function readInto(target: Uint8Array, body: ReadableStream): Promise<void> {
+  const reader = body.getReader({ mode: 'byob' })
+
+  for (let filled = 0; filled < target.length; filled += READ_BYTES) {
+    const length = Math.min(target.length - filled, READ_BYTES)
+    const { value } = await reader.readAtLeast(length, new Uint8Array(length))
+    if (value?.length !== length) throw new Error('A piece ended early.')
+    target.set(value, filled)
   }
 }

@@ -9,13 +9,13 @@ import { withDeadline } from '../deadline.ts'
  */
 export type Storage = <T>(call: Call<T>) => Promise<T>
 
-type Call<T> = (bucket: R2Bucket, isRetry: boolean) => Promise<T>
+type Call<T> = (bucket: R2Bucket) => Promise<T>
 
-/** R2 ends a message with its code. These are an unspecified error, an internal one and an outage. */
-const TRANSIENT = /\((0|10001|10043)\)$|Network connection lost/
+/** R2's codes for an unspecified error, an internal one and an outage. */
+const TRANSIENT: readonly (number | null)[] = [0, 10001, 10043]
 
 /** R2 allows one write a second to a key. */
-const TOO_MANY_WRITES = /\(10058\)$/
+const TOO_MANY_WRITES = 10058
 
 const MAX_RETRIES = 2
 
@@ -25,7 +25,7 @@ export function storageOn(bucket: R2Bucket, timeoutMs: number): Storage {
 
     for (let retries = 0; ; retries++) {
       try {
-        return await call(bucket, retries > 0)
+        return await call(bucket)
       } catch (cause) {
         const pauseMs = retries < MAX_RETRIES ? pauseAfter(cause, retries) : null
         if (pauseMs === null || performance.now() + pauseMs >= deadline) {
@@ -41,12 +41,21 @@ export function storageOn(bucket: R2Bucket, timeoutMs: number): Storage {
 
 /** How many milliseconds to wait before a retry, or null if one would not help. */
 function pauseAfter(error: unknown, retries: number): number | null {
-  const { message, code } = error as { message?: unknown; code?: unknown }
-  const text = typeof code === 'number' ? `${message} (${code})` : String(message)
+  const code = r2CodeOf(error)
+  const isTransient = TRANSIENT.includes(code) || String(error).includes('Network connection lost')
 
-  if (TOO_MANY_WRITES.test(text)) return 1000
-  if (TRANSIENT.test(text)) return retries === 0 ? 100 : 1000
+  if (code === TOO_MANY_WRITES) return 1000
+  if (isTransient) return retries === 0 ? 100 : 1000
   return null
+}
+
+/** The code of an error from R2's binding, which is a field or else ends the message. */
+export function r2CodeOf(error: unknown): number | null {
+  const { message, code } = (error ?? {}) as { message?: unknown; code?: unknown }
+  if (typeof code === 'number') return code
+
+  const [, digits] = String(message).match(/\((\d+)\)$/) ?? []
+  return digits === undefined ? null : Number(digits)
 }
 
 export function readRange(storage: Storage, key: string, range: ByteRange): Promise<Uint8Array> {

@@ -27,7 +27,7 @@ import { insertIf, type NewPhoto, newPhoto, withContent } from '../photo-rows.ts
 import { checkAccount, ERASED } from './account-check.ts'
 import { fitsQuota, type Quota, quotaExceeded, roomLeft } from './quota.ts'
 import { largestFile, leastSize, limitForType, mostSize, tooLarge } from './sizes.ts'
-import { type Upload, type UploadDetails, uploadDetails } from './upload.ts'
+import { checkSha256, type Upload, type UploadDetails, uploadDetails } from './upload.ts'
 
 /** Where one user's photos go, and the plan that bounds them. */
 export interface Destination {
@@ -40,7 +40,7 @@ export interface Destination {
 }
 
 /** What `admit` has learnt. */
-interface Admission {
+export interface Admission {
   readonly usage: Usage
   readonly provenance: Provenance
   readonly accountCreatedAt: Date
@@ -50,7 +50,7 @@ interface Admission {
 
 /** The work of `photos.create`. The proxies have already checked the scope and the rate limits. */
 export async function createPhoto(upload: Upload, destination: Destination): Promise<StoredPhoto> {
-  const { store, guard, plan, along } = destination
+  const { store, images, guard, plan, along } = destination
   const file = { size: leastSize(upload.body), sha256: upload.details.sha256 }
 
   const admission = await admit(store, plan.quota, file, { mayCreateAccount: !along })
@@ -63,22 +63,36 @@ export async function createPhoto(upload: Upload, destination: Destination): Pro
   }
 
   const row = await storeBytes(upload, admission, destination)
-  return commitOrDiscard(row, admission, destination)
+  return commitPhoto(row, admission, destination, {
+    maxAgeHours: 1,
+    discard: () => discardBytes(images, row),
+  })
 }
 
-async function commitOrDiscard(
+/** The object that a row is to name. */
+interface Pending {
+  /** How long ago its id may have been made. */
+  readonly maxAgeHours: number
+  /** Called when Postgres has said that this attempt gave it no row. */
+  discard?(): Promise<void>
+}
+
+/** Gives a stored object its row, or finds that the user has the photo, or throws the reason why not. */
+export async function commitPhoto(
   row: NewPhoto,
   admission: Admission,
   destination: Destination,
+  pending: Pending,
 ): Promise<StoredPhoto> {
-  const { store, images, guard, plan, along } = destination
-  const conditions = [fitsQuota(plan.quota, row.size), isRecent(row), along?.condition ?? sql`true`]
+  const { store, guard, plan, along } = destination
+  const conditions = [fitsQuota(plan.quota, row.size), isRecent(row, pending.maxAgeHours)]
+  if (along) conditions.push(along.condition)
   const afterwards = [checkAccount(store, admission.accountCreatedAt)]
   if (along) afterwards.push(along.afterInsert(row))
 
   const { photo, usage } = await commitRow(store, row, conditions, afterwards).catch(
     async (error: unknown) => {
-      if (!isOurFault(error)) await discardBytes(images, row)
+      if (!isOurFault(error)) await pending.discard?.()
       throw error
     },
   )
@@ -86,13 +100,13 @@ async function commitOrDiscard(
 
   // Calling it a duplicate of a photo that has no original would lose it.
   const wasLost = photo && (await guard.dropIfLost(store, photo.id))
-  if (wasLost) return commitOrDiscard(row, admission, destination)
+  if (wasLost) return commitPhoto(row, admission, destination, pending)
 
   // Postgres did not insert the row, for one of these reasons.
-  await discardBytes(images, row)
+  await pending.discard?.()
   if (photo) return { photo, duplicate: true }
   if (row.size > roomLeft(plan.quota, usage)) throw quotaExceeded(plan.quota, usage)
-  throw new BusyError('This upload took over an hour, or was ended meanwhile.')
+  throw new BusyError('This upload took too long, or was ended meanwhile.')
 }
 
 /**
@@ -205,7 +219,10 @@ export async function commitRow(
 }
 
 /** Undoes `storeBytes`. If R2 fails, the object is left to the sweep, and the answer is the same. */
-async function discardBytes(images: ImageStore, { id, path }: NewPhoto): Promise<void> {
+export async function discardBytes(
+  images: ImageStore,
+  { id, path }: Pick<NewPhoto, 'id' | 'path'>,
+): Promise<void> {
   await images.remove([id]).catch((error: unknown) => {
     log('warn', 'object_left_to_sweep', { path, failure: describeFailure(error) })
   })
@@ -242,19 +259,13 @@ function detailsOf(upload: Upload): UploadDetails {
 
 /** Throws if the query or the form names another SHA-256. */
 function checkClaims(upload: Upload, sha256: string): void {
-  const fromForm = uploadDetails(upload.body.fields())
-
-  for (const claimed of [upload.details.sha256, fromForm.sha256]) {
-    if (claimed !== undefined && claimed !== sha256) {
-      const cause = `The bytes that arrived have the SHA-256 ${sha256}, not ${claimed}.`
-      throw new DomainError('checksum_mismatch', `${cause} Nothing was stored; send them again.`)
-    }
-  }
+  checkSha256(upload.details.sha256, sha256)
+  checkSha256(uploadDetails(upload.body.fields()).sha256, sha256)
 }
 
 /** The sweep removes week-old objects that have no row, so a row must come long before that. */
-function isRecent({ id }: NewPhoto): SQL {
-  return sql`uuid_extract_timestamp(${id}) > clock_timestamp() - interval '1 hour'`
+function isRecent({ id }: NewPhoto, hours: number): SQL {
+  return sql`uuid_extract_timestamp(${id}) > clock_timestamp() - make_interval(hours => ${hours})`
 }
 
 function restoreContent(store: DrizzleStore, sha256: string): Statement {

@@ -1,3 +1,4 @@
+import { DomainError } from '../../errors.ts'
 import type { ArrivingBytes } from '../../limits/bill.ts'
 import { validate } from '../../repository/validator.ts'
 import { photoValidator } from '../photo-validator.ts'
@@ -39,4 +40,12 @@ export interface Upload {
 export function uploadDetails(fields: Readonly<Partial<Record<string, string>>>): UploadDetails {
   const filled = Object.entries(fields).filter(([, value]) => value !== '')
   return validate(photoValidator.create, Object.fromEntries(filled))
+}
+
+/** Throws if the sender named another SHA-256 than the bytes have. */
+export function checkSha256(claimed: string | undefined, sha256: string): void {
+  if (claimed === undefined || claimed === sha256) return
+
+  const cause = `The bytes that arrived have the SHA-256 ${sha256}, not ${claimed}.`
+  throw new DomainError('checksum_mismatch', `${cause} Nothing was stored; send them again.`)
 }

@@ -14,10 +14,6 @@ import { FailureBanner } from './messages.tsx'
 /** Cloudflare refuses a request of over 100 MB before the Worker sees it. */
 const MAX_POSTED_BYTES = 95 * MiB
 
-/** A function, since formatting the first number loads a locale, which would slow every start. */
-const tooLarge = (): string =>
-  `This page cannot send a file of over ${formatBytes(MAX_POSTED_BYTES)}. Use the app, or fstop import.`
-
 const IMAGES = 'image/*,.heic,.heif,.avif,.dng,.tif,.tiff'
 const VIDEOS = 'video/mp4,video/quicktime,.mp4,.m4v,.mov'
 
@@ -50,8 +46,6 @@ const UploadForm: FC<{ plan: Plan }> = ({ plan }) => (
     method="post"
     action="/photos/upload"
     enctype="multipart/form-data"
-    data-max-bytes={MAX_POSTED_BYTES}
-    data-too-large={tooLarge()}
   >
     {!useMayWrite() && <p class="banner">Your token may only read, so uploads will be refused.</p>}
     <label class="dropzone">
@@ -87,8 +81,12 @@ const SizeHints: FC<Plan> = ({ maxPhotoBytes, maxVideoBytes }) => (
     {maxVideoBytes
       ? `MP4 or MOV, up to ${formatBytes(maxVideoBytes)}.`
       : 'Your plan takes no video.'}
-    <br />
-    {Math.max(maxPhotoBytes, maxVideoBytes ?? 0) > MAX_POSTED_BYTES && tooLarge()}
+    {Math.max(maxPhotoBytes, maxVideoBytes ?? 0) > MAX_POSTED_BYTES && (
+      <noscript>
+        <br />
+        Without JavaScript, this page can send {formatBytes(MAX_POSTED_BYTES)} at most.
+      </noscript>
+    )}
   </span>
 )
 

@@ -1,49 +1,13 @@
 // Races, cuts and failures in a resumable upload: no acknowledged byte is lost, and nothing is left.
-import { beforeAll, describe, expect, test } from 'vitest'
-import { objectKeys, sha256Of, signUp, statusCounts } from '../../support/api.ts'
+import { describe, expect, test } from 'vitest'
+import { objectKeys, sha256Of, statusCounts } from '../../support/api.ts'
 import { uniqueJpeg } from '../../support/images.ts'
 import { stall } from '../../support/stalled.ts'
-import { DAY, HOUR, movablePostgresClock } from '../../support/time-travel.ts'
-import { CHUNK_TYPE, startCuttingRelay, tusOf, uploadByClient } from '../../support/tus.ts'
-import { useWorker } from '../../support/worker.ts'
+import { DAY, HOUR } from '../../support/time-travel.ts'
+import { CHUNK_TYPE, startCuttingRelay, uploadByClient } from '../../support/tus.ts'
+import { nearlyDone, useUploads } from './uploads.ts'
 
-const worker = useWorker()
-let movePostgres: (ms: number) => Promise<unknown>
-
-beforeAll(async () => {
-  movePostgres = await movablePostgresClock(worker)
-})
-
-async function newUser(claims = { plan: 'pro' }) {
-  const user = await signUp(worker, claims)
-  const hashes = async () => (await user.get('/api/photos')).data.map(({ sha256 }) => sha256)
-  return { ...user, ...tusOf(user), hashes }
-}
-
-/** An upload with all but its last 1,000 bytes sent. */
-async function nearlyDone(user, bytes = uniqueJpeg({ bytes: 300_000 })) {
-  const offset = bytes.length - 1000
-  const { url } = await user.create(bytes.length, {}, bytes.subarray(0, offset))
-  return {
-    url,
-    offset,
-    bytes,
-    finish: (end = bytes.subarray(offset)) => user.patch(url, offset, end),
-  }
-}
-
-async function expectNothingLeftAfterTheJob() {
-  await worker.setClockOffset(8 * DAY)
-  await movePostgres(8 * DAY)
-  await worker.scheduled()
-  await movePostgres(0)
-  await worker.sql('update installation set swept_through = null')
-
-  const rows = await worker.sql('select path from photos order by id')
-  expect(await objectKeys(worker)).toEqual(rows.map(({ path }) => path))
-  expect(await objectKeys(worker, 'uploads/')).toEqual([])
-  expect(await worker.sql('select id from resumable_uploads')).toEqual([])
-}
+const { worker, newUser, expectNothingLeftAfterTheJob, uploadThrough, cutEachCall } = useUploads()
 
 describe('two requests at once', () => {
   test('of PATCHes with different bytes, one wins, and the file is all of that one', async () => {
@@ -205,7 +169,7 @@ describe('meanwhile', () => {
     expect((await user.head(url)).status).toBe(404)
   })
 
-  test('attempts to finish slow down after eight, and the bytes stay', async () => {
+  test('attempts to finish may fail again and again, and the bytes stay', async () => {
     const user = await newUser()
     const { url, bytes, finish } = await nearlyDone(user)
     const sendLastByte = () => user.patch(url, bytes.length - 1, bytes.subarray(-1))
@@ -213,65 +177,14 @@ describe('meanwhile', () => {
 
     await finish()
     for (let n = 0; n < 12; n++) expect((await sendLastByte()).status).toBe(503)
-    expect(fault.hits).toBeLessThan(11)
 
     fault.release()
-    await worker.setClockOffset(60_000)
     expect((await sendLastByte()).status).toBe(204)
+    expect(await user.hashes()).toEqual([sha256Of(bytes)])
   })
 })
 
 describe('a fault at every step', () => {
-  const SERVICES = ['upstash', 'neon', 'r2']
-
-  /** Uploads as a client would, with one call cut. Returns how many calls each service got. */
-  async function uploadThrough(size, chunkSize, cut = undefined) {
-    const user = await newUser()
-    const bytes = uniqueJpeg({ bytes: size })
-    const label = JSON.stringify(cut)
-    await worker.forget()
-    const fault = cut && worker[cut.service][cut.how]({ nth: cut.nth })
-
-    let answer = await user.create(size)
-    if (answer.status === 503) answer = await user.create(size)
-    const { url } = answer
-
-    while (!answer.photoId) {
-      const { offset: acknowledged } = answer
-      answer = await user.patch(
-        url,
-        acknowledged,
-        bytes.subarray(acknowledged, acknowledged + chunkSize),
-      )
-      expect([204, 409, 503], label).toContain(answer.status)
-
-      if (answer.status === 503) answer = await user.head(url)
-      expect(answer.offset, label).toBeGreaterThanOrEqual(acknowledged)
-    }
-    const calls = Object.fromEntries(SERVICES.map((service) => [service, worker[service].count()]))
-    fault?.release()
-
-    const { data } = await user.get('/api/photos')
-    expect(fault?.hits ?? 1, label).toBe(1)
-    expect(data, label).toMatchObject([{ id: answer.photoId }])
-    expect(sha256Of(await (await fetch(data[0].urls.original)).bytes()), label).toBe(
-      sha256Of(bytes),
-    )
-    return calls
-  }
-
-  async function cutEachCall(size, chunkSize) {
-    const calls = await uploadThrough(size, chunkSize)
-
-    for (const service of ['r2', 'neon']) {
-      for (let nth = 1; nth <= calls[service]; nth++) {
-        for (const how of ['fail', 'loseReply'])
-          await uploadThrough(size, chunkSize, { service, how, nth })
-      }
-    }
-    await expectNothingLeftAfterTheJob()
-  }
-
   test('of an upload at once', () => cutEachCall(2000, 2000))
 
   test('of an upload in small and large pieces', { tags: 'slow' }, () =>

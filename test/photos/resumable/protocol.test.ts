@@ -6,7 +6,12 @@ import { HOUR } from '../../support/time-travel.ts'
 import { metadataOf, tusOf, uploadByClient } from '../../support/tus.ts'
 import { useWorker } from '../../support/worker.ts'
 
-const worker = useWorker({ vars: { CORS_ORIGINS: 'https://app.example' } })
+const PLANS = {
+  free: { extends: 'free' },
+  pro: { extends: 'pro' },
+  unmetered: { extends: 'pro', limits: { 'photos.create': [] } },
+}
+const worker = useWorker({ vars: { CORS_ORIGINS: 'https://app.example', PLANS } })
 
 async function newUser(claims = {}) {
   const user = await signUp(worker, claims)
@@ -15,7 +20,11 @@ async function newUser(claims = {}) {
   return { ...user, ...tusOf(user), plain: user.upload, left }
 }
 
-const piecesOf = (url) => objectKeys(worker, `uploads/${url.split('/').at(-1)}/`)
+async function piecesOf(url) {
+  await worker.settled()
+  return objectKeys(worker, `uploads/${url.split('/').at(-1)}/`)
+}
+
 const originalOf = async (user, id) =>
   Buffer.from(await (await fetch((await user.get(`/api/photos/${id}`)).data.urls.original)).bytes())
 
@@ -31,7 +40,7 @@ describe('discovery', () => {
     expect(Object.fromEntries(headers)).toMatchObject({
       'tus-version': '1.0.0',
       'tus-extension': 'creation,creation-with-upload,expiration,termination',
-      'tus-max-size': '500000000',
+      'tus-max-size': '2000000000',
     })
     expect(preflight.headers.get('access-control-allow-methods')).toContain('PATCH')
   })
@@ -166,6 +175,126 @@ describe('an upload', () => {
   })
 })
 
+describe('a finished upload', () => {
+  test.each([
+    ['trashed', ''],
+    ['deleted for good', '?force=true'],
+  ])('whose photo is %s is 404, so that the client sends the file again', async (_, query) => {
+    const user = await newUser()
+    const bytes = uniqueJpeg()
+    const { url, photoId } = await user.upload(bytes)
+
+    await user.delete(`/api/photos/${photoId}${query}`)
+
+    expect(await user.head(url)).toMatchObject({ status: 404, offset: null })
+    expect((await user.get(url)).status).toBe(404)
+    expect((await user.patch(url, bytes.length, Buffer.alloc(0))).status).toBe(404)
+
+    await uploadByClient(worker.url, user.token, bytes, { uploadUrl: url })
+    expect((await user.get('/api/photos')).data).toMatchObject([{ sha256: sha256Of(bytes) }])
+  })
+})
+
+describe('a POST with an Idempotency-Key', () => {
+  const post = (user, key, { length = 2000, body = undefined, ...fields } = {}) =>
+    user.send(
+      'POST',
+      '/api/uploads',
+      { 'upload-length': length, 'upload-metadata': metadataOf(fields), 'idempotency-key': key },
+      body,
+    )
+
+  test('gives the same upload again, even when the allowance is spent', async () => {
+    const user = await newUser()
+    for (let n = 0; n < 9; n++) await user.create(9)
+    const bytes = uniqueJpeg({ bytes: 2000 })
+
+    const { url } = await post(user, 'a', { body: bytes.subarray(0, 1000) })
+    const again = await post(user, 'a', { body: bytes.subarray(0, 1000) })
+    expect(again).toMatchObject({ status: 201, url, offset: 1000, photoId: null })
+
+    const { photoId } = await user.patch(url, 1000, bytes.subarray(1000))
+    expect(await post(user, 'a')).toMatchObject({ status: 201, url, offset: 2000, photoId })
+    expect((await post(user, 'b')).status).toBe(429)
+  })
+
+  test('is one upload and one charge when eight race', async () => {
+    const user = await newUser()
+    const held = worker.neon.hold(/insert into "resumable_uploads"/)
+
+    const posts = Array.from({ length: 8 }, () => post(user, 'a', { length: 50_000_000 }))
+    await expect.poll(() => held.hits, { timeout: 10_000 }).toBe(8)
+    held.release()
+
+    const answers = await Promise.all(posts)
+    expect(statusCounts(answers)).toEqual({ 201: 8 })
+    expect(new Set(answers.map(({ url }) => url)).size).toBe(1)
+    const [calls, bytesLeft] = await user.left()
+    expect(calls).toBe(9)
+    expect(bytesLeft).toBeCloseTo(500 * 2 ** 20 - 50_000_000, -7)
+  })
+
+  test('gives another user an upload of their own', async () => {
+    const [first, second] = [await post(await newUser(), 'a'), await post(await newUser(), 'a')]
+
+    expect(second).toMatchObject({ status: 201, url: expect.not.stringContaining(first.url) })
+  })
+
+  test.each([
+    ['ended', (user, { url }) => user.send('DELETE', url)],
+    ['expired', () => worker.setClockOffset(25 * HOUR)],
+    [
+      'of a trashed photo',
+      async (user, { url }) => {
+        const { photoId } = await user.patch(url, 0, uniqueJpeg({ bytes: 2000 }))
+        await user.delete(`/api/photos/${photoId}`)
+      },
+    ],
+  ])('begins a new upload once the first is %s', async (_, end) => {
+    const user = await newUser({ exp: Math.floor((Date.now() + 48 * HOUR) / 1000) })
+    const first = await post(user, 'a')
+
+    await end(user, first)
+
+    const second = await post(user, 'a')
+    expect(second).toMatchObject({ status: 201, offset: 0, photoId: null })
+    expect(second.url).not.toBe(first.url)
+  })
+
+  test.each([{ length: 2001 }, { sha256: sha256Of('other') }])(
+    'is refused for another file, with %o',
+    async (other) => {
+      const user = await newUser()
+      await post(user, 'a', { sha256: sha256Of('one') })
+
+      expect(await post(user, 'a', other)).toMatchObject({ status: 422, offset: null })
+    },
+  )
+})
+
+describe('X-HTTP-Method-Override', () => {
+  const as = (user, method, url, headers = {}) =>
+    user.send('POST', url, { 'x-http-method-override': method, ...headers })
+
+  test("is the request's method", async () => {
+    const user = await newUser()
+    const { url } = await user.create(9)
+
+    expect(await as(user, 'GET', url)).toMatchObject({ status: 200, data: { length: 9 } })
+    expect(await as(user, 'HEAD', url)).toMatchObject({ status: 200, offset: 0 })
+    for (const address of [url, '/api/uploads']) {
+      expect((await as(user, 'OPTIONS', address)).headers.get('tus-version')).toBe('1.0.0')
+    }
+  })
+
+  test('of DELETE creates no upload', async () => {
+    const user = await newUser()
+
+    expect((await as(user, 'DELETE', '/api/uploads', { 'upload-length': 9 })).status).toBe(405)
+    expect((await user.left())[0]).toBe(10)
+  })
+})
+
 describe('a refusal', () => {
   test.each([
     [412, { 'tus-resumable': '0.2.2', 'upload-length': 9 }],
@@ -247,6 +376,13 @@ describe('a refusal', () => {
 })
 
 describe('the limits', () => {
+  test.each([
+    ['free', { maxPhotoBytes: 50 * 2 ** 20, maxVideoBytes: 200_000_000 }],
+    ['pro', { maxPhotoBytes: 100_000_000, maxVideoBytes: 2_000_000_000 }],
+  ])('of size on %s are in /api/me', async (plan, sizes) => {
+    expect((await (await newUser({ plan })).get('/api/me')).data).toMatchObject(sizes)
+  })
+
   test('the POST is the one charge, which an abandoned upload and a duplicate keep', async () => {
     const user = await newUser()
     const bytes = uniqueJpeg()
@@ -278,7 +414,7 @@ describe('the limits', () => {
   })
 
   test('past 100 open uploads, or 20 of the largest size, the longest idle is dropped', async () => {
-    const user = await newUser({ plan: 'pro' })
+    const user = await newUser({ plan: 'unmetered' })
     const start = uniqueJpeg({ bytes: 1000 })
     const [busy, idle] = [await user.create(9000), await user.create(9000, {}, start)]
     await user.patch(busy.url, 0, start)
@@ -293,7 +429,25 @@ describe('the limits', () => {
     expect(await piecesOf(idle.url)).toEqual([])
     expect(await count()).toBe(100)
 
-    for (let n = 0; n < 22; n++) await user.create(500_000_000)
+    for (let n = 0; n < 22; n++) await user.create(2_000_000_000)
     expect(await count()).toBe(20)
+  })
+})
+
+describe('the flood guard', () => {
+  const guarded = useWorker({ floodLimit: 20 })
+
+  /** The guard counts by the clock's minutes, so only the 41st request is sure to meet it. */
+  async function sendIn(chunkSize) {
+    const bytes = uniqueJpeg({ bytes: 45 * chunkSize })
+    return tusOf(await signUp(guarded)).upload(bytes, { chunkSize })
+  }
+
+  test('lets a fast backup through', async () => {
+    expect((await sendIn(64 * 1024)).status).toBe(204)
+  })
+
+  test('stops tiny chunks', async () => {
+    expect(await sendIn(100)).toMatchObject({ status: 429, code: 'rate_limited' })
   })
 })

@@ -3,25 +3,25 @@
 // Bytes are written as a new piece, and then one compare-and-set adds that piece to the upload's row.
 // So no lock is needed, and a connection that has died unnoticed holds up nobody. The file's last byte
 // is never put in a piece: clients take a full offset for success, so it must wait for the photo.
-import { eq } from 'drizzle-orm'
-import { BusyError, codeOf, DomainError, type ErrorCode } from '../../../errors.ts'
+import { codeOf, DomainError, type ErrorCode } from '../../../errors.ts'
 import { sniff } from '../../../media/image-type.ts'
+import { originalPath } from '../../../media/object-paths.ts'
+import { isMultipartSpoilt } from '../../../media/store/multipart.ts'
 import { memoryForParts, PART_BYTES } from '../../../media/store/parts.ts'
-import { createPhoto, type Destination } from '../create-photo.ts'
+import type { Piece } from '../../../media/store/pieces.ts'
+import type { StoredPhoto } from '../../photo-repository.ts'
+import { type Destination, discardBytes } from '../create-photo.ts'
 import { limitForType } from '../sizes.ts'
+import { clearAway, leaveToTheJob } from './clear-away.ts'
+import { photoFromBuild, photoFromBytes } from './finish-upload.ts'
+import { OriginalBuilder } from './original-builder.ts'
 import { OffsetConflict, type UploadChunk } from './resumable-uploads.ts'
-import { detailsIn } from './upload-metadata.ts'
-import { finishedAs, type UploadRows } from './upload-rows.ts'
-import { type ResumableUpload, uploads } from './upload-table.ts'
+import { Segment } from './segment.ts'
+import { ENDED, finishedAs, UploadRows } from './upload-rows.ts'
+import type { ResumableUpload } from './upload-table.ts'
 
-/** A last piece under this size is joined to the next, which bounds how many an upload has. */
-const SMALL_PIECE_BYTES = 256 * 1024
-
-/** Enough to tell most wrong files. The full check comes with the photo. */
+/** Enough to tell most wrong files. The full check comes with the first part. */
 const SIGNATURE_BYTES = 512
-
-/** Each attempt to make the photo reads the whole file. After this many, the pause doubles each time. */
-const FREE_ATTEMPTS = 8
 
 /** Sending the same bytes again would not help, so these end the upload. */
 const LASTING: readonly ErrorCode[] = [
@@ -43,30 +43,35 @@ class TooManyBytes extends DomainError {
 }
 
 export class Receiver {
-  readonly #rows: UploadRows
+  readonly #chunk: UploadChunk
+  /** The furthest that this request can take the upload. */
+  readonly #stopsAt: number
   readonly #destination: Destination
+  readonly #rows: UploadRows
+  readonly #builder: OriginalBuilder
   /** As this request last saw it. */
   #upload: ResumableUpload
-  /** The end of the file, once it has come: its last byte, or all of a small one. */
-  #end: Uint8Array | undefined
+  #lastByte: Uint8Array | undefined
 
-  constructor(upload: ResumableUpload, rows: UploadRows, destination: Destination) {
+  constructor(upload: ResumableUpload, chunk: UploadChunk, destination: Destination) {
     this.#upload = upload
-    this.#rows = rows
+    this.#chunk = chunk
+    this.#stopsAt = chunk.length === null ? upload.length : upload.offset + chunk.length
     this.#destination = destination
+    this.#rows = new UploadRows(destination.store)
+    this.#builder = new OriginalBuilder(upload, destination)
   }
 
   /** Whatever it throws, the bytes that arrived before that are kept, unless the upload has ended. */
-  async receive(chunk: UploadChunk): Promise<ResumableUpload> {
-    const { length, offset } = this.#upload
-    const stopsAt = chunk.length === null ? length : offset + chunk.length
-
+  async receive(): Promise<ResumableUpload> {
     try {
-      if (stopsAt > length) throw new TooManyBytes(this.#upload)
+      if (this.#stopsAt > this.#upload.length) throw new TooManyBytes(this.#upload)
       await this.#destination.guard.requireOurBucket()
-      while (!this.#end && (await chunk.hasMore())) await this.#takePiece(chunk, stopsAt)
+      await this.#takeSegments()
 
-      if (this.#end && !this.#upload.photoId) await this.#makePhoto(this.#end)
+      if (this.#lastByte) await this.#finishBuild(this.#lastByte)
+      else if (!this.#upload.photoId) await this.#builder.catchUp(this.#upload)
+
       if (this.#upload.receivingAt) await this.#change({ receivingAt: null })
     } catch (error) {
       throw await this.#afterFailure(error)
@@ -74,33 +79,67 @@ export class Receiver {
     return this.#upload
   }
 
-  /** Memory is held only while bytes are coming, so a silent sender has none. */
-  async #takePiece(chunk: UploadChunk, stopsAt: number): Promise<void> {
+  /**
+   * Reads one segment while the one before is being saved, so the sender never waits for R2 and a
+   * request holds two buffers at most. It takes one only when bytes have come for it.
+   */
+  async #takeSegments(): Promise<void> {
     const { images, store } = this.#destination
-    const { id, length, offset, pieces } = this.#upload
+    const { length } = this.#upload
+    let position = this.#upload.offset
+    let saving = Promise.resolve()
 
-    const small = pieces.slice(-1).filter(({ size }) => size < SMALL_PIECE_BYTES)
-    const start = offset - (small[0]?.size ?? 0)
-    const size = Math.min(stopsAt - start, PART_BYTES)
+    try {
+      while (position < length && (await unlessFailing(saving, this.#chunk.hasMore()))) {
+        const segment = new Segment(position, this.#stopsAt, length)
+        const earlier = saving
+        const isRead = Promise.withResolvers<void>()
 
-    await images.memory.run(store.ownerId, memoryForParts(size), async () => {
-      const buffer = new Uint8Array(size)
-      for await (const bytes of images.pieces.read(id, small)) buffer.set(bytes)
-      const end = offset + (await chunk.fill(buffer.subarray(offset - start)))
-
-      if (start === 0) this.#checkType(buffer.subarray(0, end))
-      if (end === length) {
-        if (await chunk.hasMore().catch(() => false)) throw new TooManyBytes(this.#upload)
-        this.#end = start === 0 && offset === 0 ? buffer : buffer.slice(-1)
+        saving = images.memory
+          .run(store.ownerId, memoryForParts(segment.capacity), async () => {
+            await this.#read(segment)
+            position = segment.end
+            await earlier
+            isRead.resolve()
+            await this.#save(segment)
+          })
+          .finally(() => earlier)
+        await unlessFailing(saving, isRead.promise)
       }
+    } finally {
+      await saving
+    }
+  }
 
+  async #read(segment: Segment): Promise<void> {
+    segment.end += await this.#chunk.fill(segment.bytes(segment.offset))
+
+    const isAtEnd = segment.end === this.#upload.length
+    if (isAtEnd && (await this.#chunk.hasMore().catch(() => false))) {
+      throw new TooManyBytes(this.#upload)
+    }
+  }
+
+  async #save(segment: Segment): Promise<void> {
+    const { id, length, pieces } = this.#upload
+    const { offset, end, endsPart, partStart } = segment
+    const joined = segment.piecesToJoin(pieces)
+
+    const start = endsPart ? partStart : offset - sizeOf(joined)
+    await this.#destination.images.pieces.read(id, pieces, start, segment.bytes(start, offset))
+    const bytes = segment.bytes(start, end)
+    if (start === 0) this.#checkType(bytes)
+
+    if (!endsPart) return this.#keep(segment, joined)
+    if (length <= PART_BYTES) {
       // A small file that comes in one go is never a piece.
-      if (this.#end === buffer) return this.#makePhoto(buffer)
+      if (offset > 0) await this.#keep(segment, joined)
+      return this.#close(await photoFromBytes(this.#upload, bytes, this.#destination))
+    }
 
-      const keptEnd = Math.min(end, length - 1)
-      const isLast = end === stopsAt && !this.#end
-      if (keptEnd > offset) await this.#keep(buffer.subarray(0, keptEnd - start), start, isLast)
-    })
+    const kept = this.#keep(segment, joined)
+    await bothOf(kept, this.#builder.addPart(segment.partIndex, bytes, kept))
+    if (end === length) this.#lastByte = bytes.slice(-1)
   }
 
   /** Refuses a wrong file at its first bytes, not after all of it has been sent. */
@@ -109,67 +148,50 @@ export class Receiver {
     limitForType(sniff(head), this.#upload.length, this.#destination.plan)
   }
 
-  /** Keeps the bytes that begin at `start`, in place of a small last piece if they cover it. */
-  async #keep(bytes: Uint8Array, start: number, isLast: boolean): Promise<void> {
+  /** Adds the segment to the upload as a piece, in place of the last pieces that it has `joined`. */
+  async #keep(segment: Segment, joined: readonly Piece[]): Promise<void> {
     const { pieces } = this.#destination.images
-    const { id, offset, pieces: before } = this.#upload
-    const replaced = start < offset ? before.at(-1) : undefined
+    const { id, length, offset, pieces: before } = this.#upload
+    const end = Math.min(segment.end, length - 1)
+    if (end === offset) return
 
-    const piece = await pieces.write(id, bytes)
+    const piece = await pieces.write(id, segment.bytes(offset - sizeOf(joined), end))
     try {
       await this.#change({
-        offset: start + bytes.length,
-        pieces: [...before.filter((one) => one !== replaced), piece],
-        receivingAt: isLast ? null : new Date(),
+        offset: end,
+        pieces: [...before.slice(0, before.length - joined.length), piece],
+        receivingAt: end === this.#stopsAt ? null : new Date(),
       })
     } catch (error) {
       // After a failure of Postgres the piece may be in the row, so then it must stay.
-      if (codeOf(error) !== 'unavailable') await pieces.remove(id, piece).catch(leaveToTheJob)
+      if (codeOf(error) !== 'unavailable') await pieces.remove(id, [piece]).catch(leaveToTheJob)
       throw error
     }
-    if (replaced) await pieces.remove(id, replaced).catch(leaveToTheJob)
+    if (joined.length > 0) this.#chunk.afterAnswer(pieces.remove(id, joined).catch(leaveToTheJob))
   }
 
-  /** From here on it is an upload like any other. */
-  async #makePhoto(end: Uint8Array): Promise<void> {
-    const { images } = this.#destination
-    if (this.#upload.pieces.length > 0) await this.#countAttempt()
+  async #finishBuild(lastByte: Uint8Array): Promise<void> {
+    const builder = this.#builder
+    const build = await builder.buildToEnd(this.#upload, lastByte)
+    const stored = await photoFromBuild(this.#upload, { build, builder }, this.#destination)
+    await this.#close(stored)
 
+    if (stored.duplicate) {
+      const unused = { id: build.id, path: originalPath(build.id) }
+      this.#chunk.afterAnswer(discardBytes(this.#destination.images, unused))
+    }
+  }
+
+  /** A new photo's insert has closed the upload. For a duplicate, that is still to do. */
+  async #close({ photo, duplicate }: StoredPhoto): Promise<void> {
     const upload = this.#upload
-    const { id, length, pieces, metadata } = upload
-    async function* chunks(): AsyncGenerator<Uint8Array> {
-      yield* images.pieces.read(id, pieces)
-      yield end
-    }
-
-    const body = {
-      length,
-      overhead: 0,
-      isInMemory: end.length === length,
-      chunks,
-      fields: () => ({}),
-    }
-    const { photo, duplicate } = await createPhoto(
-      { body, details: detailsIn(metadata) },
-      { ...this.#destination, along: this.#rows.closingWithInsert(upload) },
-    )
-
     const finished = finishedAs(upload, photo.id)
     if (duplicate) await this.#change(finished)
     this.#upload = { ...upload, ...finished }
-    if (pieces.length > 0) await images.pieces.removeAll(id).catch(leaveToTheJob)
-  }
 
-  async #countAttempt(): Promise<void> {
-    const { attempts, attemptedAt } = this.#upload
-    const pauseMs = attempts < FREE_ATTEMPTS ? 0 : 1000 * 2 ** (attempts - FREE_ATTEMPTS)
-    if (attemptedAt && Date.now() < attemptedAt.getTime() + pauseMs) {
-      throw new BusyError('This upload has just failed several times.')
-    }
-
-    // Of requests side by side, only one goes on.
-    const counted = { attempts: attempts + 1, attemptedAt: new Date() }
-    this.#upload = await this.#rows.change(this.#upload, counted, eq(uploads.attempts, attempts))
+    if (upload.pieces.length === 0) return
+    const { pieces } = this.#destination.images
+    this.#chunk.afterAnswer(pieces.removeAll(upload.id).catch(leaveToTheJob))
   }
 
   async #change(changes: Partial<ResumableUpload>): Promise<void> {
@@ -179,14 +201,14 @@ export class Receiver {
   /** Tidies up, and returns the error that the client should get. */
   async #afterFailure(error: unknown): Promise<unknown> {
     if (error instanceof OffsetConflict) return error
+    const { store, images } = this.#destination
 
     try {
       const isLasting = LASTING.includes(codeOf(error)) && !(error instanceof TooManyBytes)
-      if (isLasting && (await this.#rows.deleteAt(this.#upload))) {
-        await this.#destination.images.pieces.removeAll(this.#upload.id)
-      } else {
-        await this.#change({ receivingAt: null })
-      }
+      await this.#change(isLasting ? ENDED : { receivingAt: null })
+
+      if (isLasting) await clearAway(store.db, images, [this.#upload])
+      else if (isMultipartSpoilt(error)) await this.#builder.startAgain()
       return error
     } catch (later) {
       // If another request has moved the upload on or ended it, that explains the failure.
@@ -195,5 +217,18 @@ export class Receiver {
   }
 }
 
-/** The scheduled job removes every piece of an upload that has expired. */
-export function leaveToTheJob(): void {}
+function sizeOf(pieces: readonly Piece[]): number {
+  return pieces.reduce((total, { size }) => total + size, 0)
+}
+
+/** Waits for `work`, but throws as soon as `other` fails. */
+function unlessFailing<Result>(other: Promise<void>, work: Promise<Result>): Promise<Result> {
+  return Promise.race([work, other.then(() => work)])
+}
+
+/** Waits for both, so that neither outlives its buffer's claim. The first one's failure wins. */
+async function bothOf(first: Promise<unknown>, second: Promise<unknown>): Promise<void> {
+  await Promise.allSettled([first, second])
+  await first
+  await second
+}

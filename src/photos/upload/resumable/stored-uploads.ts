@@ -1,9 +1,11 @@
 import { DomainError } from '../../../errors.ts'
 import { admit, type Destination } from '../create-photo.ts'
 import { largestFile } from '../sizes.ts'
-import { leaveToTheJob, Receiver } from './receiver.ts'
+import { clearAway, leaveToTheJob } from './clear-away.ts'
+import { Receiver } from './receiver.ts'
 import {
   type Announcement,
+  KeyTaken,
   OffsetConflict,
   type ResumableUploads,
   type UploadChunk,
@@ -31,7 +33,8 @@ export class StoredUploads implements ResumableUploads {
     this.#destination = destination
   }
 
-  async create({ length, metadata, chunk }: Announcement): Promise<ResumableUpload> {
+  async create(announcement: Announcement): Promise<ResumableUpload> {
+    const { length, metadata, idempotencyKey = null, chunk } = announcement
     const { store, guard, plan } = this.#destination
     if (length === 0) throw new DomainError('unsupported_type', 'The upload is an empty file.')
 
@@ -40,13 +43,17 @@ export class StoredUploads implements ResumableUploads {
     await guard.requireOurBucket(provenance.installation)
 
     const most = { uploads: MAX_OPEN, bytes: MAX_OPEN_LARGEST * largestFile(plan) }
-    const { upload, droppedIds } = await this.#rows.open({ length, metadata }, most)
-    await this.#removePieces(droppedIds).catch(leaveToTheJob)
+    const { upload, ended } = await this.#rows.open({ length, metadata, idempotencyKey }, most)
+    await this.#clearAway(ended)
+    if (!upload) throw new KeyTaken()
     if (!chunk) return upload
 
     try {
-      return await new Receiver(upload, this.#rows, this.#destination).receive(chunk)
+      return await new Receiver(upload, chunk, this.#destination).receive()
     } catch (error) {
+      // A retry with the same key has found the upload, and has taken it further.
+      if (error instanceof OffsetConflict) return error.upload
+
       // The client never learns this upload's address, and its charge is refunded.
       await this.#end(upload.id).catch(leaveToTheJob)
       throw error
@@ -55,6 +62,10 @@ export class StoredUploads implements ResumableUploads {
 
   async findUpload(id: string): Promise<ResumableUpload> {
     return this.#rows.find(id)
+  }
+
+  async findUploadByKey(idempotencyKey: string): Promise<ResumableUpload | undefined> {
+    return this.#rows.findByKey(idempotencyKey)
   }
 
   /**
@@ -75,7 +86,7 @@ export class StoredUploads implements ResumableUploads {
   async appendToUpload(id: string, offset: number, chunk: UploadChunk): Promise<ResumableUpload> {
     try {
       const upload = await this.#rows.change({ id, offset }, { receivingAt: new Date() })
-      return await new Receiver(upload, this.#rows, this.#destination).receive(chunk)
+      return await new Receiver(upload, chunk, this.#destination).receive()
     } catch (error) {
       // Adding nothing to a finished upload is no conflict.
       const isAtEnd = error instanceof OffsetConflict && error.upload.length === offset
@@ -89,11 +100,11 @@ export class StoredUploads implements ResumableUploads {
   }
 
   async #end(id: string): Promise<void> {
-    await this.#rows.delete(id)
-    await this.#removePieces([id]).catch(leaveToTheJob)
+    await this.#clearAway(await this.#rows.end(id))
   }
 
-  async #removePieces(ids: readonly string[]): Promise<void> {
-    await Promise.all(ids.map((id) => this.#destination.images.pieces.removeAll(id)))
+  async #clearAway(ended: readonly ResumableUpload[]): Promise<void> {
+    const { store, images } = this.#destination
+    await clearAway(store.db, images, ended).catch(leaveToTheJob)
   }
 }

@@ -4,13 +4,15 @@ import { DomainError } from '../../../errors.ts'
 import { type Binding, type HttpContext, originOf } from '../../../http/context.ts'
 import { emptyAnswer, envelope, jsonAnswer } from '../../../http/openapi/answers.ts'
 import { headerParameter } from '../../../http/query/parameters.ts'
+import { IDEMPOTENCY_KEY, idempotencyKeyIn } from '../../../http/resource/idempotency.ts'
 import { addRoute, newRoutes, type Routes } from '../../../http/routes.ts'
 import type { Plans } from '../../../plan/plan.ts'
 import { imageBytes } from '../../images/image-bytes.ts'
 import { largestFile } from '../sizes.ts'
+import { chunkIn, countIn } from './chunk-request.ts'
+import { openOnce } from './open-once.ts'
 import type { ResumableUploads } from './resumable-uploads.ts'
 import { checkVersion, PROGRESS, progressOf, TUS_VERSION, UPLOADS_PATH } from './tus-protocol.ts'
-import { detailsIn } from './upload-metadata.ts'
 
 interface Dependencies {
   readonly uploads: Binding<ResumableUploads>
@@ -19,9 +21,6 @@ interface Dependencies {
 
 const ONE_UPLOAD = `${UPLOADS_PATH}/{id}` as const
 const CHUNK_TYPE = 'application/offset+octet-stream'
-
-/** Past any file's size, and within Postgres's integer. */
-const MAX_COUNT = 2 ** 31 - 1
 
 const tags = ['Resumable uploads']
 const version = headerParameter('Tus-Resumable', 'The version', {
@@ -32,7 +31,7 @@ const count = { required: true, type: 'integer' } as const
 
 const chunkBody = {
   content: { [CHUNK_TYPE]: { schema: imageBytes } },
-  read: (c: HttpContext) => (hasChunk(c) ? c.get('body') : undefined),
+  read: (c: HttpContext) => (hasChunk(c) ? chunkIn(c) : undefined),
 }
 
 const uploadSchema = z
@@ -76,6 +75,7 @@ export function tusRoutes({ uploads, config }: Dependencies): Routes {
       version,
       headerParameter('Upload-Length', 'The size of the file', count),
       headerParameter('Upload-Metadata', "An upload's fields, like `filename YS5qcGc=`"),
+      { ...IDEMPOTENCY_KEY, description: 'Any text. The same key again gives the same upload' },
     ],
     body: { ...chunkBody, required: false },
     responses: { 201: emptyAnswer('It is open for 24 hours', ['Location', ...PROGRESS]) },
@@ -91,11 +91,13 @@ export function tusRoutes({ uploads, config }: Dependencies): Routes {
         )
       }
 
-      // Bad details are refused before anything is charged, as they are in a plain upload.
-      detailsIn(metadata)
       if (!chunk && c.get('body').length) throw wrongType()
 
-      const upload = await uploads(c.get('caller')).create({ length, metadata, chunk })
+      const announcement = { length, metadata, idempotencyKey: idempotencyKeyIn(c), chunk }
+      const upload = await openOnce(uploads(c.get('caller')), announcement)
+
+      // A repeated request's bytes are not read, and an answer that overtook them could be lost.
+      if (chunk) await c.get('body').discard(length)
       const location = `${originOf(c)}${UPLOADS_PATH}/${upload.id}`
       return reply(201, null, { ...progressOf(upload), Location: location })
     },
@@ -175,13 +177,6 @@ export function tusRoutes({ uploads, config }: Dependencies): Routes {
   })
 
   return routes
-}
-
-function countIn(c: HttpContext, header: string): number {
-  const text = c.req.header(header) ?? ''
-  if (/^\d+$/.test(text)) return Math.min(Number(text), MAX_COUNT)
-
-  throw new DomainError('bad_request', `Send the header ${header}, as a whole number of bytes.`)
 }
 
 function hasChunk(c: HttpContext): boolean {

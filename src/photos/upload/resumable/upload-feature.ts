@@ -10,6 +10,7 @@ export const uploadFeature: Feature<ResumableUploads> = {
   access: {
     create: 'photos:write',
     findUpload: 'photos:read',
+    findUploadByKey: 'photos:write',
     resumeUpload: 'photos:read',
     appendToUpload: 'photos:write',
     endUpload: 'photos:write',

@@ -2,8 +2,7 @@ import { countDown, startCountdowns } from './countdown.js'
 import { find, parsePage } from './dom.js'
 import { completePhoto, lookAt } from './file-facts.js'
 import { QueueRow } from './queue-row.js'
-
-const UPLOAD_PAGE = '/photos/upload'
+import { sendFile, UPLOAD_PAGE } from './send-file.js'
 
 /** Sending the same file again cannot mend these. */
 const FILE_AT_FAULT = [413, 415, 422]
@@ -23,18 +22,16 @@ addEventListener('beforeunload', (event) => {
  */
 export function enqueue(file, caption, isAlone) {
   const row = new QueueRow(file.name, schedule)
+  const key = crypto.getRandomValues(new Uint32Array(4)).join('-')
 
   function schedule() {
     unfinished++
     row.show('waiting', 'Waiting')
     queue = queue.then(async () => {
       const { thumbhash, poster } = await lookAt(file)
-      const fields = new FormData()
-      fields.set('caption', caption)
-      fields.set('thumbhash', thumbhash ?? '')
-      fields.set('file', file)
+      const fields = { caption, thumbhash: thumbhash ?? '' }
 
-      const stored = await upload(isAlone ? `${UPLOAD_PAGE}?alone=1` : UPLOAD_PAGE, fields, row)
+      const stored = await upload({ file, fields, key, isAlone }, row)
       if (stored) {
         if (stored.isNew) await completePhoto(stored, file, poster)
         row.link(stored)
@@ -49,59 +46,26 @@ export function enqueue(file, caption, isAlone) {
 }
 
 /**
- * Lists a file that is not sent, with the reason.
- * @param {File} file
- * @param {string} reason
- */
-export function refuse(file, reason) {
-  new QueueRow(file.name, () => {}).show('refused', reason)
-}
-
-/**
  * Gives nothing if the file was not stored, and its row then says why.
- * @param {string} address
- * @param {FormData} fields
+ * @param {import('./send-file.js').Sending} sending
  * @param {QueueRow} row
  * @returns {Promise<{ page: string, thumbnail: string, isUndated: boolean, isNew: boolean } | undefined>}
  */
-async function upload(address, fields, row) {
-  const { status, response } = await send(address, fields, row)
+async function upload(sending, row) {
+  row.showProgress(0)
+  const { status, response } = await sendFile(sending, (fraction) => row.showProgress(fraction))
   if (response?.page) return { ...response, isNew: status === 201 }
 
   if (status === 429) {
     await refreshAllowance()
     const seconds = response?.retryAfter ?? 60
     await countDown(seconds, (wait) => row.show('limited', `Limit reached. Continuing ${wait}`))
-    return upload(address, fields, row)
+    return upload(sending, row)
   }
 
   const state = FILE_AT_FAULT.includes(status) ? 'refused' : 'failed'
   row.show(state, response?.detail ?? 'It could not be sent. Check your connection.')
   return undefined
-}
-
-/**
- * Unlike `fetch`, XMLHttpRequest reports how much of a body has been sent.
- * @param {string} address
- * @param {FormData} fields
- * @param {QueueRow} row
- * @returns {Promise<XMLHttpRequest>}
- */
-function send(address, fields, row) {
-  const request = new XMLHttpRequest()
-  request.open('POST', address)
-  request.setRequestHeader('Accept', 'application/json')
-  request.responseType = 'json'
-
-  row.showProgress(0)
-  request.upload.addEventListener('progress', ({ loaded, total }) => {
-    if (total > 0) row.showProgress(loaded / total)
-  })
-
-  return new Promise((resolve) => {
-    request.addEventListener('loadend', () => resolve(request))
-    request.send(fields)
-  })
 }
 
 async function refreshAllowance() {

@@ -1,6 +1,6 @@
 // Adds drag and drop, and several files at once, to a form that works without it.
 import { find } from './dom.js'
-import { enqueue, refuse } from './upload-queue.js'
+import { enqueue } from './upload-queue.js'
 
 const form = find('#upload', HTMLFormElement)
 const picker = find('#file', HTMLInputElement)
@@ -8,21 +8,13 @@ const picker = find('#file', HTMLInputElement)
 picker.multiple = true
 find('#prompt', HTMLElement).textContent = 'Drop files here, or choose them'
 
-/** @param {File} file */
-function isTooLarge(file) {
-  return file.size > Number(form.dataset.maxBytes)
-}
-
 /**
  * @param {Iterable<File>} files
  * @param {boolean} isAlone
  */
 function uploadAll(files, isAlone = false) {
   const caption = find('#caption', HTMLInputElement).value
-  for (const file of files) {
-    if (isTooLarge(file)) refuse(file, String(form.dataset.tooLarge))
-    else enqueue(file, caption, isAlone)
-  }
+  for (const file of files) enqueue(file, caption, isAlone)
 
   form.reset()
   find('#queue', HTMLElement).scrollIntoView({ block: 'nearest' })
