@@ -1,5 +1,5 @@
 // Removes originals that have no row. It is the one thing that could lose a photo, so it takes only
-// keys over seven days old, while an insert refuses a key over an hour old. Both go by Postgres's clock.
+// keys over seven days old, while an insert refuses a key over 25 hours old. Both go by Postgres's clock.
 //
 // An orphan is normally an upload that failed. But a copy of Postgres's files from since the job's
 // last run leaves no proof of a restore. All that shows is a restart, and on Neon those are routine.

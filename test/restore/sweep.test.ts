@@ -4,6 +4,7 @@ import { asOperator, recoverAll } from '../admin/backups.ts'
 import { objectKeys, operatorOf, signUp } from '../support/api.ts'
 import { uniqueJpeg } from '../support/images.ts'
 import { DAY } from '../support/time-travel.ts'
+import { tusOf } from '../support/tus.ts'
 import { useDeployment } from './deployment.ts'
 
 const deployment = useDeployment()
@@ -139,4 +140,20 @@ test('a feed keeps 100 parts, however often Postgres restarts', async () => {
 
   expect(await worker.sql('select from feed_parts')).toHaveLength(100)
   expect((await user.get('/api/changes', { since: cursors[0] })).data).toHaveLength(3)
+})
+
+test('a photo whose upload is open again in a restored copy does not expire with that upload', async () => {
+  const large = uniqueJpeg({ bytes: 5_300_000 })
+  const tus = tusOf(await ann())
+  const { url } = await tus.create(large.length)
+  worker.r2.fail({ operation: 'complete', times: 1 })
+  await tus.patch(url, 0, large)
+  const restore = await deployment.backUp('files')
+  const { photoId } = await tus.patch(url, large.length - 1, large.subarray(-1))
+
+  await restore()
+
+  expect(await jobAfter(2)).toMatchObject({ objects: 1 })
+  await recoverAll(worker)
+  expect((await (await ann()).get(`/api/photos/${photoId}`)).data.size).toBe(large.length)
 })

@@ -120,10 +120,12 @@ async function* importing(stack, worker, plainWorker) {
   }
 
   // The plain build has no import, so it gets the photos from a bare loop, eight at a time.
-  const [phone, token] = [await plainWorker.addPhone(), await proToken(stack)]
+  const phone = await plainWorker.addPhone()
   const waiting = photos.values()
   async function sendPlainly() {
     for (const bytes of waiting) {
+      // It has only the rules of `free`, so each photo is another user's.
+      const token = await stack.tokenFor()
       await phone.expect(201, { method: 'POST', path: '/api/photos', token, body: [bytes] })
     }
   }
