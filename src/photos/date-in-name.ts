@@ -16,11 +16,11 @@ const SPELLED_CLOCK = /^\D{1,16}(?<h>[01]?\d|2[0-3])[-_.:h](?<m>[0-5]\d)[-_.:m](
 /** The words for the halves of the day. Some languages put them before the clock, and some after. */
 const AM = {
   before: /오전|午前|上午|凌晨|清晨|早上|ÖÖ/,
-  after: /^[ _-]?(a\.? ?m|π\.? ?μ|vorm|SA|ص)(?!\p{L})/iu,
+  after: /^[ _-]?(a\.? ?m|π\.? ?μ|vorm|fm|ap|PG|SA|ص)(?!\p{L})/iu,
 }
 const PM = {
   before: /오후|午後|下午|中午|傍晚|晚上|ÖS/,
-  after: /^[ _-]?(p\.? ?m|μ\.? ?μ|nachm|CH|م)(?!\p{L})/iu,
+  after: /^[ _-]?(p\.? ?m|μ\.? ?μ|nachm|em|ip|PTG|CH|م)(?!\p{L})/iu,
 }
 
 /**
@@ -28,16 +28,26 @@ const PM = {
  * but for the prefix of an app that is known to write it, and the mark of a copy or an edit.
  */
 const UNIX_TIME =
-  /^(?:FB_IMG|FB_VID|IMG|VID|image|photo|video|Screenshot|mmexport|wx_camera|microMsg|LINE(?:_MOVIE)?)?[-_. ]?(1\d{12})(?:[-_ (~.]\D*\d{0,3}\D*)?$/i
+  /^(?:FB_IMG|FB_VID|IMG|VID|image|photo|video|Screenshot|FaceApp|PhotoGrid|PicsArt|mmexport|wx_camera|microMsg|LINE(?:_MOVIE)?)?[-_. ]?(1\d{12})(?:[-_ (~.]\D*\d{0,3}\D*)?$/i
 const EARLIEST_UNIX_MS = Date.UTC(2010, 0)
 
 /** A Pixel names its files by UTC, and other phones by their own clock. */
 const UTC_NAME = /^PXL_/i
 
+/** Each of these scripts has its zero at a multiple of 16. */
+const ARABIC_DIGIT = /[\u0660-\u0669\u06f0-\u06f9]/g
+
+/** An iPhone's screen recording. In any other name, `06-07-2023` may be in June or in July. */
+const MONTH_FIRST = /(?<=ScreenRecording_)(\d\d-\d\d)-(\d{4})/
+
 /** Everything in a file's name that reads as a date, from left to right. */
 export function datesInName(path: string): Moment[] {
-  // This form has plain spaces and digits, and joins the Korean letters that macOS takes apart.
-  const name = path.normalize('NFKC').replace(RANDOM, ' ')
+  // NFKC has plain spaces, and joins the Korean letters that macOS takes apart.
+  const name = path
+    .normalize('NFKC')
+    .replace(ARABIC_DIGIT, (digit) => String(digit.charCodeAt(0) % 16))
+    .replace(MONTH_FIRST, '$2-$1')
+    .replace(RANDOM, ' ')
   const baseName = name.split(/[/\\]/).at(-1) ?? ''
   const isUtc = UTC_NAME.test(baseName)
 
