@@ -33,6 +33,9 @@ export interface ImageMetadata extends Camera {
 
 const MAX_KEYWORDS = 200
 
+const BEYOND_LATIN_1 = /[^ -ÿ]/
+const OTHER_SCRIPT = /(?!\p{Script=Latin})\p{L}/u
+
 /** EXIF orientations from this one up turn the image on its side. */
 const FIRST_SIDEWAYS_ORIENTATION = 5
 
@@ -91,7 +94,7 @@ export async function metadataOf(findings: Findings): Promise<ImageMetadata> {
     duration: measure(findings.duration ?? undefined),
     contentId: first('contentId'),
     description: descriptions.find((words) => !cameraNames.includes(words)) ?? null,
-    keywords: [...new Set(all('keywords').flat())].slice(0, MAX_KEYWORDS),
+    keywords: keywordsOf(xmp, iptc),
   }
 }
 
@@ -115,6 +118,21 @@ async function readBlocks(blocks: readonly Block[], kind: Block['kind']): Promis
 function datesOf(sources: readonly Facts[]): (Moment | null)[] {
   const originals = sources.flatMap(({ original }) => original ?? [])
   return [...originals, ...sources.flatMap(({ created }) => created ?? [])]
+}
+
+/** Editors write each keyword to both, and IPTC's copy may be garbled: `Łódź` as `?ód?` or `£ódŸ`. */
+function keywordsOf(xmp: readonly Facts[], iptc: readonly Facts[]): string[] {
+  const listed = (sources: readonly Facts[]): string[] =>
+    sources.flatMap(({ keywords }) => keywords ?? [])
+  const outline = (keyword: string): string => keyword.replace(/[^ -~]/gu, '?')
+
+  // Only a keyword that Latin-1 cannot spell gets garbled, and never into another script.
+  const atRisk = listed(xmp).filter((keyword) => BEYOND_LATIN_1.test(keyword))
+  const outlines = new Set(atRisk.map(outline))
+  const sound = listed(iptc).filter(
+    (keyword) => OTHER_SCRIPT.test(keyword) || !outlines.has(outline(keyword)),
+  )
+  return [...new Set([...listed(xmp), ...sound])].slice(0, MAX_KEYWORDS)
 }
 
 /** The first, unless a later one leaves fewer of its hemispheres to be guessed. */

@@ -98,6 +98,16 @@ test("reads every keyword once, XMP's before IPTC's", async () => {
   expect(keywords).toEqual(['Lake', 'R&B', 'Smith, Ann', '東京', 'Été', 'Zürich'])
 })
 
+test("leaves out IPTC's garbled copy of a keyword in XMP, and no other", async () => {
+  const xmp = xmpPacket({}, xmpKeywords('Москва', 'Łódź', '東京', 'thé'))
+  const moscowInCyrillicCodePage = Buffer.from('cceef1eae2e0', 'hex')
+  const iptc = iptcKeywords(moscowInCyrillicCodePage, '?ód?', '??', '大阪', 'thè', 'Why?')
+  const segments = [jpegSegment(0xed, 'Photoshop 3.0\0', iptc), xmpSegment(xmp)]
+
+  const { keywords } = await scan(plainJpeg({ segments }))
+  expect(keywords).toEqual(['Москва', 'Łódź', '東京', 'thé', '大阪', 'thè', 'Why?'])
+})
+
 test('takes no edit date, no orientation and no property of a foreign namespace', async () => {
   const xmp = xmpPacket(
     { 'xmp:ModifyDate': '2020-01-01T00:00:00', 'tiff:Orientation': 6 },
