@@ -34,9 +34,9 @@ export class MotionPhotos {
   }
 }
 
-/** The same for `x.MP.jpg`, `x.MP(1).jpg`, `x(1).MP`, `x.MP~2`, `x.jpg` and `X.MP4`. */
+/** The same for `x.MP.jpg`, `x.MP(1).jpg`, `x(1).MP`, `x.MP~2`, `x.MP.COVER.jpg`, `x.jpg` and `X.MP4`. */
 function sharedName({ path }: FoundFile): string {
   const stem = basename(path, extname(path)).normalize().toLowerCase()
-  const plain = stem.replaceAll(/\(\d+\)|~\d+|\.m[pv]\b/g, '')
+  const plain = stem.replaceAll(/\(\d+\)|~\d+|\.m[pv]\b.*/g, '')
   return join(folderKey(path), plain.slice(0, COMPARED_LENGTH))
 }

@@ -35,11 +35,11 @@ export interface SidecarName {
 }
 
 /**
- * What a sidecar is looked up by: its name in lower case, less `.json`, and also less any cut of
+ * What a sidecar is looked up by: its `plainName`, less `.json`, and also less any cut of
  * `.supplemental-metadata`. So `x.JPG.suppl(1).json` is found as `x.jpg(1)`.
  */
 export function sidecarKeys(sidecarName: string): string[] {
-  const whole = sidecarName.toLowerCase().slice(0, -'.json'.length)
+  const whole = plainName(sidecarName).slice(0, -'.json'.length)
   const [, name, word = '', counter = ''] = /^(.+)\.([a-z-]*)(\(\d+\))?$/s.exec(whole) ?? []
   const hasSuffix = name && ('supplemental-metadata'.startsWith(word) || word === 'metadata')
 
@@ -48,7 +48,7 @@ export function sidecarKeys(sidecarName: string): string[] {
 
 /** Every name that the sidecar of a file may have, the likeliest first. */
 export function* sidecarNames(filename: string, isVideo: boolean): Generator<SidecarName> {
-  for (const { stem, extension, counter } of originalsOf(filename.toLowerCase(), isVideo)) {
+  for (const { stem, extension, counter } of originalsOf(plainName(filename), isVideo)) {
     const name = stem + extension
     yield { key: name + counter }
 
@@ -81,6 +81,11 @@ export function wholeName(filename: string, title: string): string | undefined {
 export function lettersOf(name: string): string {
   const lowerCase = name.normalize().toLowerCase()
   return lowerCase.replaceAll(/[^\p{L}\p{N}]/gu, '')
+}
+
+/** A photo's name and its sidecar's may differ in case, and in the marks that became `_`. */
+function plainName(name: string): string {
+  return name.toLowerCase().replaceAll(/['"&?;:*%<>|]/g, '_')
 }
 
 function* originalsOf(filename: string, isVideo: boolean): Generator<Original> {
