@@ -244,3 +244,19 @@ test.each([
 
   expect([status, stderr.trim().split('\n')]).toEqual([1, [expect.stringMatching(message)]])
 })
+
+test("a photo's redacted preview survives an export and an import", async () => {
+  const [ann, bob, folder] = [await signUp(worker), await signUp(worker), await folderWith({})]
+  const previewOf = async (user) => {
+    const [{ urls }] = await everyPage(user, '/api/photos')
+    return (await fetch(urls.preview)).bytes()
+  }
+  const { id } = await ann.photo(uniqueJpeg())
+  await ann.request('PUT', `/api/photos/${id}/preview`, { body: uniqueJpeg() })
+
+  await fstop(['export', folder, '--url', worker.url, '--token', ann.token])
+  await run(folder, bob)
+
+  expect(await everyPage(bob, '/api/photos')).toMatchObject([{ previewAt: expect.any(String) }])
+  expect(await previewOf(bob)).toEqual(await previewOf(ann))
+})

@@ -32,6 +32,7 @@ interface FeedPhoto {
   readonly filename: string | null
   readonly type: string
   readonly kind?: string
+  readonly previewAt?: string | null
   readonly sha256: string
   readonly createdAt: string
   readonly albumIds: readonly string[]
@@ -125,7 +126,7 @@ export class Exporter {
 
     let poster: Poster | undefined
     try {
-      if (photo.kind === 'video') poster = await this.#posterOf(photo)
+      if (photo.kind === 'video' || photo.previewAt) poster = await this.#posterOf(photo)
     } catch (error) {
       return this.#fail(path, error)
     }
@@ -146,9 +147,9 @@ export class Exporter {
     this.#progress.fail(path, describeError(error))
   }
 
-  /** A video has a preview or a thumbnail only if an app supplied it. The larger one is enough. */
-  async #posterOf(video: FeedPhoto): Promise<Poster | undefined> {
-    const urls = await this.#linksOf(video)
+  /** What an app supplied: a video's poster, or a photo's turned or redacted preview. The larger is enough. */
+  async #posterOf(photo: FeedPhoto): Promise<Poster | undefined> {
+    const urls = await this.#linksOf(photo)
     if (!urls) return undefined
 
     for (const rendition of ['preview', 'thumbnail'] as const) {

@@ -27,7 +27,7 @@ const details = z.object({
   thumbhash: z.string().nullish(),
 })
 
-/** A video's preview or thumbnail, which the server cannot make again. */
+/** The preview or thumbnail that an app supplied, which the server cannot make again. */
 const poster = z.object({ rendition: z.enum(['preview', 'thumbnail']), base64: z.base64() })
 
 /** A sidecar holds the photo's whole record. These are the fields that its file cannot give again. */
