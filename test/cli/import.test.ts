@@ -118,13 +118,14 @@ test('sends videos, DNG and TIFF, and names a video that the plan does not take'
 })
 
 test('sends no more videos once the plan has refused one', async () => {
-  const videos = Array.from({ length: 9 }, (_, n) => [`${n}.mp4`, videoWith({ padding: n })])
+  const videos = Array.from({ length: 20 }, (_, n) => [`${n}.mp4`, videoWith({ padding: n })])
 
   const { stdout } = await run(await folderWith(Object.fromEntries(videos)), await signUp(worker))
 
-  expect(stdout).toBe('0 uploaded, 0 already there, 9 left behind (named above)\n')
+  expect(stdout).toBe('0 uploaded, 0 already there, 20 left behind (named above)\n')
   const sent = (await worker.flushLogs()).filter(({ method }) => method === 'photos.create')
-  expect(sent.length).toBeLessThanOrEqual(4)
+  // Eight files go at a time, so that many are on their way before the first answer.
+  expect(sent.length).toBeLessThanOrEqual(8)
 })
 
 test("a file's last change is its date only where the server finds no other", async () => {
