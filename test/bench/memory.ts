@@ -1,14 +1,16 @@
-// Measures what the Worker's isolate holds under its heaviest loads. Exits with 1 if an upload holds
-// over 8 MB or the isolate over 96 MB, or if the method fails to see a buffered upload.
+// Measures what the Worker's isolate holds under its heaviest loads. Exits with 1 if a plain upload
+// holds over 8 MB, a resumable one over 12 MB or the isolate over 96 MB, or if the method fails to see
+// a buffered upload.
 import assert from 'node:assert/strict'
 import { createHash } from 'node:crypto'
 import { mkdir, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
+import { Readable } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { bundleWorker } from '../support/bundle.ts'
 import { hoard, TEXTS } from '../support/hoards.ts'
 import { uniqueJpeg } from '../support/images.ts'
-import { videoWith } from '../support/images-video.ts'
+import { largeVideo } from '../support/images-video.ts'
 import { stall } from '../support/stalled.ts'
 import { uploadByClient } from '../support/tus.ts'
 import { startInspected } from './harness/inspector.ts'
@@ -19,6 +21,7 @@ import { withStack } from './harness/stack.ts'
 const UPLOADS = 8
 const PHOTO_BYTES = 50_000_000
 const ALLOWED_BYTES = 8_000_000
+const ALLOWED_RESUMABLE_BYTES = 12_000_000
 const ALLOWED_ISOLATE_BYTES = 96_000_000
 /** A snapshot stops the isolate, so they must leave it time to work. */
 const SAMPLE_EVERY_MS = 500
@@ -87,9 +90,28 @@ async function oneFile(name, { tokenFor }, { url, liveBytes }, send) {
   return bytes - idle
 }
 
-function largeVideo(url, token) {
-  const video = videoWith({ padding: 499_000_000 })
-  return uploadByClient(url, token, video, { chunkSize: 90_000_000 })
+/** Sends a video by tus. It is never whole in this process either. */
+function videoIn(size, chunkSize) {
+  const video = largeVideo(size)
+  function* chunks() {
+    for (let at = 0; at < size; at += 1_000_000) yield video.bytesAt(at, 1_000_000)
+  }
+
+  return (url, token) =>
+    uploadByClient(url, token, Readable.from(chunks()), { chunkSize, uploadSize: size })
+}
+
+/** As Uppy sends them: twenty whole files at once. */
+async function resumableUploads(stack, worker, users) {
+  const tokens = await Promise.all(
+    ownersNamed('uppy', users).map((id) => stack.tokenFor(id, 'pro')),
+  )
+  const sending = Array.from({ length: 20 }, (_, n) =>
+    uploadByClient(worker.url, tokens[n % users], uniqueJpeg({ bytes: 20_000_000 })),
+  )
+
+  const name = `20 uploads of 20 MB by tus, of ${users} users`
+  return measureIsolate(name, stack, worker, Promise.all(sending))
 }
 
 /** Measures the whole isolate during `load`, while one more user uploads a photo. */
@@ -184,7 +206,10 @@ await withStack(async (stack) => {
   const held = [
     await measure('raw', stack, fstop, false),
     await measure('form', stack, fstop, true),
-    await oneFile('one 500 MB video, by tus', stack, fstop, largeVideo),
+  ]
+  const resumable = [
+    await oneFile('2 GB by tus, in chunks of 90 MB', stack, fstop, videoIn(2e9, 90_000_000)),
+    await oneFile('100 MB by tus, in chunks of 500 KiB', stack, fstop, videoIn(1e8, 500 * 1024)),
   ]
   const buffered = await measure('control, which buffers', stack, control, false)
 
@@ -194,6 +219,8 @@ await withStack(async (stack) => {
   const totals = [
     await firstThumbnails(stack, crowded, 1),
     await firstThumbnails(stack, crowded, 10),
+    await resumableUploads(stack, crowded, 1),
+    await resumableUploads(stack, crowded, 20),
     await stalledUploads(stack, crowded, 1),
     await stalledUploads(stack, crowded, 6),
     await stalledUploads(stack, crowded, 60),
@@ -203,6 +230,7 @@ await withStack(async (stack) => {
 
   const isWithin =
     held.every((bytes) => bytes > 0 && bytes <= ALLOWED_BYTES) &&
+    resumable.every((bytes) => bytes > 0 && bytes <= ALLOWED_RESUMABLE_BYTES) &&
     totals.every((bytes) => bytes < ALLOWED_ISOLATE_BYTES)
   process.exitCode = isWithin && buffered > ALLOWED_BYTES ? 0 : 1
 })
