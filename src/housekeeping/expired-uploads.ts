@@ -1,9 +1,12 @@
 import { and, inArray, lte, not, sql } from 'drizzle-orm'
+import { describeFailure } from '../errors.ts'
 import { type BatchResult, inBatches, type LoopBounds } from '../lib/batches.ts'
+import { log } from '../lib/log.ts'
+import { timeOfId } from '../media/object-paths.ts'
 import type { ImageStore } from '../media/store/image-store.ts'
-import { abortBuilds, unusedOriginalOf } from '../photos/upload/resumable/clear-away.ts'
+import { abortBuild, unusedOriginalOf } from '../photos/upload/resumable/clear-away.ts'
 import { ENDED, UPLOAD_LIFETIME_MS } from '../photos/upload/resumable/upload-rows.ts'
-import { uploads } from '../photos/upload/resumable/upload-table.ts'
+import { type ResumableUpload, uploads } from '../photos/upload/resumable/upload-table.ts'
 import { type Database, run } from '../repository/drizzle/database.ts'
 import { orphans } from '../restore/orphan-table.ts'
 import { listed } from '../restore/orphans.ts'
@@ -13,6 +16,9 @@ const BATCH_SIZE = 1000
 /** Each takes a call to R2, so a run aborts 1,000. */
 const ABORTED_AT_ONCE = 50
 const ABORTED_BATCHES = 20
+
+/** By then R2 has dropped an upload's parts by itself, which it does after seven days. */
+const GIVE_UP_MS = 8 * UPLOAD_LIFETIME_MS
 
 const hasUnusedBuild = sql`(${uploads.build} is not null
   and ${uploads.build} ->> 'id' is distinct from ${uploads.photoId}::text)`
@@ -40,10 +46,11 @@ async function abortSome(db: Database, images: ImageStore): Promise<BatchResult>
     ending.returning({ id: uploads.id, build: uploads.build, photoId: uploads.photoId }),
   )
   if (ended.length === 0) return { count: 0, isLast: true }
-  await abortBuilds(images, ended)
 
-  const uploadIds = ended.map(({ id }) => id)
-  const originalIds = ended.flatMap((upload) => unusedOriginalOf(upload) ?? [])
+  const outcomes = await Promise.all(ended.map((upload) => tryToAbort(images, upload)))
+  const done = ended.filter((_, at) => outcomes[at])
+  const uploadIds = done.map(({ id }) => id)
+  const originalIds = done.flatMap((upload) => unusedOriginalOf(upload) ?? [])
   await run(
     db.batch([
       db.execute(sql`insert into ${orphans} (id) select id from ${listed(originalIds)}
@@ -51,7 +58,21 @@ async function abortSome(db: Database, images: ImageStore): Promise<BatchResult>
       db.delete(uploads).where(inArray(uploads.id, uploadIds)),
     ]),
   )
-  return { count: ended.length, isLast: ended.length < ABORTED_AT_ONCE }
+  return { count: done.length, isLast: done.length < ABORTED_AT_ONCE }
+}
+
+/** Returns whether the upload is dealt with. One that R2 will not abort must not stop the job. */
+async function tryToAbort(
+  images: ImageStore,
+  upload: Pick<ResumableUpload, 'id' | 'build' | 'photoId'>,
+): Promise<boolean> {
+  try {
+    await abortBuild(images, upload)
+    return true
+  } catch (error) {
+    log('warn', 'upload_not_aborted', { id: upload.id, failure: describeFailure(error) })
+    return Date.now() > timeOfId(upload.id) + GIVE_UP_MS
+  }
 }
 
 /** Removes one batch of rows and one of pieces. A piece's key tells its age, so it needs no row. */

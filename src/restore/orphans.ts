@@ -9,6 +9,8 @@ import { photos } from '../schema/photo-table.ts'
 export interface OwnedOrphan {
   readonly id: string
   readonly owner: string
+  /** By R2's clock. A resumable upload's id can be a day older than this. */
+  readonly storedAt: Date
 }
 
 /** Whether the database knows nothing of an object: it has no row, and is not being deleted. */
@@ -23,11 +25,12 @@ export function listed(ids: readonly string[]): SQL {
 }
 
 /** Whether the owner has deleted the same photo for good since. Then this copy must not return. */
-export function isDeletedSince({ id, owner }: OwnedOrphan, sha256: string): SQL<boolean> {
+export function isDeletedSince(orphan: OwnedOrphan, sha256: string): SQL<boolean> {
+  const { id, owner, storedAt } = orphan
   const deleted = and(
     eq(deletedContents.ownerId, owner),
     eq(deletedContents.sha256, sha256),
-    gte(deletedContents.deletedAt, new Date(timeOfId(id))),
+    gte(deletedContents.deletedAt, new Date(Math.max(timeOfId(id), storedAt.getTime()))),
   )
   return sql`exists (select from ${deletedContents} where ${deleted})`
 }

@@ -112,7 +112,7 @@ async function giveRowBack({ db, images, isDryRun }: StageInput, id: string): Pr
   if (!original.provenance) return 'kept'
 
   // What is left of an erased account is the sweep's to take.
-  const orphan = { id, owner: original.provenance.owner }
+  const orphan = { id, owner: original.provenance.owner, storedAt: original.storedAt }
   if (await isErasedSince(images, orphan)) return 'nothing'
   if (isDryRun) return 'photosRestored'
 

@@ -1,5 +1,6 @@
 // Removes originals that have no row. It is the one thing that could lose a photo, so it takes only
 // keys over seven days old, while an insert refuses a key over 25 hours old. Both go by Postgres's clock.
+// It also gets the original of a resumable upload that has been ended, which no insert accepts either.
 //
 // An orphan is normally an upload that failed. But a copy of Postgres's files from since the job's
 // last run leaves no proof of a restore. All that shows is a restart, and on Neon those are routine.
@@ -130,7 +131,8 @@ async function judge(facts: Facts, stores: Stores, { row }: Standing): Promise<V
 
   const { owner } = provenance
   const mayBeLost = storedAt < restartedAt
-  if (!mayBeLost || now > keptUntil || (await isUnwanted({ id, owner }, stores))) return 'remove'
+  if (!mayBeLost || now > keptUntil) return 'remove'
+  if (await isUnwanted({ id, owner, storedAt }, stores)) return 'remove'
 
   log('warn', 'possibly_lost_photo', { path: originalPath(id), user: owner, keptUntil })
   return 'keep'

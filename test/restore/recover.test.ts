@@ -72,6 +72,21 @@ test.each([
   ])
 })
 
+test('it comes back although an older copy was deleted while it was arriving', async () => {
+  const user = await withPhone(worker)
+  const bytes = uniqueJpeg({ bytes: 5_300_000 })
+  const older = await user.photo(bytes)
+  const { url } = await tusOf(user).create(bytes.length, {}, bytes.subarray(0, -1000))
+  await user.delete(`/api/photos/${older.id}?force=true`)
+  const restore = await dump(worker)
+  const { photoId } = await tusOf(user).patch(url, bytes.length - 1000, bytes.subarray(-1000))
+
+  await restore()
+  await recoverAll(worker)
+
+  expect(await user.photos()).toMatchObject([{ id: photoId }])
+})
+
 test('a step is bounded, the job waits, and a run that was cut short goes on', async () => {
   const ann = await withLostPhotos(6)
   const operator = operatorOf(worker)

@@ -1,7 +1,7 @@
 import { DomainError } from '../../errors.ts'
 import { concat } from '../../lib/bytes.ts'
 
-/** The smallest part that R2 accepts. An upload holds one buffer of this size, at most. */
+/** The smallest part that R2 accepts. A plain upload holds one such buffer, and a resumable one two. */
 export const PART_BYTES = 5 * 1024 * 1024
 
 export interface Part {

@@ -256,6 +256,21 @@ describe('an upload whose parts lag its pieces', () => {
     expect(await user.hashes()).toEqual([sha256Of(bytes)])
   })
 
+  test('after a failed part, catches up before it takes more, and not at the end', async () => {
+    const user = await newUser()
+    const bytes = fileOf(3.5)
+    const { url } = await user.create(bytes.length)
+    worker.r2.fail({ operation: 'uploadPart', times: 1 })
+    expect((await user.patch(url, 0, bytes.subarray(0, PART_BYTES))).status).toBe(503)
+    await worker.forget()
+
+    await user.patch(url, PART_BYTES, bytes.subarray(PART_BYTES))
+
+    expect(partsWritten()).toEqual([1, 2, 3, 4])
+    expect(worker.r2.count({ operation: 'get', text: 'uploads/' })).toBe(1)
+    expect(await user.hashes()).toEqual([sha256Of(bytes)])
+  })
+
   test('works for 20 s in one request, and goes on from there in the next', async () => {
     const user = await newUser()
     const bytes = fileOf(2.5)
@@ -318,6 +333,8 @@ describe('nothing is left of an upload that', () => {
 
     expect((await user.send('DELETE', url)).status).toBe(204)
     expect((await user.head(url)).status).toBe(404)
+    await worker.scheduled()
+    expect(fault.hits).toBe(2)
 
     fault.release()
     await expectNothingLeftAfterTheJob(EXPIRED)

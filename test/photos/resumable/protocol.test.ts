@@ -218,6 +218,18 @@ describe('a POST with an Idempotency-Key', () => {
     expect((await post(user, 'b')).status).toBe(429)
   })
 
+  test('whose bytes fail keeps its upload and its charge, since a retry can find it', async () => {
+    const user = await newUser()
+    const bytes = uniqueJpeg({ bytes: 2000 })
+    worker.r2.fail({ text: 'originals/', times: 1 })
+
+    expect((await post(user, 'a', { body: bytes })).status).toBe(503)
+    expect((await user.left())[0]).toBe(9)
+
+    expect(await post(user, 'a', { body: bytes })).toMatchObject({ status: 201, offset: 2000 })
+    expect((await user.left())[0]).toBe(9)
+  })
+
   test('is one upload and one charge when eight race', async () => {
     const user = await newUser()
     const held = worker.neon.hold(/insert into "resumable_uploads"/)

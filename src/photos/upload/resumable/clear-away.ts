@@ -18,7 +18,7 @@ export async function clearAway(
   if (ended.length === 0) return
 
   const pieces = ended.map(({ id }) => images.pieces.removeAll(id))
-  await Promise.all([...pieces, abortBuilds(images, ended)])
+  await Promise.all([...pieces, ...ended.map((upload) => abortBuild(images, upload))])
 
   const ids = ended.filter((upload) => !unusedOriginalOf(upload)).map(({ id }) => id)
   await run(db.delete(uploads).where(inArray(uploads.id, ids)))
@@ -26,14 +26,9 @@ export async function clearAway(
 
 type Ended = Pick<ResumableUpload, 'build' | 'photoId'>
 
-export async function abortBuilds(
-  { originals }: ImageStore,
-  ended: readonly Ended[],
-): Promise<void> {
-  const unused = ended.flatMap(({ build, photoId }) => (build && build.id !== photoId ? build : []))
-  await Promise.all(
-    unused.map(({ id, multipartId }) => originals.resumeMultipart(id, multipartId).abort()),
-  )
+export async function abortBuild(images: ImageStore, { build, photoId }: Ended): Promise<void> {
+  if (!build || build.id === photoId) return
+  await images.originals.resumeMultipart(build.id, build.multipartId).abort()
 }
 
 /** The id of the original that this upload may have completed without making it a photo. */

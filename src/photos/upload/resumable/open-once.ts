@@ -1,12 +1,14 @@
 import { ValidationError } from '../../../errors.ts'
-import { type Announcement, KeyTaken, type ResumableUploads } from './resumable-uploads.ts'
+import {
+  type Announcement,
+  KeyTaken,
+  OffsetConflict,
+  type ResumableUploads,
+} from './resumable-uploads.ts'
 import { detailsIn } from './upload-metadata.ts'
 import type { ResumableUpload } from './upload-table.ts'
 
-/**
- * Opens an upload, unless the caller has one with the same idempotency key. That is looked for
- * before the charge, since the first request may have spent the last call of the allowance.
- */
+/** Opens an upload, unless the caller has one with the same idempotency key. */
 export async function openOnce(
   uploads: ResumableUploads,
   announcement: Announcement,
@@ -14,9 +16,25 @@ export async function openOnce(
   // Bad details are refused before anything is charged, as they are in a plain upload.
   detailsIn(announcement.metadata)
 
-  const key = announcement.idempotencyKey
-  if (key === undefined) return uploads.create(announcement)
+  const { chunk, ...opening } = announcement
+  if (opening.idempotencyKey === undefined) return uploads.create(announcement)
 
+  const upload = await findOrCreate(uploads, opening, opening.idempotencyKey)
+  if (!chunk || upload.offset > 0) return upload
+
+  // A retry can find this upload, so a failure of these bytes must neither end it nor refund it.
+  return uploads.appendToUpload(upload.id, 0, chunk).catch((error: unknown) => {
+    if (error instanceof OffsetConflict) return error.upload
+    throw error
+  })
+}
+
+/** It looks before it charges, since the first request may have spent the last of the allowance. */
+async function findOrCreate(
+  uploads: ResumableUploads,
+  announcement: Announcement,
+  key: string,
+): Promise<ResumableUpload> {
   const earlier = await uploads.findUploadByKey(key)
   if (earlier) return sameFile(earlier, announcement)
 

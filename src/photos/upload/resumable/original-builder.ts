@@ -29,6 +29,7 @@ export class OriginalBuilder {
   readonly #rows: BuildRows
   /** As this request last saw it. */
   #build: Build | null
+  #catchUpMsLeft = CATCH_UP_MS
 
   constructor(upload: ResumableUpload, destination: Destination) {
     this.#upload = upload
@@ -59,22 +60,29 @@ export class OriginalBuilder {
     }
   }
 
-  /** Writes the parts that the pieces are ahead by, for a bounded time. */
-  async catchUp(upload: ResumableUpload): Promise<void> {
-    const deadline = Date.now() + CATCH_UP_MS
+  /** Whether a whole part before this offset is not yet written. */
+  lagsBehind(offset: number): boolean {
+    return !isWhole(this.#build) && this.#nextPart().end <= offset
+  }
 
-    while (this.#nextPart().end <= upload.offset && Date.now() < deadline) {
-      if (!(await this.#addFromPieces(upload))) return
+  /** Writes the parts that the pieces are ahead by, until time runs out or another has the lease. */
+  async catchUp(upload: ResumableUpload): Promise<void> {
+    while (this.lagsBehind(upload.offset) && this.#catchUpMsLeft > 0) {
+      const isAdded = await this.#timed(this.#addFromPieces(upload))
+      if (!isAdded && (await this.#refresh()).isLeased) return
     }
   }
 
   /** The same up to the file's end, waiting for the lease if need be. Throws if time runs out. */
   async buildToEnd(upload: ResumableUpload, lastByte: Uint8Array): Promise<WholeBuild> {
-    const deadline = Date.now() + CATCH_UP_MS
-
     while (!isWhole(this.#build)) {
-      if (Date.now() >= deadline) throw new BusyError('This upload is still being put together.')
-      if (!(await this.#addFromPieces(upload, lastByte))) await this.#waitForOthers()
+      if (this.#catchUpMsLeft <= 0) throw new BusyError('This upload is still being put together.')
+
+      let isWaiting = !(await this.#timed(this.#addFromPieces(upload, lastByte)))
+      while (isWaiting && this.#catchUpMsLeft > 0) {
+        await this.#timed(scheduler.wait(LEASE_POLL_MS))
+        isWaiting = (await this.#refresh()).isLeased
+      }
     }
     return this.#build
   }
@@ -137,16 +145,20 @@ export class OriginalBuilder {
     })
   }
 
-  /** Waits until the lease's holder is done with its part. Throws if the upload is closed meanwhile. */
-  async #waitForOthers(): Promise<void> {
-    await scheduler.wait(LEASE_POLL_MS)
+  /** Learns what other requests have built. Throws if the upload has been closed meanwhile. */
+  async #refresh(): Promise<{ isLeased: boolean }> {
     const upload = await new UploadRows(this.#destination.store).find(this.#upload.id)
     if (upload.photoId) throw new OffsetConflict(upload)
 
-    const isSameLease = upload.build?.parts === this.#build?.parts
     this.#build = upload.build
-    if (isSameLease && Date.now() < (upload.leasedUntil?.getTime() ?? 0))
-      await this.#waitForOthers()
+    return { isLeased: upload.leasedUntil !== null && upload.leasedUntil > new Date() }
+  }
+
+  #timed<Result>(work: Promise<Result>): Promise<Result> {
+    const startedAt = Date.now()
+    return work.finally(() => {
+      this.#catchUpMsLeft -= Date.now() - startedAt
+    })
   }
 
   #nextPart(): { index: number; start: number; end: number } {

@@ -88,9 +88,16 @@ export class Receiver {
     const { length } = this.#upload
     let position = this.#upload.offset
     let saving = Promise.resolve()
+    /** All before this is saved. A segment may be under way after it. */
+    let savedUpTo = position
 
     try {
       while (position < length && (await unlessFailing(saving, this.#chunk.hasMore()))) {
+        if (this.#builder.lagsBehind(savedUpTo)) {
+          await saving
+          await this.#builder.catchUp(this.#upload)
+        }
+
         const segment = new Segment(position, this.#stopsAt, length)
         const earlier = saving
         const isRead = Promise.withResolvers<void>()
@@ -105,6 +112,7 @@ export class Receiver {
           })
           .finally(() => earlier)
         await unlessFailing(saving, isRead.promise)
+        savedUpTo = segment.offset
       }
     } finally {
       await saving

@@ -51,9 +51,6 @@ export class StoredUploads implements ResumableUploads {
     try {
       return await new Receiver(upload, chunk, this.#destination).receive()
     } catch (error) {
-      // A retry with the same key has found the upload, and has taken it further.
-      if (error instanceof OffsetConflict) return error.upload
-
       // The client never learns this upload's address, and its charge is refunded.
       await this.#end(upload.id).catch(leaveToTheJob)
       throw error

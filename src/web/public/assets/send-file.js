@@ -59,7 +59,7 @@ async function sendInChunks({ file, fields, key }, query, onProgress) {
       (sent) => onProgress((offset + sent) / file.size),
     )
 
-    if (TEMPORARY.includes(answer.status) && retries++ < MAX_RETRIES) {
+    while (TEMPORARY.includes(answer.status) && retries++ < MAX_RETRIES) {
       await new Promise((resume) => setTimeout(resume, retries * RETRY_PAUSE_MS))
       answer = await open()
     }
