@@ -53,8 +53,8 @@ async function abortSome(db: Database, images: ImageStore): Promise<BatchResult>
   const originalIds = done.flatMap((upload) => unusedOriginalOf(upload) ?? [])
   await run(
     db.batch([
-      db.execute(sql`insert into ${orphans} (id) select id from ${listed(originalIds)}
-        on conflict do nothing`),
+      db.execute(sql`insert into ${orphans} (id, found_at)
+        select id, now() from ${listed(originalIds)} on conflict do nothing`),
       db.delete(uploads).where(inArray(uploads.id, uploadIds)),
     ]),
   )

@@ -125,7 +125,7 @@ test('sends no more videos once the plan has refused one', async () => {
   expect(stdout).toBe('0 uploaded, 0 already there, 20 left behind (named above)\n')
   const sent = (await worker.flushLogs()).filter(({ method }) => method === 'photos.create')
   // Eight files go at a time, so that many are on their way before the first answer.
-  expect(sent.length).toBeLessThanOrEqual(8)
+  expect(sent).toHaveLength(1)
 })
 
 test("a file's last change is its date only where the server finds no other", async () => {

@@ -77,7 +77,10 @@ test('the sweep takes only orphans over seven days old, and goes on from where i
 
   await movePostgres(2 * DAY)
   expect(await run()).toMatchObject({ orphansRemoved: 1 })
-  expect(worker.r2.calls.find(({ operation }) => operation === 'list').options.startAfter).toBe(old)
+  expect(
+    worker.r2.calls.find(({ operation, key }) => operation === 'list' && key === 'originals/')
+      .options.startAfter,
+  ).toBe(old)
 })
 
 test('a sweep that is cut short loses no ground and skips nothing', async () => {

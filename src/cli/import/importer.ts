@@ -43,6 +43,8 @@ export class Importer {
   readonly #background = new Background()
   /** Once the server has said that it takes no video, no more are sent, since each may be charged. */
   #videoRefusal: UnsupportedError | undefined
+  /** The other videos wait for the first one's answer, to learn that. */
+  #firstVideo: Promise<unknown> | undefined
 
   /** An error that would befall every file, such as a full quota, ends the run through `stop`. */
   constructor({ api, progress, stop }: Transfer<ImportOutcome>) {
@@ -189,7 +191,6 @@ export class Importer {
     if (!(error instanceof FileError)) throw error
 
     if (error instanceof UnsupportedError) {
-      if (isVideo(photo.type)) this.#videoRefusal = error
       this.#survey.leaveBehind(photo, error.message)
       this.#progress.count('unsupported')
     } else {
@@ -198,8 +199,20 @@ export class Importer {
   }
 
   async #upload(photo: LocalPhoto): Promise<Arrival> {
-    if (this.#videoRefusal && isVideo(photo.type)) throw this.#videoRefusal
+    if (!isVideo(photo.type)) return this.#sendBytes(photo)
 
+    if (this.#firstVideo) await this.#firstVideo
+    if (this.#videoRefusal) throw this.#videoRefusal
+
+    const sending = this.#sendBytes(photo)
+    const answered = sending.catch((error: unknown) => {
+      if (error instanceof UnsupportedError) this.#videoRefusal = error
+    })
+    this.#firstVideo ??= answered
+    return sending
+  }
+
+  async #sendBytes(photo: LocalPhoto): Promise<Arrival> {
     let file: Blob
     try {
       file = await openAsBlob(photo.location)

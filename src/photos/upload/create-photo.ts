@@ -40,7 +40,7 @@ export interface Destination {
 }
 
 /** What `admit` has learnt. */
-export interface Admission {
+export interface AdmittedUpload {
   readonly usage: Usage
   readonly provenance: Provenance
   readonly accountCreatedAt: Date
@@ -80,7 +80,7 @@ interface Pending {
 /** Gives a stored object its row, or finds that the user has the photo, or throws the reason why not. */
 export async function commitPhoto(
   row: NewPhoto,
-  admission: Admission,
+  admission: AdmittedUpload,
   destination: Destination,
   pending: Pending,
 ): Promise<StoredPhoto> {
@@ -122,7 +122,7 @@ export async function admit(
   quota: Quota,
   { size, sha256 }: { size: number; sha256?: string },
   { mayCreateAccount } = { mayCreateAccount: true },
-): Promise<Admission> {
+): Promise<AdmittedUpload> {
   const { db, ownerId } = store
 
   const [, [found]] = await run(
@@ -156,7 +156,7 @@ export async function admit(
  */
 export async function storeBytes(
   upload: Upload,
-  { usage, provenance }: Pick<Admission, 'usage' | 'provenance'>,
+  { usage, provenance }: Pick<AdmittedUpload, 'usage' | 'provenance'>,
   { images, plan }: Pick<Destination, 'images' | 'plan'>,
 ): Promise<NewPhoto> {
   const { body } = upload
@@ -234,7 +234,7 @@ export async function discardBytes(
  */
 async function confirmDuplicate(
   upload: Upload,
-  { accountCreatedAt }: Admission,
+  { accountCreatedAt }: AdmittedUpload,
   { store, plan }: Destination,
 ): Promise<StoredPhoto> {
   const sha256 = await digestOf(upTo(largestFile(plan), upload.body.chunks(), tooLarge(plan)))
