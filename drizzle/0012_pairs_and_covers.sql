@@ -40,7 +40,7 @@ BEGIN
 END $$;
 --> statement-breakpoint
 -- A video that has become a motion is no longer listed, so its still gets what the user gave the video.
-CREATE FUNCTION take_place_of_video(still_id uuid) RETURNS void LANGUAGE plpgsql AS $$
+CREATE FUNCTION take_place_of_video(still_id uuid, with_edits boolean) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
   still photos;
   video photos;
@@ -49,6 +49,20 @@ BEGIN
   SELECT * INTO still FROM photos WHERE id = still_id;
   SELECT * INTO video FROM photos WHERE id = still.motion_id;
   IF NOT FOUND THEN
+    RETURN;
+  END IF;
+
+  -- These are moved, not copied, so that the video cannot show up in an album that the still has left.
+  UPDATE albums SET cover_id = still.id, updated_at = now() WHERE cover_id = video.id;
+
+  WITH moved AS (DELETE FROM album_photos WHERE photo_id = video.id RETURNING owner_id, album_id)
+  INSERT INTO album_photos (owner_id, album_id, photo_id)
+  SELECT owner_id, album_id, still.id FROM moved ON CONFLICT DO NOTHING;
+
+  UPDATE share_links SET photo_ids = shown_photos(photo_ids)
+  WHERE owner_id = video.owner_id AND created_at >= video.created_at AND video.id = ANY (photo_ids);
+
+  IF NOT with_edits THEN
     RETURN;
   END IF;
 
@@ -76,23 +90,15 @@ BEGIN
     SET latitude = video.latitude, longitude = video.longitude, is_place_edited = true, updated_at = now()
     WHERE id = still.id;
   END IF;
-
-  -- These are moved, not copied, so that the video cannot show up in an album that the still has left.
-  UPDATE albums SET cover_id = still.id, updated_at = now() WHERE cover_id = video.id;
-
-  WITH moved AS (DELETE FROM album_photos WHERE photo_id = video.id RETURNING owner_id, album_id)
-  INSERT INTO album_photos (owner_id, album_id, photo_id)
-  SELECT owner_id, album_id, still.id FROM moved ON CONFLICT DO NOTHING;
-
-  UPDATE share_links SET photo_ids = shown_photos(photo_ids)
-  WHERE owner_id = video.owner_id AND created_at >= video.created_at AND video.id = ANY (photo_ids);
 END $$;
 --> statement-breakpoint
--- As before, and the still now takes the place of a video that the user has had as a video.
+-- Pairs a free still with a free video. The trigger below runs it for each row that becomes free, by
+-- whatever cause, so no two such halves are ever left outside the trash.
 CREATE OR REPLACE FUNCTION pair_live_photo() RETURNS trigger LANGUAGE plpgsql AS $$
 DECLARE
   still uuid;
   video uuid;
+  is_reunion boolean;
 BEGIN
   SELECT (array_agg(id ORDER BY id) FILTER (WHERE kind = 'image'))[1],
          (array_agg(id ORDER BY id) FILTER (WHERE kind = 'video'))[1]
@@ -104,23 +110,27 @@ BEGIN
     RETURN NULL;
   END IF;
 
+  -- The still last changed when this video left it for the trash. It has had the video's edits
+  -- before, and the user may have undone them.
+  is_reunion := NEW.id = video AND EXISTS (SELECT FROM photos WHERE id = still AND updated_at = OLD.deleted_at);
+
   UPDATE photos
   SET kind = CASE id WHEN video THEN 'motion' ELSE kind END,
       motion_id = CASE id WHEN still THEN video END,
       updated_at = now()
   WHERE id IN (still, video);
 
-  -- A video that is new, or that returns from the trash to a still that it knew, must not undo the
-  -- user's edits of that still.
-  IF NEW.id = video AND
-    (TG_OP = 'INSERT' OR OLD.deleted_at > (SELECT created_at FROM photos WHERE id = still))
-  THEN
-    RETURN NULL;
+  -- A video that is only now uploaded has no place to take.
+  IF TG_OP = 'UPDATE' OR NEW.id <> video THEN
+    PERFORM take_place_of_video(still, with_edits => NOT is_reunion);
   END IF;
-
-  PERFORM take_place_of_video(still);
   RETURN NULL;
 END $$;
+--> statement-breakpoint
+CREATE OR REPLACE TRIGGER photos_pair
+AFTER INSERT OR UPDATE OF content_id, deleted_at, kind, motion_id ON photos FOR EACH ROW
+WHEN (NEW.content_id IS NOT NULL AND NEW.deleted_at IS NULL AND NEW.motion_id IS NULL AND NEW.kind <> 'motion')
+EXECUTE FUNCTION pair_live_photo();
 --> statement-breakpoint
 -- A deleted still's motion passes to another still of that identifier that has none, such as an edited
 -- copy, and else is deleted too. Deleting a motion leaves an ordinary photo.
@@ -141,9 +151,11 @@ BEGIN
     UPDATE photos SET motion_id = NULL, updated_at = now() WHERE id = ANY (stills);
   END IF;
 
+  -- The motions that no still is left to show.
   FOR motion IN
     SELECT id, owner_id, content_id FROM photos
-    WHERE id = ANY (array(SELECT motion_id FROM changed WHERE motion_id IS NOT NULL)) AND kind = 'motion'
+    WHERE id = ANY (array(SELECT motion_id FROM changed WHERE motion_id IS NOT NULL))
+      AND kind = 'motion' AND shown_photo(id) = id
     ORDER BY id
   LOOP
     SELECT id, deleted_at INTO heir FROM photos

@@ -197,6 +197,10 @@ test.each([
     'a video that is with the later still',
     ['trash still.jpg', 'upload edit.jpg', 'upload clip.mov', 'restore still.jpg'],
   ],
+  [
+    'a still that lost its video beside another',
+    ['upload still.jpg', 'upload clip.mov', 'upload edit.mov', 'trash clip.mov'],
+  ],
   ['two exports of one file', ['trash tagged.jpg', 'export tagged.jpg', 'replace tagged.jpg']],
 ])('%s comes back as it was', (_, words) =>
   expectRoundTrip(words.map((step) => step.split(' ')).map(([action, file]) => ({ action, file }))),

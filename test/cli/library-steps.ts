@@ -102,13 +102,4 @@ export async function play(user, steps, exportNow) {
     if (!ids.has(step.file)) await upload(step)
     await take(step)
   }
-
-  // A still that has lost its video does not look for another, though an import would pair the two.
-  // Coming back from the trash makes a video look.
-  const clipIds = [ids.get('clip.mov'), ids.get('edit.mov')]
-  const { data: videos } = await user.get('/api/photos', { kind: 'video' })
-  for (const { id } of videos.filter((video) => clipIds.includes(video.id))) {
-    await user.delete(`/api/photos/${id}`)
-    await user.post(`/api/photos/${id}/restore`)
-  }
 }

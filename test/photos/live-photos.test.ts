@@ -39,6 +39,13 @@ async function withPair() {
   }
 }
 
+const idsIn = ({ data }) => data.map(({ id }) => id)
+
+async function recover() {
+  let step = { done: false }
+  while (!step.done) step = (await operatorOf(worker).post('/admin/recover', {})).data
+}
+
 describe('pairing', () => {
   test('happens whichever half comes first, and the feed tells of both', async () => {
     const [ann, bob] = [await newUser(), await newUser()]
@@ -145,8 +152,6 @@ test('a motion that is trashed or deleted alone leaves an ordinary photo', async
 })
 
 describe('a still takes the place of its video', () => {
-  const idsIn = ({ data }) => data.map(({ id }) => id)
-
   async function withVideo(changes = {}) {
     const user = await newUser()
     const { id } = await user.photo(user.motion)
@@ -306,15 +311,98 @@ describe('of two stills with one motion', () => {
   })
 })
 
+describe('a free video pairs, and its still is listed wherever the video was,', () => {
+  const trash = (user, id) => user.delete(`/api/photos/${id}`)
+  const restore = (user, id) => user.post(`/api/photos/${id}/restore`)
+
+  /** A second clip beside a pair. It is a favourite, in an album, that album's cover and shared. */
+  async function withFreeVideo() {
+    const { user, ids } = await withPair()
+    const { id: video } = await user.photo(motionWith(user.contentId, 200))
+    await user.patch(`/api/photos/${video}`, { favorite: true })
+    const album = await albumOf(user, [video])
+    await user.patch(`/api/albums/${album}`, { coverId: video })
+    const { url } = await share(user, { photoIds: [video] })
+
+    const places = async () => ({
+      favorites: idsIn(await user.get('/api/photos', { favorite: true })),
+      album: idsIn(await user.get('/api/photos', { album })),
+      cover: (await user.get(`/api/albums/${album}`)).data.coverId,
+      share: idsIn(await listOf(url)),
+    })
+    return { user, still: ids[0], motion: ids[1], video, places }
+  }
+
+  test.each([
+    ["when the still's motion is trashed", ({ user, motion }) => trash(user, motion)],
+    [
+      "when the still's motion is deleted for good",
+      ({ user, motion }) => user.delete(`/api/photos/${motion}?force=true`),
+    ],
+    [
+      'when a still that lost its motion in the trash comes back',
+      async ({ user, still, motion }) => {
+        await trash(user, still)
+        await user.delete(`/api/photos/${motion}?force=true`)
+        await restore(user, still)
+      },
+    ],
+    [
+      'when it returns from the trash to an older still',
+      async ({ user, motion, video }) => {
+        await trash(user, video)
+        await trash(user, motion)
+        await restore(user, video)
+      },
+    ],
+    [
+      "when the job reads the video's identifier",
+      async ({ user, motion, video }) => {
+        const unread = 'update photos set content_id = null, reader_version = 0 where id = $1'
+        await worker.sql(unread, [video])
+        await trash(user, motion)
+        await worker.scheduled()
+      },
+    ],
+    [
+      "when a recovery finds the still's motion lost",
+      async ({ motion }) => {
+        await worker.bucket.delete(`originals/${motion}`)
+        await recover()
+      },
+    ],
+  ])('%s', async (_, free) => {
+    const photos = await withFreeVideo()
+    const { user, still, video, places } = photos
+
+    await free(photos)
+
+    const only = [still]
+    expect(await places()).toEqual({ favorites: only, album: only, cover: still, share: only })
+    expect((await user.get(`/api/photos/${still}`)).data.motionId).toBe(video)
+    expect((await user.get(`/api/photos/${video}`)).data.kind).toBe('motion')
+  })
+
+  test('in albums and shares, when it was trashed in one call with the motion', async () => {
+    const { user, still, motion, video, places } = await withFreeVideo()
+
+    await user.post('/api/photos/bulk', { action: 'trash', ids: [motion, video] })
+    await restore(user, video)
+
+    expect(await places()).toMatchObject({ album: [still], cover: still, share: [still] })
+  })
+})
+
 test('a recovery pairs what it brings back, and keeps the motion of a still that is lost', async () => {
-  const [lostRows, lostStill] = [await withPair(), await withPair()]
+  const [lostRows, lostStill, edited] = [await withPair(), await withPair(), await withPair()]
+  await edited.user.photo(stillWith(edited.user.contentId, 'edited'))
   await worker.sql('delete from photos where id = any($1)', [lostRows.ids])
   await worker.sql('delete from deletions; delete from deleted_contents')
-  await worker.bucket.delete(`originals/${lostStill.ids[0]}`)
+  for (const { ids } of [lostStill, edited]) await worker.bucket.delete(`originals/${ids[0]}`)
 
-  let step = { done: false }
-  while (!step.done) step = (await operatorOf(worker).post('/admin/recover', {})).data
+  await recover()
 
+  expect(await edited.user.state()).toEqual(['motion', 'image+'])
   expect(await lostRows.user.state()).toEqual(['image+', 'motion'])
   expect(await lostStill.user.state()).toEqual(['video'])
 })
