@@ -72,6 +72,28 @@ describe('a bulk call on photos', () => {
     expect((await fetch(urls.original)).status).toBe(404)
   })
 
+  test.each([
+    { tags: ['Café', 'sea'], removeTags: ['cafe'], left: ['sea'] },
+    { tags: ['Cafe'], removeTags: ['café'], left: [] },
+    { tags: ['Straße'], removeTags: ['STRASSE'], left: [] },
+    { tags: ['Café', 'Cafe'], removeTags: ['cafe'], left: ['Café'] },
+    { tags: ['Café', 'Cafe'], removeTags: ['CAFE\u0301'], left: ['Cafe'] },
+    { tags: ['bố', 'bò', 'bơ'], removeTags: ['BÒ'], left: ['bố', 'bơ'] },
+    { tags: ['bố', 'bò'], removeTags: ['bo'], left: ['bố', 'bò'] },
+    { tags: ['bò'], removeTags: ['bố'], left: ['bò'] },
+    { tags: ['Café'], removeTags: ['cafe'], addTags: ['Café'], left: ['Café'] },
+    { tags: ['cafe'], removeTags: ['cafe'], addTags: ['Café'], left: ['Café'] },
+    { tags: [], removeTags: ['cafe'], left: [] },
+  ])('removing $removeTags from $tags leaves $left', async ({ tags, left, ...changes }) => {
+    const { ids, bulk, list } = await withPhotos(2)
+
+    await bulk('update', [ids[0]], { tags })
+    await bulk('update', [ids[0]], changes)
+    await bulk('update', [ids[1]], { tags, ...changes })
+
+    expect((await list()).map((photo) => photo.tags)).toEqual([left, left])
+  })
+
   test('updates fields, adds and removes tags, and the feed replays to a listing', async () => {
     const { user, ids, bulk, list } = await withPhotos(3)
     await bulk('update', [ids[0]], { tags: ['Café', 'old'] })

@@ -139,8 +139,8 @@ describe('favourites, tags and ThumbHash', () => {
   ])('%j are words of their own: kept, listed, added and removed one by one', async (words) => {
     const [first, ...others] = words
     const { user, ids, found } = await library({ tags: words }, { tags: others })
-    const change = async (changes) => {
-      await user.post('/api/photos/bulk', { action: 'update', ids, changes })
+    const change = async (changes, picked = ids) => {
+      await user.post('/api/photos/bulk', { action: 'update', ids: picked, changes })
       return (await user.get('/api/photos', { sortedBy: 'asc' })).data.map(({ tags }) => tags)
     }
 
@@ -149,7 +149,7 @@ describe('favourites, tags and ThumbHash', () => {
       Object.fromEntries(words.map((word) => [word, word === first ? 1 : 2])),
     )
     expect(await found({ tag: first })).toEqual([0, 1])
-    expect(await change({ removeTags: [first] })).toEqual([others, others])
+    expect(await change({ removeTags: [first] }, [ids[0]])).toEqual([others, others])
     expect(await change({ addTags: [first], removeTags: others })).toEqual([[first], [first]])
     expect(await change({ addTags: others })).toEqual([words, words])
   })

@@ -3,8 +3,10 @@
 import { and, isNotNull, isNull, type SQL, type SQLWrapper, sql } from 'drizzle-orm'
 import { ValidationError } from '../../errors.ts'
 import type { DrizzleStore, Statement } from '../../repository/drizzle/drizzle-store.ts'
+import { keyListsOf } from '../../repository/drizzle/folded-text.ts'
 import { refuseIf } from '../../repository/drizzle/refusals.ts'
 import type { AnyRow } from '../../repository/store.ts'
+import { plainText, tagKey } from '../../repository/text.ts'
 import { photos } from '../../schema/photo-table.ts'
 import { MAX_TAGS } from '../photo-validator.ts'
 import type { BulkRequest } from './bulk-request.ts'
@@ -66,13 +68,33 @@ async function changePicked(
 function tagsAfter({ tags, addTags = [], removeTags = [] }: TagChanges): { tags?: SQL } {
   if (addTags.length + removeTags.length === 0) return {}
 
-  const list = (texts: readonly string[]): SQL => sql`${sql.param(texts)}::text[]`
   const before = tags ? list(tags) : sql`${photos.tags}`
+  const plainForms = tags ? list(tags.map(plainText)) : keyListsOf(photos.tags)[0]
 
-  const without = (some: SQL, unwanted: SQL): SQL =>
-    sql`array(select name from unnest(${some}) as tag (name)
-      where tag_key(name) <> all (array(select tag_key(unnest(${unwanted})))))`
+  const kept = sql`array(select name from unnest(${before}, ${plainForms}) as tag (name, plain)
+    where ${isOneOf(addTags)} or not (${isOneOf(removeTags)} or ${isMeantBy(removeTags, plainForms)}))`
+  const added = sql`array(select name from unnest(${list(addTags)}) as tag (name)
+    where tag_key(name) <> all (array(select tag_key(unnest(${before})))))`
 
-  const kept = removeTags.length > 0 ? without(before, list(removeTags)) : before
-  return { tags: sql`${kept} || ${without(list(addTags), before)}` }
+  return { tags: sql`${removeTags.length > 0 ? kept : before} || ${added}` }
+}
+
+function isOneOf(tags: readonly string[]): SQL {
+  return sql`tag_key(tag.name) = any(${list(tags.map(tagKey))})`
+}
+
+/**
+ * `cafe` also means `Café`, and the reverse, if the photo has no other tag of that plain form. One of
+ * the two must be without accents, since `bố` never means `bò`.
+ */
+function isMeantBy(words: readonly string[], plainForms: SQLWrapper): SQL {
+  const unaccented = words.filter((word) => tagKey(word) === tagKey(plainText(word)))
+
+  return sql`(tag.plain = any(${list(words.map(plainText))})
+    and cardinality(array_positions(${plainForms}, tag.plain)) = 1
+    and (tag.plain = any(${list(unaccented.map(plainText))}) or tag_key(tag.name) = tag_key(tag.plain)))`
+}
+
+function list(texts: readonly string[]): SQL {
+  return sql`${sql.param(texts)}::text[]`
 }
