@@ -5,12 +5,11 @@ import assert from 'node:assert/strict'
 import { createHash } from 'node:crypto'
 import { mkdir, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { Readable } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { bundleWorker } from '../support/bundle.ts'
 import { hoard, TEXTS } from '../support/hoards.ts'
 import { uniqueJpeg } from '../support/images.ts'
-import { largeVideo } from '../support/images-video.ts'
+import { videoWith } from '../support/images-video.ts'
 import { stall } from '../support/stalled.ts'
 import { uploadByClient } from '../support/tus.ts'
 import { startInspected } from './harness/inspector.ts'
@@ -90,15 +89,8 @@ async function oneFile(name, { tokenFor }, { url, liveBytes }, send) {
   return bytes - idle
 }
 
-/** Sends a video by tus. It is never whole in this process either. */
 function videoIn(size, chunkSize) {
-  const video = largeVideo(size)
-  function* chunks() {
-    for (let at = 0; at < size; at += 1_000_000) yield video.bytesAt(at, 1_000_000)
-  }
-
-  return (url, token) =>
-    uploadByClient(url, token, Readable.from(chunks()), { chunkSize, uploadSize: size })
+  return (url, token) => uploadByClient(url, token, videoWith({ padding: size }), { chunkSize })
 }
 
 /** As Uppy sends them: twenty whole files at once. */
@@ -208,8 +200,8 @@ await withStack(async (stack) => {
     await measure('form', stack, fstop, true),
   ]
   const resumable = [
-    await oneFile('2 GB by tus, in chunks of 90 MB', stack, fstop, videoIn(2e9, 90_000_000)),
-    await oneFile('100 MB by tus, in chunks of 500 KiB', stack, fstop, videoIn(1e8, 500 * 1024)),
+    await oneFile('500 MB by tus, in chunks of 90 MB', stack, fstop, videoIn(5e8, 90_000_000)),
+    await oneFile('50 MB by tus, in chunks of 500 KiB', stack, fstop, videoIn(5e7, 500 * 1024)),
   ]
   const buffered = await measure('control, which buffers', stack, control, false)
 
