@@ -232,15 +232,20 @@ test(
     }),
 )
 
-test('a still that goes to the trash leaves the video that the library had before', async () => {
+test('a still that goes to the trash leaves the videos that the library had before', async () => {
   const [ann, bob, folder] = [await signUp(worker), await signUp(worker), await tempFolder()]
   await play(ann, [{ action: 'trash', file: 'still.jpg' }])
-  await play(bob, [{ action: 'upload', file: 'clip.mov' }])
+  const clips = ['clip.mov', 'edit.mov']
+  await play(
+    bob,
+    clips.map((file) => ({ action: 'upload', file })),
+  )
 
   await transfer(Exporter, folder, ann)
   await transfer(Importer, folder, bob)
 
-  expect((await bob.get('/api/photos')).data).toMatchObject([{ filename: 'clip.mov' }])
+  const { data: kept } = await bob.get('/api/photos')
+  expect(kept.map(({ filename }) => filename).sort()).toEqual(clips)
   const trash = await bob.get('/api/photos', { trashed: 'only' })
   expect(trash.data).toMatchObject([{ filename: 'still.jpg' }])
 })

@@ -59,13 +59,22 @@ export class DetailsWriter {
 
   /** Trashes a new photo. `newIds` has its other half too, if that came with it. */
   async trash(id: string, { contentId }: LocalPhoto, newIds: readonly string[]): Promise<void> {
-    const motionId = contentId && (await this.#find(id))?.motionId
-    const keptVideo = motionId && !newIds.includes(motionId) && `/api/photos/${motionId}`
+    const keptVideos: string[] = []
 
-    // A still would take along a video that the library had before. Trashing that first parts them.
-    if (keptVideo) await this.#send({ method: 'DELETE', path: keptVideo })
+    // A still would take along a video that the library had before. Trashing that first parts them,
+    // and the still may then pair with another.
+    while (contentId) {
+      const motionId = (await this.#find(id))?.motionId
+      if (!motionId || [...newIds, ...keptVideos].includes(motionId)) break
+
+      await this.#send({ method: 'DELETE', path: `/api/photos/${motionId}` })
+      keptVideos.push(motionId)
+    }
+
     await this.#send({ method: 'DELETE', path: `/api/photos/${id}` })
-    if (keptVideo) await this.#send({ method: 'POST', path: `${keptVideo}/restore` })
+    for (const videoId of keptVideos) {
+      await this.#send({ method: 'POST', path: `/api/photos/${videoId}/restore` })
+    }
   }
 
   /** One call for each album. Should the run end before this, the next one makes up for it. */
