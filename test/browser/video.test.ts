@@ -14,11 +14,12 @@ const openPage = useChromium(worker)
 
 async function openUploadPage() {
   const { page, complaints } = await openPage()
+  const user = await signUp(worker)
   await page.goto('/photos/upload')
-  await page.getByLabel('Token').fill((await signUp(worker)).token)
+  await page.getByLabel('Token').fill(user.token)
   await page.getByRole('button', { name: 'Sign in' }).click()
   await page.waitForURL('/photos/upload')
-  return { page, complaints }
+  return { page, complaints, user }
 }
 
 /** Runs in the browser: records an MP4 that is red for a second and then blue for two. */
@@ -124,7 +125,7 @@ test('a Live Photo plays its motion over the still, and then shows the still aga
 })
 
 test('a video too large for one request goes in chunks, and on after a failure', async () => {
-  const { page } = await openUploadPage()
+  const { page, user } = await openUploadPage()
   const video = videoWith({ padding: 101_000_000 })
   const failure = worker.r2.fail({ operation: 'uploadPart', nth: 6 })
 
@@ -134,7 +135,7 @@ test('a video too large for one request goes in chunks, and on after a failure',
   await page.getByText('Photo uploaded').waitFor({ timeout: 90_000 })
 
   expect(failure.hits).toBe(1)
-  expect(worker.upstash.count({ operation: 'evalsha', text: 'photos.create' })).toBe(1)
+  expect((await user.get('/api/me')).data.limits[0]).toMatchObject({ max: 10, remaining: 9 })
   expect(
     await worker.sql('select filename, sha256 from photos where caption = $1', ['夕焼け']),
   ).toEqual([{ filename: 'Größe.mp4', sha256: sha256Of(video) }])
