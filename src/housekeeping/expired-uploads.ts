@@ -17,8 +17,8 @@ const BATCH_SIZE = 1000
 const ABORTED_AT_ONCE = 50
 const ABORTED_BATCHES = 20
 
-/** By then R2 has dropped an upload's parts by itself, which it does after seven days. */
-const GIVE_UP_MS = 8 * UPLOAD_LIFETIME_MS
+/** R2 drops a multipart upload by itself after this long. */
+const MULTIPART_LIFETIME_MS = 7 * 24 * 60 * 60 * 1000
 
 const hasUnusedBuild = sql`(${uploads.build} is not null
   and ${uploads.build} ->> 'id' is distinct from ${uploads.photoId}::text)`
@@ -71,7 +71,7 @@ async function tryToAbort(
     return true
   } catch (error) {
     log('warn', 'upload_not_aborted', { id: upload.id, failure: describeFailure(error) })
-    return Date.now() > timeOfId(upload.id) + GIVE_UP_MS
+    return Date.now() > timeOfId(upload.id) + UPLOAD_LIFETIME_MS + MULTIPART_LIFETIME_MS
   }
 }
 

@@ -26,9 +26,11 @@ export class MotionPhotos {
     if (!isVideo(clip.type) || clip.sidecar?.source === 'export') return false
 
     const larger = (this.#stills.get(sharedName(clip)) ?? []).filter(({ size }) => size > clip.size)
+    if (larger.length === 0) return false
 
+    const clipBytes = await readFile(clip.location)
     for (const still of larger.slice(0, MAX_STILLS)) {
-      if ((await readFile(still.location)).includes(await readFile(clip.location))) return true
+      if ((await readFile(still.location)).includes(clipBytes)) return true
     }
     return false
   }

@@ -26,7 +26,7 @@ interface StoreOptions {
 }
 
 /** What a recovery needs besides the bytes. */
-interface Origin {
+interface RecoveryFacts {
   readonly provenance: Provenance
   readonly details: object
 }
@@ -77,7 +77,7 @@ export class Originals {
   beginMultipart(
     id: string,
     firstPart: Uint8Array,
-    { provenance, details }: Origin,
+    { provenance, details }: RecoveryFacts,
   ): Promise<Multipart> {
     const scanner = new MetadataScanner(sniff(firstPart))
     scanner.feed(firstPart)
@@ -93,7 +93,7 @@ export class Originals {
   }
 
   /** Gives an upload's details an object of their own, if they are too long for R2's metadata. */
-  async keepLongDetails(id: string, { provenance, details }: Origin): Promise<void> {
+  async keepLongDetails(id: string, { provenance, details }: RecoveryFacts): Promise<void> {
     const text = JSON.stringify(details)
     if (metadataFor(provenance, text).details !== undefined) return
 

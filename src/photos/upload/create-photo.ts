@@ -9,6 +9,7 @@ import { v7 as uuidv7 } from 'uuid'
 import { BusyError, DomainError, describeFailure, isOurFault } from '../../errors.ts'
 import { upTo } from '../../lib/bytes.ts'
 import { log } from '../../lib/log.ts'
+import { originalPath } from '../../media/object-paths.ts'
 import type { ImageStore } from '../../media/store/image-store.ts'
 import type { Provenance } from '../../media/store/provenance.ts'
 import { digestOf } from '../../media/store/sha256.ts'
@@ -65,7 +66,7 @@ export async function createPhoto(upload: Upload, destination: Destination): Pro
   const row = await storeBytes(upload, admission, destination)
   return commitPhoto(row, admission, destination, {
     maxAgeHours: 1,
-    discard: () => discardBytes(images, row),
+    discard: () => discardBytes(images, row.id),
   })
 }
 
@@ -219,12 +220,9 @@ export async function commitRow(
 }
 
 /** Undoes `storeBytes`. If R2 fails, the object is left to the sweep, and the answer is the same. */
-export async function discardBytes(
-  images: ImageStore,
-  { id, path }: Pick<NewPhoto, 'id' | 'path'>,
-): Promise<void> {
+export async function discardBytes(images: ImageStore, id: string): Promise<void> {
   await images.remove([id]).catch((error: unknown) => {
-    log('warn', 'object_left_to_sweep', { path, failure: describeFailure(error) })
+    log('warn', 'object_left_to_sweep', { path: originalPath(id), failure: describeFailure(error) })
   })
 }
 

@@ -5,7 +5,6 @@
 // is never put in a piece: clients take a full offset for success, so it must wait for the photo.
 import { codeOf, DomainError, type ErrorCode } from '../../../errors.ts'
 import { sniff } from '../../../media/image-type.ts'
-import { originalPath } from '../../../media/object-paths.ts'
 import { isMultipartSpoilt } from '../../../media/store/multipart.ts'
 import { memoryForParts, PART_BYTES } from '../../../media/store/parts.ts'
 import type { Piece } from '../../../media/store/pieces.ts'
@@ -62,7 +61,7 @@ export class Receiver {
     this.#builder = new OriginalBuilder(upload, destination)
   }
 
-  /** Whatever it throws, the bytes that arrived before that are kept, unless the upload has ended. */
+  /** If the body breaks off, the bytes that arrived before that are kept. */
   async receive(): Promise<ResumableUpload> {
     try {
       if (this.#stopsAt > this.#upload.length) throw new TooManyBytes(this.#upload)
@@ -88,7 +87,7 @@ export class Receiver {
     const { length } = this.#upload
     let position = this.#upload.offset
     let saving = Promise.resolve()
-    /** All before this is saved. A segment may be under way after it. */
+    // The bytes before this position are saved. A segment after it may still be on its way to R2.
     let savedUpTo = position
 
     try {
@@ -184,10 +183,7 @@ export class Receiver {
     const stored = await photoFromBuild(this.#upload, { build, builder }, this.#destination)
     await this.#close(stored)
 
-    if (stored.duplicate) {
-      const unused = { id: build.id, path: originalPath(build.id) }
-      this.#chunk.afterAnswer(discardBytes(this.#destination.images, unused))
-    }
+    if (stored.duplicate) this.#chunk.afterAnswer(discardBytes(this.#destination.images, build.id))
   }
 
   /** A new photo's insert has closed the upload. For a duplicate, that is still to do. */
