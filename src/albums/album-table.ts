@@ -2,6 +2,7 @@ import { sql } from 'drizzle-orm'
 import { index, pgTable, primaryKey, text, uniqueIndex, uuid } from 'drizzle-orm/pg-core'
 import { foldedText } from '../repository/drizzle/folded-text.ts'
 import { reference } from '../repository/relation.ts'
+import { metadataColumn } from '../schema/metadata.ts'
 import { photos } from '../schema/photo-table.ts'
 import { ownerColumn, resourceColumns } from '../schema/user-table.ts'
 
@@ -18,6 +19,7 @@ export const albums = pgTable(
     name: text('name').notNull(),
     description: text('description'),
     coverId: uuid('cover_id'),
+    ...metadataColumn,
     ...folded.columns,
   },
   (table) => [

@@ -12,6 +12,8 @@ export const DOCTOR_PLAN: Plan = {
   name: DOCTOR,
   maxPhotoBytes: 1_000_000,
   maxVideoBytes: null,
+  allowPublic: false,
+  holdUploads: false,
   quota: { photos: 2, bytes: null, albums: 0, shares: 0 },
   limits: { 'photos.create': [withDefaults({ name: 'doctor', max: 1, window: '10m' })] },
 }

@@ -29,6 +29,7 @@ const rules = z.unknown().transform((value, context) => {
 })
 
 const quotaSize = integer(0, Number.MAX_SAFE_INTEGER).nullish()
+const flag = z.boolean({ error: ({ input }) => expected('true or false', input) }).nullish()
 
 /**
  * Checks plans, given as JSON text or as data, against the `repository.method` names that exist.
@@ -75,6 +76,8 @@ function planSchema(
     extends: z.enum(bases, { error: ({ input }) => expected(aBase, input) }).nullish(),
     maxPhotoBytes: integer(1, LARGEST_PHOTO_BYTES).nullish(),
     maxVideoBytes: integer(1, LARGEST_VIDEO_BYTES).nullish(),
+    allowPublic: flag,
+    holdUploads: flag,
     quota: withFields({
       photos: quotaSize,
       bytes: quotaSize,
@@ -82,9 +85,11 @@ function planSchema(
       shares: quotaSize,
     }).nullish(),
     limits: byName(z.enum(methods, unknownName(methods)), rules).nullish(),
-  }).transform(({ maxPhotoBytes, maxVideoBytes, quota, limits }) => ({
+  }).transform(({ maxPhotoBytes, maxVideoBytes, allowPublic, holdUploads, quota, limits }) => ({
     maxPhotoBytes: maxPhotoBytes ?? LARGEST_PHOTO_BYTES,
     maxVideoBytes: maxVideoBytes ?? null,
+    allowPublic: allowPublic ?? false,
+    holdUploads: holdUploads ?? false,
     quota: {
       photos: quota?.photos ?? null,
       bytes: quota?.bytes ?? null,

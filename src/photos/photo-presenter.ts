@@ -5,6 +5,7 @@ import { envelope } from '../http/openapi/answers.ts'
 import type { ImageLinks } from '../media/image-links.ts'
 import { columnsOf } from '../repository/model.ts'
 import type { Presenter } from '../repository/presenter.ts'
+import { shownMetadata } from '../schema/metadata.ts'
 import { KINDS, photos, TIMELINE_SOURCES } from '../schema/photo-table.ts'
 import type { Photo } from './photo-model.ts'
 
@@ -39,6 +40,9 @@ const photoSchema = z
     favorite: z.boolean(),
     tags: z.array(z.string()),
     thumbhash: z.string().nullable().describe('A ThumbHash in base64, if the client has made one'),
+    metadata: shownMetadata,
+    public: z.boolean().describe('Anyone may fetch its preview and thumbnail under `/public`'),
+    held: z.boolean().describe('The operator holds it back from everyone but its owner'),
     type: z.string().describe('The media type, as read from the bytes'),
     kind: z.enum(KINDS).describe('`motion` is the video half of a Live Photo'),
     motionId: z.uuid().nullable().describe("On a Live Photo's still, the id of its `motion`"),
@@ -114,6 +118,9 @@ export function photoPresenter(links: ImageLinks): PhotoPresenter {
       favorite: photo.favorite,
       tags: photo.tags,
       thumbhash: photo.thumbhash,
+      metadata: photo.metadata,
+      public: photo.public,
+      held: photo.held,
       type: photo.type,
       kind: photo.kind,
       motionId: photo.motionId,

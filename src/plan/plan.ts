@@ -5,6 +5,10 @@ export interface Plan {
   readonly maxPhotoBytes: number
   /** Null if the plan takes no video. */
   readonly maxVideoBytes: number | null
+  /** Its users may make a photo `public`. */
+  readonly allowPublic: boolean
+  /** Each new photo starts `held`, until the operator releases it. */
+  readonly holdUploads: boolean
   /** Null means no quota. */
   readonly quota: {
     readonly photos: number | null

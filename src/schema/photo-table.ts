@@ -13,6 +13,7 @@ import {
 } from 'drizzle-orm/pg-core'
 import { instant, wallClock } from '../repository/columns.ts'
 import { foldedText } from '../repository/drizzle/folded-text.ts'
+import { metadataColumn } from './metadata.ts'
 import { resourceColumns } from './user-table.ts'
 
 const folded = foldedText({
@@ -46,6 +47,10 @@ export const photos = pgTable(
     thumbhash: text('thumbhash'),
     /** When the app last supplied a rendition. */
     previewAt: instant('preview_at'),
+    ...metadataColumn,
+    public: boolean('public').notNull().default(false),
+    /** The operator holds it back from everyone but its owner. */
+    held: boolean('held').notNull().default(false),
     path: text('path').notNull(),
     type: text('type').notNull(),
     kind: text('kind', { enum: KINDS }).notNull().default('image'),

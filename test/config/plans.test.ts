@@ -18,6 +18,8 @@ describe('parsePlans', () => {
       name: 'free',
       maxPhotoBytes: 100_000_000,
       maxVideoBytes: null,
+      allowPublic: false,
+      holdUploads: false,
       quota: { photos: null, bytes: null, albums: 10_000, shares: 1000 },
       limits: {},
     })

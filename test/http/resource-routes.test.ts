@@ -44,6 +44,7 @@ test('a record is created, listed, shown, changed and deleted', async () => {
     name: 'Trip',
     description: null,
     coverId: null,
+    metadata: {},
     createdAt: expect.any(String),
     updatedAt: expect.any(String),
   })
