@@ -33,16 +33,17 @@ async function datedPhotos(user, years) {
   return ids
 }
 
-test('photos come oldest first, without the trash and the motion of a Live Photo', async () => {
+test('photos come oldest first, without the trash, a held one and the motion of a Live Photo', async () => {
   const user = await signUp(worker)
-  const photoIds = await datedPhotos(user, [2020, 2010, 2015, 2015, 2012, 2013])
-  const [last, first, second, third, trashed, motion] = photoIds
+  const photoIds = await datedPhotos(user, [2020, 2010, 2015, 2015, 2012, 2013, 2014])
+  const [last, first, second, third, trashed, motion, held] = photoIds
   const shares = [
     await share(user, { photoIds }),
     await share(user, { albumId: await albumOf(user, photoIds) }),
   ]
   await user.delete(`/api/photos/${trashed}`)
   await worker.sql(`update photos set kind = 'motion' where id = $1`, [motion])
+  await worker.sql('update photos set held = true where id = $1', [held])
 
   for (const { url, link } of shares) {
     for (const limit of [1, 3, 4]) {

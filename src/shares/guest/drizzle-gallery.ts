@@ -1,5 +1,4 @@
 import { type SQL, sql } from 'drizzle-orm'
-import { albums } from '../../albums/album-table.ts'
 import type { Variant } from '../../media/object-paths.ts'
 import { isUuid } from '../../repository/columns.ts'
 import { invalidCursor } from '../../repository/cursor.ts'
@@ -9,6 +8,7 @@ import {
   type Gallery,
   type GalleryPage,
   type GuestPhoto,
+  hasPicture,
   notShared,
   type PhotoInGallery,
   type ShareFacts,
@@ -19,10 +19,11 @@ import {
   members,
   photosBeside,
   placeOf,
+  sharedCover,
   sharedPhoto,
 } from './gallery-sql.ts'
 
-const shareFacts = sql`share.originals, (select name from ${albums} where id = share.album_id) as title`
+const shareFacts = sql`share.originals, share.name as title, share.description`
 
 export class DrizzleGallery implements Gallery {
   readonly #db: Database
@@ -36,11 +37,12 @@ export class DrizzleGallery implements Gallery {
   }
 
   async page({ limit, after }: { limit: number; after?: string }): Promise<GalleryPage> {
-    type Found = ShareFacts & { found: GuestPhoto[]; hasPlace: boolean }
+    type Found = ShareFacts & { found: GuestPhoto[]; chosen: GuestPhoto | null; hasPlace: boolean }
 
     // The one photo more tells whether a next page exists.
-    const { found, hasPlace, ...share } = await this.#one<Found>(sql`
+    const { found, chosen, hasPlace, ...share } = await this.#one<Found>(sql`
       select ${shareFacts}, ${photosBeside('after', after, limit + 1)} as found,
+        ${sharedCover} as chosen,
         ${after ? sql`exists ${placeOf(after)}` : sql`true`} as "hasPlace"
       from ${this.#share}, ${members}`)
 
@@ -50,7 +52,8 @@ export class DrizzleGallery implements Gallery {
 
     const photos = found.slice(0, limit)
     const last = found.length > limit ? photos.at(-1) : undefined
-    return { ...share, photos, nextAfter: last?.id ?? null }
+    const cover = [chosen, ...photos].find((photo) => photo && hasPicture(photo)) ?? null
+    return { ...share, photos, cover, nextAfter: last?.id ?? null }
   }
 
   async photo(id: string): Promise<PhotoInGallery> {

@@ -1,7 +1,7 @@
 // The parts of a guest's queries. Each reads from `share`, the one row that `liveShare` gives.
 
 import { type SQL, sql } from 'drizzle-orm'
-import { albumPhotos } from '../../albums/album-table.ts'
+import { albumPhotos, albums } from '../../albums/album-table.ts'
 import { isSuspended } from '../../auth/override-table.ts'
 import { photos } from '../../schema/photo-table.ts'
 import { shares } from '../share-table.ts'
@@ -23,9 +23,10 @@ export const guestPhoto = sql`json_build_object(${sql.join(
   sql`, `,
 )}, 'version', ${version})`
 
-/** The token's share, or no row if it has ended. */
+/** The token's share with its album's fields, or no row if it has ended. */
 export function liveShare(token: string): SQL {
-  return sql`(select owner_id, album_id, photo_ids, originals from ${shares}
+  return sql`(select ${shares.ownerId}, album_id, photo_ids, originals, name, description, cover_id
+    from ${shares} left join ${albums} on ${albums.id} = album_id
     where token = ${token} and (expires_at is null or expires_at > ${new Date().toISOString()})
       and not ${isSuspended(sql`${shares.ownerId}`)}) share`
 }
@@ -35,20 +36,23 @@ export const members = sql`lateral (select coalesce(share.photo_ids, array(
     select photo_id from ${albumPhotos} where album_id = share.album_id limit ${MAX_SORTED + 1}
   )) as ids offset 0) members`
 
-/** The owner's photo with this id, as `photos`, unless it is one that a list leaves out. */
+/** The owner's photo with this id, as `photos`, unless it is held or a list leaves it out. */
 function shown(id: SQL): SQL {
   // The offset keeps this a look-up by id. Postgres might otherwise read the owner's whole library.
   return sql`lateral (select * from ${photos} where id = ${id} and owner_id = share.owner_id
-    and deleted_at is null and kind <> 'motion' offset 0) photos`
+    and deleted_at is null and kind <> 'motion' and not held offset 0) photos`
 }
 
 /** Joined to `share`, it gives this photo as `photos`, or no row if the share does not show it. */
-export function sharedPhoto(id: string): SQL {
+export function sharedPhoto(id: string | SQL): SQL {
   const isInAlbum = sql`exists (select from ${albumPhotos}
     where album_id = share.album_id and photo_id = ${id})`
 
   return sql`${shown(sql`${id}`)} where (${id} = any(share.photo_ids) or ${isInAlbum})`
 }
+
+/** The album's chosen cover as JSON. It may be any photo of the owner's, so it is checked like any other. */
+export const sharedCover = sql`(select ${guestPhoto} from ${sharedPhoto(sql`share.cover_id`)})`
 
 /** Where a photo is in the timeline, whether or not it is still shared. */
 export function placeOf(id: string): SQL {

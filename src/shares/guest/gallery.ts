@@ -22,11 +22,14 @@ export interface GuestPhoto extends Pick<Photo, (typeof GUEST_FIELDS)[number]> {
 export interface ShareFacts {
   /** The album's name, or null for a share of chosen photos. */
   readonly title: string | null
+  readonly description: string | null
   readonly originals: boolean
 }
 
 export interface GalleryPage extends ShareFacts {
   readonly photos: readonly GuestPhoto[]
+  /** For a link's preview: the album's cover if the share shows it, or else this page's first picture. */
+  readonly cover: GuestPhoto | null
   /** The id after which the next page starts, or null on the last. */
   readonly nextAfter: string | null
 }
@@ -46,6 +49,11 @@ export interface Gallery {
   photo(id: string): Promise<PhotoInGallery>
   /** Allows the guest one file. Only an original has a name. */
   file(id: string, variant: Variant): Promise<{ filename: string | null }>
+}
+
+/** A video has a picture once an app has supplied its poster. Version 2 did not record that. */
+export function hasPicture({ kind, version }: GuestPhoto): boolean {
+  return kind === 'image' || version !== null
 }
 
 /** The path of a photo's file. A rendition's changes with the picture, so that caches let go. */
