@@ -34,7 +34,7 @@ import { StoredUploads } from './photos/upload/resumable/stored-uploads.ts'
 import { uploadFeature } from './photos/upload/resumable/upload-feature.ts'
 import { describeLimits, type LimitDescription } from './plan/describe-limits.ts'
 import { createLimits, type Limits } from './proxies/create-limits.ts'
-import { forGuests, guarded, type Shared, traced } from './proxy-order.ts'
+import { albumCharge, forGuests, guarded, type Shared, traced } from './proxy-order.ts'
 import { connectDatabase, type Database } from './repository/drizzle/database.ts'
 import { DrizzleStore } from './repository/drizzle/drizzle-store.ts'
 import { RestoreGuard, type Stores } from './restore/guard.ts'
@@ -181,7 +181,8 @@ export class Container {
 
   #destination(caller: Caller): Destination {
     const { images, guard } = this.#stores
-    return { store: this.#store(caller), images, guard, plan: caller.user.plan }
+    const chargeForAlbum = albumCharge(caller, this.#shared)
+    return { store: this.#store(caller), images, guard, plan: caller.user.plan, chargeForAlbum }
   }
 
   #store({ user }: Caller): DrizzleStore {

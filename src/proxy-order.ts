@@ -3,6 +3,7 @@ import type { Caller, Trace } from './auth/principal.ts'
 import { explainRefusal, type Permission } from './auth/scopes.ts'
 import type { Feature } from './config/feature.ts'
 import type { Rule } from './limits/rate-limit-rules.ts'
+import { type AlbumCharge, leftAlbumOut } from './photos/upload/album-charge.ts'
 import { rulesFor } from './plan/plan.ts'
 import { authorized } from './proxies/authorized.ts'
 import { cached } from './proxies/cached.ts'
@@ -67,6 +68,20 @@ export function guarded<Contract extends object>(
     forbidUnlisted: true,
   })
   return traced(name, proxied, trace)
+}
+
+/** An upload joins its album in its own transaction, and is charged as `albums.addPhoto` would be. */
+export function albumCharge({ user }: Caller, { limiter }: Shared): AlbumCharge {
+  const joining: { addPhoto: AlbumCharge } = { addPhoto: (commit) => commit() }
+
+  return (commit) =>
+    rateLimited(joining, {
+      name: 'albums',
+      user: user.id,
+      limiter,
+      rules: { addPhoto: user.plan.limits['albums.addPhoto'] },
+      refundWhen: { addPhoto: leftAlbumOut },
+    }).addPhoto(commit)
 }
 
 /** For the guests of one share, who take turns among themselves: logged(queued(gallery)). */

@@ -6,7 +6,7 @@ import { type AlbumModel, albumModel } from './album-model.ts'
 import type { AlbumRepository, PhotoChanges } from './album-repository.ts'
 
 /** Without a bound on these, 1,000 photos in 10,000 albums would be ten million rows to count. */
-const MEMBERSHIPS: LinkQuota = { each: 20, total: 50_000 }
+export const MEMBERSHIPS: LinkQuota = { each: 20, total: 50_000 }
 
 export class StoredAlbumRepository
   extends CrudRepository<AlbumModel, BulkStore>

@@ -68,7 +68,7 @@ export const photoFeature: Feature<PhotoRepository, PhotoModel> = {
       setRendition: (_id, _rendition, body) => renditionSize(body),
     },
     calls: { bulk: callsOf },
-    refundWhen: { create: ({ duplicate }) => duplicate },
+    refundWhen: { create: ({ duplicate, gained }) => duplicate && !gained },
   }),
 
   cache: {

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import type { Album } from '../albums/album-model.ts'
 import { albumPresenter } from '../albums/album-presenter.ts'
-import { envelope } from '../http/openapi/answers.ts'
+import { recordEnvelope } from '../http/openapi/record-envelope.ts'
 import type { ImageLinks } from '../media/image-links.ts'
 import { columnsOf } from '../repository/model.ts'
 import type { Presenter } from '../repository/presenter.ts'
@@ -74,7 +74,7 @@ const photoSchema = z
   })
   .meta({ id: 'Photo' })
 
-export const photoEnvelope = envelope('Photo', photoSchema)
+export const photoEnvelope = recordEnvelope('Photo', photoSchema)
 
 type LoadedPhoto = Photo & { albums?: Album[]; albumsCount?: number; albumIds?: string[] }
 

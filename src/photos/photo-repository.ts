@@ -1,3 +1,4 @@
+import type { FieldError } from '../errors.ts'
 import type { Suppliable } from '../media/object-paths.ts'
 import type { BulkResult } from '../repository/bulk.ts'
 import type { RecordRepository, SoftDeletes } from '../repository/repository.ts'
@@ -9,6 +10,10 @@ export interface StoredPhoto {
   readonly photo: Photo
   /** The owner had these bytes already, and `photo` is that earlier one. */
   readonly duplicate: boolean
+  /** The upload gave the photo an album, tags or metadata that its row lacked. */
+  readonly gained: boolean
+  /** The upload's fields that were left out, and why. */
+  readonly ignored: readonly FieldError[]
 }
 
 export interface ContentStatus {

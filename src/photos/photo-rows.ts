@@ -12,33 +12,35 @@ import { users } from '../schema/user-table.ts'
 import { chooseDate, namedAt } from './date-rules.ts'
 import type { Photo } from './photo-model.ts'
 import { MAX_TAGS, momentIn, tags } from './photo-validator.ts'
-import type { UploadDetails } from './upload/upload.ts'
+import type { KeptDetails } from './upload/details.ts'
 
 /** A row before Postgres has added its owner, its times and what its triggers work out. */
 export type NewPhoto = Omit<typeof photos.$inferInsert, 'ownerId'> & Pick<Photo, 'id'>
 
-export function newPhoto(id: string, image: StoredImage, details: UploadDetails): NewPhoto {
+export function newPhoto(id: string, image: StoredImage, details: KeptDetails): NewPhoto {
   const { path, size, sha256 } = image
-  const { dates, keywords, ...metadata } = image.metadata
-  const { caption = null, filename = null, favorite = false, thumbhash = null } = details
+  const { dates, keywords, ...facts } = image.metadata
+  const { takenAt = '', tags: sentTags = [], latitude = null, longitude = null, ...sent } = details
+  const filename = sent.filename ?? null
 
   const uploadedAt = timeOfId(id)
-  const sent = momentIn(details.takenAt ?? '')
-  const taken = chooseDate({ dates, duration: metadata.duration, sent, filename, uploadedAt })
+  const { duration } = facts
+  const taken = chooseDate({ dates, duration, sent: momentIn(takenAt), filename, uploadedAt })
 
   return {
-    ...{ id, caption, filename, favorite, thumbhash, path, size, sha256, ...metadata },
+    ...{ ...sent, id, path, size, sha256, ...facts },
+    ...(facts.latitude === null && { latitude, longitude }),
     ...dateColumns(taken),
     namedAt: namedAt(filename, uploadedAt),
-    tags: tagsFrom(keywords),
-    kind: isVideo(metadata.type) ? 'video' : 'image',
+    tags: withKeywords(sentTags, keywords),
+    kind: isVideo(facts.type) ? 'video' : 'image',
     readerVersion: READER_VERSION,
   }
 }
 
 /** A keyword that a user could not have added as a tag is left out, and so fails no upload. */
-function tagsFrom(keywords: readonly string[]): string[] {
-  let kept: string[] = []
+function withKeywords(sentTags: string[], keywords: readonly string[]): string[] {
+  let kept = sentTags
 
   for (const keyword of keywords) {
     if (kept.length < MAX_TAGS) kept = tags.safeParse([...kept, keyword]).data ?? kept

@@ -97,14 +97,8 @@ export function checkPairs(changes: z.output<typeof changeable>, context: z.Refi
 }
 
 export const photoValidator = {
-  /** What may come with an upload. Other fields, and the last three if unreadable, are ignored. */
-  create: z.object({
-    ...writable,
-    sha256: sha256.optional(),
-    takenAt: z.string().max(64).optional().catch(undefined),
-    favorite: z.boolean().or(z.stringbool()).optional().catch(undefined),
-    thumbhash: thumbhash.optional().catch(undefined),
-  }),
+  /** The fields that can fail an upload. The others are in upload/details.ts. */
+  create: z.object({ ...writable, sha256: sha256.optional() }),
   update: changeable.superRefine(checkPairs),
   check: z.strictObject({
     sha256: z.array(sha256).max(MAX_CHECKED, `may hold ${MAX_CHECKED} hashes at most`),

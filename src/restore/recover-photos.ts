@@ -4,7 +4,7 @@ import { MAX as LAST_ID } from 'uuid'
 import { codeOf } from '../errors.ts'
 import { originalPath, timeOfId } from '../media/object-paths.ts'
 import { insertIf, newPhoto } from '../photos/photo-rows.ts'
-import { photoValidator } from '../photos/photo-validator.ts'
+import { recoveredDetails } from '../photos/upload/details.ts'
 import { run } from '../repository/drizzle/database.ts'
 import { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
 import { isAnyOf } from '../repository/drizzle/expressions.ts'
@@ -124,7 +124,7 @@ async function giveRowBack({ db, images, isDryRun }: StageInput, id: string): Pr
   if (typeof image === 'string') return image
 
   // No quota applies: the photo was accepted once.
-  const details = photoValidator.create.safeParse(image.details).data ?? {}
+  const details = recoveredDetails(image.details)
   const row = { ...newPhoto(id, image, details), createdAt: new Date(timeOfId(id)) }
   const store = new DrizzleStore(db, users, orphan.owner)
   const conditions = [isOrphan(id), not(isDeletedSince(orphan, image.sha256))]

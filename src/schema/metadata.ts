@@ -39,7 +39,7 @@ export const metadataChanges = z
   })
 
 /** Why these keys and values cannot be stored, if they cannot. */
-export function faultInMetadata(changes: Record<string, unknown>): string | undefined {
+function faultInMetadata(changes: Record<string, unknown>): string | undefined {
   const entries = Object.entries(changes)
   const kept = entries.filter(([, value]) => value !== null)
   if (kept.length > MAX_METADATA_KEYS) return `may hold ${MAX_METADATA_KEYS} keys at most`

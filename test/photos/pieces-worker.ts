@@ -10,7 +10,7 @@ export default {
     const body = {
       length: objects.reduce((total, { size }) => total + size, 0),
       overhead: 0,
-      fields: () => ({}),
+      fields: () => [],
       async *chunks() {
         for (const { key } of objects) yield await (await bucket.get(key)).bytes()
       },
@@ -29,7 +29,7 @@ export default {
       },
     }
 
-    const upload = { body, details: { caption: 'In pieces' } }
+    const upload = { body, fields: [['caption', 'In pieces']] }
     const admitted = { usage: { photos: 0, bytes: 0 }, provenance: { owner: 'ann' } }
     return Response.json(await storeBytes(upload, admitted, destination))
   },

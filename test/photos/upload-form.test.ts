@@ -17,7 +17,11 @@ async function read(body, { type = FORM_TYPE, chunkLength = 1000 } = {}) {
   }
   const form = new UploadForm(source, type)
   const file = Buffer.concat(await Array.fromAsync(form.file()))
-  return { file, fields: form.fields() }
+
+  // Of one name, the first text that is not blank counts.
+  const fields = {}
+  for (const [name, text] of form.fields()) fields[name] ||= text
+  return { file, fields }
 }
 
 test("reads the platform's own forms", async () => {

@@ -3,7 +3,8 @@ import { randomUUID } from 'node:crypto'
 import { sql } from 'drizzle-orm'
 import { v7 as uuidv7 } from 'uuid'
 import { expect, test } from 'vitest'
-import { admit, commitRow } from '../../src/photos/upload/create-photo.ts'
+import { commitRow } from '../../src/photos/upload/commit-row.ts'
+import { admit } from '../../src/photos/upload/create-photo.ts'
 import { drizzleStore, photoValues } from '../repository/stores.ts'
 import { sha256Of } from '../support/api.ts'
 import { useDatabase } from '../support/database.ts'
@@ -53,6 +54,8 @@ test('commitRow holds a row to the given conditions, and to no others', async ()
 
   expect(await commitRow(store, old, [sql`true`, sql`false`])).toEqual({
     photo: undefined,
+    gained: false,
+    ignored: [],
     usage: { photos: 0, bytes: 0 },
   })
   expect(await commitRow(store, old, [])).toMatchObject({

@@ -4,7 +4,7 @@
 // only when Postgres has said that it got no row. After any other failure it stays, and the
 // scheduled job's sweep deals with it if it has no row.
 
-import { and, eq, isNotNull, type SQL, sql } from 'drizzle-orm'
+import { eq, type SQL, sql } from 'drizzle-orm'
 import { v7 as uuidv7 } from 'uuid'
 import { BusyError, DomainError, describeFailure, isOurFault } from '../../errors.ts'
 import { upTo } from '../../lib/bytes.ts'
@@ -16,19 +16,21 @@ import { digestOf } from '../../media/store/sha256.ts'
 import type { Plan } from '../../plan/plan.ts'
 import { run } from '../../repository/drizzle/database.ts'
 import type { DrizzleStore, Statement } from '../../repository/drizzle/drizzle-store.ts'
-import { type Packing, packingOf } from '../../repository/drizzle/packed-rows.ts'
-import { columnsOf } from '../../repository/model.ts'
 import { databaseIdentity, installation } from '../../schema/installation-table.ts'
 import { photos } from '../../schema/photo-table.ts'
-import { NO_USAGE, type Usage, usageColumns, users } from '../../schema/user-table.ts'
+import { type Usage, usageColumns, users } from '../../schema/user-table.ts'
 import type { BucketGuard } from '../bucket-guard.ts'
 import type { Photo } from '../photo-model.ts'
 import type { StoredPhoto } from '../photo-repository.ts'
-import { insertIf, type NewPhoto, newPhoto, withContent } from '../photo-rows.ts'
+import { type NewPhoto, newPhoto, withContent } from '../photo-rows.ts'
 import { checkAccount, ERASED } from './account-check.ts'
+import { type AlbumCharge, chargingForAlbum } from './album-charge.ts'
+import { commitContent, commitRow } from './commit-row.ts'
+import { detailsToKeep, type KeptDetails, type ReadDetails, readDetails } from './details.ts'
+import type { Gains } from './gains.ts'
 import { fitsQuota, type Quota, quotaExceeded, roomLeft } from './quota.ts'
 import { largestFile, leastSize, limitForType, mostSize, tooLarge } from './sizes.ts'
-import { checkSha256, type Upload, type UploadDetails, uploadDetails } from './upload.ts'
+import { checkSha256, type Upload } from './upload.ts'
 
 /** Where one user's photos go, and the plan that bounds them. */
 export interface Destination {
@@ -36,6 +38,7 @@ export interface Destination {
   readonly images: ImageStore
   readonly guard: BucketGuard
   readonly plan: Plan
+  readonly chargeForAlbum: AlbumCharge
   /** A resumable upload makes one photo at most. It does so by joining the insert's transaction. */
   readonly along?: { readonly condition: SQL; afterInsert(row: NewPhoto): Statement }
 }
@@ -52,7 +55,7 @@ export interface AdmittedUpload {
 /** The work of `photos.create`. The proxies have already checked the scope and the rate limits. */
 export async function createPhoto(upload: Upload, destination: Destination): Promise<StoredPhoto> {
   const { store, images, guard, plan, along } = destination
-  const file = { size: leastSize(upload.body), sha256: upload.details.sha256 }
+  const file = { size: leastSize(upload.body), sha256: readDetails(upload.fields).details.sha256 }
 
   const admission = await admit(store, plan.quota, file, { mayCreateAccount: !along })
   await guard.requireOurBucket(admission.provenance.installation)
@@ -64,14 +67,26 @@ export async function createPhoto(upload: Upload, destination: Destination): Pro
   }
 
   const row = await storeBytes(upload, admission, destination)
-  return commitPhoto(row, admission, destination, {
-    maxAgeHours: 1,
-    discard: () => discardBytes(images, row.id),
-  })
+  const discard = (): Promise<void> => discardBytes(images, row.id)
+
+  return withFields(detailsOf(upload), destination, (gains) =>
+    commitPhoto(row, admission, destination, { gains, maxAgeHours: 1, discard }),
+  )
+}
+
+/** Runs an upload's commit with what it may gain, and reports every field that was left out. */
+export async function withFields(
+  { details, ignored }: ReadDetails,
+  { chargeForAlbum }: Destination,
+  commit: (gains: Gains) => Promise<StoredPhoto>,
+): Promise<StoredPhoto> {
+  const stored = await chargingForAlbum(details, chargeForAlbum, commit)
+  return { ...stored, ignored: [...ignored, ...stored.ignored] }
 }
 
 /** The object that a row is to name. */
 interface Pending {
+  readonly gains: Gains
   /** How long ago its id may have been made. */
   readonly maxAgeHours: number
   /** Called when Postgres has said that this attempt gave it no row. */
@@ -91,13 +106,14 @@ export async function commitPhoto(
   const afterwards = [checkAccount(store, admission.accountCreatedAt)]
   if (along) afterwards.push(along.afterInsert(row))
 
-  const { photo, usage } = await commitRow(store, row, conditions, afterwards).catch(
-    async (error: unknown) => {
-      if (!isOurFault(error)) await pending.discard?.()
-      throw error
-    },
-  )
-  if (photo?.id === row.id) return { photo, duplicate: false }
+  const { photo, usage, ...outcome } = await commitRow(store, row, conditions, {
+    gains: pending.gains,
+    afterwards,
+  }).catch(async (error: unknown) => {
+    if (!isOurFault(error)) await pending.discard?.()
+    throw error
+  })
+  if (photo?.id === row.id) return { ...outcome, photo, duplicate: false }
 
   // Calling it a duplicate of a photo that has no original would lose it.
   const wasLost = photo && (await guard.dropIfLost(store, photo.id))
@@ -105,7 +121,7 @@ export async function commitPhoto(
 
   // Postgres did not insert the row, for one of these reasons.
   await pending.discard?.()
-  if (photo) return { photo, duplicate: true }
+  if (photo) return { ...outcome, photo, duplicate: true }
   if (row.size > roomLeft(plan.quota, usage)) throw quotaExceeded(plan.quota, usage)
   throw new BusyError('This upload took too long, or was ended meanwhile.')
 }
@@ -174,6 +190,7 @@ export async function storeBytes(
     }
   }
 
+  const kept = (): KeptDetails => detailsToKeep(detailsOf(upload).details, plan)
   const id = uuidv7()
   const image = await images.originals.store(id, chunksWithinLimits(), {
     provenance,
@@ -182,41 +199,10 @@ export async function storeBytes(
     acceptType(type) {
       maxSize = limitForType(type, Math.max(size, leastSize(body)), plan)
     },
-    details: () => detailsOf(upload),
+    details: kept,
     accept: ({ sha256 }) => checkClaims(upload, sha256),
   })
-  return newPhoto(id, image, detailsOf(upload))
-}
-
-/**
- * In one transaction, inserts the row if all the conditions hold and the user has no photo
- * with the same SHA-256. If they have one in the trash, that one is restored instead. `photo` is
- * whichever row now has this SHA-256, if any does. It never touches the bucket.
- *
- * The conditions may read the user's row in `users`, which is locked until the commit.
- */
-export async function commitRow(
-  store: DrizzleStore,
-  row: NewPhoto,
-  conditions: readonly SQL[],
-  afterwards: readonly Statement[] = [],
-): Promise<{ usage: Usage; photo?: Photo }> {
-  const { db, ownerId } = store
-
-  const [, , [found]] = await store.write([
-    db.execute(insertIf(store, row, conditions)),
-    restoreContent(store, row.sha256),
-    db
-      .select({ usage: usageColumns, photo: { id: photos.id, ...wholePhoto().fields } })
-      .from(users)
-      .leftJoin(photos, withContent(store, row.sha256))
-      .where(eq(users.id, ownerId)),
-    ...afterwards,
-  ])
-  return {
-    photo: found?.photo ? (wholePhoto().unpack(found.photo) as Photo) : undefined,
-    usage: found?.usage ?? NO_USAGE,
-  }
+  return newPhoto(id, image, kept())
 }
 
 /** Undoes `storeBytes`. If R2 fails, the object is left to the sweep, and the answer is the same. */
@@ -233,46 +219,33 @@ export async function discardBytes(images: ImageStore, id: string): Promise<void
 async function confirmDuplicate(
   upload: Upload,
   { accountCreatedAt }: AdmittedUpload,
-  { store, plan }: Destination,
+  destination: Destination,
 ): Promise<StoredPhoto> {
+  const { store, plan } = destination
   const sha256 = await digestOf(upTo(largestFile(plan), upload.body.chunks(), tooLarge(plan)))
   checkClaims(upload, sha256)
 
-  const [, [photo]] = await store.write([
-    restoreContent(store, sha256),
-    store.db.select(columnsOf(photos)).from(photos).where(withContent(store, sha256)),
-    checkAccount(store, accountCreatedAt),
-  ])
-  if (photo) return { photo, duplicate: true }
+  return withFields(detailsOf(upload), destination, async (gains) => {
+    const afterwards = [checkAccount(store, accountCreatedAt)]
+    const { photo, gained, ignored } = await commitContent(store, sha256, { gains, afterwards })
+    if (photo) return { photo, gained, ignored, duplicate: true }
 
-  const cause = 'This photo was deleted for good while its copy was arriving.'
-  throw new DomainError('conflict', `${cause} To store it anew, send it again.`)
+    const cause = 'This photo was deleted for good while its copy was arriving.'
+    throw new DomainError('conflict', `${cause} To store it anew, send it again.`)
+  })
 }
 
 /** The details from the query, and from as much of the form as has been read. */
-function detailsOf(upload: Upload): UploadDetails {
-  const { sha256: _, ...details } = { ...uploadDetails(upload.body.fields()), ...upload.details }
-  return details
+function detailsOf({ fields, body }: Upload): ReadDetails {
+  return readDetails([...fields, ...body.fields()])
 }
 
 /** Throws if the query or the form names another SHA-256. */
-function checkClaims(upload: Upload, sha256: string): void {
-  checkSha256(upload.details.sha256, sha256)
-  checkSha256(uploadDetails(upload.body.fields()).sha256, sha256)
+function checkClaims({ fields, body }: Upload, sha256: string): void {
+  for (const sent of [fields, body.fields()]) checkSha256(readDetails(sent).details.sha256, sha256)
 }
 
 /** The sweep removes week-old objects that have no row, so a row must come long before that. */
 function isRecent({ id }: NewPhoto, hours: number): SQL {
   return sql`uuid_extract_timestamp(${id}) > clock_timestamp() - make_interval(hours => ${hours})`
-}
-
-function restoreContent(store: DrizzleStore, sha256: string): Statement {
-  return store.db
-    .update(photos)
-    .set({ deletedAt: null, updatedAt: sql`now()` })
-    .where(and(withContent(store, sha256), isNotNull(photos.deletedAt)))
-}
-
-function wholePhoto(): Packing {
-  return packingOf(photos, Object.keys(columnsOf(photos)))
 }

@@ -2,7 +2,7 @@ import { DomainError, ValidationError } from '../../errors.ts'
 import { type ChunkSource, type FormPart, formParts } from '../../http/body/multipart.ts'
 import { decodeText } from '../../lib/text-decoding.ts'
 import { peek } from '../../media/store/parts.ts'
-import { photoValidator } from '../photo-validator.ts'
+import type { SentFields } from './details.ts'
 
 /** The most bytes that a form may spend on anything but its file: fields, headers, boundaries. */
 export const MAX_FORM_OVERHEAD = 64 * 1024
@@ -13,6 +13,9 @@ const MAX_FIELDS = 16
 
 const FILE = 'file'
 
+/** Other names were once unknown, so a form may repeat them, or give one to its file. */
+const SINGLE_TEXTS = ['caption', 'filename', 'sha256', 'takenAt', 'favorite', 'thumbhash']
+
 /**
  * An upload as a form: one file, and text fields before or after it. The file is the part named
  * `file` or, if there is none, the only part that has a file name.
@@ -20,7 +23,9 @@ const FILE = 'file'
 export class UploadForm {
   readonly #source: ChunkSource
   readonly #contentType: string
-  readonly #fields = new Map<string, string>()
+  readonly #fields: [name: string, text: string][] = []
+  readonly #names = new Set<string>()
+  #textBytes = 0
   #filename: string | undefined
 
   constructor(source: ChunkSource, contentType: string) {
@@ -65,34 +70,30 @@ export class UploadForm {
     yield only.bytes
   }
 
-  fields(): Record<string, string> {
-    const fields = Object.fromEntries(this.#fields)
-
-    // A browser sends a field that was left blank, which should not hide the file's own name.
-    if (this.#filename && !fields.filename) fields.filename = this.#filename
-    return fields
+  /** The file's own name comes last, so that a field `filename` wins. */
+  fields(): SentFields {
+    return this.#filename ? [...this.#fields, ['filename', this.#filename]] : this.#fields
   }
 
   #keepField({ name, isJson }: FormPart, value: Uint8Array): void {
-    // An unknown field is ignored, and so is a list of them.
-    if (this.#fields.has(name) && isDetail(name)) throw invalid(name, 'was sent twice')
-    if (this.#fields.size === MAX_FIELDS) throw tooMuchText()
+    if (this.#names.has(name) && SINGLE_TEXTS.includes(name)) throw invalid(name, 'was sent twice')
     if (value.length > MAX_FIELD_BYTES) {
       throw invalid(name, `is longer than ${MAX_FIELD_BYTES} bytes`)
     }
 
+    // The items of a list, such as `tags[0]` and `tags[1]`, are one field.
+    this.#names.add(name.replace(/\[\d*\]$/, '[]'))
+    this.#textBytes += name.length + value.length + 1
+    if (this.#names.size > MAX_FIELDS || this.#textBytes > MAX_FORM_OVERHEAD) throw tooMuchText()
+
     const text = decodeText(value)
-    this.#fields.set(name, isJson ? unquoted(text) : text)
+    this.#fields.push([name, isJson ? unquoted(text) : text])
   }
 }
 
 /** Some clients give every part a file name, a caption's too. */
 function mayBeTheFile(part: FormPart): part is FormPart & { filename: string } {
-  return Boolean(part.filename) && !isDetail(part.name)
-}
-
-function isDetail(name: string): boolean {
-  return Object.hasOwn(photoValidator.create.shape, name)
+  return Boolean(part.filename) && !SINGLE_TEXTS.includes(part.name)
 }
 
 /** Retrofit sends a text field as a JSON string. */

@@ -1,7 +1,8 @@
 import type { RequestReader } from '../../http/body/request-reader.ts'
 import type { HttpContext } from '../../http/context.ts'
 import { peek } from '../../media/store/parts.ts'
-import { type Upload, type UploadBody, uploadDetails } from './upload.ts'
+import { readDetails } from './details.ts'
+import type { Upload, UploadBody } from './upload.ts'
 import { MAX_FORM_OVERHEAD, UploadForm } from './upload-form.ts'
 
 /** Enough to tell a video from an image. */
@@ -9,7 +10,13 @@ const SIGNATURE_BYTES = 128
 
 /** The upload in a request to the API or to the pages. No byte of its body is read yet. */
 export function uploadIn(c: HttpContext): Upload {
-  return { details: uploadDetails(c.req.query()), body: uploadBody(c.req.raw, c.get('body')) }
+  const fields = Object.entries(c.req.queries()).flatMap(([name, texts = []]) =>
+    texts.map((text) => [name, text] as const),
+  )
+  // A bad caption is refused before anything is charged.
+  readDetails(fields)
+
+  return { fields, body: uploadBody(c.req.raw, c.get('body')) }
 }
 
 /** The image in a request: the part named `file` of a multipart form, or else the whole body. */
@@ -28,6 +35,6 @@ export function uploadBody(request: Request, reader: RequestReader): UploadBody 
       chunks = whole
       return head
     },
-    fields: () => form?.fields() ?? {},
+    fields: () => form?.fields() ?? [],
   }
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { type Binding, presenterContext } from '../../http/context.ts'
 import { emptyAnswer, jsonAnswer } from '../../http/openapi/answers.ts'
+import { ignoredMeta } from '../../http/openapi/record-envelope.ts'
 import { queryParameter } from '../../http/query/parameters.ts'
 import { addRoute, type Routes } from '../../http/routes.ts'
 import { capitalized } from '../../lib/strings.ts'
@@ -21,6 +22,11 @@ const form = z
     takenAt: text,
     favorite: text,
     thumbhash: text,
+    albumId: text,
+    tags: text,
+    metadata: text,
+    latitude: text,
+    longitude: text,
   })
   .meta({ id: 'UploadPhotoForm' })
 
@@ -36,7 +42,8 @@ export function addUploadRoutes(
     summary: 'Upload a photo or a video',
     description:
       'A JPEG, PNG, WebP, GIF, HEIC/HEIF, AVIF, DNG, TIFF, MP4 or QuickTime file, as the raw body ' +
-      'or as the `file` of a form. Sending the same bytes again is safe.',
+      'or as the `file` of a form. Sending the same bytes again is safe. A field that cannot be ' +
+      'used is left out, and named in `meta.ignored`.',
     // These are not a `query`, which would refuse an upload for a parameter that it does not know.
     parameters: [
       queryParameter('caption', 'Up to 2,000 characters'),
@@ -45,6 +52,11 @@ export function addUploadRoutes(
       queryParameter('takenAt', 'Like `2024-04-13T20:35:31+05:45`, for a file with no local time'),
       queryParameter('favorite', '`true` or `false`'),
       queryParameter('thumbhash', 'A ThumbHash in base64'),
+      queryParameter('albumId', 'An album to put it in, charged as one `albums.addPhoto`'),
+      queryParameter('tags', 'A JSON list, or tags with commas between them'),
+      queryParameter('metadata', 'A JSON object of texts'),
+      queryParameter('latitude', 'With `longitude`, for a file that has no position'),
+      queryParameter('longitude', 'In degrees'),
     ],
     body: {
       // The form is first, because oazapfts sends a form but takes the body's type from the first.
@@ -65,10 +77,11 @@ export function addUploadRoutes(
     // 411 is never sent, but clients that were generated earlier name it.
     errors: [409, 411],
     async handle(c, { body: upload, reply }) {
-      const { photo, duplicate } = await photos(c.get('caller')).create(upload)
+      const { photo, duplicate, ignored } = await photos(c.get('caller')).create(upload)
 
       const data = await presenter.present(photo, presenterContext(c))
-      return reply(duplicate ? 200 : 201, { data }, { Location: `/api/photos/${photo.id}` })
+      const answer = { data, ...ignoredMeta(ignored) }
+      return reply(duplicate ? 200 : 201, answer, { Location: `/api/photos/${photo.id}` })
     },
   })
 

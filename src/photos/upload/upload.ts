@@ -1,7 +1,6 @@
 import { DomainError } from '../../errors.ts'
 import type { ArrivingBytes } from '../../limits/bill.ts'
-import { validate } from '../../repository/validator.ts'
-import { photoValidator } from '../photo-validator.ts'
+import type { SentFields } from './details.ts'
 
 /** A file that has yet to arrive. Nothing is read until `chunks` is, so a refusal is cheap. */
 export interface UploadBody {
@@ -16,30 +15,13 @@ export interface UploadBody {
   /** The start of the file, if it can be had yet. `chunks` still gives all of it. */
   firstBytes?(): Promise<Uint8Array>
   /** A form's text fields. They are complete only once `chunks` has ended. */
-  fields(): Record<string, string>
-}
-
-export interface UploadDetails {
-  readonly caption?: string | null
-  readonly filename?: string | null
-  /** What the sender says the bytes hash to, in lower-case hex. */
-  readonly sha256?: string
-  /** When the phone says that it was taken. It may be unreadable, and is then ignored. */
-  readonly takenAt?: string
-  readonly favorite?: boolean
-  readonly thumbhash?: string
+  fields(): SentFields
 }
 
 export interface Upload {
   readonly body: UploadBody
-  /** What is known before any byte is read. A form's own fields come with its body. */
-  readonly details: UploadDetails
-}
-
-/** Checks the text that came with an upload. An empty field counts as not sent. */
-export function uploadDetails(fields: Readonly<Partial<Record<string, string>>>): UploadDetails {
-  const filled = Object.entries(fields).filter(([, value]) => value !== '')
-  return validate(photoValidator.create, Object.fromEntries(filled))
+  /** The fields that are known before any byte is read. They win over a form's own. */
+  readonly fields: SentFields
 }
 
 /** Throws if the sender named another SHA-256 than the bytes have. */

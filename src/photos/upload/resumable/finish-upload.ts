@@ -3,11 +3,12 @@ import { originalPath } from '../../../media/object-paths.ts'
 import { memoryForParts } from '../../../media/store/parts.ts'
 import type { StoredPhoto } from '../../photo-repository.ts'
 import { newPhoto } from '../../photo-rows.ts'
-import { admit, commitPhoto, createPhoto, type Destination } from '../create-photo.ts'
+import { admit, commitPhoto, createPhoto, type Destination, withFields } from '../create-photo.ts'
+import { detailsToKeep, readDetails } from '../details.ts'
 import { limitForType } from '../sizes.ts'
 import { checkSha256 } from '../upload.ts'
 import type { OriginalBuilder, WholeBuild } from './original-builder.ts'
-import { detailsIn } from './upload-metadata.ts'
+import { tusFieldsIn } from './upload-metadata.ts'
 import { UPLOAD_LIFETIME_HOURS, UploadRows } from './upload-rows.ts'
 import type { ResumableUpload } from './upload-table.ts'
 
@@ -21,8 +22,8 @@ export function photoFromBytes(
     yield file
   }
 
-  const body = { length: file.length, overhead: 0, isInMemory: true, chunks, fields: () => ({}) }
-  return createPhoto({ body, details: detailsIn(upload.metadata) }, closing(upload, destination))
+  const body = { length: file.length, overhead: 0, isInMemory: true, chunks, fields: () => [] }
+  return createPhoto({ body, fields: tusFieldsIn(upload.metadata) }, closing(upload, destination))
 }
 
 /**
@@ -37,11 +38,12 @@ export async function photoFromBuild(
   destination: Destination,
 ): Promise<StoredPhoto> {
   const { store, images, plan } = destination
-  const { sha256: claimed, ...details } = detailsIn(upload.metadata)
+  const sent = readDetails(tusFieldsIn(upload.metadata))
+  const details = detailsToKeep(sent.details, plan)
   const { id, type, sha256 } = build
   const file = { path: originalPath(id), type, size: upload.length, sha256 }
 
-  checkSha256(claimed, sha256)
+  checkSha256(sent.details.sha256, sha256)
   limitForType(type, file.size, plan)
   const admission = await admit(store, plan.quota, file, { mayCreateAccount: false })
 
@@ -55,7 +57,9 @@ export async function photoFromBuild(
 
   const row = newPhoto(id, { ...file, metadata }, details)
   const maxAgeHours = UPLOAD_LIFETIME_HOURS + 1
-  return commitPhoto(row, admission, closing(upload, destination), { maxAgeHours })
+  return withFields(sent, destination, (gains) =>
+    commitPhoto(row, admission, closing(upload, destination), { gains, maxAgeHours }),
+  )
 }
 
 function closing(upload: ResumableUpload, destination: Destination): Destination {

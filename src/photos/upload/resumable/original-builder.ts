@@ -10,6 +10,7 @@ import type { Multipart } from '../../../media/store/multipart.ts'
 import { memoryForParts, PART_BYTES } from '../../../media/store/parts.ts'
 import { continueHash } from '../../../media/store/sha256.ts'
 import { admit, type Destination } from '../create-photo.ts'
+import { detailsToKeep } from '../details.ts'
 import { BuildRows, type Lease, overtaken } from './build-rows.ts'
 import { OffsetConflict } from './resumable-uploads.ts'
 import { detailsIn } from './upload-metadata.ts'
@@ -102,8 +103,9 @@ export class OriginalBuilder {
 
   async #begin(lease: Lease, firstPart: Uint8Array, kept?: Promise<void>): Promise<Build> {
     const { store, images, plan } = this.#destination
-    const { sha256, ...details } = detailsIn(this.#upload.metadata)
-    const file = { size: this.#upload.length, sha256 }
+    const sent = detailsIn(this.#upload.metadata)
+    const details = detailsToKeep(sent, plan)
+    const file = { size: this.#upload.length, sha256: sent.sha256 }
     const { provenance } = await admit(store, plan.quota, file, { mayCreateAccount: false })
 
     const id = uuidv7()

@@ -16,6 +16,7 @@ import { photoFromBuild, photoFromBytes } from './finish-upload.ts'
 import { OriginalBuilder } from './original-builder.ts'
 import { OffsetConflict, type UploadChunk } from './resumable-uploads.ts'
 import { Segment } from './segment.ts'
+import { ignoredIn } from './upload-metadata.ts'
 import { ENDED, finishedAs, UploadRows } from './upload-rows.ts'
 import type { ResumableUpload } from './upload-table.ts'
 
@@ -187,15 +188,18 @@ export class Receiver {
   }
 
   /** A new photo's insert has closed the upload. For a duplicate, that is still to do. */
-  async #close({ photo, duplicate }: StoredPhoto): Promise<void> {
+  async #close({ photo, duplicate, ignored }: StoredPhoto): Promise<void> {
     const upload = this.#upload
     const finished = finishedAs(upload, photo.id)
     if (duplicate) await this.#change(finished)
     this.#upload = { ...upload, ...finished }
 
-    if (upload.pieces.length === 0) return
-    const { pieces } = this.#destination.images
-    this.#chunk.afterAnswer(pieces.removeAll(upload.id).catch(leaveToTheJob))
+    if (upload.pieces.length > 0) {
+      const { pieces } = this.#destination.images
+      this.#chunk.afterAnswer(pieces.removeAll(upload.id).catch(leaveToTheJob))
+    }
+    // Most clients send `filetype`, which is known to be ignored without a further trip.
+    if (ignored.length > ignoredIn(upload).length) await this.#rows.noteIgnored(upload.id, ignored)
   }
 
   async #change(changes: Partial<ResumableUpload>): Promise<void> {

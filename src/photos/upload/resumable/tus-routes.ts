@@ -2,7 +2,8 @@
 import { z } from 'zod'
 import { DomainError } from '../../../errors.ts'
 import { type Binding, type HttpContext, originOf } from '../../../http/context.ts'
-import { emptyAnswer, envelope, jsonAnswer } from '../../../http/openapi/answers.ts'
+import { emptyAnswer, jsonAnswer } from '../../../http/openapi/answers.ts'
+import { ignoredMeta, recordEnvelope } from '../../../http/openapi/record-envelope.ts'
 import { headerParameter } from '../../../http/query/parameters.ts'
 import { IDEMPOTENCY_KEY, idempotencyKeyIn } from '../../../http/resource/idempotency.ts'
 import { addRoute, newRoutes, type Routes } from '../../../http/routes.ts'
@@ -13,6 +14,7 @@ import { chunkIn, countIn } from './chunk-request.ts'
 import { openOnce } from './open-once.ts'
 import type { ResumableUploads } from './resumable-uploads.ts'
 import { checkVersion, PROGRESS, progressOf, TUS_VERSION, UPLOADS_PATH } from './tus-protocol.ts'
+import { ignoredIn } from './upload-metadata.ts'
 
 interface Dependencies {
   readonly uploads: Binding<ResumableUploads>
@@ -166,12 +168,13 @@ export function tusRoutes({ uploads, config }: Dependencies): Routes {
     tags,
     operationId: 'getResumableUpload',
     summary: 'How far an upload has come, and its photo',
-    responses: { 200: jsonAnswer('The upload', envelope('ResumableUpload', uploadSchema)) },
+    responses: { 200: jsonAnswer('The upload', recordEnvelope('ResumableUpload', uploadSchema)) },
     async handle(c, { params, reply }) {
       const upload = await uploads(c.get('caller')).findUpload(params.id)
       const { id, length, offset, expiresAt, photoId } = upload
       return reply(200, {
         data: { id, length, offset, expiresAt: expiresAt.toISOString(), photoId },
+        ...ignoredMeta(ignoredIn(upload)),
       })
     },
   })

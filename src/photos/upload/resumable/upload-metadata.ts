@@ -1,13 +1,14 @@
-import { DomainError } from '../../../errors.ts'
+import { DomainError, type FieldError } from '../../../errors.ts'
 import { fromBase64 } from '../../../lib/bytes.ts'
 import { decodeText } from '../../../lib/text-decoding.ts'
-import { type UploadDetails, uploadDetails } from '../upload.ts'
+import { readDetails, type SentFields, type UploadDetails } from '../details.ts'
+import type { ResumableUpload } from './upload-table.ts'
 
 /** The longest caption and file name together take 12,000 characters. */
 const MAX_LENGTH = 16 * 1024
 
 /** Reads the header `Upload-Metadata`: pairs like `filename YS5qcGc=`, with commas between them. */
-export function detailsIn(metadata: string): UploadDetails {
+export function tusFieldsIn(metadata: string): SentFields {
   if (metadata.length > MAX_LENGTH) throw unreadable(`is longer than ${MAX_LENGTH} characters`)
   const fields = new Map<string, string>()
 
@@ -18,8 +19,19 @@ export function detailsIn(metadata: string): UploadDetails {
     fields.set(key, decoded(key, value))
   }
 
-  const filename = fields.get('filename') || fields.get('name') || ''
-  return uploadDetails({ ...Object.fromEntries(fields), filename })
+  // Uppy calls it `name`.
+  const name = fields.get('name') ?? ''
+  fields.delete('name')
+  return [...fields, ['filename', name]]
+}
+
+export function detailsIn(metadata: string): UploadDetails {
+  return readDetails(tusFieldsIn(metadata)).details
+}
+
+/** The fields that an upload leaves out. Whether its album takes it is known only at its end. */
+export function ignoredIn({ metadata, ignored }: ResumableUpload): readonly FieldError[] {
+  return ignored ?? readDetails(tusFieldsIn(metadata)).ignored
 }
 
 function decoded(key: string, value: string): string {

@@ -2,7 +2,7 @@
 // clock, as the ids in the pieces' keys do.
 import { and, eq, getTableColumns, gt, inArray, isNull, not, type SQL, sql } from 'drizzle-orm'
 import { v7 as uuidv7 } from 'uuid'
-import { DomainError } from '../../../errors.ts'
+import { DomainError, type FieldError } from '../../../errors.ts'
 import { timeOfId } from '../../../media/object-paths.ts'
 import { storable } from '../../../repository/columns.ts'
 import { run } from '../../../repository/drizzle/database.ts'
@@ -102,6 +102,10 @@ export class UploadRows {
           .set(finishedAs(upload, id))
           .where(and(isOpenAt, sql`exists (select from ${photos} where ${eq(photos.id, id)})`)),
     }
+  }
+
+  async noteIgnored(id: string, ignored: readonly FieldError[]): Promise<void> {
+    await run(this.#store.db.update(uploads).set({ ignored }).where(isOwn(this.#store, id)))
   }
 
   /** Ends one upload, whether it is open or finished. Like `endOpen`, it returns what it has ended. */

@@ -1,4 +1,5 @@
 import { index, integer, jsonb, pgTable, text, uniqueIndex, uuid } from 'drizzle-orm/pg-core'
+import type { FieldError } from '../../../errors.ts'
 import type { ImageType } from '../../../media/image-type.ts'
 import type { Piece } from '../../../media/store/pieces.ts'
 import type { SavedHash } from '../../../media/store/sha256.ts'
@@ -42,6 +43,8 @@ export const uploads = pgTable(
     attempts: integer('attempts').notNull().default(0),
     attemptedAt: instant('attempted_at'),
     photoId: uuid('photo_id'),
+    /** All the fields that were left out, if the photo's commit refused some of them. */
+    ignored: jsonb('ignored').$type<readonly FieldError[]>(),
   },
   (table) => [
     index('resumable_uploads_owner_index').on(table.ownerId, table.photoId),
