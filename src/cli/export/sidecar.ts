@@ -1,5 +1,6 @@
 // The JSON files of an export. `fstop export` writes them, and `fstop import` reads them back.
 import { z } from 'zod'
+import { metadataChanges } from '../../schema/metadata.ts'
 
 /** Marks a file as ours, and gives the version of its format. */
 export const FORMAT = { fstop: 1 } as const
@@ -11,6 +12,7 @@ const album = z.object({
   name: z.string(),
   description: z.string().nullable().default(null),
   coverId: z.string().nullish(),
+  metadata: metadataChanges.optional(),
   createdAt: z.string().optional(),
 })
 
@@ -25,6 +27,7 @@ const details = z.object({
   favorite: z.boolean().optional(),
   tags: z.array(z.string()).optional(),
   thumbhash: z.string().nullish(),
+  metadata: metadataChanges.optional(),
 })
 
 /** The preview or thumbnail that an app supplied, which the server cannot make again. */

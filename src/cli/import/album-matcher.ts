@@ -1,5 +1,6 @@
 import type { ApiClient } from '../client/api-client.ts'
 import type { ExportedAlbum } from '../export/sidecar.ts'
+import { missingMetadata } from './changes.ts'
 
 /**
  * Finds or makes the album on the server that stands for an exported one. An album that has the same
@@ -34,9 +35,15 @@ export class AlbumMatcher {
   async #findOrMake(album: ExportedAlbum): Promise<string | undefined> {
     this.#unmatched ??= this.#listAll().then((albums) => Map.groupBy(albums, looksOf))
     const found = (await this.#unmatched).get(looksOf(album))?.shift()
-    const { id, coverId } = found ?? (await this.#make(album)) ?? {}
+    const own = found ?? (await this.#make(album))
+    if (!own) return undefined
+    const { id, coverId, metadata = {} } = own
 
-    if (id && album.coverId && coverId === null) {
+    // Where the app has set any metadata, a key that is missing may be one that it has removed.
+    const json = Object.keys(metadata).length === 0 && missingMetadata(own, album)
+    if (json) await this.#api.call({ method: 'PATCH', path: `/api/albums/${id}`, json })
+
+    if (album.coverId && coverId === null) {
       this.#awaitingCover.set(album.coverId, [...this.coveredBy(album.coverId), id])
     }
     return id

@@ -68,9 +68,19 @@ export function changesFor(record: PhotoRecord, photo: LocalPhoto, isNew: boolea
   return {
     ...(hasFileDate && diskDate(photo.modifiedAt)),
     ...(sidecar && fromSidecar(record, sidecar, isNew)),
+    ...(sidecar && missingMetadata(record, sidecar.details)),
     ...(takeout && takeoutDate(record, takeout)),
     ...(takeout?.filename && hasCutName && { filename: takeout.filename }),
   }
+}
+
+/** The edit that adds the keys which a photo or an album lacks. An earlier release has no such field. */
+export function missingMetadata(
+  { metadata: own }: Pick<Details, 'metadata'>,
+  { metadata = {} }: Pick<Details, 'metadata'>,
+): Pick<Details, 'metadata'> | undefined {
+  const missing = Object.entries(metadata).filter(([key]) => own && !Object.hasOwn(own, key))
+  return missing.length > 0 ? { metadata: Object.fromEntries(missing) } : undefined
 }
 
 /** Whether the time of the file's last change is worth having, should the server find no date. */
