@@ -18,6 +18,7 @@ export type ErrorCode =
   | 'conflict'
   | 'cursor_expired'
   | 'length_required'
+  | 'precondition_failed'
   | 'too_large'
   | 'unsupported_type'
   | 'validation_failed'

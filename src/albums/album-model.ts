@@ -1,6 +1,7 @@
 import { sql } from 'drizzle-orm'
 import { defineModel, type Row } from '../repository/model.ts'
 import { belongsTo, manyToMany } from '../repository/relation.ts'
+import { METADATA_LIMITS } from '../schema/metadata.ts'
 import { photos } from '../schema/photo-table.ts'
 import { albumPhotos, albums } from './album-table.ts'
 
@@ -16,7 +17,8 @@ const members = manyToMany(photos, {
 export const albumModel = defineModel({
   name: 'album',
   table: albums,
-  fillable: ['name', 'description', 'coverId'],
+  fillable: ['name', 'description', 'coverId', 'metadata'],
+  textMaps: { metadata: METADATA_LIMITS },
   searchable: { name: 'like', description: 'like', createdAt: 'between' },
   sortable: ['name', 'createdAt', 'updatedAt'],
   relations: { photos: members, cover: belongsTo(photos, albums.coverId, { orNewestOf: members }) },

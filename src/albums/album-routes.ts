@@ -6,10 +6,11 @@ import { resourceRoutes } from '../http/resource/resource-routes.ts'
 import { addRoute, type Routes } from '../http/routes.ts'
 import { bulkResult } from '../repository/bulk.ts'
 import type { Presenter } from '../repository/presenter.ts'
-import { type Album, albumModel } from './album-model.ts'
+import { type Album, type AlbumModel, albumModel } from './album-model.ts'
 import { albumPresenter } from './album-presenter.ts'
 import type { AlbumRepository } from './album-repository.ts'
 import { albumValidator } from './album-validator.ts'
+import { metadataFilter } from './metadata-filter.ts'
 
 interface Dependencies {
   readonly albums: Binding<AlbumRepository>
@@ -26,6 +27,8 @@ export function albumRoutes(
     model: albumModel,
     repository: albums,
     validator: albumValidator,
+    listFilters: metadataFilter<AlbumModel>(),
+    ignoredInWholeRecord: ['metadata'],
     presenter,
     cursors,
   })

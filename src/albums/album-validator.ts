@@ -1,11 +1,13 @@
 import { z } from 'zod'
 import { bulkIds, MAX_BULK_IDS } from '../repository/bulk.ts'
 import { filledText, id, text } from '../repository/rules.ts'
+import { metadataChanges } from '../schema/metadata.ts'
 
 const fields = z.strictObject({
   name: filledText(255),
   description: text(2000).nullish(),
   coverId: id().nullish(),
+  metadata: metadataChanges.optional(),
 })
 
 const photoChanges = z

@@ -6,6 +6,7 @@ import pg from 'pg'
 import { describeError } from './describe-error.ts'
 import { addFeedTriggers } from './migrations/feed-triggers.ts'
 import { inTransaction, runLive } from './migrations/live-table.ts'
+import { addOrphanTriggers } from './migrations/orphan-triggers.ts'
 import { PACKAGE_ROOT } from './paths.ts'
 
 const OWN_MIGRATIONS = join(PACKAGE_ROOT, 'drizzle')
@@ -65,6 +66,7 @@ export async function migrate(
     await applyTogether(client, ordinary)
 
     await addFeedTriggers(client, FEED_SOURCES)
+    await addOrphanTriggers(client)
     return pending.length
   } finally {
     await Promise.all([client.end(), lockHolder.end()])

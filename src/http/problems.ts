@@ -46,6 +46,7 @@ export const STATUS_BY_CODE: Record<ErrorCode, ErrorStatus> = {
   conflict: 409,
   cursor_expired: 410,
   length_required: 411,
+  precondition_failed: 412,
   too_large: 413,
   unsupported_type: 415,
   validation_failed: 422,

@@ -73,7 +73,7 @@ export class DrizzlePhotoRepository
   /** The row goes first, so no row is ever without its object. */
   override async forceDelete(id: string): Promise<void> {
     const deleted = await this.deletions.deleteNow(this.store, this.among([id], 'with'))
-    if (deleted.length === 0) throw this.notFound()
+    if (deleted.length === 0) throw await this.whyNotWritten(id, 'with')
   }
 
   async bulk({ action, ids, changes = {} }: BulkRequest): Promise<BulkResult> {

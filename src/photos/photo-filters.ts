@@ -1,3 +1,4 @@
+import { metadataFilter } from '../albums/metadata-filter.ts'
 import {
   allowListed,
   invalidQuery,
@@ -50,6 +51,8 @@ const MAX_TAG_FILTERS = 20
 /** It joins the values of `tag`, as the one character that no tag holds. */
 const BETWEEN_TAGS = '\0'
 
+const byMetadata = metadataFilter<PhotoModel>()
+
 export const photoListFilters = {
   parameters: [
     listParameter('ids', `Up to ${MAX_IDS}, with commas. Without a \`limit\`, one page holds them`),
@@ -63,9 +66,10 @@ export const photoListFilters = {
       join: (tags: readonly string[]) => tags.join(BETWEEN_TAGS),
     },
     listParameter('bbox', '`west,south,east,north` in degrees. It may cross the 180th meridian'),
+    ...byMetadata.parameters,
   ],
 
-  criteria({ ids, kind, favorite: isFavorite, tag, bbox }) {
+  criteria({ ids, kind, favorite: isFavorite, tag, bbox, metadata }) {
     const kinds = kind && itemsIn(kind).map((one) => allowListed('kind', one, KINDS))
 
     return [
@@ -74,6 +78,7 @@ export const photoListFilters = {
       isFavorite && favorite(trueOrFalse('favorite', isFavorite)),
       tag && tagged(...tagsIn(tag)),
       bbox && within(boxIn(bbox)),
+      ...byMetadata.criteria({ metadata }),
     ].filter((criterion) => typeof criterion === 'object')
   },
 

@@ -1,6 +1,7 @@
 import { albumPhotos, albums } from '../albums/album-table.ts'
 import { defineModel, type Row } from '../repository/model.ts'
 import { manyToMany } from '../repository/relation.ts'
+import { METADATA_LIMITS } from '../schema/metadata.ts'
 import { photos } from '../schema/photo-table.ts'
 
 export const photoModel = defineModel({
@@ -16,7 +17,10 @@ export const photoModel = defineModel({
     'takenOffset',
     'latitude',
     'longitude',
+    'metadata',
+    'public',
   ],
+  textMaps: { metadata: METADATA_LIMITS },
   searchable: {
     caption: 'like',
     filename: 'like',

@@ -43,7 +43,8 @@ export function photoRoutes({ photos, links, cursors }: Dependencies): Routes {
     validator: photoValidator,
     filters: photoFilters,
     listFilters: photoListFilters,
-    ignoredInWholeRecord: Object.keys(correctable),
+    // Apps for version 1, in which the date and place were read-only, send those back too.
+    ignoredInWholeRecord: [...Object.keys(correctable), 'public', 'metadata'],
     presenter,
     cursors,
   }

@@ -4,6 +4,7 @@ import { withFullOffset } from '../lib/calendar.ts'
 import { type Moment, parseMoment, parseOffset } from '../media/metadata/moment.ts'
 import { boolean, filledText, number, text } from '../repository/rules.ts'
 import { tagKey } from '../repository/text.ts'
+import { metadataChanges } from '../schema/metadata.ts'
 
 const MAX_CHECKED = 1000
 export const MAX_TAGS = 50
@@ -78,6 +79,8 @@ export const changeable = z.strictObject({
   favorite: boolean().optional(),
   tags: tags.optional(),
   thumbhash: thumbhash.nullish(),
+  metadata: metadataChanges.optional(),
+  public: boolean().describe('True needs a plan with `allowPublic`').optional(),
 })
 
 /** The rules that span two fields of a change. */

@@ -55,7 +55,7 @@ export function addSummaryRoutes(routes: Routes, photos: Binding<PhotoRepository
   addRoute(routes, 'get', '/api/timeline', {
     ...SUMMARY,
     operationId: 'getTimeline',
-    summary: 'How many photos each day has, by `timelineAt`',
+    summary: 'How many photos each day of the timeline has',
     responses: { 200: jsonAnswer('Newest first', envelope('Timeline', z.array(day))) },
     async handle(c, { query, reply }) {
       return reply(200, { data: await listed(c, query).timeline() })

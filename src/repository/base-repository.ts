@@ -110,10 +110,13 @@ export class BaseRepository<M extends Model, S extends Store = Store>
 
   async update(id: string, changes: Changes<M>): Promise<Row<M>> {
     const values = this.fillable(changes)
-    if (Object.keys(values).length === 0) return this.find(id)
+    const where = this.whereToWrite(id)
 
-    const [row] = await this.store.update(this.model, this.whereId(id), values)
-    if (!row) throw this.notFound()
+    const [row] =
+      Object.keys(values).length > 0
+        ? await this.store.update(this.model, where, values)
+        : await this.store.select(this.model, { ...this.selection(), where })
+    if (!row) throw await this.whyNotWritten(id)
     return row
   }
 
@@ -150,7 +153,7 @@ export class BaseRepository<M extends Model, S extends Store = Store>
   ): Promise<boolean> {
     const link = {
       relation,
-      where: this.whereId(id),
+      where: this.whereToWrite(id),
       relatedId: storable(this.model.table.id, relatedId) as string,
     }
     return this.store.setLink(this.model, link, linked, quota)
@@ -170,31 +173,56 @@ export class BaseRepository<M extends Model, S extends Store = Store>
     }
   }
 
-  /** The condition for some records, among those that the criteria allow. */
+  /** The condition for a write to some records, among those that the criteria allow. */
   protected whereIds(ids: readonly string[], trashed?: 'with'): AnyCondition {
     const byIds = { name: 'ids', where: ['id', 'in', ids], trashed } as unknown as Criterion<M>
-    return conditionOf(this.model, [...this.getCriteria(), byIds])
+    return conditionOf(this.model, [...this.getCriteria(), byIds, ...this.preconditions()])
   }
 
-  private whereId(id: string, trashed?: 'with'): AnyCondition {
+  /** The error for a write that found no row. The write has decided; this only names the reason. */
+  protected async whyNotWritten(id: string, trashed?: 'with'): Promise<DomainError> {
+    const isThere =
+      this.preconditions().length > 0 &&
+      (await this.store.count(this.model, this.whereId(id, trashed))) > 0
+    if (!isThere) return this.notFound()
+
+    const message = `This ${this.model.name} has changed since you read it. Read it again, and retry.`
+    return new DomainError('precondition_failed', message)
+  }
+
+  private whereId(id: string, trashed?: 'with', more: Criterion<M>[] = []): AnyCondition {
     const byId: Criterion<M> = { name: 'id', where: equalTo({ id }), trashed }
-    return conditionOf(this.model, [...this.getCriteria(), byId])
+    return conditionOf(this.model, [...this.getCriteria(), byId, ...more])
+  }
+
+  private whereToWrite(id: string, trashed?: 'with'): AnyCondition {
+    return this.whereId(id, trashed, this.preconditions())
+  }
+
+  private preconditions(): Criterion<M>[] {
+    return this.getCriteria().flatMap(({ name, precondition }) =>
+      precondition ? [{ name, where: precondition }] : [],
+    )
   }
 
   private async setTrashed(id: string, trashed: boolean): Promise<AnyRow> {
-    const where = this.whereId(id, 'with')
+    const where = this.whereToWrite(id, 'with')
     const notYet: AnyCondition = { and: [where, ['deletedAt', trashed ? '=' : '!=', null]] }
 
     const [changed] = await this.store.update(this.model, notYet, {
       deletedAt: trashed ? NOW : null,
     })
+    if (changed) return changed
+
     // A repeat changes nothing, so a retried delete does not restart the time in the trash.
-    return changed ?? this.pushCriteria({ name: 'withTrashed', trashed: 'with' }).find(id)
+    const [unchanged] = await this.store.select(this.model, { ...this.selection(), where })
+    if (!unchanged) throw await this.whyNotWritten(id, 'with')
+    return unchanged
   }
 
   private async remove(id: string): Promise<void> {
-    const removed = await this.store.delete(this.model, this.whereId(id, 'with'))
-    if (removed === 0) throw this.notFound()
+    const removed = await this.store.delete(this.model, this.whereToWrite(id, 'with'))
+    if (removed === 0) throw await this.whyNotWritten(id, 'with')
   }
 
   protected notFound(): DomainError {

@@ -37,6 +37,13 @@ export function isOwnTimeType(column: PgColumn): boolean {
   return mapFrom === toDate || mapFrom === withT
 }
 
+/** The least that raises a timestamp as a `Date` shows it. Undefined for any other type. */
+export function updateStepMs(column: PgColumn): number | undefined {
+  const [isTimestamp, digits = 3] =
+    /^timestamp(?:tz)? ?(?:\(([0-3])\))?/.exec(column.getSQLType()) ?? []
+  return isTimestamp ? 10 ** (3 - Number(digits)) : undefined
+}
+
 export function kindOf(column: PgColumn): ColumnKind {
   return typeOf(column).kind
 }

@@ -10,6 +10,9 @@ type Comparison<Name, Value> =
   | readonly [Name, 'between', readonly [NonNullable<Value>, NonNullable<Value>]]
   | (Value extends string ? readonly [Name, 'like', string] : never)
   | (Value extends readonly string[] ? readonly [Name, 'has', string] : never)
+  | (Value extends TextMap ? readonly [Name, 'contains', Readonly<Record<string, string>>] : never)
+
+type TextMap = Readonly<Record<string, string | null>>
 
 type Tree<Leaf, Relation> =
   | Leaf
@@ -35,6 +38,7 @@ export type AnyComparison =
   | readonly [string, 'in', readonly unknown[]]
   | readonly [string, 'between', readonly [unknown, unknown]]
   | readonly [string, 'like' | 'has', string]
+  | readonly [string, 'contains', TextMap]
 
 /** A condition as the stores see it, once the compiler has checked it against its table. */
 export type AnyCondition = Tree<AnyComparison, string>
@@ -53,6 +57,8 @@ export type Sort<Name extends string = string> = readonly [Name, Direction]
 export interface Criterion<M extends Model> {
   readonly name: string
   readonly where?: Condition<M>
+  /** It binds only writes. One to a record that does not meet it is `precondition_failed`. */
+  readonly precondition?: Condition<M>
   readonly orderBy?: readonly Sort<Column<M>>[]
   /** Soft-deleted rows are left out unless a criterion asks for them. */
   readonly trashed?: 'with' | 'only'

@@ -12,6 +12,12 @@ export type SearchOperator = (typeof SEARCH_OPERATORS)[number]
 
 type Relations = Readonly<Record<string, Relation>>
 
+/** What a text map may hold. `characters` counts its keys and its values together. */
+export interface MapLimits {
+  readonly keys: number
+  readonly characters: number
+}
+
 /**
  * A table, and which of its columns callers may write, search and sort by. `defineModel` makes one.
  *
@@ -22,6 +28,7 @@ export interface Model<
   Table extends ModelTable = ModelTable,
   Fillable extends string = string,
   Related extends Relations = Relations,
+  Maps extends string = string,
 > {
   /** One record, as messages call it: "photo". */
   readonly name: string
@@ -30,6 +37,8 @@ export interface Model<
   readonly owner: string
   /** The only columns that `create` and `update` write. */
   readonly fillable: readonly Fillable[]
+  /** `jsonb` columns of text by key. A write merges into them, and null removes a key. */
+  readonly textMaps?: Readonly<Partial<Record<Maps, MapLimits>>>
   readonly relations: Related
   /** The columns that a request may search, each with its default operator. */
   readonly searchable: Readonly<Partial<Record<string, SearchOperator>>>
@@ -42,11 +51,12 @@ export interface Model<
   readonly includable: readonly string[]
 }
 
-interface ModelDefinition<Table extends ModelTable, Fillable, Related> {
+interface ModelDefinition<Table extends ModelTable, Fillable, Related, Maps extends string> {
   readonly name: string
   readonly table: Table
   readonly owner?: ColumnName<Table>
   readonly fillable: readonly Fillable[]
+  readonly textMaps?: Partial<Record<Maps, MapLimits>>
   readonly relations?: Related
   readonly searchable?: Partial<Record<ColumnName<Table>, SearchOperator>>
   readonly alsoInWords?: readonly ColumnName<Table>[]
@@ -74,7 +84,10 @@ export function defineModel<
   Table extends ModelTable,
   Fillable extends Exclude<ColumnName<Table>, ManagedColumn> = never,
   Related extends Relations = Record<never, Relation>,
->(definition: ModelDefinition<Table, Fillable, Related>): Model<Table, Fillable, Related> {
+  Maps extends ColumnName<Table> = never,
+>(
+  definition: ModelDefinition<Table, Fillable, Related, Maps>,
+): Model<Table, Fillable, Related, Maps> {
   const model = {
     owner: 'ownerId',
     relations: {} as Related,
@@ -118,8 +131,20 @@ export type Column<M extends Model> = keyof Row<M> & string
 export type RelationName<M extends Model> = keyof M['relations'] & string
 
 type Insert<M extends Model> = M['table']['$inferInsert']
+type Filled<M extends Model> = Pick<Insert<M>, M['fillable'][number] & keyof Insert<M>>
+type MapName<M extends Model> = keyof NonNullable<M['textMaps']>
+/** What a text map takes besides its own type: null for a key. */
+type MapChanges<M extends Model, Name> =
+  string extends MapName<M>
+    ? never
+    : Name extends MapName<M>
+      ? Record<string, string | null>
+      : never
+
 /** The fillable fields of a new record. */
-export type NewValues<M extends Model> = Pick<Insert<M>, M['fillable'][number] & keyof Insert<M>>
+export type NewValues<M extends Model> = {
+  [Name in keyof Filled<M>]: Filled<M>[Name] | MapChanges<M, Name>
+}
 export type Changes<M extends Model> = Partial<NewValues<M>>
 
 const shownColumns = new WeakMap<PgTable, Record<string, PgColumn>>()

@@ -14,6 +14,11 @@ const MAX_VALUE_CHARACTERS = 500
 /** Of keys and values together. */
 export const MAX_METADATA_CHARACTERS = 2000
 
+export const METADATA_LIMITS = { keys: MAX_METADATA_KEYS, characters: MAX_METADATA_CHARACTERS }
+
+/** Those that it removes count too. A bulk call goes through them for each of its photos. */
+const MAX_KEYS_IN_A_WRITE = 100
+
 const KEY = /^[\w-]{1,40}$/
 
 export const metadataColumn = {
@@ -27,8 +32,13 @@ export const shownMetadata = z
 
 /** As a write brings it. It is no `z.record`, which would drop a key named `__proto__`. */
 export const metadataChanges = z
-  .custom<MetadataChanges>(isObject, { error: 'must be a JSON object', abort: true })
+  .custom<MetadataChanges>()
   .superRefine((changes, context) => {
+    if (!isObject(changes)) {
+      // By this code, a form's text is read as JSON.
+      const message = 'must be a JSON object'
+      return context.addIssue({ code: 'invalid_type', expected: 'object', message })
+    }
     const message = faultInMetadata(changes)
     if (message) context.addIssue({ code: 'custom', message })
   })
@@ -43,6 +53,7 @@ function faultInMetadata(changes: Record<string, unknown>): string | undefined {
   const entries = Object.entries(changes)
   const kept = entries.filter(([, value]) => value !== null)
   if (kept.length > MAX_METADATA_KEYS) return `may hold ${MAX_METADATA_KEYS} keys at most`
+  if (entries.length > MAX_KEYS_IN_A_WRITE) return `may name ${MAX_KEYS_IN_A_WRITE} keys at most`
 
   const fault = entries.map(([key, value]) => faultInEntry(key, value)).find(Boolean)
   if (fault) return fault
@@ -51,8 +62,8 @@ function faultInMetadata(changes: Record<string, unknown>): string | undefined {
   return isTooLong ? `may hold ${MAX_METADATA_CHARACTERS} characters at most` : undefined
 }
 
-function faultInEntry(key: string, value: unknown): string | undefined {
-  const name = JSON.stringify(key.slice(0, 50))
+export function faultInEntry(key: string, value: unknown): string | undefined {
+  const name = JSON.stringify(key.slice(0, 50).toWellFormed())
 
   if (!KEY.test(key)) return `has the key ${name}, but a key is 1 to 40 letters, digits, _ or -`
   if (value === null) return undefined

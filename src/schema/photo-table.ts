@@ -123,6 +123,9 @@ export const photos = pgTable(
     index('photos_live_index')
       .on(table.ownerId, table.contentId)
       .where(sql`${table.contentId} is not null`),
+    index('photos_metadata_index')
+      .using('gin', table.ownerId, table.metadata.op('jsonb_path_ops'))
+      .where(sql`${table.metadata} <> '{}'`),
     index('photos_unread_index').on(table.id).where(isUnread),
     ...folded.indexes('photos'),
   ],

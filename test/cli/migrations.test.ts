@@ -3,6 +3,7 @@ import { mkdir, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { checkServerVersion, migrate } from '../../src/cli/migrations.ts'
+import { createLibraryTables } from '../repository/shelves.ts'
 import { fstop } from '../support/cli.ts'
 import { startDatabase } from '../support/database.ts'
 import { holdLocks } from '../support/locks.ts'
@@ -34,6 +35,25 @@ test('several runs at once apply each migration once', async () => {
 
   expect(counts.toSorted()).toEqual([0, 0, 0, 2])
   expect(await sql('select n from t')).toEqual([{ n: 1 }])
+})
+
+test('any table gets a trigger that raises updated_at when its parent is deleted', async () => {
+  const database = await startDatabase()
+  onTestFinished(database.stop)
+  await createLibraryTables(database)
+  await migrate(database.url)
+  await migrate(database.url)
+  await database.sql(`insert into users (id) values ('ann');
+    insert into shelves (id, owner_id, title) values (uuidv7(), 'ann', 'Top'), (uuidv7(), 'ann', 'Home');
+    insert into books (id, owner_id, title, shelf_id, home_id, updated_at)
+    select uuidv7(), 'ann', 'Emma', top.id, home.id, '2999-01-01Z' from shelves top, shelves home
+    where top.title = 'Top' and home.title = 'Home'`)
+
+  await database.sql("delete from shelves where title = 'Home'")
+
+  expect(await database.sql('select home_id, updated_at from books')).toEqual([
+    { home_id: null, updated_at: new Date('2999-01-01T00:00:00.001Z') },
+  ])
 })
 
 test('a failure undoes the migrations of the same run, and the mended run applies them', async () => {

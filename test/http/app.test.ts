@@ -66,15 +66,17 @@ describe('around every route', () => {
   })
 
   test('CORS lets the listed origin in, errors included, and no other', async () => {
+    const asked = 'authorization,if-match,if-none-match'
     const from = async (origin, method) => {
-      const headers = { origin, 'access-control-request-headers': 'authorization' }
+      const headers = { origin, 'access-control-request-headers': asked }
       return (await worker.fetch('/api/photos', { method, headers })).headers
     }
     const [preflight, refused] = [await from(APP, 'OPTIONS'), await from(APP, 'GET')]
 
-    expect(preflight.get('access-control-allow-headers')).toBe('authorization')
+    expect(preflight.get('access-control-allow-headers')).toBe(asked)
     expect(refused.get('access-control-allow-origin')).toBe(APP)
     expect(refused.get('access-control-expose-headers')).toContain('Retry-After')
+    expect(refused.get('access-control-expose-headers')).toContain('ETag')
     expect((await from('https://evil.example', 'GET')).has('access-control-allow-origin')).toBe(
       false,
     )

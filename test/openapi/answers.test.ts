@@ -213,6 +213,10 @@ test('every error code is answered as described', async () => {
     await upload(single, 429),
   ]
 
+  const editor = await caller()
+  const { data: album } = await editor(201, 'createAlbum', { json: { name: 'Nepal' } })
+  problems.push(await editor(412, 'deleteAlbum', { params: album, headers: { 'if-match': '"0"' } }))
+
   const operator = await caller({}, worker.vars.ADMIN_TOKEN)
   await operator(200, 'adminUpdateUser', { params: { id: 'abuser' }, json: { suspended: true } })
   problems.push(await (await caller({ sub: 'abuser' }))(403, 'listPhotos'))

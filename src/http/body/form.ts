@@ -4,7 +4,9 @@ import { ValidationError } from '../../errors.ts'
 import { booleanOf } from '../query/parameters.ts'
 
 /** `tags[]`, `tags[0]`, `changes[favorite]` or `changes[addTags][]`. */
-const BRACKETED = /^([^[\]]+(?:\[[^[\]\d][^[\]]*\]){0,3})(\[\d*\])?$/
+const BRACKETED = /^([^[\]]+(?:\[(?!\d+\])[^[\]]+\]){0,3})(\[\d*\])?$/
+/** `metadata.order`, or `metadata.2024`, which in brackets would be an item of a list. */
+const DOTTED = /^\w+\.[\w-]+$/
 const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i
 
 interface Entry {
@@ -18,6 +20,8 @@ export function formFields(
   pairs: readonly [name: string, text: string][],
 ): Record<string, unknown> {
   const entries = pairs.map(([name, text]) => {
+    if (DOTTED.test(name)) return { path: name.split('.'), isItem: false, text }
+
     const [, keys, item] = BRACKETED.exec(name) ?? []
     return { path: keys?.replaceAll(']', '').split('[') ?? [name], isItem: Boolean(item), text }
   })

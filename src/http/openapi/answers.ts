@@ -75,9 +75,10 @@ export function envelope<Data extends z.ZodType>(
 
 /** An error answer. Its description lists the codes that have this status. */
 export function problemAnswer(status: ErrorStatus): ProblemAnswer {
-  // tus asks for a 412 where any other route would answer 400.
   const codes = Object.entries(STATUS_BY_CODE).filter(([, own]) => own === status)
-  const names = status === 412 ? ['`bad_request`'] : codes.map(([code]) => `\`${code}\``)
+  const names = codes.map(([code]) => `\`${code}\``)
+  // tus asks for a 412 where any other route would answer 400.
+  if (status === 412) names.push('in tus `bad_request`')
 
   return {
     description: `${STATUS_TITLES[status]}: ${names.join(' or ')}`,

@@ -16,6 +16,7 @@ export const HEADERS = {
   'WWW-Authenticate': always('The Bearer challenge'),
   Allow: always('The methods that the path takes'),
   Location: always('The path of the record, or the URL of a resumable upload'),
+  ETag: always('Of one record, for `If-Match`. Of a list, for `If-None-Match`'),
   'Tus-Resumable': always('The version of tus'),
   'Tus-Version': always('The versions of tus that the server speaks'),
   'Tus-Extension': always('The extensions of tus that it has'),

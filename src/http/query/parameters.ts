@@ -6,16 +6,23 @@ const BOOLEANS = new Map(
   Object.entries({ true: true, on: true, 1: true, false: false, off: false, 0: false }),
 )
 
+/** `name`, `name.key` or `name[key]`. */
+const KEYED_NAME = /^(\w+)(?:\.(.*)|\[(.*)\])?$/s
+
 /** A parameter as OpenAPI describes it. */
 export type Parameter<Name extends string = string> = {
   name: Name
   in: 'query' | 'path' | 'header'
   description?: string
   required?: boolean
+  /** For a parameter that has a value for each of any keys. */
+  style?: 'deepObject'
+  explode?: true
   /** For a list: makes one text of its items, when they are sent one by one. */
   join?(items: readonly string[]): string
   schema: {
-    type: 'string' | 'integer' | 'boolean'
+    type: 'string' | 'integer' | 'boolean' | 'object'
+    additionalProperties?: { type: 'string' }
     description?: string
     format?: string
     enum?: string[]
@@ -62,6 +69,25 @@ export function listParameter<Name extends string>(
   return { ...queryParameter(name, description, schema), join: (items) => items.join(';') }
 }
 
+/** It is sent as `name.key=value` or `name[key]=value`, and `pairsIn` reads it. */
+export function keyedParameter<Name extends string>(
+  name: Name,
+  description: string,
+): Parameter<Name> {
+  const schema = { type: 'object', additionalProperties: { type: 'string' } } as const
+  return {
+    ...queryParameter(name, description, schema),
+    style: 'deepObject',
+    explode: true,
+    join: (pairs) => pairs.join('&'),
+  }
+}
+
+/** The keys and values of a `keyedParameter`. */
+export function pairsIn(text = ''): [key: string, value: string][] {
+  return [...new URLSearchParams(text)]
+}
+
 export function pathParameter(name: string, schema?: Partial<Parameter['schema']>): Parameter {
   return { name, in: 'path', required: true, schema: { type: 'string', ...schema } }
 }
@@ -103,10 +129,13 @@ export function readQuery<
   Parameters extends readonly (Parameter & { parse?(text?: string): unknown })[],
 >(c: HttpContext, parameters: Parameters): QueryValues<Parameters> {
   const allowed = parameters.map(({ name }) => name)
-  const sent = [...new URL(c.req.url).searchParams].map(([key, text]) => ({
-    name: allowListed('The query', key.replace(/\[\d*\]$/, ''), allowed),
-    text,
-  }))
+  const keyed = parameters.filter(({ style }) => style).map(({ name }) => name)
+  const sent = [...new URL(c.req.url).searchParams].map(([fullName, text]) => {
+    const [, name = '', dotted, bracketed] = KEYED_NAME.exec(fullName) ?? []
+    if (keyed.includes(name)) return { name, text: pairText(name, dotted ?? bracketed, text) }
+
+    return { name: allowListed('The query', fullName.replace(/\[\d*\]$/, ''), allowed), text }
+  })
 
   const values = parameters.map(({ name, join, parse }) => {
     // A form sends an empty value for a box that was left alone, so that counts as not sent.
@@ -118,6 +147,13 @@ export function readQuery<
     return [name, parse ? parse(text) : text]
   })
   return Object.fromEntries(values)
+}
+
+/** An empty value counts here, since it is one that a key can have. */
+function pairText(name: string, key: string | undefined, value: string): string {
+  if (key !== undefined) return new URLSearchParams([[key, value]]).toString()
+  if (value === '') return ''
+  throw invalidQuery(`${name} needs a key, as in ${name}.KEY=VALUE.`)
 }
 
 export function allowListed<const Name extends string>(

@@ -2,12 +2,14 @@ import { z } from 'zod'
 import type { Column, Model, Row } from '../../repository/model.ts'
 import { presentFields } from '../../repository/presenter.ts'
 import { presenterContext } from '../context.ts'
-import { envelope, jsonAnswer } from '../openapi/answers.ts'
+import { jsonAnswer } from '../openapi/answers.ts'
+import { recordEnvelope } from '../openapi/record-envelope.ts'
 import { PAGING, searching, shaping, sorting } from '../query/grammar.ts'
 import { requestCriteria } from '../query/request-criteria.ts'
 import { SealedCursors } from '../query/sealed-cursors.ts'
 import { requestedView } from '../query/view.ts'
 import { addRoute, type Routes } from '../routes.ts'
+import { entityTagOf } from './entity-tags.ts'
 import { parentFilters } from './parents.ts'
 import { callerOf, namesOf, narrowed, type Resource } from './resource.ts'
 
@@ -75,14 +77,18 @@ export function addShowRoute<M extends Model>(routes: Routes, resource: Resource
     operationId: `get${one}`,
     summary: `Get one ${model.name}`,
     query: [...shaping(model), ...(filters?.parameters ?? [])],
-    responses: { 200: jsonAnswer(`The ${model.name}`, envelope(one, presenter.schema)) },
+    responses: {
+      200: jsonAnswer(`The ${model.name}`, recordEnvelope(one, presenter.schema), ['ETag']),
+    },
     async handle(c, { params, query, reply }) {
       const { options, fields } = requestedView(model, presenter.schema, query)
       const { records } = await callerOf(resource, c)
       const criteria = filters?.criteria(query) ?? []
 
       const row = (await narrowed(records, criteria).find(params.id, options)) as Row<M>
-      return reply(200, { data: await presentFields(presenter, row, presenterContext(c), fields) })
+      const data = await presentFields(presenter, row, presenterContext(c), fields)
+      // It never answers 304: its links expire, and `updatedAt` does not cover its relations.
+      return reply(200, { data }, { ETag: entityTagOf(row) })
     },
   })
 }

@@ -1,17 +1,19 @@
 import type { PgColumn } from 'drizzle-orm/pg-core'
 import type { z } from 'zod'
 import { withFullOffset } from '../../lib/calendar.ts'
+import { isObject } from '../../lib/objects.ts'
 import { kindOf } from '../../repository/columns.ts'
 import { columnOf, type Model } from '../../repository/model.ts'
+import type { AnyRow } from '../../repository/store.ts'
 import { validate } from '../../repository/validator.ts'
 import { convertFor, fromFormText } from '../body/form.ts'
 import { type Fields, readFields } from '../body/read-fields.ts'
 import type { RequestBody } from '../route-declaration.ts'
+import { hasIfMatch } from './entity-tags.ts'
 
 interface Shape {
   readonly model: Model
   readonly presenter: { readonly schema: z.ZodObject }
-  readonly ignoredInWholeRecord?: readonly string[]
 }
 
 /** A record's fields as JSON or as a form, checked by the rules. OpenAPI calls the body `name`. */
@@ -20,34 +22,73 @@ export function recordBody<Values>(
   shape: Shape,
   rules: z.ZodType<Values>,
 ): RequestBody<Values> {
-  const schema = rules.meta({ id: rules.meta()?.id ?? name })
-
   return {
-    content: { 'application/json': { schema }, 'application/x-www-form-urlencoded': { schema } },
+    content: contentOf(name, rules),
+    read: async (c) => checked(await readFields(c), shape, rules),
+  }
+}
+
+interface SentChanges<Values> {
+  readonly changes: Values
+  /** Of a whole record, the fields in `ignoredInWholeRecord`. Only with `If-Match` are they changes. */
+  readonly guarded: AnyRow
+}
+
+/** A `recordBody` for an update. If it has an `id`, it is taken for a whole record. */
+export function changesBody<Values>(
+  name: string,
+  shape: Shape & { readonly ignoredInWholeRecord?: readonly string[] },
+  rules: z.ZodType<Values>,
+): RequestBody<SentChanges<Values>> {
+  return {
+    content: contentOf(name, rules),
     async read(c) {
-      const sent = await readFields(c)
-      const fields = writableFields(sent, shape)
-      if (sent.isForm) convertFor(rules, fields)
-      return validate(rules, fields)
+      const { values, isForm } = await readFields(c)
+      const names = (Object.hasOwn(values, 'id') && shape.ignoredInWholeRecord) || []
+      const entries = Object.entries(values)
+      const guarded = Object.fromEntries(entries.filter(([field]) => names.includes(field)))
+      const others = Object.fromEntries(entries.filter(([field]) => !names.includes(field)))
+
+      const applied = hasIfMatch(c) ? values : others
+      return {
+        changes: checked({ values: applied, isForm }, shape, rules),
+        guarded: writableFields({ values: guarded, isForm }, shape),
+      }
     },
   }
+}
+
+function contentOf(name: string, rules: z.ZodType): RequestBody<unknown>['content'] {
+  const schema = rules.meta({ id: rules.meta()?.id ?? name })
+  return { 'application/json': { schema }, 'application/x-www-form-urlencoded': { schema } }
+}
+
+function checked<Values>(sent: Fields, shape: Shape, rules: z.ZodType<Values>): Values {
+  const fields = writableFields(sent, shape)
+  if (sent.isForm) convertFor(rules, fields)
+  return validate(rules, fields)
 }
 
 /**
  * A client may send back a whole record, so its read-only fields are dropped here. A field that no
  * record has is kept, for the rules to refuse.
  */
-function writableFields({ values, isForm }: Fields, shape: Shape): object {
-  const { model, presenter, ignoredInWholeRecord = [] } = shape
-  const ignored = Object.hasOwn(values, 'id') ? ignoredInWholeRecord : []
-
+function writableFields({ values, isForm }: Fields, { model, presenter }: Shape): AnyRow {
   const entries = Object.entries(values).flatMap(([name, value]) => {
-    if (!model.fillable.includes(name) || ignored.includes(name)) {
+    if (!model.fillable.includes(name)) {
       return Object.hasOwn(presenter.schema.shape, name) ? [] : [[name, value]]
     }
-    return [[name, isForm ? fromForm(columnOf(model.table, name), value) : value]]
+    if (!isForm) return [[name, value]]
+
+    const isMap = model.textMaps?.[name] && isObject(value)
+    return [[name, isMap ? emptyAsNull(value) : fromForm(columnOf(model.table, name), value)]]
   })
   return Object.fromEntries(entries)
+}
+
+/** In a form, an empty value removes a key, just as it clears a field. */
+function emptyAsNull(map: AnyRow): AnyRow {
+  return Object.fromEntries(Object.entries(map).map(([key, text]) => [key, text || null]))
 }
 
 /** Turns a form's text into the column's type. Text that does not convert is left to the rules. */

@@ -43,8 +43,8 @@ export interface Described<M extends Model> {
   /** The same, on the list alone. */
   readonly listFilters?: Filters<M>
   /**
-   * Fields that were once read-only. Apps from that time send them back in a whole record, with its
-   * `id`, and must not overwrite a newer value by that.
+   * Fields that a stale copy must not overwrite. In a body that has an `id`, and so is a whole
+   * record, they apply only with `If-Match`.
    */
   readonly ignoredInWholeRecord?: readonly string[]
 }

@@ -2,9 +2,11 @@
 import type { Model } from '../../repository/model.ts'
 import type { RecordRepository, SoftDeletes } from '../../repository/repository.ts'
 import { presenterContext } from '../context.ts'
-import { emptyAnswer, envelope, jsonAnswer } from '../openapi/answers.ts'
+import { emptyAnswer, jsonAnswer } from '../openapi/answers.ts'
+import { recordEnvelope } from '../openapi/record-envelope.ts'
 import { allowListed, booleanParameter, queryParameter } from '../query/parameters.ts'
 import { addRoute, type Routes } from '../routes.ts'
+import { entityTagOf, IF_MATCH, ifMatch } from './entity-tags.ts'
 import { callerOf, type Filters, namesOf, type Resource } from './resource.ts'
 
 const TRASHED = ['only', 'with'] as const
@@ -44,10 +46,11 @@ export function addTrashRoutes<M extends Model>(
     summary: `Move one ${model.name} to the trash, or delete it for good`,
     description,
     query: [booleanParameter('force', 'Delete it for good')],
+    parameters: [IF_MATCH],
     responses: { 204: emptyAnswer('Trashed or deleted') },
-    errors: [409],
+    errors: [409, 412],
     async handle(c, { params, query, reply }) {
-      const { records } = await callerOf(resource, c)
+      const records = ifMatch(c, model, (await callerOf(resource, c)).records)
 
       await (query.force ? records.forceDelete(params.id) : records.delete(params.id))
       return reply(204, null)
@@ -58,12 +61,15 @@ export function addTrashRoutes<M extends Model>(
     tags,
     operationId: `restore${one}`,
     summary: `Take one ${model.name} out of the trash`,
-    responses: { 200: jsonAnswer(`The ${model.name}`, envelope(one, presenter.schema)) },
+    responses: {
+      200: jsonAnswer(`The ${model.name}`, recordEnvelope(one, presenter.schema), ['ETag']),
+    },
     errors: [409],
     async handle(c, { params, reply }) {
       const { records } = await callerOf(resource, c)
       const row = await records.restore(params.id)
-      return reply(200, { data: await presenter.present(row, presenterContext(c)) })
+      const data = await presenter.present(row, presenterContext(c))
+      return reply(200, { data }, { ETag: entityTagOf(row) })
     },
   })
 }

@@ -1,12 +1,16 @@
-import type { Changes, Model, NewValues } from '../../repository/model.ts'
+import type { Changes, Model, NewValues, Row } from '../../repository/model.ts'
 import type { Repository } from '../../repository/repository.ts'
+import type { AnyRow } from '../../repository/store.ts'
 import type { Validator } from '../../repository/validator.ts'
 import { presenterContext } from '../context.ts'
-import { emptyAnswer, envelope, jsonAnswer } from '../openapi/answers.ts'
+import { emptyAnswer, jsonAnswer } from '../openapi/answers.ts'
+import { ignoredMeta, recordEnvelope } from '../openapi/record-envelope.ts'
 import { addRoute, type Routes } from '../routes.ts'
+import { entityTagOf, hasIfMatch, IF_MATCH, ifMatch } from './entity-tags.ts'
 import { createOnce, IDEMPOTENCY_KEY } from './idempotency.ts'
-import { recordBody } from './record-input.ts'
+import { changesBody, recordBody } from './record-input.ts'
 import { callerOf, namesOf, type Resource } from './resource.ts'
+import { ignoredAmong, withoutRepeats } from './whole-record.ts'
 
 /** What a `create` route needs besides. Photos have none: a photo needs an upload. */
 export interface Creatable<M extends Model> {
@@ -20,7 +24,7 @@ export function addCreateRoute<M extends Model>(
   const { path, model, validator, presenter } = resource
   const { one, tags } = namesOf(resource)
   const fields = recordBody(`Create${one}Body`, resource, validator.create)
-  const answer = envelope(one, presenter.schema)
+  const answer = recordEnvelope(one, presenter.schema)
 
   addRoute(routes, 'post', path, {
     tags,
@@ -30,8 +34,8 @@ export function addCreateRoute<M extends Model>(
     // The handler reads it, since a retry gets its record even if the body has become invalid.
     body: { ...fields, read: () => undefined },
     responses: {
-      200: jsonAnswer('The one that this key made before', answer, ['Location']),
-      201: jsonAnswer(`The new ${model.name}`, answer, ['Location']),
+      200: jsonAnswer('The one that this key made before', answer, ['Location', 'ETag']),
+      201: jsonAnswer(`The new ${model.name}`, answer, ['Location', 'ETag']),
     },
     errors: [409],
     async handle(c, { reply }) {
@@ -43,7 +47,7 @@ export function addCreateRoute<M extends Model>(
       const data = await presenter.present(row, presenterContext(c))
       // The request's own path, since another app may have mounted these routes under a prefix.
       const location = `${c.req.path.replace(/\/$/, '')}/${row.id}`
-      return reply(isNew ? 201 : 200, { data }, { Location: location })
+      return reply(isNew ? 201 : 200, { data }, { Location: location, ETag: entityTagOf(row) })
     },
   })
 }
@@ -52,23 +56,37 @@ export function addCreateRoute<M extends Model>(
 export function addUpdateRoutes<M extends Model>(routes: Routes, resource: Resource<M>): void {
   const { path, model, validator, presenter } = resource
   const { one, tags } = namesOf(resource)
-  const operationIds = { patch: `update${one}`, put: `put${one}` }
-  const changes = recordBody(`Update${one}Body`, resource, validator.update)
-  const changed = jsonAnswer(`The ${model.name} as changed`, envelope(one, presenter.schema))
+  const variants = [
+    ['patch', `update${one}`, `Change one ${model.name}`],
+    ['put', `put${one}`, `Change one ${model.name}, as PATCH does`],
+  ] as const
+  const body = changesBody(`Update${one}Body`, resource, validator.update)
+  const answer = recordEnvelope(one, presenter.schema)
 
-  for (const method of ['patch', 'put'] as const) {
+  for (const [method, operationId, summary] of variants) {
     addRoute(routes, method, `${path}/{id}`, {
       tags,
-      operationId: operationIds[method],
-      summary: `Change one ${model.name}`,
+      operationId,
+      summary,
       description: 'Fields that are left out stay as they are. Read-only fields are ignored.',
-      body: changes,
-      responses: { 200: changed },
-      errors: [409],
-      async handle(c, { params, body, reply }) {
+      parameters: [IF_MATCH],
+      body,
+      responses: { 200: jsonAnswer(`The ${model.name} as changed`, answer, ['ETag']) },
+      errors: [409, 412],
+      async handle(c, { params: { id }, body: { changes, guarded }, reply }) {
         const { records } = await callerOf(resource, c)
-        const row = await records.update(params.id, body)
-        return reply(200, { data: await presenter.present(row, presenterContext(c)) })
+        const shown = async (row: Row<M>): Promise<AnyRow> =>
+          presenter.present(row, presenterContext(c))
+
+        const appliesGuarded = hasIfMatch(c) && Object.keys(guarded).length > 0
+        const needed = appliesGuarded
+          ? withoutRepeats(changes, guarded, await shown((await records.find(id)) as Row<M>))
+          : changes
+        const row = await ifMatch(c, model, records).update(id, needed)
+
+        const data = await shown(row)
+        const ignored = appliesGuarded ? [] : ignoredAmong(guarded, data)
+        return reply(200, { data, ...ignoredMeta(ignored) }, { ETag: entityTagOf(row) })
       },
     })
   }
@@ -82,11 +100,12 @@ export function addDeleteRoute<M extends Model>(routes: Routes, resource: Resour
     tags,
     operationId: `delete${one}`,
     summary: `Delete one ${model.name}`,
+    parameters: [IF_MATCH],
     responses: { 204: emptyAnswer('Deleted') },
-    errors: [409],
+    errors: [409, 412],
     async handle(c, { params, reply }) {
       const { records } = await callerOf(resource, c)
-      await records.delete(params.id)
+      await ifMatch(c, model, records).delete(params.id)
       return reply(204, null)
     },
   })

@@ -2,12 +2,14 @@
 // rows could be larger than an answer may be.
 import { and, isNotNull, isNull, type SQL, type SQLWrapper, sql } from 'drizzle-orm'
 import { ValidationError } from '../../errors.ts'
+import { assignments } from '../../repository/drizzle/assignments.ts'
 import type { DrizzleStore, Statement } from '../../repository/drizzle/drizzle-store.ts'
 import { keyListsOf } from '../../repository/drizzle/folded-text.ts'
 import { refuseIf } from '../../repository/drizzle/refusals.ts'
-import type { AnyRow } from '../../repository/store.ts'
+import { type AnyRow, NOW } from '../../repository/store.ts'
 import { plainText, tagKey } from '../../repository/text.ts'
 import { photos } from '../../schema/photo-table.ts'
+import { photoModel } from '../photo-model.ts'
 import { MAX_TAGS } from '../photo-validator.ts'
 import type { BulkRequest } from './bulk-request.ts'
 
@@ -19,7 +21,7 @@ const IS_PICKED = sql`${photos.id} = any((select ids from picked)::uuid[])`
 /** Gives the ids of the photos that `where` picks. A repeat does not restart the time in the trash. */
 export function setTrashed(store: DrizzleStore, where: SQL, isTrashed: boolean): Promise<string[]> {
   const notYet = isTrashed ? isNull(photos.deletedAt) : isNotNull(photos.deletedAt)
-  const values = { deletedAt: isTrashed ? sql`now()` : null, updatedAt: sql`now()` }
+  const values = assignments(photoModel, { deletedAt: isTrashed ? NOW : null })
 
   const update = store.db.update(photos).set(values).where(and(IS_PICKED, notYet))
 
@@ -34,10 +36,7 @@ export function updateAll(
 ): Promise<string[]> {
   const { db } = store
   const changes = { ...values, ...tagsAfter(tagChanges) }
-  const update = db
-    .update(photos)
-    .set({ ...changes, updatedAt: sql`now()` })
-    .where(IS_PICKED)
+  const update = db.update(photos).set(assignments(photoModel, changes)).where(IS_PICKED)
 
   const message = `would give a photo more than ${MAX_TAGS} tags`
   const isOver = sql`exists (select from ${photos} where ${where} and cardinality(tags) > ${MAX_TAGS})`

@@ -90,6 +90,10 @@ function comparisonSql(column: PgColumn, [, operator, value]: AnyComparison): SQ
       return contains(column, [value])
     case 'has':
       return hasSql(column, value)
+    case 'contains':
+      if (Object.keys(value).length === 0) return sql`true`
+      // The first test lets Postgres use an index that leaves out the empty maps.
+      return sql`(${column} <> '{}' and ${column} @> ${first(value)})`
     case '<':
     case '>=':
       return ordered(column, operator, first(value))

@@ -10,10 +10,11 @@ import {
   type Link,
   type LinkChanges,
   type LinkQuota,
-  NOW,
   type Selection,
   tooManyRecords,
 } from '../store.ts'
+import { withMergedMaps } from '../text-map.ts'
+import { assignments } from './assignments.ts'
 import { conditionSql } from './conditions.ts'
 import { type Database, type Explain, run } from './database.ts'
 import { allOf } from './expressions.ts'
@@ -131,7 +132,8 @@ export class DrizzleStore implements BulkStore {
     ownChecks: readonly SQL[] = [],
   ): Promise<AnyRow> {
     const { table, owner } = model
-    const insert = this.db.insert(table).values({ ...values, [owner]: this.ownerId })
+    const row = { ...withMergedMaps(model, values), [owner]: this.ownerId }
+    const insert = this.db.insert(table).values(row)
     const checks = [
       ...(values.id
         ? [this.#refuseIf(this.#exists(table, values.id, owner), idIsTaken(model))]
@@ -150,11 +152,7 @@ export class DrizzleStore implements BulkStore {
   }
 
   async update(model: Model, where: AnyCondition, values: AnyRow): Promise<AnyRow[]> {
-    const changes = Object.entries({ ...values, updatedAt: NOW }).map(([name, value]) => [
-      name,
-      value === NOW ? sql`now()` : value,
-    ])
-    const update = this.db.update(model.table).set(Object.fromEntries(changes))
+    const update = this.db.update(model.table).set(assignments(model, values))
 
     // A record that is not there is `not_found`, whatever the change says.
     const matching = this.where(model, where)

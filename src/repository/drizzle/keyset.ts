@@ -102,7 +102,8 @@ function keyName(index: number): SQL {
 /** Whether a search index can narrow the condition. */
 function searchesText(condition: AnyCondition): boolean {
   if (isComparison(condition)) {
-    return condition[1] === 'has' || (condition[1] === 'like' && hasTrigram(condition[2]))
+    const [, operator, term] = condition
+    return operator === 'like' ? hasTrigram(term) : operator === 'has' || operator === 'contains'
   }
   if ('and' in condition) return condition.and.some(searchesText)
   if ('or' in condition) return condition.or.length > 0 && condition.or.every(searchesText)

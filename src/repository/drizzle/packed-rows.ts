@@ -88,7 +88,7 @@ function cellReader(column: PgColumn): (value: unknown) => unknown {
 }
 
 export function fitsJson(column: PgColumn): boolean {
-  const isNumber = column.columnType === 'PgDoublePrecision'
+  const isExact = ['PgDoublePrecision', 'PgJsonb'].includes(column.columnType)
   const isTextList = column.getSQLType() === 'text[]'
-  return PLAIN_TYPES.includes(column.columnType) || isNumber || isTextList || isOwnTimeType(column)
+  return PLAIN_TYPES.includes(column.columnType) || isExact || isTextList || isOwnTimeType(column)
 }

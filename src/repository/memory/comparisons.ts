@@ -2,6 +2,7 @@ import type { PgColumn } from 'drizzle-orm/pg-core'
 import { kindOf } from '../columns.ts'
 import type { AnyComparison, Direction } from '../criteria.ts'
 import { formsOf } from '../loose-text.ts'
+import type { AnyRow } from '../store.ts'
 import { foldText, sortText, withoutLeadingAccents } from '../text.ts'
 import type { Rank } from '../types/ranks.ts'
 import { rankOf, toText } from '../types/values.ts'
@@ -24,6 +25,8 @@ export function meets(column: PgColumn, value: unknown, comparison: AnyCompariso
       return foldText(toText(column, value)).includes(foldText(operand))
     case 'has':
       return hasText(value as (string | null)[], operand)
+    case 'contains':
+      return Object.entries(operand).every(([key, text]) => (value as AnyRow)[key] === text)
     case '<':
       return compare(column, value, operand) < 0
     case '<=':

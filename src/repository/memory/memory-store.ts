@@ -11,14 +11,14 @@ import {
   type Link,
   type LinkChanges,
   type LinkQuota,
-  NOW,
   type Selection,
   tooManyLinks,
   tooManyRecords,
 } from '../store.ts'
+import { withMergedMaps } from '../text-map.ts'
 import { compareInList, holdsWords, meets } from './comparisons.ts'
 import { checkKeys, checkValues } from './memory-constraints.ts'
-import { copyOf, defaultOf, timeIn } from './memory-values.ts'
+import { copyOf, defaultOf, valuesFor } from './memory-values.ts'
 
 /**
  * An in-memory database: the rows of every owner, by table. Several stores can share one.
@@ -82,7 +82,8 @@ export class MemoryStore implements BulkStore {
       name,
       defaultOf(column, now, number),
     ])
-    const row = { ...Object.fromEntries(defaults), ...values, [model.owner]: this.ownerId }
+    const given = withMergedMaps(model, values)
+    const row = { ...Object.fromEntries(defaults), ...given, [model.owner]: this.ownerId }
     checkValues(model, values, row)
     checkKeys(this.#tables, model, [{ table: model.table, after: row }])
 
@@ -96,20 +97,14 @@ export class MemoryStore implements BulkStore {
     this.#checkParents(model, values)
 
     const now = new Date()
-    const changed = Object.fromEntries(
-      Object.entries({ ...values, updatedAt: NOW }).map(([name, value]) => [
-        name,
-        value === NOW ? timeIn(columnOf(model.table, name), now) : value,
-      ]),
-    )
-    checkValues(model, changed, {})
-    checkKeys(
-      this.#tables,
-      model,
-      rows.map((before) => ({ table: model.table, before, after: { ...before, ...changed } })),
-    )
+    const changes = rows.map((before) => {
+      const changed = valuesFor(model, before, values, now)
+      checkValues(model, changed, {})
+      return { table: model.table, before, after: { ...before, ...changed } }
+    })
+    checkKeys(this.#tables, model, changes)
 
-    return rows.map((row) => copyOf(Object.assign(row, copyOf(changed))))
+    return changes.map(({ before, after }) => copyOf(Object.assign(before, copyOf(after))))
   }
 
   async delete(model: Model, where: AnyCondition): Promise<number> {

@@ -11,7 +11,7 @@ const WORDING: Record<Use, { verb: string; standIn: string }> = {
 
 export function useOf(operator: string): Use {
   if (operator === 'like' || operator === 'has') return operator
-  return ['=', '!=', 'in'].includes(operator) ? 'equal' : 'order'
+  return ['=', '!=', 'in', 'contains'].includes(operator) ? 'equal' : 'order'
 }
 
 export function allows(column: PgColumn, use: Use): boolean {
