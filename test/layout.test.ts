@@ -9,6 +9,8 @@ const REFUSED = [
   ['lib', 'errors.ts'],
   ['limits/upstash', 'proxies/cache.ts'],
   ['limits', 'principal.ts'],
+  ['client', 'errors.ts'],
+  ['client/library', 'photos/photo-model.ts'],
   ['repository', 'auth/scopes.ts'],
   ['repository/drizzle', 'schema/user-table.ts'],
   ['media/store', 'http/context.ts'],
