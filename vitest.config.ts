@@ -1,10 +1,13 @@
 import { availableParallelism } from 'node:os'
+import { resolve } from 'node:path'
 import { defineConfig } from 'vitest/config'
 
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     exclude: ['test/{bench,browser,package,generated,history}/**'],
+    // The real one runs only on a phone.
+    alias: { 'expo-file-system': resolve('test/client/expo/file-system.ts') },
     globalSetup: 'test/support/global-setup.ts',
     // A test mostly waits for its services, so no core is held back. All share one Postgres.
     maxWorkers: Math.min(availableParallelism() + 1, 6),
