@@ -1,3 +1,5 @@
+import { createBackup } from './backup/create-backup.ts'
+import type { Backup } from './backup/types.ts'
 import type { Platform } from './platform.ts'
 import { Session } from './request/session.ts'
 import { type GetToken, Tokens } from './request/tokens.ts'
@@ -16,7 +18,11 @@ export interface ClientOptions<Source = string> {
   readonly timeoutMs?: number
 }
 
-export function createClient<Source = string>(options: ClientOptions<Source>) {
+export interface Client<Source = string> {
+  readonly backup: Backup<Source>
+}
+
+export function createClient<Source = string>(options: ClientOptions<Source>): Client<Source> {
   const { getToken, getUserId, platform, timeoutMs } = options
   if (!/^https?:\/\/[^/]/i.test(options.url)) {
     throw new TypeError(`url must start with https:// or http://, unlike ${options.url}`)
@@ -32,5 +38,5 @@ export function createClient<Source = string>(options: ClientOptions<Source>) {
     return new Session(connection, userId)
   }
 
-  return { currentSession }
+  return { backup: createBackup(currentSession, platform) }
 }

@@ -1,8 +1,6 @@
-import type { ErrorCode } from '../errors.ts'
-
-/** The server's codes, and those for what only the client can see. */
+/** The server's `code`, or one of these for what only the client can see. */
 export type FstopErrorCode =
-  | ErrorCode
+  | (string & {})
   /** No answer came, or it stalled. */
   | 'network'
   /** Something other than fstop answered, such as a gateway or a hotel's sign-in page. */

@@ -1,4 +1,5 @@
-export { type ClientOptions, createClient } from './create-client.ts'
+export type * from './backup/types.ts'
+export { type Client, type ClientOptions, createClient } from './create-client.ts'
 export { FstopError, type FstopErrorCode } from './fstop-error.ts'
 export type { FileStats, Platform, UploadRequest, UploadResponse } from './platform.ts'
 export type { Wait } from './request/retries.ts'

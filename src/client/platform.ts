@@ -21,7 +21,10 @@ export interface Platform<Source = string> {
   /** In hex. */
   sha256(uri: string, signal: AbortSignal): Promise<string>
 
-  /** Resolves with any answer, and follows no redirect if it can help it. Rejects if none came. */
+  /**
+   * Resolves with any answer, and follows no redirect if it can help it. Rejects if none came: that
+   * counts as the network's failure, unless it is an `FstopError` with the code `unreadable`.
+   */
   upload(uri: string, request: UploadRequest): Promise<UploadResponse>
 }
 

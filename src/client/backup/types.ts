@@ -25,11 +25,16 @@ export interface BackupFile<Source = string> extends UploadFields {
   readonly force?: boolean
 }
 
+export interface IgnoredField {
+  readonly field: string
+  readonly message: string
+}
+
 export interface StoredFile extends BackupFile {
   /** The photo's id. */
   readonly id: string
-  /** The fields that the server left out, and why. */
-  readonly ignored: readonly { readonly field: string; readonly message: string }[]
+  /** The fields that were left out, and why. */
+  readonly ignored: readonly IgnoredField[]
 }
 
 /** The server knew these bytes already. A photo that is trashed or deleted stays so. */
@@ -51,8 +56,14 @@ export interface BackupResult {
 }
 
 export type Outcome =
-  /** `photo` is the new record, if the answer had it. */
-  | { readonly type: 'stored'; readonly file: StoredFile; readonly photo?: object }
+  | {
+      readonly type: 'stored'
+      readonly file: StoredFile
+      /** The new record, if the answer had it. */
+      readonly photo?: object
+      /** Its answer was lost, and the file was then found on the server. */
+      readonly isUnconfirmed?: boolean
+    }
   | { readonly type: 'present'; readonly file: PresentFile }
   | { readonly type: 'failed'; readonly file: FailedFile }
 

@@ -8,12 +8,23 @@ export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw abortErrorOf(signal)
 }
 
+/** They share one real listener, since Node warns of a leak at more than ten. */
+const listenersOf = new WeakMap<AbortSignal, Set<() => void>>()
+
 /** Calls `listener` on an abort, also one in the past. Returns a function that stops listening. */
 export function onAbort(signal: AbortSignal | undefined, listener: () => void): () => void {
   if (signal?.aborted) listener()
-  else signal?.addEventListener('abort', listener)
+  if (!signal || signal.aborted) return () => {}
 
-  return () => signal?.removeEventListener('abort', listener)
+  const listeners = listenersOf.get(signal) ?? new Set()
+  if (!listenersOf.has(signal)) {
+    listenersOf.set(signal, listeners)
+    signal.addEventListener('abort', () => {
+      for (const each of listeners) each()
+    })
+  }
+  listeners.add(listener)
+  return () => listeners.delete(listener)
 }
 
 /** Stops waiting for `work` at an abort, whether or not the work itself stops. */

@@ -1,4 +1,4 @@
-import { messageOf } from '../fstop-error.ts'
+import { FstopError, messageOf } from '../fstop-error.ts'
 import type { UploadRequest, UploadResponse } from '../platform.ts'
 import { onAbort, throwIfAborted, untilAborted } from './abort.ts'
 import { type Answer, readAnswer } from './answer.ts'
@@ -23,7 +23,7 @@ export interface ApiRequest {
   readonly signal?: AbortSignal
 }
 
-/** One try of one request. It throws only at an abort: a failed network is status 0. */
+/** One try of one request. A failed network is not thrown, but given as status 0. */
 export async function exchange<Data, Meta>(
   server: Server,
   token: string,
@@ -54,6 +54,7 @@ export async function exchange<Data, Meta>(
     return readAnswer(server.url, await untilAborted(response, signal))
   } catch (error) {
     throwIfAborted(request.signal)
+    if (error instanceof FstopError) throw error
 
     const reason = signal.aborted ? `it was silent for ${timeoutMs / 1000} s` : reasonOf(error)
     const detail = `${server.url} cannot be reached: ${reason}`

@@ -1,0 +1,98 @@
+import { sleep, throwIfAborted, untilAborted } from '../request/abort.ts'
+import { type Answer, errorOf, retryAfterOf } from '../request/answer.ts'
+import type { Wait } from '../request/retries.ts'
+import { type Cost, fitsIn, NOTHING, sum } from './allowance.ts'
+
+/** For a 429 that does not say how long, which is a gateway's. */
+const DEFAULT_PAUSE_SECONDS = 10
+
+/** Ends an upload's turn, with what its answer said was left, if anything. */
+export type EndTurn = (allowance: Cost | undefined) => void
+
+interface Waiter {
+  readonly key: string
+  readonly cost: Cost
+  admit(endTurn: EndTurn): void
+}
+
+/**
+ * Keeps a run within the rate limits. A 429 pauses every request. Uploads overlap only while the
+ * server has said that there is room for them all, so the one that meets a limit meets it alone.
+ */
+export class Throttle {
+  readonly #stop: AbortSignal
+  readonly #onWait: (wait: Wait) => void
+  readonly #pauses = new Set<Promise<void>>()
+  readonly #waiters: Waiter[] = []
+  /** The cost of all turns that have begun, and of those that have ended. */
+  #begun = NOTHING
+  #ended = NOTHING
+  /** How far `#begun` may grow without a refusal. */
+  #ceiling = NOTHING
+  /** How many pauses are over. */
+  pauseCount = 0
+
+  constructor(stop: AbortSignal, onWait: (wait: Wait) => void) {
+    this.#stop = stop
+    this.#onWait = onWait
+  }
+
+  /** Sends a request once no pause is on. Its 429 begins one. */
+  async send<Result extends Answer>(request: () => Promise<Result>): Promise<Result> {
+    while (this.#pauses.size > 0) await Promise.all(this.#pauses)
+    throwIfAborted(this.#stop)
+
+    const answer = await request()
+    if (answer.status === 429) this.#pause(answer)
+    return answer
+  }
+
+  /** Waits for an upload's turn. The lowest key goes first, so a refused file keeps its place. */
+  turn(key: string, bytes: number): Promise<EndTurn> {
+    const admitted = new Promise<EndTurn>((admit) => {
+      this.#waiters.push({ key, cost: { calls: 1, bytes }, admit })
+      this.#waiters.sort((a, b) => (a.key < b.key ? -1 : 1))
+      this.#admitWaiters()
+    })
+    return untilAborted(admitted, this.#stop)
+  }
+
+  #pause(refusal: Answer): void {
+    throwIfAborted(this.#stop)
+    const seconds = retryAfterOf(refusal) ?? DEFAULT_PAUSE_SECONDS
+    this.#onWait({ seconds, error: errorOf(refusal) })
+
+    const end = (): void => {
+      this.#pauses.delete(pause)
+      this.pauseCount++
+      this.#ceiling = NOTHING
+      this.#admitWaiters()
+    }
+    const pause: Promise<void> = sleep(seconds, this.#stop).then(end, end)
+    this.#pauses.add(pause)
+  }
+
+  #admitWaiters(): void {
+    for (let next = this.#waiters[0]; next && this.#hasRoom(next.cost); next = this.#waiters[0]) {
+      this.#waiters.shift()
+      next.admit(this.#begin(next.cost))
+    }
+  }
+
+  #hasRoom(cost: Cost): boolean {
+    const isAlone = this.#begun.calls === this.#ended.calls
+    return this.#pauses.size === 0 && (isAlone || fitsIn(sum(this.#begun, cost), this.#ceiling))
+  }
+
+  #begin(cost: Cost): EndTurn {
+    // Its answer is sure to count only these. The turns that overlap it may be charged later.
+    const counted = sum(this.#ended, cost)
+    this.#begun = sum(this.#begun, cost)
+
+    return (allowance) => {
+      this.#ended = sum(this.#ended, cost)
+      if (allowance) this.#ceiling = sum(counted, allowance)
+      this.#admitWaiters()
+    }
+  }
+}
