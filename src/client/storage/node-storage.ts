@@ -10,7 +10,7 @@ export function nodeStorage(root: string): Storage {
   return fileStorage((name) => nodeFolder(join(absolute, name)))
 }
 
-export function nodeFolder(path: string): Folder {
+function nodeFolder(path: string): Folder {
   return {
     list: () => readdir(path).catch((error) => (hasCode(error, 'ENOENT') ? [] : raise(error))),
 

@@ -6,7 +6,7 @@ export interface Span {
   readonly last: number
 }
 
-export interface SegmentFile extends Span {
+interface SegmentFile extends Span {
   readonly name: string
   readonly isDraft: boolean
 }
