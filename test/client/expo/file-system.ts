@@ -31,7 +31,7 @@ export const Paths = {
   },
 } satisfies Partial<Record<keyof typeof Expo.Paths, Directory>>
 
-export const FileMode = { ReadOnly: 'r', WriteOnly: 'w' } as const satisfies {
+export const FileMode = { ReadOnly: 'r' } as const satisfies {
   [Name in keyof typeof Expo.FileMode]?: `${(typeof Expo.FileMode)[Name]}`
 }
 
@@ -101,6 +101,10 @@ export class File extends Entry implements Pick<Expo.File, 'uri' | 'name' | 'del
     return this.isContent ? 0 : (this.stats?.size ?? 0)
   }
 
+  get lastModified(): Expo.File['lastModified'] {
+    return this.stats ? Math.floor(this.stats.mtimeMs) : null
+  }
+
   create: Expo.File['create'] = ({ intermediates, overwrite } = {}) => {
     this.mustBeOurs()
     if (intermediates) fs.mkdirSync(dirname(this.path), { recursive: true })
@@ -127,9 +131,10 @@ export class File extends Entry implements Pick<Expo.File, 'uri' | 'name' | 'del
     this.uri = target.uri
   }
 
-  open(mode: (typeof FileMode)[keyof typeof FileMode]): FileHandle {
-    if (mode !== FileMode.ReadOnly) this.mustBeOurs()
-    return new FileHandle(this.path, mode)
+  /** Any other mode, the default too, needs leave to write, which a camera roll does not give. */
+  open(mode?: typeof FileMode.ReadOnly): FileHandle {
+    if (mode !== FileMode.ReadOnly) throw new Error('Missing permission')
+    return new FileHandle(this.path)
   }
 
   digest: Expo.File['digest'] = async (algorithm) => {
