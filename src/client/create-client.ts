@@ -1,5 +1,8 @@
+import { type Api, createApi } from './api/create-api.ts'
 import { createBackup } from './backup/create-backup.ts'
 import type { Backup } from './backup/types.ts'
+import { createLibrary } from './library/create-library.ts'
+import type { Library } from './library/types.ts'
 import type { Platform } from './platform.ts'
 import { Session } from './request/session.ts'
 import { type GetToken, Tokens } from './request/tokens.ts'
@@ -20,6 +23,8 @@ export interface ClientOptions<Source = string> {
 
 export interface Client<Source = string> {
   readonly backup: Backup<Source>
+  readonly library: Library
+  readonly api: Api
 }
 
 export function createClient<Source = string>(options: ClientOptions<Source>): Client<Source> {
@@ -38,5 +43,9 @@ export function createClient<Source = string>(options: ClientOptions<Source>): C
     return new Session(connection, userId)
   }
 
-  return { backup: createBackup(currentSession, platform) }
+  return {
+    backup: createBackup(currentSession, platform),
+    library: createLibrary(currentSession),
+    api: createApi(currentSession),
+  }
 }

@@ -11,6 +11,7 @@ import { far } from './measures/far.ts'
 import { accuracy, limiter } from './measures/limiter.ts'
 import { largest, link } from './measures/link.ts'
 import { lists } from './measures/lists.ts'
+import { localLibrary } from './measures/local-library.ts'
 import { neighbours } from './measures/neighbours.ts'
 import { proxy } from './measures/proxy.ts'
 import { refusals } from './measures/refusals.ts'
@@ -34,6 +35,7 @@ const MEASURES = {
   far,
   link,
   largest,
+  library: localLibrary,
   scale,
   neighbours,
 }

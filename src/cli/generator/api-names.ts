@@ -8,7 +8,7 @@ export interface ApiNames {
 }
 
 /** Enough to build the app. It serves no request, so nothing is ever sent to these. */
-const UNUSED_SETTINGS = {
+export const UNUSED_SETTINGS = {
   DATABASE_URL: 'postgres://fstop:fstop@127.0.0.1/fstop',
   UPSTASH_REDIS_REST_URL: 'https://127.0.0.1',
   UPSTASH_REDIS_REST_TOKEN: 'unused',

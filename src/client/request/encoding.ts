@@ -15,7 +15,7 @@ export function queryOf(fields: Readonly<Record<string, string>>): string {
     .join('&')
 }
 
-export function utf8Of(text: string): number[] {
+function utf8Of(text: string): number[] {
   const characters = percentEncoded(text).match(/%..|./g) ?? []
   return characters.map((one) => (one[1] ? Number.parseInt(one.slice(1), 16) : one.charCodeAt(0)))
 }
