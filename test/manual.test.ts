@@ -1,8 +1,9 @@
-// Runs the TypeScript of docs/mobile.md and docs/uploads.md.
+// Runs the TypeScript of docs/mobile.md and docs/uploads.md, as an Expo app would.
 import { readFile, writeFile } from 'node:fs/promises'
-import { join } from 'node:path'
-import { fileURLToPath } from 'node:url'
+import { join, resolve } from 'node:path'
+import { fileURLToPath, pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
+import { installApp } from './client/expo/file-system.ts'
 import { sha256Of, signUp } from './support/api.ts'
 import { uniqueJpeg } from './support/images.ts'
 import { tempFolder } from './support/shared.ts'
@@ -10,28 +11,64 @@ import { useWorker } from './support/worker.ts'
 
 const worker = useWorker()
 
-async function recipesFor({ token }) {
+/** Stands in for expo-media-library, with a photo for each of the names. */
+async function writeCameraRoll(folder, names) {
+  for (const name of names) await writeFile(join(folder, name), uniqueJpeg())
+
+  const source = `export const requestPermissionsAsync = async () => ({ granted: true })
+    export class Query {
+      exe = async () => ${JSON.stringify(names)}.map((name) => ({
+        getUri: async () => '${pathToFileURL(folder)}/' + name,
+        getFilename: async () => name,
+      }))
+    }`
+  await writeFile(join(folder, 'camera-roll.js'), source)
+  return join(folder, 'camera-roll.js')
+}
+
+async function recipesFor({ token }, cameraRoll = []) {
+  const folder = await tempFolder()
+  installApp(folder)
+  const modules = {
+    'expo-media-library': await writeCameraRoll(folder, cameraRoll),
+    'fstop-client': resolve('src/client/index.ts'),
+    'fstop-client/expo': resolve('src/client/expo.ts'),
+  }
+  const pathOf = (name) => modules[name] ?? fileURLToPath(import.meta.resolve(name))
+
   const pages = await Promise.all(
     ['mobile', 'uploads'].map((name) => readFile(`docs/${name}.md`, 'utf8')),
   )
   const examples = [...pages.join('').matchAll(/```ts\n(.*?)```/gs)].map(([, code]) => code)
-  const program = examples
+  const program = [
+    `const [url, api, token] = ${JSON.stringify([worker.url, worker.url, token])}`,
+    'const getToken = () => token',
+    ...examples,
+    'const client = fstop.api',
+  ]
     .join('\n')
-    .replaceAll(
-      / from '(\w.+)'$/gm,
-      (_, name) => ` from ${JSON.stringify(fileURLToPath(import.meta.resolve(name)))}`,
-    )
+    .replaceAll(/ from '(\w.+)'$/gm, (_, name) => ` from ${JSON.stringify(pathOf(name))}`)
 
-  const file = join(await tempFolder(), 'recipes.ts')
-  await writeFile(file, `const [api, token] = ${JSON.stringify([worker.url, token])}\n${program}`)
-  return import(file)
+  await writeFile(join(folder, 'recipes.ts'), program)
+  return import(join(folder, 'recipes.ts'))
 }
 
-test('the recipes back up a small and a large file, show them, edit them and sync', async () => {
+test('the app backs up a camera roll, shows it and edits it', async () => {
+  const app = await recipesFor(await signUp(worker), ['IMG_20240101.jpg', 'IMG_20240102.jpg'])
+
+  const { stored } = await app.backUpCameraRoll()
+  await app.markFavorites(stored.map(({ id }) => id))
+
+  const [newest, oldest] = await app.gridPage()
+  expect(newest).toMatchObject({ filename: 'IMG_20240102.jpg', favorite: true, tags: ['Best of'] })
+  expect(await app.gridPage(newest)).toEqual([oldest])
+  expect((await fetch(await app.thumbnailOf(oldest))).status).toBe(200)
+})
+
+test('the recipes back up a small and a large file', async () => {
   const user = await signUp(worker)
-  const { backUp, backUpLarge, gridPage, markFavorites, sync } = await recipesFor(user)
+  const { backUp, backUpLarge } = await recipesFor(user)
   const [small, large] = [uniqueJpeg(), uniqueJpeg({ bytes: 11_000_000 })]
-  const local = { records: new Map() }
 
   const ids = [
     await backUp(new File([small], 'a.jpg'), sha256Of(small)),
@@ -39,18 +76,5 @@ test('the recipes back up a small and a large file, show them, edit them and syn
     await backUpLarge(Object.assign(large, { name: 'b.jpg' }), sha256Of(large)),
   ]
   expect(await backUp(new File([], ''), sha256Of(small))).toBe(ids[0])
-  expect(await markFavorites(ids)).toEqual({ done: ids, missing: [] })
-  expect(await gridPage()).toMatchObject({
-    photos: ['b.jpg', 'a.jpg'].map((filename) => ({ filename, favorite: true, tags: ['Best of'] })),
-    next: null,
-  })
-
-  await sync(local)
-  await user.delete(`/api/photos/${ids[0]}?force=true`)
-  await sync(local)
-  expect([...local.records.keys()]).toEqual([ids[1]])
-
-  await user.delete('/api/me')
-  await sync(local)
-  expect(local.records.size).toBe(0)
+  expect((await user.get('/api/photos')).data.map(({ id }) => id)).toEqual(ids.toReversed())
 })

@@ -5,6 +5,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest'
 import { PACKAGE_ROOT } from '../../src/cli/paths.ts'
 import { signalProcess } from '../../src/cli/stack/child.ts'
 import { decodableHeic } from '../support/images-hevc.ts'
+import { expectClientReadme, installClient, testClientPackage } from './client-package.ts'
 import { freshClone, shell } from './machine.ts'
 import { expectPages, startStack } from './running-stack.ts'
 
@@ -14,6 +15,7 @@ const ORDINARY_USER = process.getuid() === 0 ? { uid: 65534, gid: 65534 } : {}
 let root: string
 let clone: string
 let app: string
+let clientApp: string
 
 async function emptyProject(name: string) {
   const folder = join(root, name)
@@ -45,11 +47,14 @@ beforeAll(async () => {
   // With no install scripts, as under a strict allowScripts.
   app = await emptyProject('my app')
   await shell('npm install --ignore-scripts ../fstop-*.tgz', app)
+
+  clientApp = await emptyProject('client')
+  await installClient(clone, clientApp)
 })
 
 afterAll(() => rm(root, { recursive: true, force: true }))
 
-test('from the tarball, on Node 20, `npx fstop dev` stores a photo and stops cleanly', async () => {
+test('from the tarball, on Node 20, `npx fstop dev` stores a photo, serves the client and stops cleanly', async () => {
   const stack = await startStack(['npx', 'fstop', 'dev', '--port', '0'], { cwd: app })
 
   expect(stack.output).toMatch(/Node 20\.\S+ is too old; restarting on Node 24/)
@@ -63,6 +68,7 @@ test('from the tarball, on Node 20, `npx fstop dev` stores a photo and stops cle
     expect((await fetch(urls.thumbnail)).headers.get('content-type')).toBe('image/webp')
   }
   await expectPages(stack.url)
+  await expectClientReadme(clientApp, stack)
 
   signalProcess(stack.pid, 'SIGTERM')
   await stack.ended()
@@ -137,6 +143,15 @@ test('`fstop/limits` loads on Node 20', async () => {
 
   expect(await shell(`node -e "${script}"`, app)).toContain('rateLimitResponse')
 })
+
+test('`fstop/client` loads on Node 20', async () => {
+  const script = `const [core, node] = [await import('fstop/client'), await import('fstop/client/node')]
+    console.log(core.createClient.name, node.node.name)`
+
+  expect(await shell(`node --input-type=module -e "${script}"`, app)).toBe('createClient node\n')
+})
+
+testClientPackage(() => clientApp)
 
 test('from a git URL the package is built, and stores a photo', async () => {
   const cwd = await emptyProject('from-git')
