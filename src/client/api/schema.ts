@@ -3,6 +3,7 @@
 export interface Schemas {
   PhotoEnvelope: {
     data: Schemas['Photo']
+    meta?: Schemas['IgnoredFields']
   }
   Photo: {
     id: string
@@ -12,6 +13,12 @@ export interface Schemas {
     tags: string[]
     /** A ThumbHash in base64, if the client has made one */
     thumbhash: string | null
+    /** The app's own values. Only the owner and the operator see them */
+    metadata: Record<string, string>
+    /** Anyone may fetch its preview and thumbnail under `/public` */
+    public: boolean
+    /** The operator holds it back from everyone but its owner */
+    held: boolean
     /** The media type, as read from the bytes */
     type: string
     /** `motion` is the video half of a Live Photo */
@@ -78,10 +85,20 @@ export interface Schemas {
     description: string | null
     /** The photo that was chosen as its cover */
     coverId: string | null
+    /** The app's own values. Only the owner and the operator see them */
+    metadata: Record<string, string>
     createdAt: string
     updatedAt: string
     /** With `withCount=photos`; the trash is not counted */
     photosCount?: number
+  }
+  IgnoredFields: {
+    /** Fields that were sent and left out */
+    ignored: Schemas['IgnoredField'][]
+  }
+  IgnoredField: {
+    field: string
+    message: string
   }
   Problem: {
     type: string
@@ -104,6 +121,7 @@ export interface Schemas {
       | 'conflict'
       | 'cursor_expired'
       | 'length_required'
+      | 'precondition_failed'
       | 'too_large'
       | 'unsupported_type'
       | 'validation_failed'
@@ -133,6 +151,11 @@ export interface Schemas {
     takenAt?: string
     favorite?: string
     thumbhash?: string
+    albumId?: string
+    tags?: string
+    metadata?: string
+    latitude?: string
+    longitude?: string
   }
   PhotoBytes: Blob | ArrayBuffer | Uint8Array
   BulkResultEnvelope: {
@@ -162,6 +185,10 @@ export interface Schemas {
     favorite?: boolean
     tags?: string[]
     thumbhash?: string | null
+    /** Merged by key, and null removes a key */
+    metadata?: Record<string, string | null>
+    /** True needs a plan with `allowPublic` */
+    public?: boolean
     addTags?: string[]
     removeTags?: string[]
   }
@@ -216,6 +243,10 @@ export interface Schemas {
     favorite?: boolean
     tags?: string[]
     thumbhash?: string | null
+    /** Merged by key, and null removes a key */
+    metadata?: Record<string, string | null>
+    /** True needs a plan with `allowPublic` */
+    public?: boolean
   }
   CheckedContentsEnvelope: {
     data: Schemas['CheckedContent'][]
@@ -231,6 +262,7 @@ export interface Schemas {
   }
   ResumableUploadEnvelope: {
     data: Schemas['ResumableUpload']
+    meta?: Schemas['IgnoredFields']
   }
   ResumableUpload: {
     id: string
@@ -251,6 +283,8 @@ export interface Schemas {
     description: string | null
     /** The photo that was chosen as its cover */
     coverId: string | null
+    /** The app's own values. Only the owner and the operator see them */
+    metadata: Record<string, string>
     createdAt: string
     updatedAt: string
     /** With `withCount=photos`; the trash is not counted */
@@ -260,16 +294,21 @@ export interface Schemas {
   }
   AlbumEnvelope: {
     data: Schemas['AlbumWithCover']
+    meta?: Schemas['IgnoredFields']
   }
   CreateAlbumBody: {
     name: string
     description?: string | null
     coverId?: string | null
+    /** Merged by key, and null removes a key */
+    metadata?: Record<string, string | null>
   }
   UpdateAlbumBody: {
     name?: string
     description?: string | null
     coverId?: string | null
+    /** Merged by key, and null removes a key */
+    metadata?: Record<string, string | null>
   }
   ChangeAlbumPhotosBody: {
     /** By default `[]` */
@@ -295,6 +334,7 @@ export interface Schemas {
   }
   ShareEnvelope: {
     data: Schemas['Share']
+    meta?: Schemas['IgnoredFields']
   }
   CreateShareBody: {
     albumId?: string | null
@@ -559,6 +599,16 @@ export interface Paths {
           favorite?: string
           /** A ThumbHash in base64 */
           thumbhash?: string
+          /** An album to put it in, charged as one `albums.addPhoto` */
+          albumId?: string
+          /** A JSON list, or tags with commas between them */
+          tags?: string
+          /** A JSON object of texts */
+          metadata?: string
+          /** With `longitude`, for a file that has no position */
+          latitude?: string
+          /** In degrees */
+          longitude?: string
         }
       }
       requestBody: {
@@ -615,6 +665,8 @@ export interface Paths {
           tag?: string
           /** `west,south,east,north` in degrees. It may cross the 180th meridian */
           bbox?: string
+          /** Only those with exactly these values, as `metadata.KEY=VALUE` or `metadata[KEY]=VALUE`, up to 20 times */
+          metadata?: Record<string, string>
         }
       }
       responses: {
@@ -701,6 +753,8 @@ export interface Paths {
           tag?: string
           /** `west,south,east,north` in degrees. It may cross the 180th meridian */
           bbox?: string
+          /** Only those with exactly these values, as `metadata.KEY=VALUE` or `metadata[KEY]=VALUE`, up to 20 times */
+          metadata?: Record<string, string>
         }
       }
       responses: {
@@ -710,7 +764,7 @@ export interface Paths {
     }
   }
   '/api/timeline': {
-    /** How many photos each day has, by `timelineAt` */
+    /** How many photos each day of the timeline has */
     get: {
       parameters: {
         query?: {
@@ -736,6 +790,8 @@ export interface Paths {
           tag?: string
           /** `west,south,east,north` in degrees. It may cross the 180th meridian */
           bbox?: string
+          /** Only those with exactly these values, as `metadata.KEY=VALUE` or `metadata[KEY]=VALUE`, up to 20 times */
+          metadata?: Record<string, string>
         }
       }
       responses: {
@@ -775,6 +831,10 @@ export interface Paths {
         path: {
           id: string
         }
+        header?: {
+          /** The record's `updatedAt` in quotes, as its ETag has it. If it has changed since, the answer is 412 */
+          'If-Match'?: string
+        }
       }
       requestBody: {
         content: {
@@ -787,11 +847,15 @@ export interface Paths {
         default: { content: { 'application/problem+json': Schemas['Problem'] } }
       }
     }
-    /** Change one photo */
+    /** Change one photo, as PATCH does */
     put: {
       parameters: {
         path: {
           id: string
+        }
+        header?: {
+          /** The record's `updatedAt` in quotes, as its ETag has it. If it has changed since, the answer is 412 */
+          'If-Match'?: string
         }
       }
       requestBody: {
@@ -810,6 +874,10 @@ export interface Paths {
       parameters: {
         path: {
           id: string
+        }
+        header?: {
+          /** The record's `updatedAt` in quotes, as its ETag has it. If it has changed since, the answer is 412 */
+          'If-Match'?: string
         }
         query?: {
           /** Delete it for good */
@@ -971,6 +1039,8 @@ export interface Paths {
           with?: string
           /** Relations to count: `photos` */
           withCount?: string
+          /** Only those with exactly these values, as `metadata.KEY=VALUE` or `metadata[KEY]=VALUE`, up to 20 times */
+          metadata?: Record<string, string>
         }
       }
       responses: {
@@ -1026,6 +1096,10 @@ export interface Paths {
         path: {
           id: string
         }
+        header?: {
+          /** The record's `updatedAt` in quotes, as its ETag has it. If it has changed since, the answer is 412 */
+          'If-Match'?: string
+        }
       }
       requestBody: {
         content: {
@@ -1038,11 +1112,15 @@ export interface Paths {
         default: { content: { 'application/problem+json': Schemas['Problem'] } }
       }
     }
-    /** Change one album */
+    /** Change one album, as PATCH does */
     put: {
       parameters: {
         path: {
           id: string
+        }
+        header?: {
+          /** The record's `updatedAt` in quotes, as its ETag has it. If it has changed since, the answer is 412 */
+          'If-Match'?: string
         }
       }
       requestBody: {
@@ -1061,6 +1139,10 @@ export interface Paths {
       parameters: {
         path: {
           id: string
+        }
+        header?: {
+          /** The record's `updatedAt` in quotes, as its ETag has it. If it has changed since, the answer is 412 */
+          'If-Match'?: string
         }
       }
       responses: {
@@ -1200,6 +1282,10 @@ export interface Paths {
         path: {
           id: string
         }
+        header?: {
+          /** The record's `updatedAt` in quotes, as its ETag has it. If it has changed since, the answer is 412 */
+          'If-Match'?: string
+        }
       }
       responses: {
         204: { content?: never }
@@ -1273,6 +1359,8 @@ export interface Paths {
           tag?: string
           /** `west,south,east,north` in degrees. It may cross the 180th meridian */
           bbox?: string
+          /** Only those with exactly these values, as `metadata.KEY=VALUE` or `metadata[KEY]=VALUE`, up to 20 times */
+          metadata?: Record<string, string>
         }
       }
       responses: {
