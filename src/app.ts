@@ -15,6 +15,7 @@ import { addTagsRoute } from './photos/summary-routes.ts'
 import { isDiscovery, isToAnUpload, tusProtocol } from './photos/upload/resumable/tus-protocol.ts'
 import { tusRoutes } from './photos/upload/resumable/tus-routes.ts'
 import { guestRoutes } from './shares/guest/guest-routes.tsx'
+import { publicRoutes } from './shares/public/public-routes.ts'
 import { GALLERY_PATH } from './shares/share-links.ts'
 import { shareRoutes } from './shares/share-routes.ts'
 import { changeRoutes } from './sync/change-routes.ts'
@@ -58,6 +59,7 @@ export function createApp(container: Container): Routes {
   addTagsRoute(app, container.photos)
   app.route('/', imageRoutes(container))
   app.route('/', guestRoutes(container))
+  app.route('/', publicRoutes(container))
   app.route('/', healthRoutes(container))
   app.route('/', adminRoutes(container))
   serveOpenApi(app)

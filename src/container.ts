@@ -1,6 +1,8 @@
 import type { AccountRepository } from './admin/account-repository.ts'
 import type { Operations } from './admin/admin-routes.ts'
 import { DrizzleAccountRepository } from './admin/drizzle-account-repository.ts'
+import { DrizzleModeration } from './admin/drizzle-moderation.ts'
+import type { Moderation } from './admin/moderation.ts'
 import { readStatus } from './admin/status.ts'
 import { albumFeature } from './albums/album-feature.ts'
 import type { AlbumRepository } from './albums/album-repository.ts'
@@ -43,6 +45,7 @@ import { users } from './schema/user-table.ts'
 import { DrizzleShareRepository } from './shares/drizzle-share-repository.ts'
 import { DrizzleGallery } from './shares/guest/drizzle-gallery.ts'
 import type { Gallery } from './shares/guest/gallery.ts'
+import { type PublicPhotos, publicPhotosIn } from './shares/public/public-photos.ts'
 import { shareFeature } from './shares/share-feature.ts'
 import type { ShareRepository } from './shares/share-repository.ts'
 import { changeFeature } from './sync/change-feature.ts'
@@ -160,6 +163,12 @@ export class Container {
 
   readonly gallery = (token: string, trace: Trace): Gallery =>
     forGuests(new DrizzleGallery(this.#db, token), token, trace, this.#shared)
+
+  readonly publicPhotos = (trace: Trace): PublicPhotos =>
+    traced('public', publicPhotosIn(this.#db), trace)
+
+  readonly adminModeration = (trace: Trace): Moderation =>
+    traced('moderation', new DrizzleModeration(this.#stores), trace)
 
   readonly adminAccounts = (trace: Trace): AccountRepository =>
     traced('accounts', new DrizzleAccountRepository(this.#stores, this.#overrides), trace)

@@ -19,10 +19,13 @@ export interface AccountChanges {
 export const ACCOUNT_ORDERS = ['createdAt', 'bytes', 'photos'] as const
 export type AccountOrder = (typeof ACCOUNT_ORDERS)[number]
 
+export const DIRECTIONS = ['asc', 'desc'] as const
+export type Direction = (typeof DIRECTIONS)[number]
+
 export interface AccountRepository {
-  /** Newest or largest first. */
   paginate(options: {
     orderBy: AccountOrder
+    sortedBy: Direction
     limit: number
     cursor?: string
   }): Promise<Page<Account>>

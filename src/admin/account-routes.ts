@@ -12,7 +12,12 @@ import { pageMeta } from '../http/resource/read-routes.ts'
 import { addRoute, type Routes } from '../http/routes.ts'
 import type { LimitDescription } from '../plan/describe-limits.ts'
 import { type Plans, planFor } from '../plan/plan.ts'
-import { ACCOUNT_ORDERS, type Account, type AccountRepository } from './account-repository.ts'
+import {
+  ACCOUNT_ORDERS,
+  type Account,
+  type AccountRepository,
+  DIRECTIONS,
+} from './account-repository.ts'
 import { type AdminUser, accountChanges, adminUser, presentAccount } from './account-schemas.ts'
 import { ADMIN_ROUTE, type AdminBinding, logChange } from './admin-access.ts'
 
@@ -57,15 +62,20 @@ export function addAccountRoutes(routes: Routes, dependencies: AccountDependenci
     query: [
       limit,
       cursor,
-      queryParameter('orderBy', 'Newest or largest first', {
+      queryParameter('orderBy', 'By default `createdAt`', {
         type: 'string',
         enum: [...ACCOUNT_ORDERS],
+      }),
+      queryParameter('sortedBy', 'By default `desc`: newest or largest first', {
+        type: 'string',
+        enum: [...DIRECTIONS],
       }),
     ],
     responses: { 200: jsonAnswer('A page', userPage) },
     async handle(c, { query, reply }) {
       const { rows, perPage, nextCursor } = await adminAccounts(c.get('trace')).paginate({
         orderBy: allowListed('orderBy', query.orderBy ?? 'createdAt', ACCOUNT_ORDERS),
+        sortedBy: allowListed('sortedBy', query.sortedBy?.toLowerCase() ?? 'desc', DIRECTIONS),
         limit: query.limit,
         cursor: query.cursor && (await cursors.open(CURSOR_OWNER, query.cursor)),
       })

@@ -11,6 +11,7 @@ import {
 } from '../restore/recovery-step.ts'
 import { type AccountDependencies, addAccountRoutes } from './account-routes.ts'
 import { ADMIN_ROUTE, type AdminBinding, adminAuth, logChange } from './admin-access.ts'
+import { addModerationRoutes, type ModerationDependencies } from './moderation-routes.ts'
 import { type Status, statusSchema } from './status.ts'
 
 /** What an operator does to the installation as a whole. */
@@ -20,7 +21,7 @@ export interface Operations {
   recover(request: RecoveryRequest): Promise<RecoveryStep>
 }
 
-interface Dependencies extends AccountDependencies {
+interface Dependencies extends AccountDependencies, ModerationDependencies {
   readonly adminOperations: AdminBinding<Operations>
   readonly floodGuard: FloodGuard
   readonly config: Pick<Config, 'auth' | 'plans'>
@@ -32,6 +33,7 @@ export function adminRoutes(dependencies: Dependencies): Routes {
 
   routes.use('/admin/*', adminAuth(config.auth.adminToken, floodGuard))
   addAccountRoutes(routes, dependencies)
+  addModerationRoutes(routes, dependencies)
 
   addRoute(routes, 'get', '/admin/status', {
     ...ADMIN_ROUTE,

@@ -1,4 +1,4 @@
-import { and, desc, eq, isNull, type SQL, sql } from 'drizzle-orm'
+import { and, asc, desc, eq, isNull, type SQL, sql } from 'drizzle-orm'
 import type { OverrideCache } from '../auth/override-cache.ts'
 import { hashOfUser, overrides } from '../auth/override-table.ts'
 import { DomainError } from '../errors.ts'
@@ -15,6 +15,7 @@ import type {
   AccountChanges,
   AccountOrder,
   AccountRepository,
+  Direction,
 } from './account-repository.ts'
 
 const id = sql<string>`coalesce(${users.id}, ${overrides.userId})`
@@ -35,6 +36,11 @@ const FIELDS = {
   createdAt: SORT_KEYS.createdAt,
 }
 
+interface Order {
+  readonly orderBy: AccountOrder
+  readonly sortedBy: Direction
+}
+
 const isEmpty = and(isNull(overrides.plan), eq(overrides.quota, {}), eq(overrides.suspended, false))
 
 export class DrizzleAccountRepository implements AccountRepository {
@@ -49,7 +55,8 @@ export class DrizzleAccountRepository implements AccountRepository {
   }
 
   async paginate(options: Parameters<AccountRepository['paginate']>[0]): Promise<Page<Account>> {
-    const { orderBy, limit, cursor } = options
+    const { orderBy, sortedBy, limit, cursor } = options
+    const direction = sortedBy === 'asc' ? asc : desc
 
     // The one row more tells whether a next page exists.
     const found = await run(
@@ -57,14 +64,14 @@ export class DrizzleAccountRepository implements AccountRepository {
         .select(FIELDS)
         .from(users)
         .fullJoin(overrides, eq(overrides.userId, users.id))
-        .where(cursor === undefined ? undefined : beyond(cursor, orderBy))
-        .orderBy(desc(SORT_KEYS[orderBy]), desc(id))
+        .where(cursor === undefined ? undefined : beyond(cursor, options))
+        .orderBy(direction(SORT_KEYS[orderBy]), direction(id))
         .limit(limit + 1),
     )
     const rows = found.slice(0, limit) as Account[]
     const last = found.length > limit ? rows.at(-1) : undefined
 
-    return { rows, perPage: limit, nextCursor: last ? cursorAfter(last, orderBy) : null }
+    return { rows, perPage: limit, nextCursor: last ? cursorAfter(last, options) : null }
   }
 
   async find(userId: string): Promise<Account> {
@@ -119,14 +126,15 @@ export class DrizzleAccountRepository implements AccountRepository {
   }
 }
 
-function cursorAfter({ id, createdAt, usage }: Account, orderBy: AccountOrder): string {
-  return JSON.stringify([orderBy, { createdAt, ...usage }[orderBy], id])
+function cursorAfter({ id, createdAt, usage }: Account, { orderBy, sortedBy }: Order): string {
+  return JSON.stringify([orderBy, { createdAt, ...usage }[orderBy], id, sortedBy])
 }
 
-/** The cursor was signed, so it is one that `cursorAfter` made. */
-function beyond(cursor: string, orderBy: AccountOrder): SQL {
-  const [madeFor, value, lastId] = JSON.parse(cursor)
-  if (madeFor !== orderBy) throw invalidCursor()
+/** The cursor was signed, so it is one that `cursorAfter` made. Version 2's names no direction. */
+function beyond(cursor: string, { orderBy, sortedBy }: Order): SQL {
+  const [madeFor, value, lastId, direction = 'desc'] = JSON.parse(cursor)
+  if (madeFor !== orderBy || direction !== sortedBy) throw invalidCursor()
 
-  return sql`(${SORT_KEYS[orderBy]}, ${id}) < (${value}, ${lastId})`
+  const isBeyond = sortedBy === 'asc' ? sql`>` : sql`<`
+  return sql`(${SORT_KEYS[orderBy]}, ${id}) ${isBeyond} (${value}, ${lastId})`
 }

@@ -11,6 +11,7 @@ import { registerImport } from './import/command.ts'
 import { registerLimits } from './limits.ts'
 import { registerMigrate } from './migrate.ts'
 import { registerDoctor } from './operator/doctor.ts'
+import { registerPhotos } from './operator/photos.ts'
 import { registerRecover } from './operator/recover.ts'
 import { registerUsers } from './operator/users.ts'
 import { PACKAGE_ROOT } from './paths.ts'
@@ -28,6 +29,7 @@ registerToken(program)
 registerImport(program)
 registerExport(program)
 registerUsers(program)
+registerPhotos(program)
 registerLimits(program)
 registerMigrate(program)
 registerDeploy(program)

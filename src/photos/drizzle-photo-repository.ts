@@ -1,13 +1,15 @@
-import { and, eq, type SQL, sql } from 'drizzle-orm'
+import { and, eq, not, type SQL, sql } from 'drizzle-orm'
 import { BusyError } from '../errors.ts'
 import { inBatches, type LoopBounds } from '../lib/batches.ts'
 import { collect } from '../lib/bytes.ts'
 import type { Suppliable } from '../media/object-paths.ts'
+import { checkSupplied } from '../media/renditions/supplied.ts'
 import { BaseRepository } from '../repository/base-repository.ts'
 import { type BulkResult, MAX_BULK_IDS, resultOf } from '../repository/bulk.ts'
 import { run } from '../repository/drizzle/database.ts'
 import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
 import { isAnyOf } from '../repository/drizzle/expressions.ts'
+import { refuseIf } from '../repository/drizzle/refusals.ts'
 import type { AnyRow } from '../repository/store.ts'
 import { photos } from '../schema/photo-table.ts'
 import { setTrashed, updateAll } from './bulk/bulk-changes.ts'
@@ -35,6 +37,12 @@ import type { Upload, UploadBody } from './upload/upload.ts'
 /** Half a million photos, in 4,500 of 10,000 subrequests. */
 const EMPTYING: LoopBounds = { batches: 500, ms: 5 * 60_000 }
 
+/** Without `allowPublic`, a photo that an earlier plan made public may stay so, and no other. */
+const STAYS_PUBLIC = refuseIf(not(photos.public), {
+  code: 'forbidden',
+  message: 'Your plan does not allow public photos.',
+})
+
 export class DrizzlePhotoRepository
   extends BaseRepository<PhotoModel, DrizzleStore>
   implements PhotoRepository
@@ -53,7 +61,7 @@ export class DrizzlePhotoRepository
   }
 
   async setRendition(id: string, rendition: Suppliable, body: UploadBody): Promise<void> {
-    const { images } = this.destination
+    const { images, plan } = this.destination
     const photo = await this.find(id, { columns: ['id'] })
     const size = typeof body.length === 'number' ? body.length : MAX_RENDITION_BYTES
 
@@ -61,12 +69,16 @@ export class DrizzlePhotoRepository
     await images.memory.run(this.store.ownerId, 4 * size, async () => {
       const bytes = await collect(body.chunks(), MAX_RENDITION_BYTES)
       if (bytes === null) throw renditionTooLarge()
+
+      if (plan.holdUploads) await this.holdFor(photo.id, rendition, bytes)
       await images.supplyRendition(photo.id, rendition, bytes)
     })
 
     // The row goes last, so that nobody caches the old picture under the new links.
     const previewAt = sql`greatest(now(), ${photos.previewAt} + interval '1 millisecond')`
-    const update = this.store.db.update(photos).set({ previewAt })
+    // The operator may have released it meanwhile, having seen only the old picture.
+    const held = plan.holdUploads ? true : undefined
+    const update = this.store.db.update(photos).set({ previewAt, held })
     await this.store.write([update.where(this.among([photo.id], 'with'))])
   }
 
@@ -155,7 +167,16 @@ export class DrizzlePhotoRepository
     if (takenAt !== undefined || takenOffset !== undefined) changes.isDateEdited = true
     if (latitude !== undefined) changes.isPlaceEdited = true
     if (filename !== undefined) changes.namedAt = namedAt(String(filename ?? ''), Date.now())
+    if (changes.public === true && !this.destination.plan.allowPublic) changes.public = STAYS_PUBLIC
     return changes
+  }
+
+  /** The hold comes before the new picture is stored, but a file that is refused holds nothing. */
+  private async holdFor(id: string, rendition: Suppliable, bytes: Uint8Array): Promise<void> {
+    await checkSupplied(bytes, rendition)
+
+    const hold = this.store.db.update(photos).set({ held: true })
+    await this.store.write([hold.where(and(this.among([id], 'with'), not(photos.held)))])
   }
 
   private among(ids: readonly string[], trash?: 'with'): SQL {

@@ -126,6 +126,7 @@ export const photos = pgTable(
     index('photos_metadata_index')
       .using('gin', table.ownerId, table.metadata.op('jsonb_path_ops'))
       .where(sql`${table.metadata} <> '{}'`),
+    index('photos_held_index').on(table.createdAt, table.id).where(sql`${table.held}`),
     index('photos_unread_index').on(table.id).where(isUnread),
     ...folded.indexes('photos'),
   ],

@@ -236,17 +236,24 @@ describe('the list of users', () => {
     for (const id of ['unseen-a', 'unseen-b'])
       await operator.patch(pathOf({ id }), { suspended: true })
 
-    const idsBy = async (orderBy) =>
-      (await everyPage(operator, '/admin/users', { orderBy, limit: 1 })).map(({ id }) => id)
+    async function idsBy(orderBy, sortedBy = '') {
+      const users = await everyPage(operator, '/admin/users', { orderBy, sortedBy, limit: 1 })
+      return users.map(({ id }) => id)
+    }
 
     expect(await idsBy('')).toEqual(['unseen-b', 'unseen-a', 'large', 'many'])
     expect(await idsBy('bytes')).toEqual(['large', 'many', 'unseen-b', 'unseen-a'])
     expect(await idsBy('photos')).toEqual(['many', 'large', 'unseen-b', 'unseen-a'])
+    expect(await idsBy('bytes', 'asc')).toEqual(['unseen-a', 'unseen-b', 'many', 'large'])
 
-    const { nextCursor } = (await operator.get('/admin/users', { limit: 1 })).meta
-    expect(
-      (await operator.get('/admin/users', { orderBy: 'bytes', cursor: nextCursor })).status,
-    ).toBe(400)
+    const cursor = (await operator.get('/admin/users', { limit: 1 })).meta.nextCursor
+    for (const query of [
+      { orderBy: 'bytes', cursor },
+      { sortedBy: 'asc', cursor },
+      { sortedBy: 'up' },
+    ]) {
+      expect((await operator.get('/admin/users', query)).code).toBe('invalid_query')
+    }
   })
 })
 

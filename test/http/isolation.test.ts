@@ -47,6 +47,7 @@ async function victimsState() {
 }
 
 const missing = { status: 404, code: 'not_found' }
+const notTheOperator = { status: 401, code: 'unauthenticated' }
 const empty = { status: 200, data: [] }
 const TUS = {
   'tus-resumable': '1.0.0',
@@ -58,7 +59,7 @@ const noneDone = { status: 200, data: { done: [] } }
 const caption = { caption: 'mine now' }
 const name = { name: 'mine now' }
 
-/** `:photo`, `:trashed`, `:upload`, `:share` and `:album` are the victim's; `:myPhoto` and `:myAlbum`, the caller's own. */
+/** `:user`, `:photo`, `:trashed`, `:upload`, `:share` and `:album` are the victim's; `:myPhoto` and `:myAlbum`, the caller's own. */
 const ATTEMPTS = [
   ['GET', '/api/photos/:photo', missing],
   ['GET', '/api/photos/:trashed?trashed=with', missing],
@@ -121,9 +122,18 @@ const ATTEMPTS = [
   ['DELETE', '/api/shares/:share', missing],
   ['GET', '/shared?token=:myToken', empty],
   ['GET', '/shared/:photo/:variant?token=:myToken', missing],
+  ['GET', '/public/:photo/:variant', missing],
   ['GET', '/api/changes', { data: [{ type: 'photo' }, { type: 'album' }] }],
   ['GET', '/api/me', { data: { usage: { photos: 1 } } }],
   ['DELETE', '/api/me', { status: 204 }],
+  ['GET', '/admin/photos?held=true', notTheOperator],
+  ['GET', '/admin/photos/:photo', notTheOperator],
+  ['PATCH', '/admin/photos/:photo', notTheOperator, { held: true }],
+  ['DELETE', '/admin/photos/:photo', notTheOperator],
+  ['GET', '/admin/users', notTheOperator],
+  ['GET', '/admin/users/:user', notTheOperator],
+  ['PATCH', '/admin/users/:user', notTheOperator, { suspended: true }],
+  ['DELETE', '/admin/users/:user', notTheOperator],
 ]
 
 test.each(ATTEMPTS)(
@@ -132,6 +142,7 @@ test.each(ATTEMPTS)(
     const intruder = await signUp(worker)
     const ids = {
       ...theirs,
+      user: victim.id,
       variant: 'preview',
       myPhoto: (await intruder.photo()).id,
       myAlbum: (await intruder.album()).id,
@@ -157,13 +168,15 @@ test.each(ATTEMPTS)(
   },
 )
 
-test('the table above covers every route of photos, albums, shares, sync and the account', async () => {
+test('the table above covers every route of photos, albums, shares, sync and accounts', async () => {
   const { paths } = await (await worker.fetch('/openapi.json')).json()
   const shape = (method, path) =>
     `${method.toUpperCase()} ${path.split('?')[0].replaceAll(/:\w+|\{\w+\}/g, '*')}`
   const described = Object.entries(paths)
     .filter(([path]) =>
-      /^\/(shared|api\/(photos|timeline|tags|uploads|albums|shares|changes|me))\b/.test(path),
+      /^\/(shared|public|admin\/(photos|users)|api\/(photos|timeline|tags|uploads|albums|shares|changes|me))\b/.test(
+        path,
+      ),
     )
     .flatMap(([path, operations]) => Object.keys(operations).map((method) => shape(method, path)))
 

@@ -19,6 +19,8 @@ const EXCEPTIONS = {
   'POST /logout': 'it only clears a cookie',
   'PATCH /admin/users/{id}': OPERATOR_ONLY,
   'DELETE /admin/users/{id}': OPERATOR_ONLY,
+  'PATCH /admin/photos/{id}': OPERATOR_ONLY,
+  'DELETE /admin/photos/{id}': OPERATOR_ONLY,
   'POST /admin/recover': OPERATOR_ONLY,
 }
 

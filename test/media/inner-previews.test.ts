@@ -260,6 +260,10 @@ describe('what was cropped away', () => {
     expect((await fetch(guest[0], { method: 'HEAD' })).status).toBe(404)
     expect((await fetch(guest[0], { headers: { range: 'bytes=0-9' } })).status).toBe(404)
     expect(worker.images.count()).toBe(4)
+
+    const [, id] = guest[0].match(/shared\/([^/]+)/)
+    await worker.sql('update photos set public = true where id = $1', [id])
+    await expectNone([`${worker.url}/public/${id}/preview`])
   })
 
   test('is not in a preview of the right shape, which guests see', async () => {

@@ -1,40 +1,36 @@
-import { type Command, InvalidArgumentError, Option } from 'commander'
+import { type Command, Option } from 'commander'
 import type { AccountChanges } from '../../admin/account-repository.ts'
 import type { AdminUser } from '../../admin/account-schemas.ts'
 import { printableJson } from '../../lib/inert-text.ts'
 import { ApiClient, type ApiRequest } from '../client/api-client.ts'
-import { type OperatorOptions, serverAsOperator, withOperatorOptions } from '../client/server.ts'
+import { serverAsOperator } from '../client/server.ts'
 import { limitsTable } from '../limits.ts'
 import { confirm, tabulate } from '../terminal.ts'
-
-const PAGE_SIZE = 200
+import { type AdminOptions, listAll, operatorCommand, parseCount } from './operator-commands.ts'
 
 /** Clears what an operator has set. Commander would turn a null into an empty string. */
 const NONE = 'none'
 
-type Options = OperatorOptions & { readonly json?: boolean }
-type SetOptions = Options & { plan?: string } & {
+type SetOptions = AdminOptions & { plan?: string } & {
   [Size in 'photos' | 'bytes' | 'albums' | 'shares']?: number | typeof NONE
 }
 
 export function registerUsers(program: Command): void {
   const users = program.command('users').description('see and control the users of a server')
-  const subcommand = (name: string, description: string): Command =>
-    withOperatorOptions(users.command(name)).description(description).option('--json', 'print JSON')
   const onUser = (name: string, description: string): Command =>
-    subcommand(name, description).argument('<user>', "the user's id")
+    operatorCommand(users, name, description).argument('<user>', "the user's id")
 
-  subcommand('list', 'list the users who have stored something, or have an override')
+  operatorCommand(users, 'list', 'list the users who have stored something, or have an override')
     .addOption(
       new Option('--order-by <order>', 'newest or largest first')
         .choices(['createdAt', 'bytes', 'photos'])
         .default('createdAt'),
     )
-    .option('--limit <count>', 'list this many at most (default: all)', wholeNumber)
+    .option('--limit <count>', 'list this many at most (default: all)', parseCount)
     .action(list)
 
   onUser('show', "print a user's usage, overrides and limits").action(
-    (id: string, options: Options) => printUser({ method: 'GET', path: pathOf(id) }, options),
+    (id: string, options: AdminOptions) => printUser({ method: 'GET', path: pathOf(id) }, options),
   )
 
   onUser('set', `set a user's plan or quota, whatever their token says; "${NONE}" clears one`)
@@ -46,9 +42,9 @@ export function registerUsers(program: Command): void {
     .action(set)
 
   onUser('suspend', 'refuse all that a user asks, but to see or erase their account').action(
-    (id: string, options: Options) => change(id, { suspended: true }, options),
+    (id: string, options: AdminOptions) => change(id, { suspended: true }, options),
   )
-  onUser('unsuspend', 'let a suspended user back in').action((id: string, options: Options) =>
+  onUser('unsuspend', 'let a suspended user back in').action((id: string, options: AdminOptions) =>
     change(id, { suspended: false }, options),
   )
 
@@ -57,21 +53,8 @@ export function registerUsers(program: Command): void {
     .action(erase)
 }
 
-async function list(options: Options & { orderBy: string; limit?: number }): Promise<void> {
-  const { orderBy, limit = Number.POSITIVE_INFINITY } = options
-  const api = new ApiClient(serverAsOperator(options))
-  const found: AdminUser[] = []
-
-  for (let cursor: string | null = ''; cursor !== null && found.length < limit; ) {
-    const query: string = `orderBy=${orderBy}&limit=${Math.min(PAGE_SIZE, limit - found.length)}&cursor=${cursor}`
-    const { data, meta } = await api.call<AdminUser[], { nextCursor: string | null }>({
-      method: 'GET',
-      path: `/admin/users?${query}`,
-      isRepeatable: false,
-    })
-    found.push(...data)
-    cursor = meta.nextCursor
-  }
+async function list(options: AdminOptions & { orderBy: string; limit?: number }): Promise<void> {
+  const found = await listAll<AdminUser>(`/admin/users?orderBy=${options.orderBy}`, options)
   console.log(options.json ? printableJson(found, 2) : usersTable(found))
 }
 
@@ -92,11 +75,11 @@ function set(id: string, options: SetOptions): Promise<void> {
   return change(id, { plan: orNull(plan), quota }, options)
 }
 
-function change(id: string, json: AccountChanges, options: Options): Promise<void> {
+function change(id: string, json: AccountChanges, options: AdminOptions): Promise<void> {
   return printUser({ method: 'PATCH', path: pathOf(id), json }, options)
 }
 
-async function printUser(request: ApiRequest, options: Options): Promise<void> {
+async function printUser(request: ApiRequest, options: AdminOptions): Promise<void> {
   const api = new ApiClient(serverAsOperator(options))
   const { data: user } = await api.call<AdminUser>({ ...request, isRepeatable: false })
   if (options.json) return console.log(printableJson(user, 2))
@@ -105,7 +88,7 @@ async function printUser(request: ApiRequest, options: Options): Promise<void> {
   console.log([usersTable([user]), ...limits].join('\n\n'))
 }
 
-async function erase(id: string, options: Options & { yes?: boolean }): Promise<void> {
+async function erase(id: string, options: AdminOptions & { yes?: boolean }): Promise<void> {
   const server = serverAsOperator(options)
   const api = new ApiClient(server)
   const [name, path] = [printableJson(id), pathOf(id)]
@@ -143,11 +126,6 @@ function usersTable(users: readonly AdminUser[]): string {
   ])
 }
 
-function wholeNumber(text: string): number {
-  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.')
-  return Number(text)
-}
-
 function sizeOrNone(text: string): number | typeof NONE {
-  return text === NONE ? NONE : wholeNumber(text)
+  return text === NONE ? NONE : parseCount(text)
 }

@@ -28,11 +28,9 @@ export function evaluate({ method, headers }: Request, file: ImageFile): Outcome
     ifMatch === null ? modified > date('If-Unmodified-Since') : !lists(ifMatch, [file.etag])
   if (hasChanged) return { status: 412 }
 
-  const ifNoneMatch = headers.get('If-None-Match')
-  const isCached =
-    ifNoneMatch === null
-      ? modified <= date('If-Modified-Since')
-      : lists(ifNoneMatch, [file.etag, `W/${file.etag}`])
+  const isCached = headers.has('If-None-Match')
+    ? hasCopy(headers, file.etag)
+    : modified <= date('If-Modified-Since')
   if (isCached) return { status: 304 }
 
   const ifRange = headers.get('If-Range')
@@ -40,6 +38,11 @@ export function evaluate({ method, headers }: Request, file: ImageFile): Outcome
   if (method !== 'GET' || !isSameFile) return { status: 200 }
 
   return rangeOutcome(headers.get('Range') ?? '', file.size)
+}
+
+/** Whether `If-None-Match` names this file. */
+export function hasCopy(headers: Headers, etag: string): boolean {
+  return lists(headers.get('If-None-Match') ?? '', [etag, `W/${etag}`])
 }
 
 function lists(header: string, etags: readonly string[]): boolean {

@@ -4,6 +4,8 @@ import type { ImageFile, ImageName, ImageReader } from '../../media/store/image-
 import { evaluate, isConditional } from './conditional.ts'
 import { downloadName } from './download-name.ts'
 
+export type ImageSource = Pick<ImageReader, 'describe' | 'open'>
+
 export interface ImageRequest extends Omit<ImageLink, 'variant'> {
   readonly variant: ImageName
 }
@@ -12,7 +14,7 @@ export interface ImageRequest extends Omit<ImageLink, 'variant'> {
 export async function imageResponse(
   request: Request,
   link: ImageRequest,
-  reader: ImageReader,
+  reader: ImageSource,
 ): Promise<Response> {
   const { id, variant } = link
 

@@ -1,6 +1,5 @@
 import { allowListed, queryParameter } from '../../http/query/parameters.ts'
 import { PREVIEW_SIZES, type Variant } from '../../media/object-paths.ts'
-import type { ImageName } from '../../media/store/image-reader.ts'
 
 export const SIZE = queryParameter(
   'size',
@@ -10,6 +9,9 @@ export const SIZE = queryParameter(
 )
 
 /** The image that a link asks for. Only a preview's takes `size`, so a thumbnail's opens no more. */
-export function imageAskedFor(variant: Variant, size: string | null | undefined): ImageName {
+export function imageAskedFor<Asked extends Variant>(
+  variant: Asked,
+  size: string | null | undefined,
+): Asked | (typeof PREVIEW_SIZES)[number] {
   return variant === 'preview' && size ? allowListed(SIZE.name, size, PREVIEW_SIZES) : variant
 }

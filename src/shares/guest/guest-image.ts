@@ -1,11 +1,14 @@
-import type { ImageReader } from '../../media/store/image-reader.ts'
-import { type ImageRequest, imageResponse } from '../../photos/images/image-response.ts'
+import {
+  type ImageRequest,
+  type ImageSource,
+  imageResponse,
+} from '../../photos/images/image-response.ts'
 
 /** Like the answer to a signed link, but with no date, and a browser must ask before each reuse. */
 export async function guestImageResponse(
   request: Request,
   file: Omit<ImageRequest, 'secondsLeft'>,
-  reader: ImageReader,
+  reader: ImageSource,
 ): Promise<Response> {
   const response = await imageResponse(withoutDates(request), { ...file, secondsLeft: 0 }, reader)
 
