@@ -1,5 +1,6 @@
-import { sql } from 'drizzle-orm'
-import { defineModel, type Row } from '../repository/model.ts'
+import { type SQL, sql } from 'drizzle-orm'
+import type { PgTable } from 'drizzle-orm/pg-core'
+import { columnOf, defineModel, type Row } from '../repository/model.ts'
 import { belongsTo, manyToMany } from '../repository/relation.ts'
 import { METADATA_LIMITS } from '../schema/metadata.ts'
 import { photos } from '../schema/photo-table.ts'
@@ -14,6 +15,11 @@ const members = manyToMany(photos, {
   standIn: (id) => sql`shown_photo(${id})`,
 })
 
+/** A video has none until an app supplies its poster. */
+function hasPicture(photo: PgTable): SQL {
+  return sql`(${columnOf(photo, 'kind')} = 'image' or ${columnOf(photo, 'previewAt')} is not null)`
+}
+
 export const albumModel = defineModel({
   name: 'album',
   table: albums,
@@ -21,7 +27,10 @@ export const albumModel = defineModel({
   textMaps: { metadata: METADATA_LIMITS },
   searchable: { name: 'like', description: 'like', createdAt: 'between' },
   sortable: ['name', 'createdAt', 'updatedAt'],
-  relations: { photos: members, cover: belongsTo(photos, albums.coverId, { orNewestOf: members }) },
+  relations: {
+    photos: members,
+    cover: belongsTo(photos, albums.coverId, { orNewestOf: members, preferring: hasPicture }),
+  },
   includable: ['cover'],
 })
 

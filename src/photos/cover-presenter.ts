@@ -14,7 +14,7 @@ export function albumWithCoverPresenter(
   const cover = z
     .union([photos.schema, z.null()])
     .optional()
-    .describe('With `with=cover`: the chosen photo, or else the newest')
+    .describe('With `with=cover`: the chosen photo, or else the newest that has a picture')
 
   return {
     schema: albumPresenter.schema.extend({ cover }).meta({ id: 'AlbumWithCover' }),

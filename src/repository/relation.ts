@@ -32,6 +32,8 @@ export interface Relation<Table extends ModelTable = ModelTable> {
   readonly standIn?: (id: PgColumn) => SQL
   /** For `belongsTo`: while there is no parent, load the newest row of this relation instead. */
   readonly orNewestOf?: Relation<Table>
+  /** In Postgres: `orNewestOf` takes a row for which this is false only if there is no other. */
+  readonly preferring?: (table: PgTable) => SQL
 }
 
 /**
@@ -64,7 +66,7 @@ export function manyToMany<Table extends ModelTable, Pivot extends PgTable>(
 export function belongsTo<Table extends ModelTable>(
   table: Table,
   key: PgColumn,
-  options: Pick<Relation<NoInfer<Table>>, 'orNewestOf'> = {},
+  options: Pick<Relation<NoInfer<Table>>, 'orNewestOf' | 'preferring'> = {},
 ): Relation<Table> & { readonly kind: 'belongsTo' } {
   return { kind: 'belongsTo', table, pivot: key.table, from: 'id', to: fieldOf(key), ...options }
 }

@@ -126,6 +126,23 @@ test('a bot, a HEAD and a link with additions get the page, where text stays tex
   expect(await ended.text()).toContain('not shared any more')
 })
 
+test("an album's cover skips a video until it has a poster", async () => {
+  const user = await signUp(worker)
+  const [photo, video] = [await user.photo(), await user.photo(videoWith())]
+  const coverOf = async (albumId) =>
+    (await user.get(`/api/albums/${albumId}?with=cover`)).data.cover.id
+  const [mixed, onlyVideo] = [
+    await albumOf(user, [photo.id, video.id]),
+    await albumOf(user, [video.id]),
+  ]
+
+  expect(await coverOf(mixed)).toBe(photo.id)
+  expect(await coverOf(onlyVideo)).toBe(video.id)
+
+  await user.request('PUT', `/api/photos/${video.id}/preview`, { body: jpegWith() })
+  expect(await coverOf(mixed)).toBe(video.id)
+})
+
 test('a video plays, by ranges, only where originals are allowed', async () => {
   const user = await signUp(worker)
   const bytes = videoWith()

@@ -57,7 +57,7 @@ function related(
   id: PgColumn | SQL,
   depth = 0,
 ): { table: PgTable; rows: SQL } {
-  const { from, to, except, orNewestOf } = relation
+  const { from, to, except, orNewestOf, preferring } = relation
   const table = renamed(relation.table, `related_${depth}`)
   const pivot = renamed(relation.pivot, `pivot_${depth}`)
 
@@ -67,8 +67,12 @@ function related(
     const others = related(orNewestOf, ownerId, columnOf(pivot, from), 2)
 
     // Ids rise with time, and the pivot's key has them in order.
-    relatedId = sql`coalesce((select ${columnOf(own.table, 'id')} ${own.rows}),
-      (select ${columnOf(others.table, 'id')} ${others.rows} order by 1 desc limit 1))`
+    const newest = (condition: SQL): SQL => sql`(select ${columnOf(others.table, 'id')}
+      ${others.rows} and ${condition} order by 1 desc limit 1)`
+    const preferred = preferring ? newest(preferring(others.table)) : sql`null`
+
+    relatedId = sql`coalesce(
+      (select ${columnOf(own.table, 'id')} ${own.rows}), ${preferred}, ${newest(sql`true`)})`
   }
 
   const conditions = [
