@@ -174,6 +174,19 @@ describe('on a plan that holds uploads, a supplied rendition', () => {
     expect(await isHeld(id)).toBe(true)
   })
 
+  test('does not reach a guest who was let in just before', async () => {
+    const { user, id, supply } = await releasedPhoto()
+    const { link } = await share(user, { photoIds: [id] })
+    const lookUp = worker.neon.holdReply({ text: 'share_links', nth: 1 })
+
+    const asking = statusOf(link(id, 'preview'))
+    await lookUp.reached
+    await supply()
+    lookUp.release()
+
+    expect(await asking).toBe(404)
+  })
+
   test('holds nothing if it is refused', async () => {
     const { id, supply } = await releasedPhoto()
 

@@ -16,6 +16,7 @@ import { pageMeta } from '../../http/resource/read-routes.ts'
 import { addRoute, ID_PATTERN, idParam, newRoutes, type Routes } from '../../http/routes.ts'
 import { VARIANTS } from '../../media/object-paths.ts'
 import type { ImageStore } from '../../media/store/image-store.ts'
+import { admitGuest } from '../../photos/images/admit-guest.ts'
 import { imageBytes } from '../../photos/images/image-bytes.ts'
 import { imageAskedFor, SIZE } from '../../photos/images/preview-size.ts'
 import { GALLERY_PATH } from '../share-links.ts'
@@ -107,9 +108,10 @@ export function guestRoutes({ gallery, cursors, floodGuard, images }: Dependenci
       const variant = VARIANTS.find((known) => known === params.variant)
       if (!variant) throw notShared()
 
-      const { filename } = await galleryOf(c).file(id, variant)
-      const file = { id, variant: imageAskedFor(variant, queryOf(c).get(SIZE.name)), filename }
-      return replyWith(await guestImageResponse(c.req.raw, file, images.guestReader))
+      const lookUp = (): ReturnType<Gallery['file']> => galleryOf(c).file(id, variant)
+      const { found, reader } = await admitGuest(images.guestReader, lookUp)
+      const file = { id, variant: imageAskedFor(variant, queryOf(c).get(SIZE.name)), ...found }
+      return replyWith(await guestImageResponse(c.req.raw, file, reader))
     },
   })
 
