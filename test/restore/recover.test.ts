@@ -2,13 +2,18 @@ import { v7 as uuidv7 } from 'uuid'
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest'
 import { asOperator, dump, recoverAll } from '../admin/backups.ts'
 import { withPhone } from '../admin/phone.ts'
-import { objectKeys, operatorOf, putEmptyObjects, sha256Of } from '../support/api.ts'
+import { objectKeys, operatorOf, putEmptyObjects, sha256Of, signUp } from '../support/api.ts'
 import { uniqueJpeg } from '../support/images.ts'
 import { DAY, HOUR, movablePostgresClock } from '../support/time-travel.ts'
 import { tusOf } from '../support/tus.ts'
 import { useWorker } from '../support/worker.ts'
 
-const worker = useWorker()
+const PLANS = {
+  free: { extends: 'free' },
+  pro: { extends: 'pro' },
+  reviewed: { extends: 'free', holdUploads: true },
+}
+const worker = useWorker({ vars: { PLANS } })
 let movePostgres: (ms: number) => Promise<unknown>
 
 const loseDatabase = () =>
@@ -70,6 +75,19 @@ test.each([
   expect(await user.photos()).toMatchObject([
     { id: photoId, filename: 'Größe.jpg', caption, sha256: sha256Of(bytes) },
   ])
+})
+
+test('a photo comes back private, and held if it began so', async () => {
+  const restore = await dump(worker)
+  const [reviewed, trusted] = [await signUp(worker, { plan: 'reviewed' }), await signUp(worker)]
+  await Promise.all([reviewed.photo(), trusted.photo()])
+  await worker.sql('update photos set public = true, held = false')
+
+  await restore()
+  await recoverAll(worker)
+
+  expect((await reviewed.get('/api/photos')).data).toMatchObject([{ public: false, held: true }])
+  expect((await trusted.get('/api/photos')).data).toMatchObject([{ public: false, held: false }])
 })
 
 test('it comes back although an older copy was deleted while it was arriving', async () => {

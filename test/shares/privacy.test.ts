@@ -20,11 +20,16 @@ const telling = () =>
   })
 const PRIVATE = /Secretcam|2019[-:]?07|27\.9881|27,59|86\.925|GPS|Exif|IMG_|\/original|\/images\//
 
-test('nothing that a guest gets holds a place, date, camera, file name or owner', async () => {
+test('nothing that a guest gets holds a place, date, camera, file name, metadata or owner', async () => {
   const user = await signUp(worker)
-  const upload = () => user.photo(telling(), { filename: 'IMG_20190723_101112.jpg' })
+  const upload = () =>
+    user.photo(telling(), {
+      filename: 'IMG_20190723_101112.jpg',
+      metadata: '{"order": "Secretcam"}',
+    })
   const photos = [await upload(), await upload()]
   expect(photos[0]).toMatchObject({ filename: 'IMG_20190723_101112.jpg', latitude: 27.9881 })
+  expect(photos[0].metadata).toEqual({ order: 'Secretcam' })
   const supplied = await user.request('PUT', `/api/photos/${photos[1].id}/preview`, {
     body: telling(),
   })
