@@ -76,6 +76,8 @@ export function publicRoutes({ publicPhotos, floodGuard, images }: Dependencies)
     },
   })
 
+  // Anything else here is a program's mistake, so it gets a problem and not one of the pages.
+  routes.use('/public/*', async (c) => c.notFound())
   return routes
 }
 
