@@ -13,7 +13,7 @@ const worker = useWorker({ vars: { PLANS } })
 async function publicPhoto(bytes?: Buffer, query?: object) {
   const user = await signUp(worker, { plan: 'open' })
   const { id } = await user.photo(bytes, query)
-  await worker.sql('update photos set public = true where id = $1', [id])
+  await user.patch(`/api/photos/${id}`, { public: true })
 
   const link = (variant = 'thumbnail') => `${worker.url}/public/${id}/${variant}`
   return { user, id, path: `/api/photos/${id}`, link }
@@ -93,9 +93,9 @@ test('a miss costs one query and one read, and no spelling of the link misses ag
 })
 
 test("the edge's cache and the browser's last five minutes together", async () => {
-  const { id, link } = await publicPhoto()
+  const { user, path, link } = await publicPhoto()
   expect(await maxAgeOf(link())).toBeGreaterThan(240)
-  await worker.sql('update photos set public = false where id = $1', [id])
+  await user.patch(path, { public: false })
 
   await worker.setClockOffset(4 * MINUTE)
   expect(await maxAgeOf(link())).toBeLessThanOrEqual(60)
@@ -109,7 +109,7 @@ test('whatever is not public is the same 404, which no cache keeps', async () =>
     Array.from({ length: 5 }, () => publicPhoto()),
   )
   const operator = operatorOf(worker)
-  await worker.sql('update photos set public = false where id = $1', [hidden.id])
+  await hidden.user.patch(hidden.path, { public: false })
   await trashed.user.delete(trashed.path)
   await operator.patch(`/admin/photos/${held.id}`, { held: true })
   await operator.patch(`/admin/users/${suspended.user.id}`, { suspended: true })
@@ -156,6 +156,31 @@ test('a picture that is supplied and held during a request is not served', async
   lookUp.release()
 
   expect(await asking).toBe(404)
+})
+
+test('without allowPublic, a public photo may stay so or go private, and none becomes public', async () => {
+  const { user: before, id, path, link } = await publicPhoto()
+  const user = await signUp(worker, { sub: before.id })
+  const other = await user.photo()
+  const publish = (ids) =>
+    user.post('/api/photos/bulk', {
+      action: 'update',
+      ids,
+      changes: { public: true, favorite: true },
+    })
+
+  expect((await user.patch(`/api/photos/${other.id}`, { public: true })).code).toBe('forbidden')
+  expect((await publish([id, other.id])).code).toBe('forbidden')
+  expect((await user.get('/api/photos')).data).toMatchObject([
+    { id: other.id, public: false, favorite: false },
+    { id, public: true, favorite: false },
+  ])
+
+  expect(await statusOf(link())).toBe(200)
+  expect((await user.patch(path, { public: true, caption: 'Me' })).data.caption).toBe('Me')
+  expect((await publish([id])).data.done).toEqual([id])
+  expect((await user.patch(path, { public: false })).data.public).toBe(false)
+  expect((await user.patch(path, { public: true })).code).toBe('forbidden')
 })
 
 describe('with a low flood guard', () => {
