@@ -21,6 +21,8 @@ import { shareRoutes } from './shares/share-routes.ts'
 import { changeRoutes } from './sync/change-routes.ts'
 import { userRoutes } from './users/user-routes.ts'
 import { webRoutes } from './web/web-routes.tsx'
+import { sendAfterWrites } from './webhook/after-writes.ts'
+import { describeMessages } from './webhook/describe-messages.ts'
 
 /** Only under /api, where a token signs in. The pages use a cookie, and check only their POSTs. */
 function mayOverrideMethod(c: HttpContext): boolean {
@@ -36,6 +38,7 @@ export function createApp(container: Container): Routes {
   })
   const tus = tusRoutes(container)
 
+  if (container.webhookSender) app.use(sendAfterWrites(container.webhookSender))
   app.use('/api/uploads/*', tusProtocol(tus))
   // iOS asks this way whether uploads can resume by the IETF's draft, which a Worker cannot speak.
   app.use('/api/photos', async (c, next) => (isDiscovery(c) ? c.body(null, 501) : next()))
@@ -62,7 +65,7 @@ export function createApp(container: Container): Routes {
   app.route('/', publicRoutes(container))
   app.route('/', healthRoutes(container))
   app.route('/', adminRoutes(container))
-  serveOpenApi(app)
+  serveOpenApi(app, () => describeMessages(app, container.feedSources, container.links))
   app.route('/', webRoutes(container))
   return app
 }

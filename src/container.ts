@@ -50,12 +50,13 @@ import { shareFeature } from './shares/share-feature.ts'
 import type { ShareRepository } from './shares/share-repository.ts'
 import { changeFeature } from './sync/change-feature.ts'
 import type { ChangeRepository } from './sync/change-repository.ts'
-import { DrizzleChangeRepository } from './sync/drizzle-change-repository.ts'
+import { DrizzleChangeRepository, feedOf } from './sync/drizzle-change-repository.ts'
 import { memoryBudget } from './turn-taking/memory-budget.ts'
 import { createTurns } from './turn-taking/turns.ts'
 import { DrizzleUserRepository } from './users/drizzle-user-repository.ts'
 import { userFeature } from './users/user-feature.ts'
 import type { UserRepository } from './users/user-repository.ts'
+import { WebhookSender } from './webhook/sender.ts'
 
 export interface Env {
   readonly PHOTOS: R2Bucket
@@ -100,6 +101,7 @@ export class Container {
   readonly floodGuard: FloodGuard
   readonly signIn: SignIn
   readonly feedSources: readonly FeedSource[] = FEED_SOURCES
+  readonly webhookSender: WebhookSender | undefined
   readonly #db: Database
   readonly #stores: Stores
   readonly #limits: Limits
@@ -133,6 +135,8 @@ export class Container {
     this.#stores = { db: this.#db, images: this.images, guard }
     this.#limits = createLimits(config.limits)
     this.#shared = { ...this.#limits, turns: createTurns(config.database.timeoutMs) }
+    this.webhookSender =
+      config.webhook && new WebhookSender(config.webhook, this.#db, FEED_SOURCES, this.links)
   }
 
   readonly photos = (caller: Caller): PhotoRepository =>
@@ -173,6 +177,9 @@ export class Container {
   readonly adminAccounts = (trace: Trace): AccountRepository =>
     traced('accounts', new DrizzleAccountRepository(this.#stores, this.#overrides), trace)
 
+  readonly adminChanges = (userId: string, trace: Trace): ChangeRepository =>
+    traced('changes', feedOf(userId, this.#db, FEED_SOURCES), trace)
+
   readonly adminOperations = (trace: Trace): Operations => {
     const operations: Operations = {
       status: () => readStatus(this.#stores, this.#limits, this.config),
@@ -181,7 +188,8 @@ export class Container {
     return traced('operations', operations, trace)
   }
 
-  readonly runHousekeeping = (): Promise<void> => runHousekeeping(this.#stores, FEED_SOURCES)
+  readonly runHousekeeping = (): Promise<void> =>
+    runHousekeeping(this.#stores, FEED_SOURCES, this.webhookSender)
 
   readonly limitsOf = (user: Pick<User, 'id' | 'plan'>): Promise<LimitDescription[]> =>
     describeLimits(this.#limits.limiter, user.id, user.plan)

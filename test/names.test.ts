@@ -13,7 +13,7 @@ const exportsIn = (path) =>
 
 /** A resource that is generated later may take any free name, so only these folders are judged. */
 const FOLDERS =
-  'albums,auth,cli,config,health,housekeeping,http,lib,limits,media,photos,plan,proxies,repository,restore,schema,sync,turn-taking,users,web'
+  'albums,auth,cli,config,health,housekeeping,http,lib,limits,media,photos,plan,proxies,repository,restore,schema,sync,turn-taking,users,web,webhook'
 const declared = globSync(['src/*.ts', `src/{${FOLDERS}}/**/*.{ts,tsx}`], {
   cwd: PACKAGE_ROOT,
 }).flatMap(exportsIn)

@@ -31,7 +31,7 @@ export interface AccountDependencies {
 const [limit, cursor] = PAGING
 const CURSOR_OWNER = 'operator'
 
-const ONE_USER = {
+export const ONE_USER = {
   ...ADMIN_ROUTE,
   parameters: [
     pathParameter('id'),
@@ -39,7 +39,7 @@ const ONE_USER = {
       'userId',
       'With `-` in the path: any id, even `.` or `..`, which no path can hold',
     ),
-  ],
+  ] as const,
 }
 
 const userPage = z
@@ -133,7 +133,7 @@ export function addAccountRoutes(routes: Routes, dependencies: AccountDependenci
   })
 }
 
-function userIdIn(c: HttpContext, inPath: string): string {
+export function userIdIn(c: HttpContext, inPath: string): string {
   const id = inPath === '-' ? (c.req.query('userId') ?? inPath) : inPath
   if (!isUserId(id)) throw new DomainError('bad_request', `A user's id is ${A_USER_ID}.`)
   return id

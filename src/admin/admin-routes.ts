@@ -11,6 +11,7 @@ import {
 } from '../restore/recovery-step.ts'
 import { type AccountDependencies, addAccountRoutes } from './account-routes.ts'
 import { ADMIN_ROUTE, type AdminBinding, adminAuth, logChange } from './admin-access.ts'
+import { addBackEndRoutes, type BackEndDependencies } from './back-end-routes.ts'
 import { addModerationRoutes, type ModerationDependencies } from './moderation-routes.ts'
 import { type Status, statusSchema } from './status.ts'
 
@@ -21,7 +22,7 @@ export interface Operations {
   recover(request: RecoveryRequest): Promise<RecoveryStep>
 }
 
-interface Dependencies extends AccountDependencies, ModerationDependencies {
+interface Dependencies extends AccountDependencies, BackEndDependencies, ModerationDependencies {
   readonly adminOperations: AdminBinding<Operations>
   readonly floodGuard: FloodGuard
   readonly config: Pick<Config, 'auth' | 'plans'>
@@ -34,11 +35,12 @@ export function adminRoutes(dependencies: Dependencies): Routes {
   routes.use('/admin/*', adminAuth(config.auth.adminToken, floodGuard))
   addAccountRoutes(routes, dependencies)
   addModerationRoutes(routes, dependencies)
+  addBackEndRoutes(routes, dependencies)
 
   addRoute(routes, 'get', '/admin/status', {
     ...ADMIN_ROUTE,
     operationId: 'adminGetStatus',
-    summary: 'The version, the migrations, each service and the scheduled job',
+    summary: 'The version, the migrations, each service, the scheduled job and the webhooks',
     responses: {
       200: jsonAnswer(
         'It is 200 even if a service is failing',

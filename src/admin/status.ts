@@ -15,6 +15,7 @@ import { orphans } from '../restore/orphan-table.ts'
 import { isPossiblyLost, keptUntil } from '../restore/sweep.ts'
 import { firstRow, installation } from '../schema/installation-table.ts'
 import { isUnread, photos } from '../schema/photo-table.ts'
+import { readWebhookStatus, webhookStatus } from '../webhook/webhook-status.ts'
 
 const time = z.iso.datetime()
 
@@ -76,6 +77,7 @@ export const statusSchema = z
       .describe("The `when` of each one that has been applied, as in drizzle's journal"),
     installation: pairing.nullable(),
     job: job.nullable(),
+    webhooks: webhookStatus.nullable(),
   })
   .meta({ id: 'AdminStatus', description: 'A part that could not be read is null' })
 
@@ -93,11 +95,12 @@ export async function readStatus(stores: Stores, limits: Limits, config: Config)
     ...(provider && { identityProvider: checkProvider(provider) }),
   }
 
-  const [services, migrations, standing, jobStatus] = await Promise.all([
+  const [services, migrations, standing, jobStatus, webhooks] = await Promise.all([
     outcomesOf(pings),
     readMigrations(db).catch(() => null),
     guard.standing().catch(() => null),
     readJob(db).catch(() => null),
+    readWebhookStatus(db, config.webhook !== undefined).catch(() => null),
   ])
 
   return {
@@ -111,6 +114,7 @@ export async function readStatus(stores: Stores, limits: Limits, config: Config)
       recoveryReason: standing.recoveryReason,
     },
     job: jobStatus,
+    webhooks,
   }
 }
 

@@ -4,6 +4,7 @@ import { readTextFile } from './text-file.ts'
 /** The parts of wrangler.toml that the CLI reads. The rest is passed through. */
 export interface WranglerConfig {
   readonly main?: string
+  readonly compatibility_flags?: readonly string[]
   readonly vars?: Readonly<Record<string, unknown>>
   readonly assets?: { readonly directory?: string }
   readonly [other: string]: unknown

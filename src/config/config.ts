@@ -13,6 +13,12 @@ import {
   settingsIn,
 } from './settings-schema.ts'
 
+export interface WebhookSettings {
+  readonly url: string
+  /** A message has a signature by each. */
+  readonly keys: readonly Uint8Array[]
+}
+
 export interface Config {
   readonly database: DatabaseSettings
   readonly limits: LimitsSettings
@@ -23,6 +29,7 @@ export interface Config {
   readonly storageTimeoutMs: number
   readonly bodyTimeoutMs: number
   readonly corsOrigins: readonly string[]
+  readonly webhook: WebhookSettings | undefined
   /** What is unwise or unclear, but no reason to stop a Worker that ran with it before. */
   readonly warnings: readonly string[]
 }
@@ -96,6 +103,8 @@ function configOf(values: CheckedSettings, plans: Plans): Omit<Config, 'warnings
       url: values.DATABASE_URL,
       endpoint: values.NEON_HTTP_ENDPOINT,
       timeoutMs: values.DATABASE_TIMEOUT_MS,
+      // Triggers cannot see the Worker's settings. This tells them in time for the very first write.
+      flag: values.WEBHOOK_URL && 'fstop.webhooks',
     },
     limits: {
       url: values.UPSTASH_REDIS_REST_URL,
@@ -116,5 +125,13 @@ function configOf(values: CheckedSettings, plans: Plans): Omit<Config, 'warnings
     storageTimeoutMs: values.STORAGE_TIMEOUT_MS,
     bodyTimeoutMs: values.BODY_TIMEOUT_MS,
     corsOrigins: values.CORS_ORIGINS,
+    webhook: webhookOf(values),
   }
+}
+
+function webhookOf(values: CheckedSettings): WebhookSettings | undefined {
+  if (values.WEBHOOK_URL === undefined) return undefined
+
+  const keys = [values.WEBHOOK_SECRET, values.WEBHOOK_SECRET_PREVIOUS]
+  return { url: values.WEBHOOK_URL, keys: keys.filter((key) => key !== undefined) }
 }

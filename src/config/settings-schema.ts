@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { fromBase64 } from '../lib/bytes.ts'
 import { SETTING_NAMES, type SettingName, type Settings } from './settings.ts'
 
 export const MIN_SECRET_BYTES = 32
@@ -78,7 +79,7 @@ const withoutProvider = z.object({
   STORAGE_TIMEOUT_MS: milliseconds.default(10_000),
   BODY_TIMEOUT_MS: milliseconds.default(60_000),
   CORS_ORIGINS: origins.default([]),
-} satisfies Record<Exclude<SettingName, 'PLANS'>, z.ZodType>)
+} satisfies Record<Exclude<SettingName, 'PLANS' | `WEBHOOK_${string}`>, z.ZodType>)
 
 const withProvider = withoutProvider.extend({
   JWT_SECRET: jwtSecret.optional(),
@@ -87,7 +88,44 @@ const withProvider = withoutProvider.extend({
   JWT_AUDIENCE: required,
 })
 
-export type CheckedSettings = z.output<typeof withoutProvider | typeof withProvider>
+const webhookUrl = required
+  .refine((text) => {
+    const url = URL.parse(text)
+    return url?.protocol === 'https:' || (url?.protocol === 'http:' && isLoopback(url))
+  }, 'must be an https:// URL, or an http:// one on localhost or 127.0.0.1')
+  .refine((text) => {
+    const url = URL.parse(text)
+    return !url?.username && !url?.password
+  }, 'must have no user name or password. The signature proves who is calling')
+
+export function isLoopback({ hostname }: URL): boolean {
+  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname)
+}
+
+const WEBHOOK_SECRET_FORM =
+  'must be whsec_ and then 24 to 64 bytes in base64. Make one with: echo whsec_$(openssl rand -base64 32)'
+
+/** Gives the key's bytes. */
+const webhookSecret = z
+  .string('must be set, since WEBHOOK_URL is. Make one with: echo whsec_$(openssl rand -base64 32)')
+  .trim()
+  .startsWith('whsec_', WEBHOOK_SECRET_FORM)
+  .transform((text) => text.slice('whsec_'.length))
+  .pipe(z.base64(WEBHOOK_SECRET_FORM))
+  .transform(fromBase64)
+  .refine(({ length }) => length >= 24 && length <= 64, WEBHOOK_SECRET_FORM)
+
+const withWebhooks = z.object({
+  WEBHOOK_URL: webhookUrl,
+  WEBHOOK_SECRET: webhookSecret,
+  WEBHOOK_SECRET_PREVIOUS: webhookSecret.optional(),
+})
+
+/** The secrets are not looked at: a Worker may have had one of that name for another purpose. */
+const withoutWebhooks = z.object({ WEBHOOK_URL: z.undefined().optional() })
+
+export type CheckedSettings = z.output<typeof withoutProvider | typeof withProvider> &
+  z.output<typeof withoutWebhooks | typeof withWebhooks>
 
 /** The settings in `env` as text. Wrangler may hand one over as a number or a table. */
 export function settingsIn(env: object): Settings {
@@ -104,7 +142,9 @@ export function parseSettings(settings: Settings): {
   values?: CheckedSettings
   problems: string[]
 } {
-  const { data, error } = (settings.JWKS_URL ? withProvider : withoutProvider).safeParse(settings)
+  const usual = settings.JWKS_URL ? withProvider : withoutProvider
+  const webhooks = settings.WEBHOOK_URL ? withWebhooks : withoutWebhooks
+  const { data, error } = z.intersection(usual, webhooks).safeParse(settings)
 
   const problems = error?.issues.map(({ path: [name, item], message }) =>
     item === undefined ? `${String(name)} ${message}` : `${String(name)}: ${message}`,

@@ -23,6 +23,9 @@ export const SETTING_NAMES = [
   'STORAGE_TIMEOUT_MS',
   'BODY_TIMEOUT_MS',
   'CORS_ORIGINS',
+  'WEBHOOK_URL',
+  'WEBHOOK_SECRET',
+  'WEBHOOK_SECRET_PREVIOUS',
 ] as const
 
 export type SettingName = (typeof SETTING_NAMES)[number]

@@ -11,6 +11,8 @@ import { run } from '../repository/drizzle/database.ts'
 import type { Stores } from '../restore/guard.ts'
 import { sweep } from '../restore/sweep.ts'
 import { installation } from '../schema/installation-table.ts'
+import { Outbox } from '../webhook/outbox.ts'
+import type { WebhookSender } from '../webhook/sender.ts'
 import { removeExpiredUploads } from './expired-uploads.ts'
 import { deleteOldTrash } from './old-trash.ts'
 import { reread } from './reread.ts'
@@ -26,6 +28,20 @@ const SHARE: LoopBounds = { batches: 250, ms: 2 * 60_000 }
 export async function runHousekeeping(
   stores: Stores,
   feedSources: readonly FeedSource[],
+  sender?: WebhookSender,
+): Promise<void> {
+  try {
+    await doChores(stores, feedSources, sender !== undefined)
+  } finally {
+    // This is last, so it announces what the chores changed, and has the subrequests that they left.
+    await sender?.sendWhatIsDue()
+  }
+}
+
+async function doChores(
+  stores: Stores,
+  feedSources: readonly FeedSource[],
+  hasWebhooks: boolean,
 ): Promise<void> {
   const { db, images, guard } = stores
   const calls: CallRecord[] = []
@@ -43,6 +59,7 @@ export async function runHousekeeping(
   )
 
   try {
+    if (!hasWebhooks) await new Outbox(db).switchOff()
     await chores.start()
     const done = {
       uploadsExpired: await chores.expireUploads(),

@@ -1,5 +1,5 @@
 import { type SQL, sql } from 'drizzle-orm'
-import { bigint, customType, pgTable, text, uuid } from 'drizzle-orm/pg-core'
+import { bigint, boolean, customType, pgTable, text, uuid } from 'drizzle-orm/pg-core'
 import { instant } from '../repository/columns.ts'
 
 const timeSpans = customType<{ data: string }>({ dataType: () => 'tstzmultirange' })
@@ -29,6 +29,11 @@ export const installation = pgTable('installation', {
   jobSucceededAt: instant('job_succeeded_at'),
   jobFailedAt: instant('job_failed_at'),
   jobFailure: text('job_failure'),
+
+  /** Whether triggers fill the outbox. A write by a Worker with `WEBHOOK_URL` sets it; the job clears it. */
+  webhooksOn: boolean('webhooks_on').notNull().default(false),
+  webhookFailedAt: instant('webhook_failed_at'),
+  webhookFailure: text('webhook_failure'),
 })
 
 /** One row that is never updated, so that only copying the database gives it a new `xmin`. */

@@ -5,7 +5,7 @@ import type { ImageLinks } from '../media/image-links.ts'
 import type { PresenterContext } from '../repository/presenter.ts'
 import type { Change } from './change-repository.ts'
 
-type ShownChange = { type: string; id: string } & (
+export type ShownChange = { type: string; id: string } & (
   | { deleted: false; data: Record<string, unknown> }
   | { deleted: true; data: null }
 )

@@ -6,6 +6,8 @@ export interface Change {
   readonly id: string
   /** The record as it is now, or null if it has been deleted for good. */
   readonly record: AnyRow | null
+  /** As in the table `changes`. Only webhooks show it. */
+  readonly isNew: boolean
 }
 
 export interface ChangePage {

@@ -1,4 +1,13 @@
-import { bigint, index, pgTable, primaryKey, text, unique, uuid } from 'drizzle-orm/pg-core'
+import {
+  bigint,
+  boolean,
+  index,
+  pgTable,
+  primaryKey,
+  text,
+  unique,
+  uuid,
+} from 'drizzle-orm/pg-core'
 import { ownerColumn } from '../schema/user-table.ts'
 
 /**
@@ -12,6 +21,11 @@ export const changes = pgTable(
     type: text('type').notNull(),
     recordId: uuid('record_id').notNull(),
     number: bigint('number', { mode: 'number' }).notNull(),
+    /**
+     * The record was made while webhooks were on, and the receiver has acknowledged nothing of it. Its
+     * first number could not tell that: an edit moves an entry past a receiver who never saw it.
+     */
+    isNew: boolean('is_new').notNull().default(false),
   },
   (table) => [
     primaryKey({ columns: [table.recordId, table.type] }),

@@ -1,7 +1,7 @@
 import { eq, type SQL, sql } from 'drizzle-orm'
 import type { FeedSource } from '../config/feature.ts'
-import { run } from '../repository/drizzle/database.ts'
-import type { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
+import { type Database, run } from '../repository/drizzle/database.ts'
+import { DrizzleStore } from '../repository/drizzle/drizzle-store.ts'
 import { users } from '../schema/user-table.ts'
 import type { ChangePage, ChangeRepository, FeedQuery } from './change-repository.ts'
 import { feedParts } from './change-table.ts'
@@ -54,6 +54,15 @@ export class DrizzleChangeRepository implements ChangeRepository {
       hasMore,
     }
   }
+}
+
+/** Any user's feed, for the operator and for webhooks. */
+export function feedOf(
+  userId: string,
+  db: Database,
+  sources: readonly FeedSource[],
+): ChangeRepository {
+  return new DrizzleChangeRepository(new DrizzleStore(db, users, userId), sources)
 }
 
 /** A `Feed`. Version 1's cursors name the whole feed, not a part of it. */

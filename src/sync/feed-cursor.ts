@@ -36,7 +36,7 @@ export function parseCursor(cursor: string): FeedPosition {
  * `partEnd` is the last number in the position's part, or null if the feed has no such part.
  */
 export function assertWithin(position: FeedPosition, partEnd: number | null): void {
-  if (position.number === 0 || (partEnd !== null && position.end <= partEnd)) return
+  if (position.end === 0 || (partEnd !== null && position.end <= partEnd)) return
 
   const advice = 'Drop the local copy, and sync again without since.'
   throw new DomainError('cursor_expired', `This cursor's feed no longer exists. ${advice}`)

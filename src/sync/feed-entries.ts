@@ -35,7 +35,13 @@ interface Reading {
   toRecord(values: readonly unknown[]): AnyRow
 }
 
-export type PackedEntry = [type: string, id: string, number: number, values: unknown[] | null]
+export type PackedEntry = [
+  type: string,
+  id: string,
+  number: number,
+  isNew: boolean,
+  values: unknown[] | null,
+]
 
 interface Entries {
   /** Has one column, `entry`: a `PackedEntry`, or null if that no longer fits on the page. */
@@ -52,7 +58,7 @@ export function entriesAfter(after: number, { ownerId, sources, limit }: Scope):
     gt(changes.number, after),
     isAnyOf(changes.type, [...byType.keys()]),
   ])
-  const next = sql`select ${changes.type}, ${changes.recordId} as id, ${changes.number}
+  const next = sql`select ${changes.type}, ${changes.recordId} as id, ${changes.number}, ${changes.isNew}
     from ${changes} where ${isNext} order by ${changes.number} limit ${limit}`
 
   const joins = sql.join(readings.map(({ join }) => join))
@@ -64,13 +70,13 @@ export function entriesAfter(after: number, { ownerId, sources, limit }: Scope):
 
   return {
     select: sql`select case when coalesce(sum(${textBytes}) over earlier, 0) < ${MAX_PAGE_TEXT_BYTES}
-        then json_build_array(next.type, next.id, next.number, ${values}) end as entry
+        then json_build_array(next.type, next.id, next.number, next.is_new, ${values}) end as entry
       from (${next}) next ${joins}
       window earlier as (order by next.number rows between unbounded preceding and 1 preceding)`,
 
-    unpack([type, id, number, values]) {
+    unpack([type, id, number, isNew, values]) {
       const record = values && byType.get(type)?.toRecord(values)
-      return { number, change: { type, id, record: record ?? null } }
+      return { number, change: { type, id, record: record ?? null, isNew } }
     },
   }
 }

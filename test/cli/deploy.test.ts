@@ -11,6 +11,8 @@ import { startDatabase } from '../support/database.ts'
 import { randomSecret } from '../support/shared.ts'
 import { useWorker } from '../support/worker.ts'
 
+const hookAt = (WEBHOOK_URL) => ({ WEBHOOK_URL, WEBHOOK_SECRET: `whsec_${'a+/A'.repeat(8)}` })
+
 /** A real database and settings file, and a stand-in for wrangler that notes what it met. */
 async function prepare({ change = {}, toml = '' } = {}) {
   const database = await startDatabase({ migrated: false })
@@ -44,7 +46,11 @@ async function prepare({ change = {}, toml = '' } = {}) {
 }
 
 test('builds, migrates, and then deploys with the secrets, which it does not leave on disk', async () => {
-  const { settings, options, runs, wrangler } = await prepare()
+  const { settings, options, runs, wrangler } = await prepare({
+    change: hookAt('https://app.example/hooks'),
+    toml: readFileSync(join(PACKAGE_ROOT, 'wrangler.toml'), 'utf8'),
+  })
+  using warnings = vi.spyOn(console, 'error')
 
   await deploy(options, wrangler)
 
@@ -53,6 +59,16 @@ test('builds, migrates, and then deploys with the secrets, which it does not lea
     { dryRun: false, migrated: true, secrets: settings, file: expect.any(String) },
   ])
   expect(existsSync(runs[1].file)).toBe(false)
+  expect(warnings).not.toHaveBeenCalledWith(expect.stringContaining('Warning'))
+})
+
+test('a wrangler.toml that could not reach another Worker with a webhook gets a warning', async () => {
+  const { options, wrangler } = await prepare({ change: hookAt('https://app.example/hooks') })
+  using warnings = vi.spyOn(console, 'error').mockImplementation(() => {})
+
+  await deploy({ ...options, dryRun: true }, wrangler)
+
+  expect(warnings).toHaveBeenCalledWith(expect.stringContaining('global_fetch_strictly_public'))
 })
 
 test('a dry run only builds', async () => {
@@ -76,6 +92,7 @@ test('a build that fails leaves the database alone', async () => {
 test.each([
   [{ change: { SIGNING_SECRET: '' } }, 'SIGNING_SECRET'],
   [{ change: { PLANS: '{"free":{"limits":{"photos.fly":[]}}}' } }, 'free.limits.photos.fly'],
+  [{ change: hookAt('http://localhost:3000') }, 'a deployed Worker cannot reach'],
   [{ toml: '[vars]\nLIMITER_OUTAGE = "panic"' }, 'LIMITER_OUTAGE'],
   [{ toml: '[vars]\nJWT_SECRET = "twice"' }, 'not also under [vars]: JWT_SECRET'],
 ])('with %j nothing is run', async (mistake, named) => {

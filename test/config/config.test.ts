@@ -11,6 +11,8 @@ const SETTINGS = {
   SIGNING_SECRET: 's'.repeat(32),
 }
 
+const HOOK = { WEBHOOK_URL: 'https://app.example/hooks', WEBHOOK_SECRET: `whsec_${'A'.repeat(32)}` }
+
 const parse = (changes) =>
   parseConfig(
     { ...SETTINGS, ...changes },
@@ -39,6 +41,29 @@ test('vars may come as numbers and tables, and origins as people type them', () 
 })
 
 test.each([
+  'https://app.example/h?k=1',
+  'http://localhost:3000',
+  ' http://127.0.0.1/h ',
+  'http://[::1]',
+])('webhooks may go to %j', (WEBHOOK_URL) => {
+  expect(parse({ ...HOOK, WEBHOOK_URL }).webhook).toEqual({
+    url: WEBHOOK_URL.trim(),
+    keys: [new Uint8Array(24)],
+  })
+})
+
+test('without WEBHOOK_URL, a WEBHOOK_SECRET that serves another purpose does no harm', () => {
+  expect(parse({ WEBHOOK_SECRET: 'hunter2' }).webhook).toBeUndefined()
+})
+
+test.each([
+  [{ ...HOOK, WEBHOOK_URL: 'http://localhost.example' }, /^WEBHOOK_URL must be an https/],
+  [{ ...HOOK, WEBHOOK_URL: 'app.example/hooks' }, /^WEBHOOK_URL must be an https/],
+  [{ ...HOOK, WEBHOOK_URL: 'https://a:hunter2@app.example' }, /^WEBHOOK_URL must have no user/],
+  [{ ...HOOK, WEBHOOK_SECRET: '' }, /^WEBHOOK_SECRET must be set.*openssl/],
+  [{ ...HOOK, WEBHOOK_SECRET: 'hunter2x'.repeat(8) }, /^WEBHOOK_SECRET must be whsec_[^\n]*$/],
+  [{ ...HOOK, WEBHOOK_SECRET: 'whsec_hunter2x' }, /^WEBHOOK_SECRET must be whsec_.*24 to 64/],
+  [{ ...HOOK, WEBHOOK_SECRET_PREVIOUS: 'whsec_hunter2!' }, /^WEBHOOK_SECRET_PREVIOUS must be/],
   [{ JWT_SECRET: 'hunter2' }, /JWT_SECRET must be 32 bytes/],
   [{ JWT_SECRET: undefined }, /JWT_SECRET or JWKS_URL/],
   [{ JWKS_URL: 'https://id.example' }, /JWT_ISSUER is not set\nJWT_AUDIENCE is not set/],

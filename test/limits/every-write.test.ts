@@ -22,6 +22,7 @@ const EXCEPTIONS = {
   'PATCH /admin/photos/{id}': OPERATOR_ONLY,
   'DELETE /admin/photos/{id}': OPERATOR_ONLY,
   'POST /admin/recover': OPERATOR_ONLY,
+  'POST /admin/ping-webhook': OPERATOR_ONLY,
 }
 
 const ID = randomUUID()

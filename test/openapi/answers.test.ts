@@ -131,6 +131,8 @@ test('every operation succeeds as described', async () => {
   })
   await operator(200, 'adminGetUser', ofUser)
   await operator(200, 'adminListUsers')
+  await operator(200, 'adminListUserChanges', ofUser)
+  await operator(200, 'adminPingWebhook')
   await operator(204, 'adminEraseUser', ofUser)
   await worker.sql('update photos set public = true where id = $1', [photo.id])
   await call(200, 'fetchPublicImage', { params: { id: photo.id, variant: 'thumbnail' } })

@@ -43,5 +43,6 @@ export function useFixture<T extends object>(start: () => Promise<T>): T {
       if (!fixture) throw new Error(`"${String(name)}" was read before the fixture had started`)
       return fixture[name]
     },
+    set: (_, name, value) => Reflect.set(fixture, name, value),
   })
 }

@@ -29,7 +29,7 @@ export interface WorkerOptions {
 }
 
 /** The bundled Worker in workerd, with a database, a Redis and a bucket of its own. */
-async function startWorker(options: WorkerOptions = {}) {
+export async function startWorker(options: WorkerOptions = {}) {
   const { sharing, entry, profile, floodLimit = 1_000_000_000 } = options
   const [bundle, workerOptions, database] = await Promise.all([
     shared('bundle', entry),

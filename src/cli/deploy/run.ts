@@ -10,7 +10,8 @@ import { migrateAndReport } from '../migrate.ts'
 import { pickSettings, readSettings } from '../read-settings.ts'
 import { onStopRequest } from '../stop-request.ts'
 import { OFFLINE_WRANGLER, wranglerScript } from '../wrangler.ts'
-import { readWranglerConfig } from '../wrangler-config.ts'
+import { readWranglerConfig, type WranglerConfig } from '../wrangler-config.ts'
+import { checkWebhookUrl } from './check-webhook-url.ts'
 import { addressInReport, proveDeployment } from './prove.ts'
 
 /** Cloudflare's limit is 5 KB. This is the smaller reading of that. */
@@ -30,13 +31,15 @@ export interface DeployOptions {
  */
 export async function deploy(options: DeployOptions, wrangler = runWrangler): Promise<void> {
   const given = readSettings(options.settings)
-  const vars = readVars(options.config)
+  const config = readWranglerConfig(options.config)
+  const vars = varsIn(config)
 
   const repeated = Object.keys(given).filter((name) => name in vars)
   if (repeated.length > 0) {
     throw new Error(`Set these once, not also under [vars]: ${repeated.join(', ')}`)
   }
   checkSettings({ ...vars, ...given })
+  checkWebhookUrl({ ...vars, ...given }, config)
 
   const secrets = given.PLANS ? { ...given, PLANS: compactJson(given.PLANS) } : given
   checkSizes({ ...vars, ...secrets })
@@ -93,8 +96,8 @@ function checkSizes(settings: Settings): void {
   }
 }
 
-function readVars(configFile: string): Settings {
-  const vars = Object.entries(readWranglerConfig(configFile).vars ?? {})
+function varsIn(config: WranglerConfig): Settings {
+  const vars = Object.entries(config.vars ?? {})
   const asText = (value: unknown): string =>
     typeof value === 'string' ? value : JSON.stringify(value)
 

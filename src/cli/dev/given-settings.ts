@@ -40,11 +40,12 @@ export function namesRedis(settings: Settings): boolean {
 
 /** Takes the place, during the check, of what the stack will supply once it runs. */
 function standIns(given: Settings): Settings {
-  const { JWT_SECRET, SIGNING_SECRET, upstashToken } = generateSecrets()
+  const { JWT_SECRET, SIGNING_SECRET, WEBHOOK_SECRET, upstashToken } = generateSecrets()
 
   return {
     JWT_SECRET,
     SIGNING_SECRET,
+    WEBHOOK_SECRET,
     ...(!namesDatabase(given) && { DATABASE_URL: 'postgresql://fstop:local@127.0.0.1/postgres' }),
     ...(!namesRedis(given) && {
       UPSTASH_REDIS_REST_URL: 'http://127.0.0.1',

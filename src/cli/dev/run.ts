@@ -49,7 +49,7 @@ export async function runDev(options: DevOptions): Promise<void> {
 
     const url = `http://${LOOPBACK}:${port}`
     claim.publish({ url, settings })
-    console.log(await prepareWelcome(dataFolder, url, settings))
+    console.log(await prepareWelcome(dataFolder, url, settings, given))
 
     if ((await Promise.race([wrangler.exited, stopRequest.promise])) !== 'stop') {
       throw new Error('wrangler dev ended by itself, so the stack has stopped.')
@@ -78,9 +78,10 @@ async function supplySettings(context: StackContext, given: Settings): Promise<S
     JWT_SECRET: context.secrets.JWT_SECRET,
     SIGNING_SECRET: context.secrets.SIGNING_SECRET,
     ADMIN_TOKEN: context.secrets.ADMIN_TOKEN,
+    ...(given.WEBHOOK_URL && { WEBHOOK_SECRET: context.secrets.WEBHOOK_SECRET }),
     LIMITER_TIMEOUT_MS: LOCAL_LIMITER_TIMEOUT_MS,
     STORAGE_TIMEOUT_MS: LOCAL_STORAGE_TIMEOUT_MS,
-    ...(!namesDatabase(given) && (await startLocalDatabase(context))),
+    ...(!namesDatabase(given) && (await startLocalDatabase(context, given))),
     ...(!namesRedis(given) && (await startLocalRedis(context))),
     ...given,
   }

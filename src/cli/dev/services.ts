@@ -1,5 +1,7 @@
 import { join } from 'node:path'
 import type { Settings } from '../../config/settings.ts'
+import { connectDatabase } from '../../repository/drizzle/database.ts'
+import { Outbox } from '../../webhook/outbox.ts'
 import { migrate } from '../migrations.ts'
 import type { SpawnObserver } from '../stack/child.ts'
 import { serveGateway } from '../stack/gateway.ts'
@@ -18,7 +20,10 @@ export interface StackContext {
 }
 
 /** Starts and migrates Postgres, and returns the settings that lead the Worker to it. */
-export async function startLocalDatabase(context: StackContext): Promise<Settings> {
+export async function startLocalDatabase(
+  context: StackContext,
+  given: Settings,
+): Promise<Settings> {
   const postgres = await startPostgres({
     folder: join(context.dataFolder, 'postgres-18'),
     password: context.secrets.postgresPassword,
@@ -31,7 +36,12 @@ export async function startLocalDatabase(context: StackContext): Promise<Setting
   const gateway = await serveGateway(neonGateway(postgres.url))
   context.defer(gateway.close)
 
-  return { DATABASE_URL: postgres.url, NEON_HTTP_ENDPOINT: `${gateway.url}/sql` }
+  const [url, endpoint] = [postgres.url, `${gateway.url}/sql`]
+  // A deployment's job does this, but here the job does not run by itself.
+  if (!given.WEBHOOK_URL)
+    await new Outbox(connectDatabase({ url, endpoint, timeoutMs: 60_000 })).switchOff()
+
+  return { DATABASE_URL: url, NEON_HTTP_ENDPOINT: endpoint }
 }
 
 /** Starts Redis, and returns the settings that lead the Worker to it. */

@@ -10,6 +10,7 @@ export async function prepareWelcome(
   dataFolder: string,
   url: string,
   settings: Settings,
+  given: Settings,
 ): Promise<string> {
   const sample = join(dataFolder, 'sample.jpg')
   writeFileSync(sample, readFileSync(SAMPLE_PHOTO))
@@ -37,9 +38,17 @@ Store a photo:
 Or sign in with a browser:
 
   ${url}/login#token=${token}
-
+${aboutWebhooks(settings, given)}
 Data is kept in ${dataFolder}. Ctrl-C stops everything.
 `
+}
+
+/** It shows the stack's own secret, and never one that the user gave. */
+function aboutWebhooks({ WEBHOOK_URL, WEBHOOK_SECRET }: Settings, given: Settings): string {
+  if (!WEBHOOK_URL) return ''
+  if (given.WEBHOOK_SECRET) return `\nWebhooks go to ${WEBHOOK_URL}\n`
+
+  return `\nWebhooks go to ${WEBHOOK_URL}, which needs this secret:\n\n  WEBHOOK_SECRET=${WEBHOOK_SECRET}\n`
 }
 
 function quoteForShell(word: string): string {

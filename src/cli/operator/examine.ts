@@ -2,6 +2,7 @@ import { printable } from '../../lib/inert-text.ts'
 import { ApiClient } from '../client/api-client.ts'
 import type { Server } from '../client/server.ts'
 import { readMigrations } from '../migrations.ts'
+import { pingReceiver } from './check-webhook.ts'
 import {
   askStatus,
   checkInstallationIn,
@@ -69,6 +70,7 @@ async function* findingsAt(server: Server & { isLocal?: boolean }): AsyncGenerat
     for (const check of Object.values(TRIAL_CHECKS)) yield { check, skipped: 'see above' }
   }
   yield checkJobIn(status, server.isLocal ?? false)
+  if (status.webhooks?.enabled) yield await pingReceiver(api, status.webhooks)
 }
 
 function lineFor(finding: Finding): string {

@@ -8,6 +8,7 @@ export interface Secrets {
   readonly JWT_SECRET: string
   readonly SIGNING_SECRET: string
   readonly ADMIN_TOKEN: string
+  readonly WEBHOOK_SECRET: string
   readonly postgresPassword: string
   readonly redisPassword: string
   readonly upstashToken: string
@@ -33,6 +34,7 @@ export function generateSecrets(): Secrets {
     JWT_SECRET: random(),
     SIGNING_SECRET: random(),
     ADMIN_TOKEN: random(),
+    WEBHOOK_SECRET: `whsec_${randomBytes(32).toString('base64')}`,
     postgresPassword: random(),
     redisPassword: random(),
     upstashToken: random(),

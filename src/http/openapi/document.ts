@@ -27,8 +27,8 @@ interface Schema extends Partial<Record<'allOf' | 'anyOf' | 'oneOf', Schema[]>> 
 
 const documentSchema = z.looseObject({ openapi: z.string() }).meta({ id: 'OpenApiDocument' })
 
-/** Serves the description of every route that `app` has. It is made on first request. */
-export function serveOpenApi(app: Routes): void {
+/** Serves the description of every route that `app` has. It is made on first request, after `addMore`. */
+export function serveOpenApi(app: Routes, addMore?: () => void): void {
   let document: string | undefined
 
   addRoute(app, 'get', '/openapi.json', {
@@ -38,13 +38,15 @@ export function serveOpenApi(app: Routes): void {
     security: [],
     responses: { 200: jsonAnswer('OpenAPI 3.1', documentSchema) },
     async handle(c, { replyWith }) {
-      document ??= JSON.stringify(describe(app))
+      document ??= JSON.stringify(describe(app, addMore))
       return replyWith(c.body(document, 200, { 'Content-Type': 'application/json' }))
     },
   })
 }
 
-function describe(app: Routes): object {
+function describe(app: Routes, addMore?: () => void): object {
+  addMore?.()
+
   const registry = app.openAPIRegistry
   registry.registerComponent('securitySchemes', 'bearer', {
     type: 'http',

@@ -21,6 +21,8 @@ export interface DatabaseSettings {
   readonly timeoutMs: number
   /** A larger answer from Postgres is not read, and is `invalid_query`. By default any size is. */
   readonly maxAnswerBytes?: number
+  /** A setting of Postgres, such as `app.audit`, that is `on` in each transaction, for triggers to read. */
+  readonly flag?: string
 }
 
 /**
@@ -58,6 +60,8 @@ const SET_DEADLINE = `select set_config('statement_timeout', $1, true),
   case when current_setting('transaction_timeout', true) is not null
     then set_config('transaction_timeout', $2, true) end`
 
+const SET_DEADLINE_AND_FLAG = `${SET_DEADLINE}, set_config($3, 'on', true)`
+
 /**
  * The driver has no deadline, and Postgres would go on with a statement after its caller has given
  * up. Neon's HTTP protocol takes no settings, so every round trip is sent as a batch whose first
@@ -65,13 +69,16 @@ const SET_DEADLINE = `select set_config('statement_timeout', $1, true),
  */
 function withBounds(
   client: NeonQueryFunction<boolean, boolean>,
-  { timeoutMs, maxAnswerBytes }: DatabaseSettings,
+  { timeoutMs, maxAnswerBytes, flag }: DatabaseSettings,
 ): NeonQueryFunction<boolean, boolean> {
   const { query, transaction } = client
   type Queries = NeonQueryPromise<boolean, boolean>[]
 
   async function batch(queries: Queries, options?: object): Promise<unknown[]> {
-    const deadline = query(SET_DEADLINE, [timeoutMs, timeoutMs + 100])
+    const limits = [timeoutMs, timeoutMs + 100]
+    const deadline = flag
+      ? query(SET_DEADLINE_AND_FLAG, [...limits, flag])
+      : query(SET_DEADLINE, limits)
     let isSent = false
     const fetchOptions: BoundedRequest = {
       signal: AbortSignal.timeout(timeoutMs),
