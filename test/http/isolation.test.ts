@@ -132,6 +132,7 @@ const ATTEMPTS = [
   ['DELETE', '/admin/photos/:photo', notTheOperator],
   ['GET', '/admin/users', notTheOperator],
   ['GET', '/admin/users/:user', notTheOperator],
+  ['GET', '/admin/users/:user/changes', notTheOperator],
   ['PATCH', '/admin/users/:user', notTheOperator, { suspended: true }],
   ['DELETE', '/admin/users/:user', notTheOperator],
 ]
