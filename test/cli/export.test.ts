@@ -61,9 +61,10 @@ async function libraryOf(user) {
   const placeOf = ({ id }) => albums.findIndex((album) => album.id === id)
 
   return {
-    albums: albums.map(({ name, description, coverId }) => ({
+    albums: albums.map(({ name, description, metadata, coverId }) => ({
       name,
       description,
+      metadata,
       cover: photos.find(({ id }) => id === coverId)?.sha256,
     })),
     photos: photos
@@ -109,7 +110,8 @@ test('a library comes back the same for another user, however often it is import
   const edits = [
     [`/api/photos/${photos[0].id}`, { favorite: true, tags: ['Zoë', 'a, b'] }],
     [`/api/photos/${photos[1].id}`, { thumbhash: '1QcSHQRnh493V4dIh4eXh1h4kJUI' }],
-    [`/api/albums/${albums[0].id}`, { coverId: photos[0].id }],
+    [`/api/photos/${photos[2].id}`, { metadata: JSON.parse('{"__proto__":" é\\n","a":""}') }],
+    [`/api/albums/${albums[0].id}`, { coverId: photos[0].id, metadata: { listing: '17' } }],
     [`/api/albums/${albums[1].id}`, { coverId: photos[4].id }],
   ]
   for (const [path, changes] of edits) expect((await ann.patch(path, changes)).status).toBe(200)

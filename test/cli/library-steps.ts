@@ -30,6 +30,8 @@ const EDITS = [
   { filename: 'IMG_20200102_030405.jpg' },
   { tags: ['bố', 'a, b'] },
   { tags: [] },
+  { metadata: { listing: '17', room: '' } },
+  { metadata: { listing: null } },
   { takenAt: '1999-01-02T03:04:05-03:30' },
   { takenAt: '1970-01-01T00:00:00Z' },
   { takenAt: null },
