@@ -12,7 +12,7 @@ export type MetadataChanges = Record<string, string | null>
 export const MAX_METADATA_KEYS = 20
 const MAX_VALUE_CHARACTERS = 500
 /** Of keys and values together. */
-export const MAX_METADATA_CHARACTERS = 2000
+const MAX_METADATA_CHARACTERS = 2000
 
 export const METADATA_LIMITS = { keys: MAX_METADATA_KEYS, characters: MAX_METADATA_CHARACTERS }
 

@@ -192,7 +192,8 @@ test('a duplicate keeps its charge only if it gains something', async () => {
     const retry = await user.upload(bytes, fields)
 
     expect(await left(user, 'photos.create', 'uploads')).toBe(before - 1)
-    expect(retry).toMatchObject({ status: 200, data: { updatedAt: data.updatedAt } })
+    expect(retry.status).toBe(200)
+    expect(retry.headers.get('etag')).toBe(`"${data.updatedAt}"`)
   }
 })
 

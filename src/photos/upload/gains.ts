@@ -7,7 +7,7 @@ import { MEMBERSHIPS } from '../../albums/stored-album-repository.ts'
 import type { FieldError } from '../../errors.ts'
 import type { DrizzleStore } from '../../repository/drizzle/drizzle-store.ts'
 import { hasMoreThan } from '../../repository/drizzle/refusals.ts'
-import { MAX_METADATA_CHARACTERS, MAX_METADATA_KEYS, type Metadata } from '../../schema/metadata.ts'
+import { METADATA_LIMITS, type Metadata } from '../../schema/metadata.ts'
 import { photos } from '../../schema/photo-table.ts'
 import { withContent } from '../photo-rows.ts'
 import { MAX_TAGS } from '../photo-validator.ts'
@@ -51,12 +51,13 @@ function gainTags(isThePhoto: SQL, tags: readonly string[]): SQL {
 }
 
 function gainMetadata(isThePhoto: SQL, metadata: Metadata): SQL {
-  const limits = `${MAX_METADATA_KEYS} keys or ${MAX_METADATA_CHARACTERS} characters`
+  const { keys, characters } = METADATA_LIMITS
 
   return gainColumn('metadata', isThePhoto, {
     merged: sql`${JSON.stringify(metadata)}::jsonb || ${photos.metadata}`,
-    fits: sql`(select count(*) <= ${MAX_METADATA_KEYS} and coalesce(sum(length(key) + length(value)), 0) <= ${MAX_METADATA_CHARACTERS} from jsonb_each_text(merged))`,
-    refusal: `would give the photo more than ${limits}`,
+    fits: sql`(select count(*) <= ${keys} and sum(length(key) + length(value)) <= ${characters}
+      from jsonb_each_text(merged))`,
+    refusal: `would give the photo more than ${keys} keys or ${characters} characters`,
   })
 }
 

@@ -3,6 +3,7 @@ import { type Binding, presenterContext } from '../../http/context.ts'
 import { emptyAnswer, jsonAnswer } from '../../http/openapi/answers.ts'
 import { ignoredMeta } from '../../http/openapi/record-envelope.ts'
 import { queryParameter } from '../../http/query/parameters.ts'
+import { entityTagOf } from '../../http/resource/entity-tags.ts'
 import { addRoute, type Routes } from '../../http/routes.ts'
 import { capitalized } from '../../lib/strings.ts'
 import { RENDITIONS } from '../../media/object-paths.ts'
@@ -70,9 +71,9 @@ export function addUploadRoutes(
       200: jsonAnswer(
         'These bytes were stored before; the photo is out of the trash',
         photoEnvelope,
-        ['Location'],
+        ['Location', 'ETag'],
       ),
-      201: jsonAnswer('The new photo', photoEnvelope, ['Location']),
+      201: jsonAnswer('The new photo', photoEnvelope, ['Location', 'ETag']),
     },
     // 411 is never sent, but clients that were generated earlier name it.
     errors: [409, 411],
@@ -81,7 +82,8 @@ export function addUploadRoutes(
 
       const data = await presenter.present(photo, presenterContext(c))
       const answer = { data, ...ignoredMeta(ignored) }
-      return reply(duplicate ? 200 : 201, answer, { Location: `/api/photos/${photo.id}` })
+      const headers = { Location: `/api/photos/${photo.id}`, ETag: entityTagOf(photo) }
+      return reply(duplicate ? 200 : 201, answer, headers)
     },
   })
 
