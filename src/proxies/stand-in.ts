@@ -1,4 +1,6 @@
 type Key = string | symbol
+type Get = (key: Key) => unknown
+type Call = (self: unknown, args: unknown[]) => unknown
 export type AnyFunction = (...args: unknown[]) => unknown
 
 /** Node and workerd print a Proxy's target, without asking its traps. */
@@ -11,16 +13,81 @@ const INSPECT = Symbol.for('nodejs.util.inspect.custom')
  * A Proxy may not contradict its target about a member that is frozen, so the subject cannot be the
  * target. A blank one takes its place, and is brought up to date wherever the engine will compare.
  */
-export function standIn<Subject extends object>(
-  subject: Subject,
-  get: (key: Key) => unknown,
-  call?: (self: unknown, args: unknown[]) => unknown,
-): Subject {
-  const target = blankLike(subject)
+export function standIn<Subject extends object>(subject: Subject, get: Get, call?: Call): Subject {
+  return new Traps(subject, get, call).proxy as Subject
+}
 
-  function copyMember(key: Key): PropertyDescriptor | undefined {
-    const member = Object.getOwnPropertyDescriptor(subject, key)
-    if (member && 'value' in member) member.value = get(key)
+/** A class, since a request makes dozens of stand-ins, and each would need a dozen closures. */
+class Traps implements ProxyHandler<object> {
+  readonly proxy: object
+  readonly #subject: object
+  readonly #get: Get
+  readonly #call: Call | undefined
+
+  constructor(subject: object, get: Get, call?: Call) {
+    this.#subject = subject
+    this.#get = get
+    this.#call = call
+    this.proxy = new Proxy(blankLike(subject), this)
+  }
+
+  get(_target: object, key: Key): unknown {
+    return this.#get(key)
+  }
+
+  apply(_target: object, self: unknown, args: unknown[]): unknown {
+    return this.#call ? this.#call(self, args) : Reflect.apply(this.#subject as never, self, args)
+  }
+
+  construct(_target: object, args: unknown[], made: object): object {
+    const subject = this.#subject as never
+    return Reflect.construct(subject, args, made === this.proxy ? subject : (made as never))
+  }
+
+  set(_target: object, key: Key, value: unknown): boolean {
+    return Reflect.set(this.#subject, key, value)
+  }
+
+  getOwnPropertyDescriptor(target: object, key: Key): PropertyDescriptor | undefined {
+    return this.#copyMember(target, key)
+  }
+
+  defineProperty(target: object, key: Key, member: PropertyDescriptor): boolean {
+    const isDefined = Reflect.defineProperty(this.#subject, key, member)
+    return isDefined && this.#copyMember(target, key) !== undefined
+  }
+
+  deleteProperty(target: object, key: Key): boolean {
+    return this.#synced(target, Reflect.deleteProperty(this.#subject, key))
+  }
+
+  has(target: object, key: Key): boolean {
+    return this.#synced(target, Reflect.has(this.#subject, key))
+  }
+
+  ownKeys(target: object): Key[] {
+    return this.#synced(target, Reflect.ownKeys(this.#subject))
+  }
+
+  isExtensible(target: object): boolean {
+    return this.#synced(target, Reflect.isExtensible(this.#subject))
+  }
+
+  preventExtensions(target: object): boolean {
+    return this.#synced(target, Reflect.preventExtensions(this.#subject))
+  }
+
+  getPrototypeOf(): object | null {
+    return Reflect.getPrototypeOf(this.#subject)
+  }
+
+  setPrototypeOf(_target: object, prototype: object | null): boolean {
+    return Reflect.setPrototypeOf(this.#subject, prototype)
+  }
+
+  #copyMember(target: object, key: Key): PropertyDescriptor | undefined {
+    const member = Object.getOwnPropertyDescriptor(this.#subject, key)
+    if (member && 'value' in member) member.value = this.#get(key)
 
     if (member) Reflect.defineProperty(target, key, member)
     else Reflect.deleteProperty(target, key)
@@ -28,35 +95,16 @@ export function standIn<Subject extends object>(
   }
 
   /** Copies all of a subject that takes no new members, and passes on the trap's `answer`. */
-  function synced<Answer>(answer: Answer): Answer {
+  #synced<Answer>(target: object, answer: Answer): Answer {
+    const subject = this.#subject
     if (Reflect.isExtensible(subject)) return answer
 
-    for (const key of [...Reflect.ownKeys(target), ...Reflect.ownKeys(subject)]) copyMember(key)
+    const keys = [...Reflect.ownKeys(target), ...Reflect.ownKeys(subject)]
+    for (const key of keys) this.#copyMember(target, key)
     Reflect.setPrototypeOf(target, Reflect.getPrototypeOf(subject))
     Reflect.preventExtensions(target)
     return answer
   }
-
-  const proxy: object = new Proxy(target, {
-    get: (_, key) => get(key),
-    apply: (_, self, args) =>
-      call ? call(self, args) : Reflect.apply(subject as never, self, args),
-    construct: (_, args, made) =>
-      Reflect.construct(subject as never, args, made === proxy ? (subject as never) : made),
-
-    set: (_, key, value) => Reflect.set(subject, key, value),
-    getOwnPropertyDescriptor: (_, key) => copyMember(key),
-    defineProperty: (_, key, member) =>
-      Reflect.defineProperty(subject, key, member) && copyMember(key) !== undefined,
-    deleteProperty: (_, key) => synced(Reflect.deleteProperty(subject, key)),
-    has: (_, key) => synced(Reflect.has(subject, key)),
-    ownKeys: () => synced(Reflect.ownKeys(subject)),
-    isExtensible: () => synced(Reflect.isExtensible(subject)),
-    preventExtensions: () => synced(Reflect.preventExtensions(subject)),
-    getPrototypeOf: () => Reflect.getPrototypeOf(subject),
-    setPrototypeOf: (_, prototype) => Reflect.setPrototypeOf(subject, prototype),
-  })
-  return proxy as Subject
 }
 
 /** A bound function can be called and constructed, yet has no fixed `prototype` of its own. */
