@@ -5,6 +5,7 @@ import { readTextFile } from './text-file.ts'
 export interface WranglerConfig {
   readonly main?: string
   readonly compatibility_flags?: readonly string[]
+  readonly alias?: Readonly<Record<string, string>>
   readonly vars?: Readonly<Record<string, unknown>>
   readonly assets?: { readonly directory?: string }
   readonly [other: string]: unknown

@@ -1,4 +1,5 @@
 import { mkdirSync } from 'node:fs'
+import { createRequire } from 'node:module'
 import { extname, join, resolve } from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
 import { SETTING_NAMES, type Settings } from '../../config/settings.ts'
@@ -7,7 +8,7 @@ import { type Child, startChild } from '../stack/child.ts'
 import { writeJsonFile } from '../stack/json-file.ts'
 import { LOOPBACK } from '../stack/ports.ts'
 import { OFFLINE_WRANGLER, wranglerScript } from '../wrangler.ts'
-import { readWranglerConfig } from '../wrangler-config.ts'
+import { readWranglerConfig, type WranglerConfig } from '../wrangler-config.ts'
 import type { StackContext } from './services.ts'
 
 const READY_LINE = /Ready on/
@@ -71,9 +72,18 @@ function localConfig(settings: Settings): object {
     ...config,
     main: WORKER_ENTRY,
     minify: false,
+    alias: resolvedAliases(config.alias),
     vars: { ...vars, ...unset, ...settings },
     assets: assets?.directory && { ...assets, directory: resolve(PACKAGE_ROOT, assets.directory) },
   }
+}
+
+/** wrangler would look for them from the data folder. */
+function resolvedAliases(aliases: WranglerConfig['alias'] = {}): Record<string, string> {
+  const fromRoot = createRequire(join(PACKAGE_ROOT, 'wrangler.toml'))
+  return Object.fromEntries(
+    Object.entries(aliases).map(([name, to]) => [name, fromRoot.resolve(to)]),
+  )
 }
 
 function environment(folder: string): NodeJS.ProcessEnv {
