@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process'
+import { existsSync } from 'node:fs'
 import { mkdtemp, readdir } from 'node:fs/promises'
 import { join, resolve } from 'node:path'
 import { promisify } from 'node:util'
@@ -7,14 +8,21 @@ import { OFFLINE_WRANGLER, wranglerScript } from '../../src/cli/wrangler.ts'
 
 const CONFIG = join(PACKAGE_ROOT, 'wrangler.toml')
 
+/** An entry is bundled as the Worker is, unless its folder has a wrangler.toml of its own. */
+export function configFor(entry?: string | null) {
+  const own = entry && resolve(PACKAGE_ROOT, entry, '../wrangler.toml')
+  return own && existsSync(own) ? own : CONFIG
+}
+
 /** Bundles the Worker, or another entry file, by a dry run of `wrangler deploy`. */
 export async function bundleWorker(parent: string, entry?: string | null) {
   const folder = await mkdtemp(join(parent, 'bundle-'))
   const script = entry ? [resolve(PACKAGE_ROOT, entry)] : []
+  const options = ['--config', configFor(entry), '--outdir', folder]
 
   await promisify(execFile)(
     process.execPath,
-    [wranglerScript(), 'deploy', ...script, '--dry-run', '--config', CONFIG, '--outdir', folder],
+    [wranglerScript(), 'deploy', ...script, '--dry-run', ...options],
     { cwd: PACKAGE_ROOT, env: { ...process.env, ...OFFLINE_WRANGLER, NODE_ENV: 'production' } },
   )
 

@@ -4,12 +4,11 @@ import { bundleWorker } from '../../support/bundle.ts'
 import { photos } from '../plain/table.ts'
 import { mapInTurn } from './sampling.ts'
 
-/** Targets are judged on `fstop`. `guarded` has Miniflare's slow flood guard, and `stripped` lacks three costs. */
+/** Targets are judged on `fstop`. `guarded` has Miniflare's slow flood guard. */
 export const ENTRIES = {
   fstop: 'test/bench/harness/unguarded-worker.ts',
   plain: 'test/bench/plain/plain-worker.ts',
   guarded: 'src/worker.ts',
-  stripped: 'test/bench/harness/stripped-worker.ts',
 }
 
 /** Bundles each build as `wrangler deploy` does, and gives the plain one its table. */

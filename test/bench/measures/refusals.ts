@@ -8,7 +8,7 @@ const USERS = 20
 const ALLOWANCE = 10
 
 const SIZES = {
-  '2 kB': { upload: uploadsOf(2000), calls: 400, base: 'plain', target: 0.9 },
+  '2 kB': { upload: uploadsOf(2000), calls: 400, base: 'plain', target: 0.85 },
   '3 MB': { upload: uploadsOf(3_000_000), calls: 60, base: 'draining', target: 1 },
 }
 

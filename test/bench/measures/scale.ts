@@ -26,6 +26,8 @@ const ORDERS = {
   timelineAt: `&${BY_TIMELINE}`,
 }
 
+const ONE_MONTH = 'search=timelineAt:2015-03-01,2015-03-31'
+
 /** Each filter, with how many photos its first page holds. See `markSome`. */
 const FILTERS = {
   'favorite=true': PAGE,
@@ -34,7 +36,7 @@ const FILTERS = {
   'tag=rare': 10,
   'bbox=85,27,86,28': PAGE,
   'bbox=170,-20,-170,-10': 10,
-  'search=timelineAt:2015-03-01,2015-03-31': PAGE,
+  [ONE_MONTH]: PAGE,
 }
 
 export async function* scale({ stack, bundles, workers: { fstop } }) {
@@ -192,7 +194,7 @@ async function* growth(workers, tokens) {
       unit: 'ms',
       figures: await race(contenders, { rounds: 25, warmUp: 15 }),
       of: ['large', 'small'],
-      target: within(2),
+      target: within(name === ONE_MONTH ? 1.3 : 2),
     })
   }
 }

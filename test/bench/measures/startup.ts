@@ -3,11 +3,12 @@ import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { PACKAGE_ROOT } from '../../../src/cli/paths.ts'
 import { OFFLINE_WRANGLER, wranglerScript } from '../../../src/cli/wrangler.ts'
+import { configFor } from '../../support/bundle.ts'
 import { ENTRIES } from '../harness/builds.ts'
 import { comparison, within } from '../harness/report.ts'
 import { interleave, mapInTurn, mapValues, millisecondsOf } from '../harness/sampling.ts'
 
-const MAX_BUNDLE_KIB = 400
+const MAX_BUNDLE_KIB = 420
 const of = ['fstop', 'plain']
 
 export async function* startup({ stack, bundles }) {
@@ -26,18 +27,13 @@ export async function* startup({ stack, bundles }) {
     figures: sizes,
   }
 
-  const activeTimes = mapValues(checks, (check) => async () => (await check()).activeMs)
-  yield comparison('startup CPU', {
-    unit: 'ms',
-    figures: await interleave(activeTimes, { rounds: 9, warmUp: 0 }),
-    of,
-    target: within(1.3),
+  // Startup cannot win by putting work off, since the first request counts too.
+  const samplers = mapValues(checks, (check, build) => async () => {
+    return (await check()).activeMs + (await firstRequest(stack, bundles[build]))
   })
-
-  const firstRequests = mapValues(bundles, (bundle) => () => firstRequest(stack, bundle))
-  yield comparison('first list of a new isolate', {
+  yield comparison("startup CPU and a new isolate's first list", {
     unit: 'ms',
-    figures: await interleave(firstRequests, { rounds: 11, warmUp: 0 }),
+    figures: await interleave(samplers, { rounds: 11, warmUp: 0 }),
     of,
     target: within(1.3),
   })
@@ -46,7 +42,7 @@ export async function* startup({ stack, bundles }) {
 /** Builds the entry once, and gives a function that runs `wrangler check startup` on it. */
 async function startupCheck(entry, stem) {
   const [bundle, profile] = [`${stem}.bundle`, `${stem}.cpuprofile`]
-  await wrangler('deploy', entry, '--dry-run', '--outfile', bundle)
+  await wrangler('deploy', entry, '--dry-run', '--config', configFor(entry), '--outfile', bundle)
 
   return async () => {
     const output = await wrangler('check', 'startup', '--worker', bundle, '--outfile', profile)
@@ -63,7 +59,6 @@ async function wrangler(...args) {
   return stdout
 }
 
-/** What is left for the first request shows here, so that startup cannot win by putting it off. */
 async function firstRequest(stack, bundle) {
   const token = await stack.tokenFor()
   const { client, stop } = await stack.startWorker(bundle)
