@@ -1,4 +1,5 @@
 import { and, eq, inArray, not, type SQL, sql } from 'drizzle-orm'
+import type { PgColumn } from 'drizzle-orm/pg-core'
 import { DomainError } from '../errors.ts'
 import { Deletions } from '../photos/deletions.ts'
 import { heldContent } from '../photos/held-content-table.ts'
@@ -13,7 +14,7 @@ import type { Page } from '../repository/repository.ts'
 import type { Stores } from '../restore/guard.ts'
 import { photos } from '../schema/photo-table.ts'
 import { users } from '../schema/user-table.ts'
-import type { HoldChange, Moderation } from './moderation.ts'
+import { editedSinceReview, type Moderation, type Reviewed } from './moderation.ts'
 
 const contentKey = sql<string>`held_content_key(${photos.ownerId}, ${photos.sha256})`
 
@@ -46,23 +47,25 @@ export class DrizzleModeration implements Moderation {
     return onlyOne(isUuid(id) ? await run(this.#select(id)) : [])
   }
 
-  async setHeld(id: string, { held, previewAt }: HoldChange): Promise<Photo> {
-    const store = this.#storeOf(await this.find(id))
-    const checks = previewAt === undefined ? [] : [this.#requirePreviewAt(id, previewAt)]
+  async setHeld(photo: Photo, held: boolean, reviewed: Reviewed): Promise<Photo> {
+    const { id } = photo
     const changes = held ? this.#hold(id) : this.#release(id)
 
-    const results = await store.write([...changes, ...checks, this.#select(id)])
-    return onlyOne(results.at(-1) as Photo[])
+    const [, , , found] = await this.#storeOf(photo).write([
+      this.#require(id, reviewed),
+      ...changes,
+      this.#select(id),
+    ])
+    return onlyOne(found)
   }
 
-  async delete(id: string): Promise<Photo> {
-    const photo = await this.find(id)
+  async delete(photo: Photo, reviewed: Reviewed): Promise<void> {
+    const { id } = photo
     const store = this.#storeOf(photo)
 
     // Its motion may pass to an edited copy of the still, and so must be held first.
-    await store.write(this.#hold(id))
+    await store.write([this.#require(id, reviewed), ...this.#hold(id)])
     await this.#deletions.deleteNow(store, eq(photos.id, id))
-    return photo
   }
 
   /** The motion is held too, since its owner can make it a video of its own again. */
@@ -95,12 +98,17 @@ export class DrizzleModeration implements Moderation {
     ]
   }
 
-  #requirePreviewAt(id: string, previewAt: Date | null): Statement {
-    const hasAnother = sql`exists (select from ${photos}
-      where id = ${id} and preview_at is distinct from ${previewAt?.toISOString() ?? null})`
+  #require(id: string, { updatedAt, previewAt }: Reviewed): Statement {
+    const differs = (column: PgColumn, seen: Date | null | undefined): SQL =>
+      seen === undefined
+        ? sql`false`
+        : sql`${column} is distinct from ${seen?.toISOString() ?? null}`
     const message = 'Its owner has supplied another rendition since. Review the photo again.'
 
-    return this.#db.execute(sql`select ${refuseIf(hasAnother, { code: 'conflict', message })}`)
+    return this.#db.execute(sql`select
+        ${refuseIf(differs(photos.updatedAt, updatedAt), editedSinceReview())},
+        ${refuseIf(differs(photos.previewAt, previewAt), { code: 'conflict', message })}
+      from ${photos} where id = ${id}`)
   }
 
   /** Every write takes its owner's lock, which keeps their feed in order. */

@@ -5,15 +5,17 @@ import { emptyAnswer, envelope, jsonAnswer } from '../http/openapi/answers.ts'
 import { PAGING } from '../http/query/grammar.ts'
 import { booleanParameter, invalidQuery } from '../http/query/parameters.ts'
 import type { SealedCursors } from '../http/query/sealed-cursors.ts'
+import { entityTagOf, IF_MATCH } from '../http/resource/entity-tags.ts'
 import { pageMeta } from '../http/resource/read-routes.ts'
 import { addRoute, type Routes } from '../http/routes.ts'
 import type { ImageLinks } from '../media/image-links.ts'
+import { listsWeakly } from '../photos/images/conditional.ts'
 import { PublicCache } from '../photos/images/public-cache.ts'
 import type { Photo } from '../photos/photo-model.ts'
 import { photoEnvelope, photoPresenter } from '../photos/photo-presenter.ts'
 import { boolean, timestamp } from '../repository/rules.ts'
 import { ADMIN_ROUTE, type AdminBinding, logChange } from './admin-access.ts'
-import type { Moderation } from './moderation.ts'
+import { editedSinceReview, type Moderation, type Reviewed } from './moderation.ts'
 
 export interface ModerationDependencies {
   readonly adminModeration: AdminBinding<Moderation>
@@ -74,9 +76,10 @@ export function addModerationRoutes(routes: Routes, dependencies: ModerationDepe
     ...ADMIN_ROUTE,
     operationId: 'adminGetPhoto',
     summary: "Get any user's photo, in the trash or not",
-    responses: { 200: jsonAnswer('The photo', onePhoto) },
+    responses: { 200: jsonAnswer('The photo', onePhoto, ['ETag']) },
     async handle(c, { params, reply }) {
-      return reply(200, { data: await present(c, await moderation(c).find(params.id)) })
+      const photo = await moderation(c).find(params.id)
+      return reply(200, { data: await present(c, photo) }, { ETag: entityTagOf(photo) })
     },
   })
 
@@ -85,15 +88,18 @@ export function addModerationRoutes(routes: Routes, dependencies: ModerationDepe
     operationId: 'adminUpdatePhoto',
     summary: 'Hold a photo back from everyone but its owner, or release it',
     description: "Holding a Live Photo's still holds its motion too. Each is released by itself.",
+    parameters: [IF_MATCH],
     body: jsonBody('AdminUpdatePhotoBody', holdChange),
-    responses: { 200: jsonAnswer('The photo as changed', onePhoto) },
-    errors: [409],
+    responses: { 200: jsonAnswer('The photo as changed', onePhoto, ['ETag']) },
+    errors: [409, 412],
     async handle(c, { params, body, reply }) {
-      const photo = await moderation(c).setHeld(params.id, body)
+      const found = await moderation(c).find(params.id)
+      const reviewed = { ...versionMatched(c, found), previewAt: body.previewAt }
+      const photo = await moderation(c).setHeld(found, body.held, reviewed)
 
       if (photo.held) await new PublicCache(originOf(c)).forget(photo.id)
       logChange(c, photo.held ? 'hold' : 'release', { user: photo.ownerId, photo: photo.id })
-      return reply(200, { data: await present(c, photo) })
+      return reply(200, { data: await present(c, photo) }, { ETag: entityTagOf(photo) })
     },
   })
 
@@ -102,13 +108,25 @@ export function addModerationRoutes(routes: Routes, dependencies: ModerationDepe
     operationId: 'adminDeletePhoto',
     summary: "Delete any user's photo for good",
     description: 'If its owner uploads it again, it comes back held.',
+    parameters: [IF_MATCH],
     responses: { 204: emptyAnswer('Deleted') },
+    errors: [412],
     async handle(c, { params, reply }) {
-      const photo = await moderation(c).delete(params.id)
+      const photo = await moderation(c).find(params.id)
+      await moderation(c).delete(photo, versionMatched(c, photo))
 
       await new PublicCache(originOf(c)).forget(photo.id)
       logChange(c, 'delete', { user: photo.ownerId, photo: photo.id })
       return reply(204, null)
     },
   })
+}
+
+/** Throws unless `If-Match` allows the photo as it was just found. The write then needs that version. */
+function versionMatched(c: HttpContext, photo: Photo): Reviewed {
+  const header = c.req.header(IF_MATCH.name)
+  if (header === undefined || header === '*') return {}
+  if (!listsWeakly(header, entityTagOf(photo))) throw editedSinceReview()
+
+  return { updatedAt: photo.updatedAt }
 }

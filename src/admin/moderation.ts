@@ -1,11 +1,9 @@
+import { DomainError } from '../errors.ts'
 import type { Photo } from '../photos/photo-model.ts'
 import type { Page } from '../repository/repository.ts'
 
-export interface HoldChange {
-  readonly held: boolean
-  /** The `previewAt` that the reviewer saw. If the photo has another by now, it is a `conflict`. */
-  readonly previewAt?: Date | null
-}
+/** What the reviewer saw. A write is refused if the photo has another value by then. */
+export type Reviewed = Partial<Pick<Photo, 'updatedAt' | 'previewAt'>>
 
 /** The photos of all users, in the trash or not, as the operator reviews them. */
 export interface Moderation {
@@ -13,7 +11,12 @@ export interface Moderation {
   paginateHeld(options: { limit: number; cursor?: string }): Promise<Page<Photo>>
   find(id: string): Promise<Photo>
   /** Holding a Live Photo's still holds its motion too. A release is of the one record. */
-  setHeld(id: string, change: HoldChange): Promise<Photo>
-  /** Deletes it for good, and gives it as it was. If its owner uploads it again, it comes back held. */
-  delete(id: string): Promise<Photo>
+  setHeld(photo: Photo, held: boolean, reviewed: Reviewed): Promise<Photo>
+  /** Deletes it for good. If its owner uploads it again, it comes back held. */
+  delete(photo: Photo, reviewed: Reviewed): Promise<void>
+}
+
+export function editedSinceReview(): DomainError {
+  const message = 'This photo has changed since you read it. Review it again.'
+  return new DomainError('precondition_failed', message)
 }

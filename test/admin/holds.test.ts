@@ -222,6 +222,30 @@ test("the queue has all users' held photos, oldest first, with the trash", async
   ])
 })
 
+test('If-Match refuses a verdict on a photo that was edited since, even during the call', async () => {
+  const [user, operator] = [await signUp(worker, { plan: 'reviewed' }), operatorOf(worker)]
+  const { id } = await user.photo()
+  const path = `/admin/photos/${id}`
+  const etag = async () => (await operator.get(path)).headers.get('etag')
+  const send = (method, tag) =>
+    operator.request(method, path, {
+      headers: { 'if-match': tag, 'content-type': 'application/json' },
+      body: method === 'PATCH' ? '{"held": false}' : undefined,
+    })
+
+  const reviewed = await etag()
+  const lookUp = worker.neon.holdReply({ text: /^select .* from "photos"/, nth: 1 })
+  const releasing = send('PATCH', reviewed)
+  await lookUp.reached
+  await user.patch(`/api/photos/${id}`, { caption: 'Not reviewed' })
+  lookUp.release()
+
+  expect((await releasing).code).toBe('precondition_failed')
+  expect((await send('DELETE', reviewed)).code).toBe('precondition_failed')
+  expect(await isHeld(id)).toBe(true)
+  expect((await send('PATCH', `W/${await etag()}`)).data.held).toBe(false)
+})
+
 test('a wrong request is refused with its cause', async () => {
   const operator = operatorOf(worker)
   const { id } = await (await signUp(worker)).photo()

@@ -28,9 +28,11 @@ export function evaluate({ method, headers }: Request, file: ImageFile): Outcome
     ifMatch === null ? modified > date('If-Unmodified-Since') : !lists(ifMatch, [file.etag])
   if (hasChanged) return { status: 412 }
 
-  const isCached = headers.has('If-None-Match')
-    ? hasCopy(headers, file.etag)
-    : modified <= date('If-Modified-Since')
+  const ifNoneMatch = headers.get('If-None-Match')
+  const isCached =
+    ifNoneMatch === null
+      ? modified <= date('If-Modified-Since')
+      : listsWeakly(ifNoneMatch, file.etag)
   if (isCached) return { status: 304 }
 
   const ifRange = headers.get('If-Range')
@@ -40,9 +42,9 @@ export function evaluate({ method, headers }: Request, file: ImageFile): Outcome
   return rangeOutcome(headers.get('Range') ?? '', file.size)
 }
 
-/** Whether `If-None-Match` names this file. */
-export function hasCopy(headers: Headers, etag: string): boolean {
-  return lists(headers.get('If-None-Match') ?? '', [etag, `W/${etag}`])
+/** Whether a condition names this ETag, with or without `W/`. */
+export function listsWeakly(header: string, etag: string): boolean {
+  return lists(header, [etag, `W/${etag}`])
 }
 
 function lists(header: string, etags: readonly string[]): boolean {

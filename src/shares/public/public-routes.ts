@@ -9,7 +9,7 @@ import { addRoute, newRoutes, type Routes } from '../../http/routes.ts'
 import { RENDITIONS, type Rendition } from '../../media/object-paths.ts'
 import type { ImageStore } from '../../media/store/image-store.ts'
 import { admitGuest } from '../../photos/images/admit-guest.ts'
-import { hasCopy } from '../../photos/images/conditional.ts'
+import { listsWeakly } from '../../photos/images/conditional.ts'
 import { imageBytes } from '../../photos/images/image-bytes.ts'
 import { imageAskedFor, SIZE } from '../../photos/images/preview-size.ts'
 import { PublicCache, type PublicImage, secondsLeft } from '../../photos/images/public-cache.ts'
@@ -94,7 +94,7 @@ const servePublic: MiddlewareHandler<HttpEnv> = async (c, next) => {
 async function publicResponse(request: Request, image: PublicImage): Promise<Response> {
   const caching = { 'Cache-Control': `public, max-age=${secondsLeft(image)}`, ETag: image.etag }
   const headers = { ...caching, 'Content-Length': String(image.size), 'Content-Type': image.type }
-  const isCurrent = hasCopy(request.headers, image.etag)
+  const isCurrent = listsWeakly(request.headers.get('If-None-Match') ?? '', image.etag)
 
   if (request.method === 'GET' && !isCurrent) return new Response(image.body, { headers })
 
