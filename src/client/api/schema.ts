@@ -289,7 +289,7 @@ export interface Schemas {
     updatedAt: string
     /** With `withCount=photos`; the trash is not counted */
     photosCount?: number
-    /** With `with=cover`: the chosen photo, or else the newest */
+    /** With `with=cover`: the chosen photo, or else the newest that has a picture */
     cover?: Schemas['Photo'] | null
   }
   AlbumEnvelope: {
@@ -486,6 +486,73 @@ export interface Schemas {
     albums?: number | null
     shares?: number | null
   } | null
+  PageOfPhotosWithOwner: {
+    data: Schemas['PhotoWithOwner'][]
+    meta: Schemas['PageMeta']
+  }
+  PhotoWithOwner: {
+    id: string
+    caption: string | null
+    filename: string | null
+    favorite: boolean
+    tags: string[]
+    /** A ThumbHash in base64, if the client has made one */
+    thumbhash: string | null
+    /** The app's own values. Only the owner and the operator see them */
+    metadata: Record<string, string>
+    /** Anyone may fetch its preview and thumbnail under `/public` */
+    public: boolean
+    /** The operator holds it back from everyone but its owner */
+    held: boolean
+    /** The media type, as read from the bytes */
+    type: string
+    /** `motion` is the video half of a Live Photo */
+    kind: 'image' | 'video' | 'motion'
+    /** On a Live Photo's still, the id of its `motion` */
+    motionId: string | null
+    size: number
+    sha256: string
+    /** As displayed */
+    width: number | null
+    /** As displayed */
+    height: number | null
+    /** Seconds */
+    duration: number | null
+    /** The camera's clock, like `2024-04-13T20:35:31` */
+    takenAt: string | null
+    /** That clock's offset from UTC, like `+05:45` */
+    takenOffset: string | null
+    /** `takenAt`, else a date in the file name, else the upload in UTC */
+    timelineAt: string
+    timelineSource: 'taken' | 'filename' | 'upload'
+    /** Sort by this text and then by `id`, for the order of `orderBy=timelineAt` */
+    timelineOrder: string
+    latitude: number | null
+    longitude: number | null
+    exif: Schemas['PhotoExif']
+    urls: Schemas['PhotoUrls']
+    /** When the app last supplied a rendition */
+    previewAt: string | null
+    createdAt: string
+    updatedAt: string
+    /** When it went to the trash */
+    deletedAt: string | null
+    /** With `with=albums` */
+    albums?: Schemas['Album'][]
+    /** With `withCount=albums` */
+    albumsCount?: number
+    /** In the change feed */
+    albumIds?: string[]
+    ownerId: string
+  }
+  PhotoWithOwnerEnvelope: {
+    data: Schemas['PhotoWithOwner']
+  }
+  AdminUpdatePhotoBody: {
+    held: boolean
+    /** As it was when you reviewed the photo. If it has changed, the answer is 409 */
+    previewAt?: string | null
+  }
   AdminStatusEnvelope: {
     data: Schemas['AdminStatus']
   }
@@ -1446,6 +1513,26 @@ export interface Paths {
       }
     }
   }
+  '/public/{id}/{variant}': {
+    /** Fetch a public photo's preview or thumbnail */
+    get: {
+      parameters: {
+        path: {
+          id: string
+          variant: 'preview' | 'thumbnail'
+        }
+        query?: {
+          /** Add it to a link to a preview. `square` is 400 × 400, cropped from the middle, and `large` is within 8 megapixels and 8,000 px a side. Neither is enlarged */
+          size?: 'square' | 'large'
+        }
+      }
+      responses: {
+        200: { content: { 'image/*': Schemas['PhotoBytes'] } }
+        304: { content?: never }
+        default: { content: { 'application/problem+json': Schemas['Problem'] } }
+      }
+    }
+  }
   '/health': {
     /** Whether the Worker answers */
     get: {
@@ -1475,8 +1562,10 @@ export interface Paths {
           limit?: number
           /** The `meta.nextCursor` of the page before */
           cursor?: string
-          /** Newest or largest first */
+          /** By default `createdAt` */
           orderBy?: 'createdAt' | 'bytes' | 'photos'
+          /** By default `desc`: newest or largest first */
+          sortedBy?: 'asc' | 'desc'
         }
       }
       responses: {
@@ -1528,6 +1617,72 @@ export interface Paths {
         query?: {
           /** With `-` in the path: any id, even `.` or `..`, which no path can hold */
           userId?: string
+        }
+      }
+      responses: {
+        204: { content?: never }
+        default: { content: { 'application/problem+json': Schemas['Problem'] } }
+      }
+    }
+  }
+  '/admin/photos': {
+    /** List the held photos of all users, oldest first */
+    get: {
+      parameters: {
+        query?: {
+          /** Only held photos can be listed */
+          held?: boolean
+          /** Records on a page */
+          limit?: number
+          /** The `meta.nextCursor` of the page before */
+          cursor?: string
+        }
+      }
+      responses: {
+        200: { content: { 'application/json': Schemas['PageOfPhotosWithOwner'] } }
+        default: { content: { 'application/problem+json': Schemas['Problem'] } }
+      }
+    }
+  }
+  '/admin/photos/{id}': {
+    /** Get any user's photo, in the trash or not */
+    get: {
+      parameters: {
+        path: {
+          id: string
+        }
+      }
+      responses: {
+        200: { content: { 'application/json': Schemas['PhotoWithOwnerEnvelope'] } }
+        default: { content: { 'application/problem+json': Schemas['Problem'] } }
+      }
+    }
+    /** Hold a photo back from everyone but its owner, or release it */
+    patch: {
+      parameters: {
+        path: {
+          id: string
+        }
+        header?: {
+          /** The record's `updatedAt` in quotes, as its ETag has it. If it has changed since, the answer is 412 */
+          'If-Match'?: string
+        }
+      }
+      requestBody: { content: { 'application/json': Schemas['AdminUpdatePhotoBody'] } }
+      responses: {
+        200: { content: { 'application/json': Schemas['PhotoWithOwnerEnvelope'] } }
+        default: { content: { 'application/problem+json': Schemas['Problem'] } }
+      }
+    }
+    /** Delete any user's photo for good */
+    delete: {
+      parameters: {
+        path: {
+          id: string
+        }
+        header?: {
+          /** The record's `updatedAt` in quotes, as its ETag has it. If it has changed since, the answer is 412 */
+          'If-Match'?: string
         }
       }
       responses: {
