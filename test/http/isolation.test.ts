@@ -23,7 +23,7 @@ beforeAll(async () => {
   theirs.album = (await victim.album({ name: 'cat' })).id
   theirs.share = (await victim.post('/api/shares', { albumId: theirs.album })).data.id
   theirs.upload = (await tusOf(victim).create(9000, {}, uniqueJpeg())).url.split('/').at(-1)
-  await victim.patch(`/api/photos/${theirs.photo}`, { tags: ['cat'] })
+  await victim.patch(`/api/photos/${theirs.photo}`, { tags: ['cat'], metadata: { pet: 'cat' } })
   await victim.put(`/api/albums/${theirs.album}/photos/${theirs.photo}`)
   await victim.delete(`/api/photos/${theirs.trashed}`)
 })
@@ -83,6 +83,14 @@ const ATTEMPTS = [
   ['PUT', '/api/photos/:photo/thumbnail', missing, uniqueJpeg()],
   ['GET', '/api/photos?ids=:photo', empty],
   ['GET', '/api/photos?tag=cat', empty],
+  ['GET', '/api/photos?metadata.pet=cat', empty],
+  ['GET', '/api/timeline?metadata.pet=cat', empty],
+  [
+    'POST',
+    '/api/photos?albumId=:album',
+    { status: 201, meta: { ignored: [{ field: 'albumId' }] } },
+    bytes,
+  ],
   ['GET', '/api/timeline?q=cat', empty],
   ['GET', '/api/tags', empty],
   ...['trash', 'restore', 'delete', 'update'].map((action) => [
