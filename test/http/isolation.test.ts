@@ -143,6 +143,9 @@ const ATTEMPTS = [
   ['GET', '/admin/users/:user/changes', notTheOperator],
   ['PATCH', '/admin/users/:user', notTheOperator, { suspended: true }],
   ['DELETE', '/admin/users/:user', notTheOperator],
+  ['GET', '/admin/status', notTheOperator],
+  ['POST', '/admin/recover', notTheOperator, {}],
+  ['POST', '/admin/ping-webhook', notTheOperator],
 ]
 
 test.each(ATTEMPTS)(
@@ -177,13 +180,13 @@ test.each(ATTEMPTS)(
   },
 )
 
-test('the table above covers every route of photos, albums, shares, sync and accounts', async () => {
+test('the table above covers every route of photos, albums, shares, sync, the account and the operator', async () => {
   const { paths } = await (await worker.fetch('/openapi.json')).json()
   const shape = (method, path) =>
     `${method.toUpperCase()} ${path.split('?')[0].replaceAll(/:\w+|\{\w+\}/g, '*')}`
   const described = Object.entries(paths)
     .filter(([path]) =>
-      /^\/(shared|public|admin\/(photos|users)|api\/(photos|timeline|tags|uploads|albums|shares|changes|me))\b/.test(
+      /^\/(shared|public|admin|api\/(photos|timeline|tags|uploads|albums|shares|changes|me))\b/.test(
         path,
       ),
     )
