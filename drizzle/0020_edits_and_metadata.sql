@@ -19,6 +19,16 @@ WHEN (NEW.updated_at <= OLD.updated_at) EXECUTE FUNCTION raise_updated_at();
 CREATE OR REPLACE TRIGGER albums_edited BEFORE UPDATE OF updated_at, cover_id ON albums FOR EACH ROW
 WHEN (NEW.updated_at <= OLD.updated_at) EXECUTE FUNCTION raise_updated_at();
 --> statement-breakpoint
+-- A text that differs after any change in the owner's feed. The number alone would not do: a new account
+-- with the same id has another feed_id, and a restored database begins another part before it gives out
+-- a number again. Every list asks for it, and in PL/pgSQL it is planned only once a connection.
+CREATE OR REPLACE FUNCTION feed_version(owner text) RETURNS text LANGUAGE plpgsql STABLE AS $$
+BEGIN
+  RETURN coalesce(
+    (SELECT left(md5(concat_ws('.', feed_id, feed_part, last_change)), 20) FROM users WHERE id = owner),
+    'none');
+END $$;
+--> statement-breakpoint
 -- The still now also gains the video's metadata keys that it lacks, if they fit.
 CREATE OR REPLACE FUNCTION take_place_of_video(still_id uuid, with_edits boolean) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE

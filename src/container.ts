@@ -51,6 +51,7 @@ import type { ShareRepository } from './shares/share-repository.ts'
 import { changeFeature } from './sync/change-feature.ts'
 import type { ChangeRepository } from './sync/change-repository.ts'
 import { DrizzleChangeRepository, feedOf } from './sync/drizzle-change-repository.ts'
+import { feedVersion } from './sync/feed-version.ts'
 import { memoryBudget } from './turn-taking/memory-budget.ts'
 import { createTurns } from './turn-taking/turns.ts'
 import { DrizzleUserRepository } from './users/drizzle-user-repository.ts'
@@ -202,8 +203,9 @@ export class Container {
     return { store: this.#store(caller), images, guard, plan: caller.user.plan, chargeForAlbum }
   }
 
-  #store({ user }: Caller): DrizzleStore {
-    return new DrizzleStore(this.#db, users, user.id, readBoundsOf(user.plan))
+  #store({ user, revalidation }: Caller): DrizzleStore {
+    const versioned = revalidation && { version: feedVersion(user.id), revalidation }
+    return new DrizzleStore(this.#db, users, user.id, { ...readBoundsOf(user.plan), versioned })
   }
 
   #guarded<Contract extends object>(

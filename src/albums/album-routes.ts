@@ -4,22 +4,25 @@ import { emptyAnswer, envelope, jsonAnswer } from '../http/openapi/answers.ts'
 import type { SealedCursors } from '../http/query/sealed-cursors.ts'
 import { resourceRoutes } from '../http/resource/resource-routes.ts'
 import { addRoute, type Routes } from '../http/routes.ts'
+import type { ImageLinks } from '../media/image-links.ts'
 import { bulkResult } from '../repository/bulk.ts'
 import type { Presenter } from '../repository/presenter.ts'
 import { type Album, type AlbumModel, albumModel } from './album-model.ts'
 import { albumPresenter } from './album-presenter.ts'
 import type { AlbumRepository } from './album-repository.ts'
 import { albumValidator } from './album-validator.ts'
+import { libraryFeed } from './library-feed.ts'
 import { metadataFilter } from './metadata-filter.ts'
 
 interface Dependencies {
   readonly albums: Binding<AlbumRepository>
   readonly cursors: SealedCursors
+  readonly links?: ImageLinks
 }
 
 /** A cover is a photo, and this folder may not import that one. So `with=cover` needs a presenter. */
 export function albumRoutes(
-  { albums, cursors }: Dependencies,
+  { albums, cursors, links }: Dependencies,
   presenter: Presenter<Album> = albumPresenter,
 ): Routes {
   const routes = resourceRoutes({
@@ -31,6 +34,7 @@ export function albumRoutes(
     ignoredInWholeRecord: ['metadata'],
     presenter,
     cursors,
+    feed: links && libraryFeed(links),
   })
 
   addRoute(routes, 'put', '/api/albums/{id}/photos/{photoId}', {

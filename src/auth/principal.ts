@@ -1,6 +1,7 @@
 import type { RuleStatus } from '../limits/rate-limiter.ts'
 import type { Plan } from '../plan/plan.ts'
 import type { CallRecord } from '../proxies/logged.ts'
+import type { Revalidation } from '../repository/drizzle/revalidation.ts'
 import type { Permission } from './scopes.ts'
 
 /** Who is calling. Repositories take this, not a request, so the pages can use them too. */
@@ -25,4 +26,6 @@ export function newTrace(): Trace {
 export interface Caller {
   readonly user: User
   readonly trace: Trace
+  /** Set for a list that the caller may have already. */
+  readonly revalidation?: Revalidation
 }

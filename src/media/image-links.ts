@@ -58,6 +58,12 @@ export class ImageLinks {
     }
   }
 
+  /** A digest of the text that changes whenever the links do: with each period, and with the secret. */
+  async stamp(text: string): Promise<string> {
+    const mac = await this.#signers[0].sign(`stamp\n${this.#currentExpiry().seconds}\n${text}`)
+    return toHex(new Uint8Array(mac, 0, 12))
+  }
+
   /** What a link grants. Throws `forbidden` unless it is one of ours, unchanged and in date. */
   async verify(claims: LinkClaims): Promise<ImageLink> {
     const { id = '', expires = '', name = '', signature = '' } = claims

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { libraryFeed } from '../albums/library-feed.ts'
 import { jsonBody } from '../http/body/json-body.ts'
 import type { Binding } from '../http/context.ts'
 import { envelope, jsonAnswer } from '../http/openapi/answers.ts'
@@ -47,11 +48,12 @@ export function photoRoutes({ photos, links, cursors }: Dependencies): Routes {
     ignoredInWholeRecord: [...Object.keys(correctable), 'public', 'metadata'],
     presenter,
     cursors,
+    feed: libraryFeed(links),
   }
 
   addUploadRoutes(routes, photos, presenter)
   addBulkRoutes(routes, photos)
-  addSummaryRoutes(routes, photos)
+  addSummaryRoutes(routes, photos, resource.feed)
   addListRoute(routes, resource)
   addShowRoute(routes, resource)
   addUpdateRoutes(routes, resource)

@@ -1,10 +1,12 @@
 // The routes that count the photos of a list, and so take its filters.
 import { z } from 'zod'
-import type { Binding, HttpContext } from '../http/context.ts'
+import type { Caller } from '../auth/principal.ts'
+import type { Binding } from '../http/context.ts'
 import { envelope, jsonAnswer } from '../http/openapi/answers.ts'
 import { searching } from '../http/query/grammar.ts'
 import type { Query } from '../http/query/parameters.ts'
 import { requestCriteria } from '../http/query/request-criteria.ts'
+import { type Feed, IF_NONE_MATCH, NOT_MODIFIED, readTagged } from '../http/resource/list-tags.ts'
 import { narrowed } from '../http/resource/resource.ts'
 import { addRoute, type Routes } from '../http/routes.ts'
 import type { Criterion } from '../repository/criteria.ts'
@@ -38,9 +40,13 @@ export function listCriteria(query: Query): Criterion<PhotoModel>[] {
   return [requestCriteria(photoModel, query), ...filters]
 }
 
-export function addSummaryRoutes(routes: Routes, photos: Binding<PhotoRepository>): void {
-  const listed = (c: HttpContext, query: Query): PhotoRepository =>
-    narrowed(photos(c.get('caller')), listCriteria(query))
+export function addSummaryRoutes(
+  routes: Routes,
+  photos: Binding<PhotoRepository>,
+  feed: Feed,
+): void {
+  const listed = (caller: Caller, query: Query): PhotoRepository =>
+    narrowed(photos(caller), listCriteria(query))
 
   addRoute(routes, 'get', '/api/photos/stats', {
     ...SUMMARY,
@@ -48,7 +54,7 @@ export function addSummaryRoutes(routes: Routes, photos: Binding<PhotoRepository
     summary: 'Counts and bytes by month taken and by camera',
     responses: { 200: jsonAnswer('Up to 60 seconds old', envelope('PhotoStats', stats)) },
     async handle(c, { query, reply }) {
-      return reply(200, { data: await listed(c, query).stats() })
+      return reply(200, { data: await listed(c.get('caller'), query).stats() })
     },
   })
 
@@ -56,9 +62,20 @@ export function addSummaryRoutes(routes: Routes, photos: Binding<PhotoRepository
     ...SUMMARY,
     operationId: 'getTimeline',
     summary: 'How many photos each day of the timeline has',
-    responses: { 200: jsonAnswer('Newest first', envelope('Timeline', z.array(day))) },
+    parameters: [IF_NONE_MATCH],
+    responses: {
+      200: jsonAnswer('Newest first', envelope('Timeline', z.array(day)), ['ETag']),
+      304: NOT_MODIFIED,
+    },
     async handle(c, { query, reply }) {
-      return reply(200, { data: await listed(c, query).timeline() })
+      const caller = c.get('caller')
+      const { body: data, headers } = await readTagged(c, {
+        userId: caller.user.id,
+        feed,
+        fields: Object.keys(day.shape),
+        read: (revalidation) => listed({ ...caller, revalidation }, query).timeline(),
+      })
+      return data ? reply(200, { data }, headers) : reply(304, null, headers)
     },
   })
 }

@@ -12,6 +12,7 @@ import { accuracy, limiter } from './measures/limiter.ts'
 import { largest, link } from './measures/link.ts'
 import { lists } from './measures/lists.ts'
 import { localLibrary } from './measures/local-library.ts'
+import { metadata } from './measures/metadata.ts'
 import { neighbours } from './measures/neighbours.ts'
 import { proxy } from './measures/proxy.ts'
 import { refusals } from './measures/refusals.ts'
@@ -19,9 +20,10 @@ import { release } from './measures/release.ts'
 import { roundTrips } from './measures/round-trips.ts'
 import { scale } from './measures/scale.ts'
 import { startup } from './measures/startup.ts'
+import { unchanged } from './measures/unchanged.ts'
 import { uploads } from './measures/uploads.ts'
 
-/** In running order. The last two leave a million rows in fstop's table, and none in the plain one. */
+/** In running order. The last three leave up to a million rows in fstop's table, and none in the plain one. */
 const MEASURES = {
   trips: roundTrips,
   limiter,
@@ -29,6 +31,7 @@ const MEASURES = {
   proxy,
   refusals,
   lists,
+  unchanged,
   uploads,
   startup,
   release,
@@ -36,6 +39,7 @@ const MEASURES = {
   link,
   largest,
   library: localLibrary,
+  metadata,
   scale,
   neighbours,
 }

@@ -128,3 +128,17 @@ test('every refusal is a problem, and a bug goes to the app', async () => {
     mine: 'A bug of the app',
   })
 })
+
+test('a list is 304 until its answer differs, even only in a parent', async () => {
+  const { id } = await shelve('Top')
+  await user.post('/v1/books', { title: 'Emma', shelfId: id })
+  const path = '/v1/books?with=shelf'
+  const headers = { 'if-none-match': (await user.get(path)).headers.get('etag') }
+
+  await shelve('Other')
+  expect((await user.request('GET', path, { headers })).status).toBe(304)
+  await user.patch(`/v1/shelves/${id}`, { title: 'Low' })
+  expect((await user.request('GET', path, { headers })).data).toMatchObject([
+    { shelf: { title: 'Low' } },
+  ])
+})

@@ -1,12 +1,15 @@
 // Resource routes on the in-memory store: no database, and no Workers runtime.
 import { randomUUID } from 'node:crypto'
 import { afterAll, beforeEach, describe, expect, test, vi } from 'vitest'
+import { albumModel } from '../../src/albums/album-model.ts'
+import { albumPresenter } from '../../src/albums/album-presenter.ts'
 import { albumRoutes } from '../../src/albums/album-routes.ts'
+import { albumValidator } from '../../src/albums/album-validator.ts'
 import { StoredAlbumRepository } from '../../src/albums/stored-album-repository.ts'
 import { baseApp } from '../../src/http/base-app.ts'
 import { SealedCursors } from '../../src/http/query/sealed-cursors.ts'
-import { MemoryStore } from '../../src/index.ts'
-import { everyPage, signUp } from '../support/api.ts'
+import { MemoryStore, resourceRoutes } from '../../src/index.ts'
+import { everyPage, sha256Of, signUp } from '../support/api.ts'
 
 const requestLog = vi.spyOn(console, 'info').mockImplementation(() => {})
 afterAll(() => requestLog.mockRestore())
@@ -63,6 +66,37 @@ test('a list is searched, sorted and paged', async () => {
   const found = await everyPage(user, '/api/albums', { q: 'TRIP', orderBy: 'name', limit: 2 })
 
   expect(found.map(({ name }) => name)).toEqual(['A trip', 'b trip', 'C trip'])
+})
+
+test('the feed vouches for a list only with the same fields, and no table outside it', async () => {
+  const feed = { tables: [albumModel.table], stamp: async (text) => sha256Of(text) }
+  const unchanging = ({ revalidation }) => {
+    if (revalidation) revalidation.current = 'same'
+    return new StoredAlbumRepository(new MemoryStore(tables, 'ann'))
+  }
+
+  async function etagOf(query, schema = albumPresenter.schema) {
+    const presenter = { ...albumPresenter, schema }
+    const resource = {
+      path: '/albums',
+      model: albumModel,
+      validator: albumValidator,
+      presenter,
+      feed,
+    }
+    const deployed = baseApp().use((c, next) => {
+      c.set('caller', { user: { id: 'ann' } })
+      return next()
+    })
+    deployed.route('/', resourceRoutes({ ...resource, repository: unchanging }))
+    return (await deployed.request(`/albums${query}`, {}, {}, { waitUntil() {} })).headers.get(
+      'etag',
+    )
+  }
+
+  expect(await etagOf('')).toMatch(/\.same"$/)
+  expect(await etagOf('', albumPresenter.schema.omit({ name: true }))).not.toBe(await etagOf(''))
+  expect(await etagOf('?withCount=photos')).toMatch(/^"[\da-f]{32}"$/)
 })
 
 test('a 422 lists every field at fault', async () => {

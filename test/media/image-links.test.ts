@@ -83,3 +83,15 @@ test("another installation's link does not pass", async () => {
   const { preview } = await new ImageLinks('another secret').urls(ORIGIN, photo)
   await expect(links.verify(claimsOf(preview))).rejects.toMatchObject(forbidden('not valid'))
 })
+
+test('a stamp lasts as long as the links stay the same', async () => {
+  const stamp = await links.stamp('list')
+
+  expect(
+    await new ImageLinks('a new secret', 'a secret of thirty-two bytes or more').stamp('list'),
+  ).not.toBe(stamp)
+  vi.setSystemTime('2030-01-01T10:59:59.999Z')
+  expect(await links.stamp('list')).toBe(stamp)
+  vi.setSystemTime('2030-01-01T11:00:00Z')
+  expect(await links.stamp('list')).not.toBe(stamp)
+})

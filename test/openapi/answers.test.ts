@@ -100,6 +100,9 @@ test('every operation succeeds as described', async () => {
   await call(404, 'listSharedPhotos', asGuest)
   await call(404, 'getSharedImage', { url })
   await call(200, 'getTimeline')
+  for (const list of ['listPhotos', 'listShares', 'getTimeline']) {
+    await call(304, list, { headers: { 'if-none-match': '*' } })
+  }
   await call(200, 'listTags')
   await call(204, 'emptyTrash')
   await call(200, 'getPhotoStats')

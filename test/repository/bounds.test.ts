@@ -99,7 +99,7 @@ describe('an answer of over 5 MB', () => {
     const list = (limit) => user.get('/api/photos', { limit, with: 'albums' })
 
     expect((await list(200)).body).toMatchObject(TOO_LARGE)
-    const [{ query, params }] = worker.neon.calls[0].statements
+    const { query, params } = worker.neon.calls[0].statements.at(-1)
     await expect(worker.sql(query, params)).rejects.toThrow('larger than 5 MB')
 
     expect((await list(15)).data.map(({ albums }) => albums.length)).toEqual(Array(15).fill(25))

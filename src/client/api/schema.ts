@@ -1,6 +1,138 @@
 // Generated from the OpenAPI document by `npm run client:types`. Do not edit.
 
 export interface Schemas {
+  MessageOfUserChanged: {
+    type: 'user.changed'
+    timestamp: string
+    data: Schemas['DataOfUserChanged']
+  }
+  DataOfUserChanged: {
+    userId: string
+    changes: Schemas['ChangeInMessage'][]
+    /** A `since` for `/admin/users/{id}/changes`, after these entries */
+    cursor: string
+  }
+  ChangeInMessage: Schemas['PhotoChangeInMessage'] | Schemas['AlbumChangeInMessage']
+  PhotoChangeInMessage: {
+    type: 'photo'
+    id: string
+    /** Made while webhooks were on, and not yet acknowledged */
+    created: boolean
+    deleted: boolean
+    /** The record as it is now, or null if it is deleted */
+    data: Schemas['PhotoInMessage'] | null
+  }
+  PhotoInMessage: {
+    id: string
+    caption: string | null
+    filename: string | null
+    favorite: boolean
+    tags: string[]
+    /** A ThumbHash in base64, if the client has made one */
+    thumbhash: string | null
+    /** The app's own values. Only the owner and the operator see them */
+    metadata: Record<string, string>
+    /** Anyone may fetch its preview and thumbnail under `/public` */
+    public: boolean
+    /** The operator holds it back from everyone but its owner */
+    held: boolean
+    /** The media type, as read from the bytes */
+    type: string
+    /** `motion` is the video half of a Live Photo */
+    kind: 'image' | 'video' | 'motion'
+    /** On a Live Photo's still, the id of its `motion` */
+    motionId: string | null
+    size: number
+    sha256: string
+    /** As displayed */
+    width: number | null
+    /** As displayed */
+    height: number | null
+    /** Seconds */
+    duration: number | null
+    /** The camera's clock, like `2024-04-13T20:35:31` */
+    takenAt: string | null
+    /** That clock's offset from UTC, like `+05:45` */
+    takenOffset: string | null
+    /** `takenAt`, else a date in the file name, else the upload in UTC */
+    timelineAt: string
+    timelineSource: 'taken' | 'filename' | 'upload'
+    /** Sort by this text and then by `id`, for the order of `orderBy=timelineAt` */
+    timelineOrder: string
+    latitude: number | null
+    longitude: number | null
+    exif: Schemas['PhotoExif']
+    /** When the app last supplied a rendition */
+    previewAt: string | null
+    createdAt: string
+    updatedAt: string
+    /** When it went to the trash */
+    deletedAt: string | null
+    /** With `with=albums` */
+    albums?: Schemas['Album'][]
+    /** With `withCount=albums` */
+    albumsCount?: number
+    /** In the change feed */
+    albumIds?: string[]
+  }
+  PhotoExif: {
+    make: string | null
+    model: string | null
+    lens: string | null
+    iso: number | null
+    fNumber: number | null
+    /** Seconds */
+    exposureTime: number | null
+    /** Millimetres */
+    focalLength: number | null
+    orientation: number | null
+    /** The file's own description or title */
+    description: string | null
+  }
+  Album: {
+    id: string
+    name: string
+    description: string | null
+    /** The photo that was chosen as its cover */
+    coverId: string | null
+    /** The app's own values. Only the owner and the operator see them */
+    metadata: Record<string, string>
+    createdAt: string
+    updatedAt: string
+    /** With `withCount=photos`; the trash is not counted */
+    photosCount?: number
+  }
+  AlbumChangeInMessage: {
+    type: 'album'
+    id: string
+    /** Made while webhooks were on, and not yet acknowledged */
+    created: boolean
+    deleted: boolean
+    /** The record as it is now, or null if it is deleted */
+    data: Schemas['Album'] | null
+  }
+  MessageOfUserReset: {
+    type: 'user.reset'
+    timestamp: string
+    data: Schemas['DataOfUserReset']
+  }
+  DataOfUserReset: {
+    userId: string
+  }
+  MessageOfUserErased: {
+    type: 'user.erased'
+    timestamp: string
+    data: Schemas['DataOfUserErased']
+  }
+  DataOfUserErased: {
+    userId: string
+  }
+  MessageOfPing: {
+    type: 'ping'
+    timestamp: string
+    data: Schemas['DataOfPing']
+  }
+  DataOfPing: Record<string, unknown>
   PhotoEnvelope: {
     data: Schemas['Photo']
     meta?: Schemas['IgnoredFields']
@@ -59,38 +191,11 @@ export interface Schemas {
     /** In the change feed */
     albumIds?: string[]
   }
-  PhotoExif: {
-    make: string | null
-    model: string | null
-    lens: string | null
-    iso: number | null
-    fNumber: number | null
-    /** Seconds */
-    exposureTime: number | null
-    /** Millimetres */
-    focalLength: number | null
-    orientation: number | null
-    /** The file's own description or title */
-    description: string | null
-  }
   PhotoUrls: {
     original: string
     preview: string
     thumbnail: string
     expiresAt: string
-  }
-  Album: {
-    id: string
-    name: string
-    description: string | null
-    /** The photo that was chosen as its cover */
-    coverId: string | null
-    /** The app's own values. Only the owner and the operator see them */
-    metadata: Record<string, string>
-    createdAt: string
-    updatedAt: string
-    /** With `withCount=photos`; the trash is not counted */
-    photosCount?: number
   }
   IgnoredFields: {
     /** Fields that were sent and left out */
@@ -553,6 +658,13 @@ export interface Schemas {
     /** As it was when you reviewed the photo. If it has changed, the answer is 409 */
     previewAt?: string | null
   }
+  AdminPingResultEnvelope: {
+    data: Schemas['AdminPingResult']
+  }
+  AdminPingResult: {
+    ok: boolean
+    failure: string | null
+  }
   AdminStatusEnvelope: {
     data: Schemas['AdminStatus']
   }
@@ -566,6 +678,7 @@ export interface Schemas {
     migrations: number[] | null
     installation: Schemas['AdminInstallationStatus']
     job: Schemas['AdminJobStatus']
+    webhooks: Schemas['AdminWebhookStatus']
   }
   AdminServices: {
     database: Schemas['AdminServiceStatus']
@@ -610,6 +723,16 @@ export interface Schemas {
     /** The time of the last upload that the sweep has passed */
     sweptThrough: string | null
   }
+  AdminWebhookStatus: {
+    /** Whether `WEBHOOK_URL` is set */
+    enabled: boolean
+    /** Users who are owed a message */
+    waiting: number
+    /** The longest that one has gone without */
+    waitingSince: string | null
+    lastFailureAt: string | null
+    lastFailure: string | null
+  } | null
   AdminRecoveryStepEnvelope: {
     data: Schemas['AdminRecoveryStep']
   }
@@ -693,6 +816,10 @@ export interface Paths {
     /** List photos */
     get: {
       parameters: {
+        header?: {
+          /** The ETag of an earlier answer. While that is still right, the answer is 304 */
+          'If-None-Match'?: string
+        }
         query?: {
           /** Records on a page */
           limit?: number
@@ -738,6 +865,7 @@ export interface Paths {
       }
       responses: {
         200: { content: { 'application/json': Schemas['PageOfPhotos'] } }
+        304: { content?: never }
         default: { content: { 'application/problem+json': Schemas['Problem'] } }
       }
     }
@@ -834,6 +962,10 @@ export interface Paths {
     /** How many photos each day of the timeline has */
     get: {
       parameters: {
+        header?: {
+          /** The ETag of an earlier answer. While that is still right, the answer is 304 */
+          'If-None-Match'?: string
+        }
         query?: {
           /** A search box's words, in any order, each found in any text */
           q?: string
@@ -863,6 +995,7 @@ export interface Paths {
       }
       responses: {
         200: { content: { 'application/json': Schemas['TimelineEnvelope'] } }
+        304: { content?: never }
         default: { content: { 'application/problem+json': Schemas['Problem'] } }
       }
     }
@@ -1081,6 +1214,10 @@ export interface Paths {
     /** List albums */
     get: {
       parameters: {
+        header?: {
+          /** The ETag of an earlier answer. While that is still right, the answer is 304 */
+          'If-None-Match'?: string
+        }
         query?: {
           /** Records on a page */
           limit?: number
@@ -1112,6 +1249,7 @@ export interface Paths {
       }
       responses: {
         200: { content: { 'application/json': Schemas['PageOfAlbums'] } }
+        304: { content?: never }
         default: { content: { 'application/problem+json': Schemas['Problem'] } }
       }
     }
@@ -1265,6 +1403,10 @@ export interface Paths {
     /** List shares */
     get: {
       parameters: {
+        header?: {
+          /** The ETag of an earlier answer. While that is still right, the answer is 304 */
+          'If-None-Match'?: string
+        }
         query?: {
           /** Records on a page */
           limit?: number
@@ -1298,6 +1440,7 @@ export interface Paths {
       }
       responses: {
         200: { content: { 'application/json': Schemas['PageOfShares'] } }
+        304: { content?: never }
         default: { content: { 'application/problem+json': Schemas['Problem'] } }
       }
     }
@@ -1691,8 +1834,44 @@ export interface Paths {
       }
     }
   }
+  '/admin/users/{id}/changes': {
+    /** What has changed in a user's library since a cursor */
+    get: {
+      parameters: {
+        path: {
+          id: string
+        }
+        query?: {
+          /** The last `meta.cursor`. Leave it out to start from the beginning */
+          since?: string
+          /** Changes on a page */
+          limit?: number
+          /** Whether photos have their `urls` */
+          links?: boolean
+          /** With commas, from `photo,album`. By default `photo,album` */
+          types?: string
+          /** With `-` in the path: any id, even `.` or `..`, which no path can hold */
+          userId?: string
+        }
+      }
+      responses: {
+        200: { content: { 'application/json': Schemas['PageOfChanges'] } }
+        default: { content: { 'application/problem+json': Schemas['Problem'] } }
+      }
+    }
+  }
+  '/admin/ping-webhook': {
+    /** Send a `ping` to `WEBHOOK_URL`, once */
+    post: {
+      parameters: { query?: never }
+      responses: {
+        200: { content: { 'application/json': Schemas['AdminPingResultEnvelope'] } }
+        default: { content: { 'application/problem+json': Schemas['Problem'] } }
+      }
+    }
+  }
   '/admin/status': {
-    /** The version, the migrations, each service and the scheduled job */
+    /** The version, the migrations, each service, the scheduled job and the webhooks */
     get: {
       parameters: { query?: never }
       responses: {

@@ -18,7 +18,7 @@ export function entityTagOf(row: AnyRow): string {
 }
 
 /** The tags in a header, without quotes. `W/` is dropped, as Cloudflare adds it when it compresses. */
-function tagsIn(header: string): string[] {
+export function tagsIn(header: string): string[] {
   return header.split(',').map((tag) => tag.trim().replace(/^(?:W\/)?"(.*)"$/, '$1'))
 }
 

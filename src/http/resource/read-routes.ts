@@ -1,6 +1,8 @@
 import { z } from 'zod'
-import type { Column, Model, Row } from '../../repository/model.ts'
+import type { Revalidation } from '../../repository/drizzle/revalidation.ts'
+import { type Column, type Model, type Row, relationOf } from '../../repository/model.ts'
 import { presentFields } from '../../repository/presenter.ts'
+import type { ReadOptions } from '../../repository/repository.ts'
 import { presenterContext } from '../context.ts'
 import { jsonAnswer } from '../openapi/answers.ts'
 import { recordEnvelope } from '../openapi/record-envelope.ts'
@@ -10,8 +12,9 @@ import { SealedCursors } from '../query/sealed-cursors.ts'
 import { requestedView } from '../query/view.ts'
 import { addRoute, type Routes } from '../routes.ts'
 import { entityTagOf } from './entity-tags.ts'
+import { type Feed, IF_NONE_MATCH, NOT_MODIFIED, readTagged } from './list-tags.ts'
 import { parentFilters } from './parents.ts'
-import { callerOf, namesOf, narrowed, type Resource } from './resource.ts'
+import { callerOf, namesOf, narrowed, type Resource, signedIn } from './resource.ts'
 
 export const pageMeta = z
   .object({
@@ -32,6 +35,7 @@ export function addListRoute<M extends Model>(routes: Routes, resource: Resource
   const taken = [...grammar, ...own.flatMap(({ parameters }) => parameters)]
   const filters = [...own, parentFilters(model, taken)]
   const { many, tags } = namesOf(resource)
+  const allFields = Object.keys(presenter.schema.shape)
   const list = z
     .object({ data: z.array(presenter.schema), meta: pageMeta })
     .meta({ id: `PageOf${many}` })
@@ -41,31 +45,54 @@ export function addListRoute<M extends Model>(routes: Routes, resource: Resource
     operationId: `list${many}`,
     summary: `List ${tags.join().toLowerCase()}`,
     query: [...grammar, ...filters.flatMap(({ parameters }) => parameters)],
-    responses: { 200: jsonAnswer('A page, newest first by default', list) },
+    parameters: [IF_NONE_MATCH],
+    responses: {
+      200: jsonAnswer('A page, newest first by default', list, ['ETag']),
+      304: NOT_MODIFIED,
+    },
     async handle(c, { query: { limit, page, cursor, ...query }, reply }) {
-      const { userId, records } = await callerOf(resource, c)
+      const { userId, repository } = await signedIn(resource, c)
       const criteria = [
         requestCriteria(model, query),
         ...filters.flatMap((one) => one.criteria(query)),
       ]
       const { options, fields } = requestedView(model, presenter.schema, query)
 
-      const found = await narrowed(records, criteria).paginate({
-        ...options,
-        columns: presenter.columnsFor?.(fields) as Column<M>[] | undefined,
-        limit: c.req.query('limit') ? limit : (resource.listFilters?.perPage?.(query) ?? limit),
-        page,
-        cursor: cursor && (await cursors.open(userId, cursor)),
-      })
+      async function read(revalidation?: Revalidation): Promise<z.output<typeof list>> {
+        const found = await narrowed(repository(revalidation), criteria).paginate({
+          ...options,
+          columns: presenter.columnsFor?.(fields) as Column<M>[] | undefined,
+          limit: c.req.query('limit') ? limit : (resource.listFilters?.perPage?.(query) ?? limit),
+          page,
+          cursor: cursor && (await cursors.open(userId, cursor)),
+        })
 
-      const context = presenterContext(c)
-      const data = await Promise.all(
-        found.rows.map((row) => presentFields(presenter, row as Row<M>, context, fields)),
-      )
-      const nextCursor = found.nextCursor && (await cursors.seal(userId, found.nextCursor))
-      return reply(200, { data, meta: { perPage: found.perPage, nextCursor, ...found.numbered } })
+        const context = presenterContext(c)
+        const data = await Promise.all(
+          found.rows.map((row) => presentFields(presenter, row as Row<M>, context, fields)),
+        )
+        const nextCursor = found.nextCursor && (await cursors.seal(userId, found.nextCursor))
+        return { data, meta: { perPage: found.perPage, nextCursor, ...found.numbered } }
+      }
+
+      const feed = feedFor(resource, options)
+      const { body, headers } = await readTagged(c, { userId, feed, fields: allFields, read })
+      return body ? reply(200, body, headers) : reply(304, null, headers)
     },
   })
+}
+
+/** The resource's feed, unless the list loads or counts a table that can change without it. */
+function feedFor<M extends Model>(
+  resource: Resource<M>,
+  options: ReadOptions<M>,
+): Feed | undefined {
+  const feed = 'user' in resource ? undefined : resource.feed
+  const names = [options.with ?? [], options.withCount ?? []].flat()
+  const relations = names.map((name) => relationOf(resource.model, name))
+  const tables = relations.flatMap(({ table, pivot }) => [table, pivot])
+
+  return tables.every((table) => feed?.tables.includes(table)) ? feed : undefined
 }
 
 export function addShowRoute<M extends Model>(routes: Routes, resource: Resource<M>): void {

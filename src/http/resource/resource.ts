@@ -2,6 +2,7 @@ import type { Context } from 'hono'
 import { DomainError } from '../../errors.ts'
 import { capitalized } from '../../lib/strings.ts'
 import type { Criterion } from '../../repository/criteria.ts'
+import type { Revalidation } from '../../repository/drizzle/revalidation.ts'
 import type { Changes, Model, Row } from '../../repository/model.ts'
 import type { Presenter } from '../../repository/presenter.ts'
 import type { RecordRepository } from '../../repository/repository.ts'
@@ -9,6 +10,7 @@ import type { Validator } from '../../repository/validator.ts'
 import type { Binding, HttpContext } from '../context.ts'
 import type { Parameter, Query } from '../query/parameters.ts'
 import type { SealedCursors } from '../query/sealed-cursors.ts'
+import type { Feed } from './list-tags.ts'
 
 /** All that the generic routes need to know about a feature. */
 export type Resource<M extends Model, Records = RecordRepository<M>> = Described<M> &
@@ -20,6 +22,8 @@ type Source<Records> = OwnSource<Records> | HostedSource<Records>
 export interface OwnSource<Records> {
   readonly repository: Binding<Records>
   readonly cursors: SealedCursors
+  /** With it, a list's 304 needs no rows to be read. */
+  readonly feed?: Feed
 }
 
 /** In another Hono app, which has none of fstop's middleware. */
@@ -61,14 +65,26 @@ export async function callerOf<Records>(
   source: Source<Records>,
   c: HttpContext,
 ): Promise<{ userId: string; records: Records }> {
+  const { userId, repository } = await signedIn(source, c)
+  return { userId, records: repository() }
+}
+
+/** The same, with the repository still to be built. */
+export async function signedIn<Records>(
+  source: Source<Records>,
+  c: HttpContext,
+): Promise<{ userId: string; repository(revalidation?: Revalidation): Records }> {
   if (!('user' in source)) {
     const caller = c.get('caller')
-    return { userId: caller.user.id, records: source.repository(caller) }
+    return {
+      userId: caller.user.id,
+      repository: (revalidation) => source.repository({ ...caller, revalidation }),
+    }
   }
 
   const userId = await source.user(c)
   if (!userId) throw new DomainError('unauthenticated', 'Sign in first.')
-  return { userId, records: source.repository(userId, c) }
+  return { userId, repository: () => source.repository(userId, c) }
 }
 
 /** The repository with each of the criteria pushed. */

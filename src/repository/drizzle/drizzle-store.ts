@@ -21,6 +21,7 @@ import { allOf } from './expressions.ts'
 import { linkStatements } from './links.ts'
 import { packingOf } from './packed-rows.ts'
 import { hasMoreThan, type RefusalReason, refuseIf } from './refusals.ts'
+import { HAS_CHANGED, type Revalidation, readVersion } from './revalidation.ts'
 import { limitSearchTime, type Search, searchTooSlow } from './search-time.ts'
 import { type ReadStatement, type Statement, selectSql } from './select.ts'
 import { explainRead, explainWrite, type Write } from './violations.ts'
@@ -39,6 +40,11 @@ export interface ReadBounds {
   readonly searchTimeMs?: number
 }
 
+interface StoreOptions extends ReadBounds {
+  /** For a store that serves one list: `version` gives a text that changes with the owner's rows. */
+  readonly versioned?: { readonly version: SQL; readonly revalidation: Revalidation }
+}
+
 /**
  * One owner's rows in Postgres. For SQL of your own, use its `db`, `where`, `read` and `write`.
  *
@@ -49,14 +55,14 @@ export class DrizzleStore implements BulkStore {
   readonly db: Database
   readonly ownerId: string
   readonly #owners: ModelTable
-  readonly #bounds: ReadBounds
+  readonly #options: StoreOptions
 
   /** `owners` is the table with a row for each owner, made on their first write. */
-  constructor(db: Database, owners: ModelTable, ownerId: string, bounds: ReadBounds = {}) {
+  constructor(db: Database, owners: ModelTable, ownerId: string, options: StoreOptions = {}) {
     this.db = db
     this.#owners = owners
     this.ownerId = ownerId
-    this.#bounds = bounds
+    this.#options = options
   }
 
   /** The owner's rows that meet the condition. */
@@ -71,17 +77,20 @@ export class DrizzleStore implements BulkStore {
     reads: Reads,
   ): Promise<BatchResponse<Reads>> {
     const owned = this.#owned(model)
-    const limitMs = this.#bounds.searchTimeMs
+    const { searchTimeMs: limitMs, versioned } = this.#options
     const limit =
       limitMs && limitSearchTime(model, search, { owned, limitMs, statements: reads.length })
-    const explain: Explain = (error) => explainRead(model, search, error)
-    if (!limit) return run(this.db.batch(reads), explain)
+    const version = versioned && readVersion(versioned.version, versioned.revalidation)
+    const before = [version, limit].flatMap((one) => (one ? [this.db.execute(one)] : []))
 
-    const batch = this.db.batch([this.db.execute(limit), ...reads])
-    const [, ...results] = await run(batch, (error) =>
-      error.code === CANCELLED ? searchTooSlow(limitMs) : explain(error),
+    const batch = this.db.batch([...before, ...reads] as unknown as Statements)
+    const results = await run(batch, (error) =>
+      limit && error.code === CANCELLED
+        ? searchTooSlow(limitMs)
+        : explainRead(model, search, error),
     )
-    return results as BatchResponse<Reads>
+    if (versioned) versioned.revalidation.current ??= results[0].rows[0].version
+    return results.slice(before.length) as BatchResponse<Reads>
   }
 
   /**
@@ -202,7 +211,8 @@ export class DrizzleStore implements BulkStore {
   }
 
   #owned(model: Model): SQL {
-    return eq(columnOf(model.table, model.owner), this.ownerId)
+    const owned = eq(columnOf(model.table, model.owner), this.ownerId)
+    return this.#options.versioned?.revalidation.known.length ? allOf([owned, HAS_CHANGED]) : owned
   }
 
   #exists(table: ModelTable, id: unknown, owner = 'ownerId'): SQL {
@@ -238,7 +248,7 @@ export class DrizzleStore implements BulkStore {
       ownerId,
       where,
       owned: this.#owned(model),
-      ...this.#bounds,
+      maxAnswerBytes: this.#options.maxAnswerBytes,
     })
   }
 
