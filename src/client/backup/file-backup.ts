@@ -26,6 +26,7 @@ export interface RunContext {
   readonly reader: FileReader
   readonly stop: AbortSignal
   readonly prepare: RunOptions['prepare']
+  readonly failOverQuota: RunOptions['failOverQuota']
   report(event: BackupEvent): void
 }
 
@@ -175,6 +176,7 @@ export class FileBackup {
     // The throttle sits it out, for all files.
     if (status === 429) return
     if (REFUSALS.includes(status)) throw new FileFailure(error)
+    if (body.code === 'quota_exceeded' && this.#context.failOverQuota) throw new FileFailure(error)
     if (SETBACKS.includes(status)) return this.#countSetback(error)
 
     if (!isTransient(failure) || !(await this.#retries.waitAfter(failure))) throw error

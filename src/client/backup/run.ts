@@ -34,7 +34,7 @@ export class Run {
   #wakeUp = (): void => {}
 
   constructor(session: Session, queue: RunQueue, files: Files, options: RunOptions) {
-    const { signal, tries = Infinity, prepare } = options
+    const { signal, tries = Infinity, prepare, failOverQuota } = options
     const stop = this.#stop.signal
     const report = (event: BackupEvent): void => this.#report(event)
     const api = new BackupApi(session, {
@@ -46,7 +46,14 @@ export class Run {
 
     this.#queue = queue
     this.#options = options
-    this.#context = { api, reader: new FileReader(files, stop), stop, prepare, report }
+    this.#context = {
+      api,
+      reader: new FileReader(files, stop),
+      stop,
+      prepare,
+      failOverQuota,
+      report,
+    }
   }
 
   /** Files have been added. */

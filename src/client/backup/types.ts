@@ -93,6 +93,8 @@ export interface RunOptions {
   ) => Promise<UploadFields | undefined> | UploadFields | undefined
   /** The run rejects once a request has failed this often in a row. By default it never gives up. */
   readonly tries?: number
+  /** A file that does not fit the quota fails, and the others go on. By default the run rejects. */
+  readonly failOverQuota?: boolean
 }
 
 export interface Backup<Source = string> {
