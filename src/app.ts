@@ -66,6 +66,6 @@ export function createApp(container: Container): Routes {
   app.route('/', healthRoutes(container))
   app.route('/', adminRoutes(container))
   serveOpenApi(app, () => describeMessages(app, container.feedSources, container.links))
-  app.route('/', webRoutes(container))
+  app.route('/', webRoutes(container, app))
   return app
 }

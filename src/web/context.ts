@@ -14,7 +14,12 @@ export type PageContext = Context<PageEnv>
 
 export type Pages = Hono<PageEnv>
 
+/** The upload page's client takes this for the server's address. See session-api.ts. */
+export const SESSION_API = '/photos/upload'
+
 /** The upload script asks for JSON from the routes that give a browser HTML. */
 export function wantsJson(c: PageContext): boolean {
-  return c.req.header('Accept') === 'application/json'
+  return (
+    c.req.header('Accept') === 'application/json' || c.req.path.startsWith(`${SESSION_API}/api/`)
+  )
 }

@@ -44,7 +44,7 @@ export interface Notice {
  * Has the next page show a message once. The cookie holds its name, never its text. `detail` is the
  * number of photos, or the id of the one that "Undo" would restore.
  */
-export function leaveNotice(c: PageContext, name: NoticeName, detail: string | number = ''): void {
+function leaveNotice(c: PageContext, name: NoticeName, detail: string | number = ''): void {
   writeCookie(c, COOKIE, `${name}.${detail}`, COOKIE_SECONDS)
 }
 

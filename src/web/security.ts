@@ -43,7 +43,7 @@ export const refuseCrossSite: MiddlewareHandler<PageEnv> = async (c, next) => {
   const origin = c.req.header('Origin') ?? originOf(c)
   const isOurs = ['same-origin', 'none'].includes(site) && origin === originOf(c)
 
-  if (c.req.method === 'POST' && !isOurs) {
+  if (!['GET', 'HEAD'].includes(c.req.method) && !isOurs) {
     throw new DomainError('forbidden', 'This form came from another site. Open it here instead.')
   }
   await next()

@@ -1,6 +1,7 @@
 import { Hono } from 'hono'
 import type { SignIn } from '../auth/sign-in.ts'
 import type { Config } from '../config/config.ts'
+import type { Routes } from '../http/routes.ts'
 import { addAlbumRoutes } from './album-routes.tsx'
 import type { PageEnv, Pages } from './context.ts'
 import { addLibraryRoutes, type LibraryDependencies } from './library-routes.tsx'
@@ -9,6 +10,7 @@ import { addPhotoRoutes } from './photo-routes.tsx'
 import { render, servePage } from './render.tsx'
 import { DOCS_POLICY, refuseCrossSite, UPLOAD_POLICY } from './security.ts'
 import { addSelectionRoutes } from './selection-routes.tsx'
+import { addSessionApi } from './session-api.ts'
 import { Sessions } from './sessions.ts'
 import { addShareRoutes, type ShareDependencies } from './share-routes.tsx'
 import { addUploadPages, type UploadDependencies } from './upload-routes.tsx'
@@ -20,7 +22,7 @@ interface Dependencies extends LibraryDependencies, ShareDependencies, UploadDep
 }
 
 /** The pages. Mount them last: they also answer for paths that no route takes. */
-export function webRoutes(dependencies: Dependencies): Pages {
+export function webRoutes(dependencies: Dependencies, api: Routes): Pages {
   const { signIn, config } = dependencies
   const sessions = new Sessions(signIn, config.signingSecret, config.previousSigningSecret)
   const pages = new Hono<PageEnv>()
@@ -36,6 +38,7 @@ export function webRoutes(dependencies: Dependencies): Pages {
   pages.get('/', (c) => c.redirect('/photos'))
   addLoginRoutes(pages, sessions)
   addUploadPages(pages, dependencies)
+  addSessionApi(pages, api)
   addLibraryRoutes(pages, dependencies)
   addPhotoRoutes(pages, dependencies)
   addSelectionRoutes(pages, dependencies)

@@ -73,13 +73,15 @@ test.each([
 
   await drop(page, [file(FILENAME), file('second.jpg'), file('third.jpg')])
   await sees('Limit reached')
-  expect(await states(page)).toEqual([
-    'Photo uploaded',
-    'Photo uploaded',
-    expect.stringMatching(/^Limit reached\. Continuing in \d:\d\d$/),
-  ])
+  await expect
+    .poll(() => states(page))
+    .toEqual([
+      'Photo uploaded',
+      'Photo uploaded',
+      expect.stringMatching(/^Limit reached\. Continuing in \d:\d\d$/),
+    ])
   expect(await page.locator('#queue .name').first().textContent()).toBe(FILENAME)
-  expect(await page.locator('#allowance').textContent()).toContain('0 of 3 left')
+  await expect.poll(() => page.locator('#allowance').textContent()).toContain('0 of 3 left')
   expect(complaints).toEqual([statusNotice(429)])
 })
 
@@ -89,7 +91,9 @@ test('several files wait out the limit, and one that fails stops no other', asyn
   const user = await signIn(page, { plan: 'single' })
   const first = file('first.jpg')
 
-  worker.r2.fail('put')
+  // The page would soon try again by itself.
+  await page.clock.pauseAt(Date.now() + 60_000)
+  worker.r2.fail({ operation: 'put', text: /originals/ })
   await page.setInputFiles('#file', [first, file('notes.jpg', Buffer.from('%PDF-1.7 notes'))])
   await press(page, 'Upload')
   await expect
@@ -99,6 +103,7 @@ test('several files wait out the limit, and one that fails stops no other', asyn
   worker.r2.heal()
   const writing = worker.r2.hold('put')
   await page.getByRole('button', { name: 'Retry' }).click()
+  await page.clock.resume()
   await page.getByText('Uploading, 100%').waitFor()
   await drop(page, [file('second.jpg')])
   writing.release()

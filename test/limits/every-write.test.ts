@@ -43,8 +43,6 @@ const REQUESTS = {
   'PATCH /api/uploads/{id}': () => tus({ 'upload-offset': 0, 'content-type': CHUNK_TYPE }, 'a'),
   'DELETE /api/uploads/{id}': () => tus(),
   'POST /photos/upload': () => ({ body: formWith(uniqueJpeg()) }),
-  'POST /photos/upload/large': () => ({ headers: { 'upload-length': 9 } }),
-  'POST /photos/upload/large/{id}': () => ({ headers: { 'upload-offset': 0 }, body: 'a' }),
   'POST /photos/selection': () => form({ action: 'trash', ids: ID }),
   'POST /photos/shares': () => form({ albumId: ID }),
 }
@@ -72,6 +70,8 @@ beforeAll(async () => {
 
   writes = [...new Set([...routed, ...described])]
     .filter((route) => /^(POST|PUT|PATCH|DELETE) /.test(route))
+    // The upload page has some of the API's handlers under a second path.
+    .filter((route) => !route.includes(' /photos/upload/api/'))
     .sort()
   resources = (await findResources(worker)).map(({ path }) => path)
 })

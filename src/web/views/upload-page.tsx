@@ -2,10 +2,12 @@ import type { FC } from 'hono/jsx'
 import type { User } from '../../auth/principal.ts'
 import { MiB } from '../../lib/bytes.ts'
 import type { RuleStatus } from '../../limits/rate-limiter.ts'
+import { largestFile, tooLarge } from '../../photos/upload/sizes.ts'
 import type { Plan } from '../../plan/plan.ts'
 import type { Usage } from '../../schema/user-table.ts'
 import type { Failure } from '../failure.ts'
 import { formatBytes } from '../format.ts'
+import { pageToken } from '../session-api.ts'
 import { Allowance } from './allowance.tsx'
 import { Icon } from './controls.tsx'
 import { Layout, useMayWrite } from './layout.tsx'
@@ -30,7 +32,7 @@ export const UploadPage: FC<Props> = ({ user, standings, usage, failure }) => (
     <FailureBanner failure={failure} />
     <div class="columns">
       <div class="stack">
-        <UploadForm plan={user.plan} />
+        <UploadForm plan={user.plan} token={pageToken(user)} />
         <ul class="card queue" id="queue" aria-label="Uploads" />
       </div>
       <Allowance plan={user.plan} standings={standings} usage={usage} />
@@ -39,13 +41,16 @@ export const UploadPage: FC<Props> = ({ user, standings, usage, failure }) => (
   </Layout>
 )
 
-const UploadForm: FC<{ plan: Plan }> = ({ plan }) => (
+const UploadForm: FC<{ plan: Plan; token: string }> = ({ plan, token }) => (
   <form
     class="card stack"
     id="upload"
     method="post"
     action="/photos/upload"
     enctype="multipart/form-data"
+    data-token={token}
+    data-max-bytes={largestFile(plan)}
+    data-too-large={tooLarge(plan).message}
   >
     {!useMayWrite() && <p class="banner">Your token may only read, so uploads will be refused.</p>}
     <label class="dropzone">

@@ -10,10 +10,12 @@ const FRAME_PAUSE_MS = 50
 /** A browser that does not know a file's date gives the present. */
 const JUST_NOW_MS = 60_000
 
+/** @typedef {{ thumbhash?: string, poster?: Blob }} Facts */
+
 /**
  * Gives nothing for a file that this browser cannot decode, which is uploaded all the same.
  * @param {File} file
- * @returns {Promise<{ thumbhash?: string, poster?: Blob }>}
+ * @returns {Promise<Facts>}
  */
 export async function lookAt(file) {
   try {

@@ -9,12 +9,11 @@ picker.multiple = true
 find('#prompt', HTMLElement).textContent = 'Drop files here, or choose them'
 
 /**
- * @param {Iterable<File>} files
+ * @param {File[]} files
  * @param {boolean} isAlone
  */
 function uploadAll(files, isAlone = false) {
-  const caption = find('#caption', HTMLInputElement).value
-  for (const file of files) enqueue(file, caption, isAlone)
+  enqueue(files, find('#caption', HTMLInputElement).value, isAlone)
 
   form.reset()
   find('#queue', HTMLElement).scrollIntoView({ block: 'nearest' })
