@@ -21,6 +21,7 @@ import { roundTrips } from './measures/round-trips.ts'
 import { scale } from './measures/scale.ts'
 import { startup } from './measures/startup.ts'
 import { unchanged } from './measures/unchanged.ts'
+import { uploadPage } from './measures/upload-page.ts'
 import { uploads } from './measures/uploads.ts'
 
 /** In running order. The last three leave up to a million rows in fstop's table, and none in the plain one. */
@@ -37,6 +38,7 @@ const MEASURES = {
   release,
   far,
   link,
+  page: uploadPage,
   largest,
   library: localLibrary,
   metadata,

@@ -6,7 +6,7 @@ import { afterAll, beforeAll, onTestFinished } from 'vitest'
 
 const COMMANDS = ['chromium', 'chromium-browser', 'google-chrome']
 
-function chromiumPath(): string {
+export function chromiumPath(): string {
   const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
     COMMANDS.map((command) => join(folder, command)),
   )

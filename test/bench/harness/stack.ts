@@ -73,7 +73,7 @@ async function startStack(cleanups) {
    * from far.ts puts its services at a distance.
    */
   async function startWorker(bundle, options = {}) {
-    const { vars, profile, inspectorPort, onLog = printErrors } = options
+    const { vars, profile, inspectorPort, withAssets, onLog = printErrors } = options
     const { isBucketMarked = !vars?.DATABASE_URL } = options
     const workerOptions = { ...(await readWorkerOptions()), inspectorPort }
     const { miniflare, url } = await startRuntime({
@@ -83,6 +83,7 @@ async function startStack(cleanups) {
       storage: await mkdtemp(join(folder, 'bucket-')),
       floodLimit: workerOptions.ratelimits.FLOOD_GUARD.simple.limit,
       profile,
+      withAssets,
       onLog,
     })
 

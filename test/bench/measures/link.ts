@@ -140,7 +140,7 @@ async function* importing(stack, worker, plainWorker) {
 }
 
 /** Twelve megapixels of noise, so that its ThumbHash costs what a real photo's does. */
-async function cameraSizedJpeg(size) {
+export async function cameraSizedJpeg(size) {
   const noise = { type: 'gaussian', mean: 128, sigma: 10 }
   const create = { width: 4032, height: 3024, channels: 3, background: 'gray', noise }
   const jpeg = await sharp({ create }).jpeg({ quality: 75 }).toBuffer()
