@@ -20,8 +20,8 @@ export class QueueRow {
     find('#queue', HTMLElement).append(this.#element)
   }
 
-  get isSending() {
-    return this.#element.dataset.state === 'sending'
+  get isUnderWay() {
+    return ['sending', 'limited'].includes(this.#element.dataset.state ?? '')
   }
 
   /**

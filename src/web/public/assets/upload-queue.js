@@ -143,7 +143,7 @@ async function showWait(wait) {
   // The whole queue waits. The first in line shows it, and so does any that was under way.
   for (const [index, { uri }] of (await backup.pending()).entries()) {
     const row = uploads.get(uri)?.row
-    if (index === 0 || row?.isSending) row?.showWait(wait)
+    if (index === 0 || row?.isUnderWay) row?.showWait(wait)
   }
   if (wait.error.status === 429) await refreshAllowance()
 }
