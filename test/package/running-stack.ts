@@ -70,13 +70,13 @@ function family(ancestor: number): number[] {
   return below(ancestor)
 }
 
-/** The pages render, and each style sheet and script of theirs is served, the viewer included. */
+/** The pages render, and each style sheet and script of theirs is served, the viewer and the client too. */
 export async function expectPages(url: string) {
   const pages = ['/login', '/docs'].map(async (path) => (await fetch(url + path)).text())
   const assets = (await Promise.all(pages)).join().match(/\/assets\/[\w./-]+/g)
   expect(assets).toContain('/assets/vendor/rapidoc-min.js')
 
-  for (const path of new Set(assets)) {
+  for (const path of new Set([...assets, '/assets/vendor/fstop-client.js'])) {
     const response = await fetch(url + path)
     expect([path, response.status, (await response.text()) !== '']).toEqual([path, 200, true])
   }
