@@ -128,6 +128,7 @@ test('the same holds on the routes of photos', () => {
         | 'favorite'
         | 'tag'
         | 'bbox'
+        | 'metadata'
       >()
       return reply(204, null)
     },

@@ -93,6 +93,25 @@ test('a rare tag is looked up in the indexes, in both its forms', async () => {
   expect((await latestPlan()).mostRead).toBeLessThanOrEqual(2001)
 })
 
+test('a rare value of metadata is looked up in its index', async () => {
+  await database.sql(`
+    insert into users (id) values ('gus');
+    insert into photos (id, owner_id, path, type, size, sha256, metadata)
+    select uuidv7(), 'gus', '', 'image/jpeg', 1, n, jsonb_build_object('n', n::text)
+    from generate_series(1, 6000) n`)
+  await database.sql('vacuum analyze photos')
+  const { photos } = repositoriesOn(drizzleStore(database, 'gus'))
+
+  const { rows } = await photos
+    .pushCriteria({ name: 'metadata', where: ['metadata', 'contains', { n: '7' }] })
+    .paginate()
+
+  expect(rows).toMatchObject([{ metadata: { n: '7' } }])
+  const { indexes, mostRead } = await latestPlan()
+  expect(indexes).toContain('photos_metadata_index')
+  expect(mostRead).toBeLessThanOrEqual(2001)
+})
+
 test('two letters are found whatever follows them', async () => {
   const captions = ['jazz', 'pizza', 'zz!', 'zz\ttop', 'zz東京', 'zz🎷', 'żz', 'z z']
   await database.sql("insert into users (id) values ('eve')")

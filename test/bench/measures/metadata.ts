@@ -12,6 +12,8 @@ const FILTERS = {
   'a common value': ['metadata.state=draft', PAGE],
   'both together': ['metadata.state=draft&metadata.listing=7', 5],
   'an absent value': ['metadata.listing=none', 0],
+  // No index has the matches in the list's order, so all of them are read and sorted.
+  'a value of the older half alone': ['metadata.age=old', PAGE],
 }
 
 export async function* metadata({ stack, bundles }) {
@@ -42,11 +44,13 @@ export async function* metadata({ stack, bundles }) {
   }
 }
 
-/** Each listing has ten photos from all over the library, and five of those are drafts. */
+/** Each listing has ten photos from all over the library. Half of those, and of all, are drafts. */
 function describeAll(sql, owner, count) {
   return sql(
     `update photos set metadata = jsonb_build_object(
-      'listing', (size % $2)::text, 'state', case when size / $2 % 2 = 0 then 'draft' else 'live' end)
+      'listing', (size % $2)::text,
+      'state', case when (size + size / $2) % 2 = 0 then 'draft' else 'live' end,
+      'age', case when size / $2 % 10 < 5 then 'old' else 'new' end)
     where owner_id = $1`,
     [owner, count / 10],
   )
