@@ -109,7 +109,7 @@ export function testClientPackage(appOf: () => string) {
     })
 
     test.each([
-      ['app.mjs', '--allowJs --checkJs --types node --module nodenext'],
+      ['app.mjs', '--allowJs --checkJs --skipDefaultLibCheck --types node --module nodenext'],
       ['typed.mts', '--skipLibCheck --module preserve --customConditions react-native'],
     ])('TypeScript 5 accepts %s', async (file, flags) => {
       const command = `npx tsc ${file} --noEmit --strict --target es2022 ${flags} || true`
