@@ -35,9 +35,16 @@ const STEPS = {
 }
 
 const idleBytes = process.memoryUsage.rss()
+let peakBytes = idleBytes
+const sample = () => {
+  peakBytes = Math.max(peakBytes, process.memoryUsage.rss())
+}
+// `maxRSS` would not do: a process inherits it from its parent.
+setInterval(sample, 10).unref()
+
 const startedAt = performance.now()
 const count = await STEPS[step]()
 const ms = performance.now() - startedAt
-const peakBytes = process.resourceUsage().maxRSS * 1024
+sample()
 
 console.log(JSON.stringify({ count, ms, idleBytes, peakBytes }))
