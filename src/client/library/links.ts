@@ -96,7 +96,7 @@ export class Links {
   /** Fills a small batch with the photos that scrolling will show next. */
   async #addFollowing(batch: Batch): Promise<void> {
     const limit = FETCHED_AHEAD - batch.ids.length
-    const after = limit > 0 && (await this.#copy.photo(batch.ids.at(-1) ?? ''))
+    const after = limit > 0 && (await this.#copy.photo(batch.ids[batch.ids.length - 1] ?? ''))
     if (!after) return
 
     for (const { id } of await this.#copy.photos({ after, limit })) {

@@ -65,7 +65,8 @@ export class LocalCopy {
   }
 
   async photos(query: PhotoQuery): Promise<Photo[]> {
-    const { limit = Infinity, album, trashed, oldestFirst, where } = query
+    const { limit = Infinity, trashed, oldestFirst, where } = query
+    const album = query.album ?? undefined
     const isIndexed = album !== undefined && !trashed
     const prefix = isIndexed ? `in/${album}/` : trashed ? 'trash/' : TIMELINE
     const matches = (photo: Photo | undefined): photo is Photo =>
@@ -74,7 +75,7 @@ export class LocalCopy {
       (where?.(photo) ?? true)
 
     let found: Photo[] = []
-    let after = query.after && prefix + placeOf(query.after)
+    let after = query.after ? prefix + placeOf(query.after) : undefined
 
     while (found.length < limit) {
       const wanted = where ? SCANNED_AT_ONCE : limit - found.length
@@ -86,7 +87,7 @@ export class LocalCopy {
 
       found = found.concat(photos.filter(matches))
       if (entries.length < wanted) break
-      after = entries.at(-1)?.[0]
+      after = entries[entries.length - 1]?.[0]
     }
     return found.slice(0, limit)
   }

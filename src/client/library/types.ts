@@ -13,9 +13,9 @@ export interface PhotoQuery {
   /** Without it, all of them. */
   readonly limit?: number
   /** The last photo of the page before. It may have been deleted since. */
-  readonly after?: Pick<Photo, 'id' | 'timelineOrder'>
+  readonly after?: Pick<Photo, 'id' | 'timelineOrder'> | null
   /** Only the photos in the album with this id. */
-  readonly album?: string
+  readonly album?: string | null
   /** The trash, instead of the rest. */
   readonly trashed?: boolean
   readonly oldestFirst?: boolean

@@ -52,7 +52,7 @@ describe('sync', () => {
       (n) => user.post(`${album(n)}/photos`, { add: photos.slice(n % 7, (n % 7) + 4) }),
       (n) => user.post(`${album(n)}/photos`, { remove: photos.slice(n % 7, (n % 7) + 1) }),
       (n) => user.patch(photo(n), { takenAt: `202${n % 3}-01-01T10:00:00` }),
-      (n) => user.patch(photo(n), { takenAt: null, caption: `Café\n${n} 😀` }),
+      (n) => user.patch(photo(n), { takenAt: null, metadata: { n: `${n}` }, caption: `Café\n${n} 😀` }),
       (n) => user.patch(album(n), { coverId: photos[n % photos.length] }),
       (n) => user.delete(photo(n)),
       (n) => user.post(`${photo(n)}/restore`),
@@ -177,6 +177,7 @@ describe('photos', () => {
     const requests = watchRequests()
 
     expect(await paged({})).toEqual(all)
+    expect(idsOf(await library.photos({ album: null, after: null }))).toEqual(all)
     expect(await paged({ oldestFirst: true })).toEqual(all.toReversed())
     expect(await paged({ album })).toEqual(all.slice(5, 12))
     expect(await paged({ where: ({ albumIds }) => albumIds.length > 0 })).toEqual(all.slice(5, 12))
