@@ -52,7 +52,8 @@ describe('sync', () => {
       (n) => user.post(`${album(n)}/photos`, { add: photos.slice(n % 7, (n % 7) + 4) }),
       (n) => user.post(`${album(n)}/photos`, { remove: photos.slice(n % 7, (n % 7) + 1) }),
       (n) => user.patch(photo(n), { takenAt: `202${n % 3}-01-01T10:00:00` }),
-      (n) => user.patch(photo(n), { takenAt: null, metadata: { n: `${n}` }, caption: `Café\n${n} 😀` }),
+      (n) =>
+        user.patch(photo(n), { takenAt: null, metadata: { n: `${n}` }, caption: `Café\n${n} 😀` }),
       (n) => user.patch(album(n), { coverId: photos[n % photos.length] }),
       (n) => user.delete(photo(n)),
       (n) => user.post(`${photo(n)}/restore`),
