@@ -39,8 +39,8 @@ function callerWith(...permissions) {
 
 test('a repository derived by pushCriteria is still authorized, limited and logged', async () => {
   const oneByte = {
-    body: { length: 1, overhead: 0, chunks: () => [], fields: () => ({}) },
-    details: {},
+    body: { length: 1, overhead: 0, chunks: () => [], fields: () => [] },
+    fields: [],
   }
   const [reader, writer] = [callerWith('photos:read'), callerWith('photos:write')]
   const create = (caller) => container.photos(caller).pushCriteria(april).create(oneByte)

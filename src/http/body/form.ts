@@ -1,13 +1,13 @@
 // A URL-encoded form has only names and text. Clients write lists and objects with brackets.
 import type { z } from 'zod'
 import { ValidationError } from '../../errors.ts'
+import { numberOrText, parsedOrText } from '../../lib/typed-text.ts'
 import { booleanOf } from '../query/parameters.ts'
 
 /** `tags[]`, `tags[0]`, `changes[favorite]` or `changes[addTags][]`. */
 const BRACKETED = /^([^[\]]+(?:\[(?!\d+\])[^[\]]+\]){0,3})(\[\d*\])?$/
 /** `metadata.order`, or `metadata.2024`, which in brackets would be an item of a list. */
 const DOTTED = /^\w+\.[\w-]+$/
-const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i
 
 interface Entry {
   readonly path: readonly string[]
@@ -71,7 +71,7 @@ function convertAt(fields: object, path: readonly PropertyKey[], type: string): 
 export function fromFormText(text: string, type: string): unknown {
   switch (type) {
     case 'number':
-      return DECIMAL.test(text.trim()) ? Number(text) : text
+      return numberOrText(text)
     case 'boolean':
       return booleanOf(text) ?? text
     case 'array':
@@ -81,14 +81,6 @@ export function fromFormText(text: string, type: string): unknown {
       return parsedOrText(text)
     default:
       return text
-  }
-}
-
-function parsedOrText(text: string): unknown {
-  try {
-    return JSON.parse(text)
-  } catch {
-    return text
   }
 }
 

@@ -2,8 +2,8 @@
 // once, so a field that cannot be used is left out and reported, and the photo is stored all the same.
 import { z } from 'zod'
 import type { FieldError } from '../../errors.ts'
-import { fromFormText } from '../../http/body/form.ts'
 import { cleanText } from '../../lib/strings.ts'
+import { numberOrText, parsedOrText } from '../../lib/typed-text.ts'
 import type { Plan } from '../../plan/plan.ts'
 import { id } from '../../repository/rules.ts'
 import { validate } from '../../repository/validator.ts'
@@ -29,11 +29,11 @@ const OPTIONAL = {
 
 type OptionalName = keyof typeof OPTIONAL
 
-const FROM_TEXT: Partial<Record<OptionalName, string>> = {
-  metadata: 'object',
-  latitude: 'number',
-  longitude: 'number',
-}
+const FROM_TEXT = new Map([
+  ['metadata', parsedOrText],
+  ['latitude', numberOrText],
+  ['longitude', numberOrText],
+])
 
 /** Enough for any upload but one full of junk. */
 const MAX_IGNORED = 32
@@ -58,8 +58,8 @@ export function readDetails(fields: SentFields): ReadDetails {
 
   for (const [name, texts] of textsByName(fields)) {
     const [first = ''] = texts
-    const type = FROM_TEXT[name as OptionalName] ?? 'string'
-    values.set(name, name === 'tags' ? tagsIn(texts) : fromFormText(first, type))
+    const fromText = FROM_TEXT.get(name) ?? String
+    values.set(name, name === 'tags' ? tagsIn(texts) : fromText(first))
 
     // A second `filename` is usually the name of a form's file.
     const isAmbiguous = name !== 'tags' && name !== 'filename' && new Set(texts).size > 1
@@ -99,7 +99,7 @@ function textsByName(fields: SentFields): Map<string, string[]> {
 function tagsIn(texts: readonly string[]): unknown[] | undefined {
   const lists = texts.map((text) =>
     text.trimStart().startsWith('[')
-      ? fromFormText(text, 'object')
+      ? parsedOrText(text)
       : text.split(',').filter((tag) => tag.trim() !== ''),
   )
   return lists.every(Array.isArray) ? lists.flat() : undefined
