@@ -14,6 +14,7 @@ import { photoRoutes } from './photos/photo-routes.ts'
 import { addTagsRoute } from './photos/summary-routes.ts'
 import { isDiscovery, isToAnUpload, tusProtocol } from './photos/upload/resumable/tus-protocol.ts'
 import { tusRoutes } from './photos/upload/resumable/tus-routes.ts'
+import { allowMissingPoster } from './photos/views/picture.tsx'
 import { guestRoutes } from './shares/guest/guest-routes.tsx'
 import { publicRoutes } from './shares/public/public-routes.ts'
 import { GALLERY_PATH } from './shares/share-links.ts'
@@ -60,6 +61,7 @@ export function createApp(container: Container): Routes {
   // fstop make: new routes go above this line.
 
   addTagsRoute(app, container.photos)
+  for (const path of ['/images/*', `${GALLERY_PATH}/*`]) app.use(path, allowMissingPoster)
   app.route('/', imageRoutes(container))
   app.route('/', guestRoutes(container))
   app.route('/', publicRoutes(container))

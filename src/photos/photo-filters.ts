@@ -49,7 +49,7 @@ const MAX_IDS = 200
 const MAX_TAG_FILTERS = 20
 
 /** It joins the values of `tag`, as the one character that no tag holds. */
-const BETWEEN_TAGS = '\0'
+export const BETWEEN_TAGS = '\0'
 
 const byMetadata = metadataFilter<PhotoModel>()
 

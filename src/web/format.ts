@@ -12,7 +12,8 @@ const TIME_UNITS = [
 
 /** A list formats hundreds of dates, and making a formatter is slow. */
 const WEEKDAYS = 'Sun Mon Tue Wed Thu Fri Sat'.split(' ')
-const MONTHS = 'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec'.split(' ')
+export const MONTHS: readonly string[] =
+  'January February March April May June July August September October November December'.split(' ')
 
 export function titleOf({ caption, filename }: Photo): string {
   return caption?.trim() || filename?.trim() || 'Untitled'
@@ -25,6 +26,27 @@ export function formatNumber(value: number, maximumFractionDigits = 0): string {
 /** `1 photo`, `1,200 photos`. */
 export function formatCount(count: number, noun: string): string {
   return `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`
+}
+
+/** What to call some photos and videos: `item` stands for both. */
+const NOUNS = ['photo', 'video', 'item'] as const
+export type Noun = (typeof NOUNS)[number]
+
+export function nounOf({ kind }: Pick<Photo, 'kind'>): Noun {
+  return kind === 'image' ? 'photo' : 'video'
+}
+
+/** From a form or a cookie, which may say anything. */
+export function nounIn(text: unknown): Noun {
+  return NOUNS.find((noun) => noun === text) ?? 'photo'
+}
+
+/** `3 photos`, `1 video`, `2 photos and 1 video`. */
+export function formatContents(total: number, videos: number): string {
+  if (videos === 0) return formatCount(total, 'photo')
+
+  const photos = total > videos ? `${formatCount(total - videos, 'photo')} and ` : ''
+  return photos + formatCount(videos, 'video')
 }
 
 export function formatBytes(bytes: number): string {
@@ -48,15 +70,6 @@ export function formatDuration(seconds: number): string {
   return parts.join(' ')
 }
 
-/** A video's length as players show it: `0:07`, `12:30`, `1:02:03`. */
-export function formatPlayTime(seconds: number): string {
-  const whole = Math.max(1, Math.round(seconds))
-  const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60]
-  const padded = (value: number): string => String(value).padStart(2, '0')
-
-  return `${hours > 0 ? `${hours}:${padded(minutes)}` : minutes}:${padded(whole % 60)}`
-}
-
 /** `10 per 10 minutes`, `500 MiB per hour`. */
 export function formatRule({ max, unit, windowMs }: Rule): string {
   const span = formatDuration(windowMs / 1000).replace(/^1 (\w+)$/, '$1')
@@ -77,7 +90,13 @@ export function formatDay(day: string): string {
 
 /** `2024-04` as `Apr`. */
 export function formatMonth(date: string): string {
-  return MONTHS[Number(date.slice(5, 7)) - 1] ?? ''
+  return MONTHS[Number(date.slice(5, 7)) - 1]?.slice(0, 3) ?? ''
+}
+
+/** A year, a month or a day: `2024`, `Apr 2024`, `Sat 13 Apr 2024`. */
+export function formatPeriod(period: string): string {
+  if (period.length === 4) return period
+  return period.length === 7 ? `${formatMonth(period)} ${period.slice(0, 4)}` : formatDay(period)
 }
 
 /** `1/250 s`, `0.4 s`, `30 s`. */

@@ -3,23 +3,51 @@ import { invalidQuery, type Query, quoted } from '../http/query/parameters.ts'
 import { isOnCalendar } from '../lib/calendar.ts'
 import type { Photo } from '../photos/photo-model.ts'
 import { isUuid } from '../repository/columns.ts'
+import type { PageContext } from './context.ts'
 
-const FILTERS = ['q', 'day', 'favorite', 'tag', 'kind', 'album', 'trashed'] as const
+const FILTERS = ['q', 'day', 'period', 'favorite', 'kind', 'album', 'trashed'] as const
 
 /** The viewer and the forms carry these along, so that they stay within the list and lead back to it. */
-export type ListFilters = Partial<Record<(typeof FILTERS)[number], string>>
+export type ListFilters = Partial<Record<(typeof FILTERS)[number], string> & { tag: string[] }>
+
+type LinkQuery = Readonly<Record<string, string | readonly string[] | undefined>>
 
 /** A point in the timeline. It stays good when its photo has left the list. */
 export type Place = Pick<Photo, 'timelineOrder' | 'id'>
 
-export function filtersIn(query: Query): ListFilters {
-  const entries = FILTERS.map((name) => [name, query[name]?.trim()])
-  return Object.fromEntries(entries.filter(([, value]) => value))
+export function filtersIn({ req }: PageContext): ListFilters {
+  const entries = FILTERS.map((name) => [name, req.query(name)?.trim()])
+  const tags = new Set(req.queries('tag')?.flatMap((tag) => tag.trim() || []))
+
+  return { ...Object.fromEntries(entries.filter(([, value]) => value)), tag: [...tags] }
 }
 
-export function linkTo(path: string, parameters: Query): string {
-  const given = Object.entries(parameters).filter((entry): entry is [string, string] => !!entry[1])
-  return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path
+/** A name and a value for each that is given. A list repeats its name. */
+export function pairsOf(parameters: LinkQuery): [string, string][] {
+  return Object.entries(parameters).flatMap(([name, values]) =>
+    [values || []].flat().map((value): [string, string] => [name, value]),
+  )
+}
+
+export function linkTo(path: string, parameters: LinkQuery): string {
+  const pairs = pairsOf(parameters)
+  return pairs.length > 0 ? `${path}?${new URLSearchParams(pairs)}` : path
+}
+
+/** A photo in the viewer, whose arrows stay within this list. */
+export function photoLink(id: string, filters: ListFilters): string {
+  return linkTo(`/photos/${id}`, filters)
+}
+
+/** A form that was opened from the viewer names that photo as `from`, and leads back to it. */
+export function viewerOf(c: PageContext): string | undefined {
+  const from = c.req.query('from')
+  return from && isUuid(from) ? photoLink(from, filtersIn(c)) : undefined
+}
+
+/** Where a further form is posted, so that it too knows where the user came from. */
+export function onwardLink(c: PageContext, path: string, at?: string): string {
+  return linkTo(path, { ...filtersIn(c), at, from: c.req.query('from') })
 }
 
 export function albumPath(id: string): string {

@@ -1,12 +1,12 @@
 import { isUuid } from '../repository/columns.ts'
 import type { PageContext } from './context.ts'
 import { clearCookie, readCookie, writeCookie } from './cookies.ts'
-import { formatCount } from './format.ts'
+import { formatCount, type Noun, nounIn } from './format.ts'
 
 const COOKIE = 'fstop_notice'
 const COOKIE_SECONDS = 60
 
-/** `#` stands for a number of photos. */
+/** `#` stands for a number of photos. For a video, `Photo` becomes `Video`. */
 const MESSAGES = {
   uploaded: 'Photo uploaded',
   duplicate: 'Photo uploaded before, so no copy was made',
@@ -16,6 +16,8 @@ const MESSAGES = {
   purged: 'Photo deleted for good',
   signedOut: 'You are signed out',
   changed: 'Saved',
+  favored: 'Added to your favourites',
+  unfavored: 'Taken out of your favourites',
   emptied: 'Trash emptied',
   albumSaved: 'Album saved',
   coverChosen: 'Cover chosen',
@@ -35,6 +37,7 @@ const MESSAGES = {
 export type NoticeName = keyof typeof MESSAGES
 
 export interface Notice {
+  readonly name: NoticeName
   readonly message: string
   /** The photo that "Undo" would restore. */
   readonly undoId?: string
@@ -44,27 +47,28 @@ export interface Notice {
  * Has the next page show a message once. The cookie holds its name, never its text. `detail` is the
  * number of photos, or the id of the one that "Undo" would restore.
  */
-function leaveNotice(c: PageContext, name: NoticeName, detail: string | number = ''): void {
-  writeCookie(c, COOKIE, `${name}.${detail}`, COOKIE_SECONDS)
-}
-
 export function redirectWithNotice(
   c: PageContext,
   path: string,
   name: NoticeName,
-  detail?: string | number,
+  detail: string | number = '',
+  noun: Noun = 'photo',
 ): Response {
-  leaveNotice(c, name, detail)
+  writeCookie(c, COOKIE, `${name}.${detail}.${noun}`, COOKIE_SECONDS)
   return c.redirect(path, 303)
 }
 
 export function takeNotice(c: PageContext): Notice | undefined {
-  const [name, detail = ''] = readCookie(c, COOKIE)?.split('.') ?? []
+  const [name = '', detail = '', noun] = readCookie(c, COOKIE)?.split('.') ?? []
   clearCookie(c, COOKIE)
+  if (!isNoticeName(name)) return undefined
 
-  const [, text] = Object.entries(MESSAGES).find(([known]) => known === name) ?? []
-  if (text === undefined) return undefined
+  const message = MESSAGES[name]
+    .replace('#', formatCount(Number(detail) || 0, nounIn(noun)))
+    .replace(/^Photo/, noun === 'video' ? 'Video' : 'Photo')
+  return { name, message, undoId: isUuid(detail) ? detail : undefined }
+}
 
-  const message = text.replace('#', formatCount(Number(detail) || 0, 'photo'))
-  return { message, undoId: isUuid(detail) ? detail : undefined }
+function isNoticeName(name: string): name is NoticeName {
+  return Object.hasOwn(MESSAGES, name)
 }

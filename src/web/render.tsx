@@ -19,7 +19,9 @@ export async function render(
   status: ContentfulStatusCode = 200,
 ): Promise<Response> {
   const caller = c.get('caller') as Caller | undefined
-  const notice = status === 200 ? takeNotice(c) : undefined
+  // The viewer loads pages ahead, and one of those must not take the message of another.
+  const isShown = status === 200 && c.req.header('Purpose') !== 'prefetch'
+  const notice = isShown ? takeNotice(c) : undefined
   const visit = <Visit value={{ path: c.req.path, user: caller?.user, notice }}>{page}</Visit>
 
   return c.html(html`<!doctype html>${visit}`, status)

@@ -2,18 +2,20 @@
 import { z } from 'zod'
 import { albumValidator } from '../albums/album-validator.ts'
 import { bulkRequest } from '../photos/bulk/bulk-request.ts'
-import { trashed } from '../photos/photo-criteria.ts'
+import { trashed, withIds } from '../photos/photo-criteria.ts'
 import { id } from '../repository/rules.ts'
 import { validate } from '../repository/validator.ts'
+import { albumsNamed } from './album-search.ts'
 import type { PageContext, Pages } from './context.ts'
 import { itemsOf } from './form-values.ts'
 import type { LibraryDependencies } from './library-routes.tsx'
-import { albumPath } from './list-address.ts'
+import { albumPath, onwardLink, viewerOf } from './list-address.ts'
 import { type NoticeName, redirectWithNotice } from './notices.ts'
+import { countLocated } from './positions.ts'
 import { render } from './render.tsx'
 import { inBulk, readSelection, type SelectedPhotos } from './selection.ts'
 import { AlbumStep, TagStep } from './views/selection-steps.tsx'
-import { ShareStep } from './views/share-pages.tsx'
+import { SHARES_PATH, ShareStep } from './views/share-pages.tsx'
 
 type Action = (c: PageContext, selection: SelectedPhotos) => Promise<Response>
 
@@ -24,7 +26,7 @@ const ofAlbum = z.object({ album: id() })
 
 export function addSelectionRoutes(pages: Pages, { photos, albums }: LibraryDependencies): void {
   function bulk(notice: NoticeName, action: string, changes?: object): Action {
-    return async (c, { ids, back }) => {
+    return async (c, { ids, noun, back }) => {
       // Only from the trash: a stale page must not destroy a photo that has been restored since.
       const all = photos(c.get('caller'))
       const among = action === 'delete' ? all.pushCriteria(trashed('only')) : all
@@ -32,7 +34,7 @@ export function addSelectionRoutes(pages: Pages, { photos, albums }: LibraryDepe
       const count = await inBulk(ids, (some) => {
         return among.bulk(validate(bulkRequest, { action, ids: some, changes }))
       })
-      return redirectWithNotice(c, back, notice, count)
+      return redirectWithNotice(c, back, notice, count, noun)
     }
   }
 
@@ -44,10 +46,14 @@ export function addSelectionRoutes(pages: Pages, { photos, albums }: LibraryDepe
     }
   }
 
-  async function addTo(c: PageContext, album: string, ids: readonly string[]): Promise<Response> {
+  async function addTo(
+    c: PageContext,
+    album: string,
+    { ids, noun }: SelectedPhotos,
+  ): Promise<Response> {
     const repository = albums(c.get('caller'))
     const count = await inBulk(ids, (add) => repository.changePhotos(album, { add, remove: [] }))
-    return redirectWithNotice(c, albumPath(album), 'manyAdded', count)
+    return redirectWithNotice(c, viewerOf(c) ?? albumPath(album), 'manyAdded', count, noun)
   }
 
   const actions = {
@@ -57,22 +63,30 @@ export function addSelectionRoutes(pages: Pages, { photos, albums }: LibraryDepe
     restore: bulk('manyRestored', 'restore'),
     purge: bulk('manyPurged', 'delete'),
 
-    chooseSharing: (c, selection) => render(c, <ShareStep {...selection} />),
+    async chooseSharing(c, selection) {
+      const located = await countLocated(
+        photos(c.get('caller')).pushCriteria(withIds(selection.ids)),
+      )
+      const action = onwardLink(c, SHARES_PATH)
+      return render(c, <ShareStep {...{ ...selection, action, located }} />)
+    },
 
     chooseTags: (c, selection) => render(c, <TagStep {...selection} />),
     addTags: changeTags('addTags'),
     removeTags: changeTags('removeTags'),
 
     async chooseAlbum(c, selection) {
-      const search = String(selection.values.search ?? '').trim()
-      const { rows, nextCursor } = await albums(c.get('caller'))
-        .pushCriteria({ name: 'named', where: search ? ['name', 'like', search] : undefined })
-        .paginate({ limit: ALBUMS_OFFERED, withCount: ['photos'] })
+      const search = String(selection.values.search ?? selection.values.name ?? '').trim()
+      const { rows, nextCursor } = await albumsNamed(
+        albums(c.get('caller')),
+        search,
+        ALBUMS_OFFERED,
+      )
 
       const hasSearch = nextCursor !== null || search !== ''
       return render(c, <AlbumStep {...selection} albums={rows} hasSearch={hasSearch} />)
     },
-    addToAlbum: (c, { ids, values }) => addTo(c, validate(ofAlbum, values).album, ids),
+    addToAlbum: (c, selection) => addTo(c, validate(ofAlbum, selection.values).album, selection),
 
     async makeAlbum(c, selection) {
       c.set('failureView', (failure) => <AlbumStep {...selection} failure={failure} />)
@@ -81,17 +95,17 @@ export function addSelectionRoutes(pages: Pages, { photos, albums }: LibraryDepe
 
       // Sending the form again would make a second album.
       c.set('failureView', undefined)
-      return addTo(c, album.id, selection.ids)
+      return addTo(c, album.id, selection)
     },
 
-    async removeFromAlbum(c, { ids, back }) {
+    async removeFromAlbum(c, { ids, noun, back }) {
       const { album } = validate(ofAlbum, c.req.query())
       const repository = albums(c.get('caller'))
 
       const count = await inBulk(ids, (remove) =>
         repository.changePhotos(album, { add: [], remove }),
       )
-      return redirectWithNotice(c, back, 'manyRemoved', count)
+      return redirectWithNotice(c, back, 'manyRemoved', count, noun)
     },
   } satisfies Record<string, Action>
 

@@ -5,14 +5,11 @@ import { id } from '../repository/rules.ts'
 import { validate } from '../repository/validator.ts'
 import type { PageContext } from './context.ts'
 import { formValues, itemsOf } from './form-values.ts'
-import { formatNumber } from './format.ts'
-import { filtersIn, linkTo, listLink, placeText } from './list-address.ts'
+import { formatNumber, type Noun, nounIn } from './format.ts'
+import { filtersIn, listLink, onwardLink, type Place, placeText, viewerOf } from './list-address.ts'
 
 /** The check boxes of this many still fit in a request's body. */
 export const MAX_SELECTED = 3000
-
-/** A check box is named by this and its photo's id. Its value is the photo's time in the timeline. */
-export const CHECK_BOX = 'photo.'
 
 const selected = z.object({
   selection: z
@@ -24,30 +21,38 @@ const selected = z.object({
 
 export interface SelectedPhotos {
   readonly ids: readonly string[]
+  readonly noun: Noun
   readonly values: Readonly<Record<string, unknown>>
   /** Where a further form about these photos is posted. */
   readonly action: string
-  /** The list, at the first of them. */
+  /** The viewer that they came from, or else the list at the first of them. */
   readonly back: string
 }
 
 /** From a list's check boxes, or from `ids`, in which a further form hands them on. */
 export async function readSelection(c: PageContext): Promise<SelectedPhotos> {
   const values = await formValues(c)
-  const places = Object.entries(values)
-    .filter(([name]) => name.startsWith(CHECK_BOX))
-    .map(([name, time]) => ({ id: name.slice(CHECK_BOX.length), timelineOrder: String(time) }))
+  const boxes = [...boxesOf(values, 'photo'), ...boxesOf(values, 'video')]
 
-  const ids = new Set([...places.map((place) => place.id), ...itemsOf(values.ids)])
-  const filters = filtersIn(c.req.query())
-  const at = places[0] ? placeText(places[0]) : c.req.query('at')
+  const ids = new Set([...boxes.map((box) => box.id), ...itemsOf(values.ids)])
+  const at = boxes[0] ? placeText(boxes[0]) : c.req.query('at')
+  const isMixed = boxes.some(({ noun }) => noun !== boxes[0]?.noun)
 
   return {
     ids: validate(selected, { selection: [...ids] }).selection,
+    noun: isMixed ? 'item' : nounIn(boxes[0]?.noun ?? values.noun),
     values,
-    action: linkTo('/photos/selection', { ...filters, at }),
-    back: listLink(filters, { at }),
+    action: onwardLink(c, '/photos/selection', at),
+    back: viewerOf(c) ?? listLink(filtersIn(c), { at }),
   }
+}
+
+/** A check box is named `photo.ID` or `video.ID`. Its value is the photo's time in the timeline. */
+function boxesOf(values: Record<string, unknown>, noun: Noun): (Place & { noun: Noun })[] {
+  const boxes = values[noun]
+  if (typeof boxes !== 'object' || boxes === null) return []
+
+  return Object.entries(boxes).map(([id, time]) => ({ noun, id, timelineOrder: String(time) }))
 }
 
 /** Makes as few calls as their limit allows, and returns how many photos were done. */

@@ -8,10 +8,11 @@ import type { ShareRepository } from '../shares/share-repository.ts'
 import { shareValidator } from '../shares/share-validator.ts'
 import type { PageContext, Pages } from './context.ts'
 import { asBoolean, formValues, itemsOf } from './form-values.ts'
+import { onwardLink, viewerOf } from './list-address.ts'
 import { redirectWithNotice } from './notices.ts'
 import { render } from './render.tsx'
 import { pageIn } from './timeline.ts'
-import { RefusedSharePage, SHARES_PATH, SharesPage } from './views/share-pages.tsx'
+import { LinkStep, RefusedSharePage, SHARES_PATH, SharesPage } from './views/share-pages.tsx'
 
 export interface ShareDependencies {
   readonly shares: Binding<ShareRepository>
@@ -46,7 +47,8 @@ export function addShareRoutes(pages: Pages, { shares }: ShareDependencies): voi
 
   pages.post(SHARES_PATH, async (c) => {
     const typed = await formValues(c)
-    c.set('failureView', (failure) => <RefusedSharePage typed={typed} failure={failure} />)
+    const [action, back] = [onwardLink(c, SHARES_PATH), viewerOf(c) ?? SHARES_PATH]
+    c.set('failureView', (failure) => <RefusedSharePage {...{ action, back, typed, failure }} />)
 
     const { days } = validate(lifetime, typed)
     const fields = validate(shareValidator.create, {
@@ -55,8 +57,15 @@ export function addShareRoutes(pages: Pages, { shares }: ShareDependencies): voi
       originals: asBoolean(typed.originals),
       expiresAt: days ? new Date(Date.now() + Number(days) * DAY_MS).toISOString() : null,
     })
-    await sharesOf(c).create(fields)
+    const { id } = await sharesOf(c).create(fields)
+    if (viewerOf(c)) return c.redirect(onwardLink(c, `${SHARES_PATH}/${id}`), 303)
     return redirectWithNotice(c, SHARES_PATH, 'shared')
+  })
+
+  pages.get(`${SHARES_PATH}/:id${ID_PATTERN}`, async (c) => {
+    const share = await sharesOf(c).find(idParam(c))
+    const { url } = sharePresenter.present(share, { origin: originOf(c) })
+    return render(c, <LinkStep url={url} back={viewerOf(c) ?? SHARES_PATH} />)
   })
 
   pages.post(`${SHARES_PATH}/:id${ID_PATTERN}/delete`, async (c) => {

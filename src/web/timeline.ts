@@ -4,6 +4,7 @@ import { invalidQuery, type Query, quoted, wholeNumber } from '../http/query/par
 import { spanOf } from '../http/query/search-values.ts'
 import { narrowed } from '../http/resource/resource.ts'
 import { takenBetween } from '../photos/photo-criteria.ts'
+import { BETWEEN_TAGS } from '../photos/photo-filters.ts'
 import { type Photo, type PhotoModel, photoModel } from '../photos/photo-model.ts'
 import type { PhotoRepository } from '../photos/photo-repository.ts'
 import { listCriteria } from '../photos/summary-routes.ts'
@@ -17,6 +18,8 @@ export const PER_PAGE = 60
 /** How many photos stand above the one to which the user comes back. */
 const LEAD_IN = 24
 
+const END_OF_DAY = 'T23:59:59.999999'
+
 export interface Stretch {
   /** Newest first. */
   readonly photos: readonly Photo[]
@@ -28,7 +31,8 @@ export interface Stretch {
 
 export function photosIn(photos: PhotoRepository, filters: ListFilters): PhotoRepository {
   return narrowed(photos, [
-    ...listCriteria(filters),
+    ...listCriteria({ ...filters, tag: filters.tag?.join(BETWEEN_TAGS) }),
+    ...(filters.period ? [during(filters.period)] : []),
     ...(filters.day ? [takenOn(filters.day)] : []),
   ])
 }
@@ -95,11 +99,23 @@ function endOf(month: string): Place {
   const lastDay = [31, 30, 29, 28].map((day) => `${month}-${day}`).find(spanOfDay)
   if (!lastDay) throw invalidQuery(`month must be like 2024-04, not ${quoted(month)}.`)
 
-  return { timelineOrder: `${lastDay}T23:59:59.999999`, id: 'ffffffff-ffff-ffff-ffff-ffffffffffff' }
+  return { timelineOrder: lastDay + END_OF_DAY, id: 'ffffffff-ffff-ffff-ffff-ffffffffffff' }
 }
 
 function spanOfDay(day: string): ReturnType<typeof spanOf> {
   return spanOf('wallClock', day)
+}
+
+/** By the timeline's date, as a year, a month or a day: `2024`, `2024-04`, `2024-04-13`. */
+function during(period: string): Criterion<PhotoModel> {
+  const first = /^\d{4}(-\d\d){0,2}$/.test(period) && `${period}-01-01`.slice(0, 10)
+  if (!first || !spanOfDay(first)) {
+    throw invalidQuery(`period must be like 2024, 2024-04 or 2024-04-13, not ${quoted(period)}.`)
+  }
+
+  const isDay = period === first
+  const last = isDay ? `${period}${END_OF_DAY}` : endOf(`${period}-12`.slice(0, 7)).timelineOrder
+  return { name: 'during', where: ['timelineOrder', 'between', [`${first}T00:00:00`, last]] }
 }
 
 function takenOn(day: string): Criterion<PhotoModel> {

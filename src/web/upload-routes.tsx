@@ -1,12 +1,14 @@
 import type { User } from '../auth/principal.ts'
 import type { Binding } from '../http/context.ts'
 import { idParam } from '../http/routes.ts'
+import type { Photo } from '../photos/photo-model.ts'
 import type { PhotoRepository } from '../photos/photo-repository.ts'
 import { uploadBody, uploadIn } from '../photos/upload/upload-request.ts'
 import type { LimitDescription } from '../plan/describe-limits.ts'
 import type { UserRepository } from '../users/user-repository.ts'
-import type { Pages } from './context.ts'
-import { redirectWithNotice } from './notices.ts'
+import type { PageContext, Pages } from './context.ts'
+import { nounOf } from './format.ts'
+import { type NoticeName, redirectWithNotice } from './notices.ts'
 import { PHOTO } from './photo-routes.tsx'
 import { render } from './render.tsx'
 import { UploadPage } from './views/upload-page.tsx'
@@ -45,12 +47,14 @@ export function addUploadPages(pages: Pages, dependencies: UploadDependencies): 
     ))
 
     const { photo, duplicate } = await photos(caller).create(uploadIn(c))
-    return redirectWithNotice(c, `/photos/${photo.id}`, duplicate ? 'duplicate' : 'uploaded')
+    return leadTo(c, photo, duplicate ? 'duplicate' : 'uploaded')
   })
 
   // The script goes on this way to the page of a file that it has sent alone.
   for (const notice of ['uploaded', 'duplicate'] as const) {
-    pages.get(`${PHOTO}/${notice}`, (c) => redirectWithNotice(c, `/photos/${idParam(c)}`, notice))
+    pages.get(`${PHOTO}/${notice}`, async (c) => {
+      return leadTo(c, await photos(c.get('caller')).find(idParam(c)), notice)
+    })
   }
 
   pages.post(`${PHOTO}/poster`, async (c) => {
@@ -58,4 +62,8 @@ export function addUploadPages(pages: Pages, dependencies: UploadDependencies): 
     await photos(c.get('caller')).setRendition(idParam(c), 'preview', body)
     return c.body(null, 204)
   })
+}
+
+function leadTo(c: PageContext, photo: Photo, notice: NoticeName): Response {
+  return redirectWithNotice(c, `/photos/${photo.id}`, notice, '', nounOf(photo))
 }

@@ -81,6 +81,19 @@ export async function drop(page, files) {
   for (const type of ['dragover', 'drop']) await page.dispatchEvent('main', type, { dataTransfer })
 }
 
+/** Puts fingers on the screen at the first points, moves them through the others, and lifts them. */
+export async function touch(page, first, ...later) {
+  const screen = await page.context().newCDPSession(page)
+  const send = (type, points) => {
+    const touchPoints = points.map((point, id) => ({ ...point, id }))
+    return screen.send('Input.dispatchTouchEvent', { type, touchPoints })
+  }
+
+  await send('touchStart', first)
+  for (const points of later) await send('touchMove', points)
+  await send('touchEnd', [])
+}
+
 export const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true }
 export const DESKTOP = { viewport: { width: 1280, height: 800 } }
 

@@ -18,10 +18,12 @@ test.each([1280, 360])(
       await user.photo(jpegWith({ width: 48, height: 96 }), { caption: 'Tall' }),
     ]
     const albumId = await albumOf(user, [photos[0].id, photos[1].id])
+    await user.patch(`/api/albums/${albumId}`, { description: 'Two days by the sea' })
     const { id, url } = await share(user, { albumId, originals: true })
     const { page, complaints } = await open({ viewport: { width, height: 740 } })
 
     await page.goto(url)
+    await page.getByText('Two days by the sea').waitFor()
     const tile = page.getByRole('link', { name: 'Wide' })
     const box = await tile.boundingBox()
     expect(box.width / box.height).toBeCloseTo(2, 1)

@@ -133,7 +133,7 @@ test('without JavaScript a user uploads, edits, searches, deletes and signs out'
   await sees('Photo uploaded')
 
   await page.getByLabel('Caption').fill('\nHarbour\nat dusk')
-  await press(page, 'Save the caption')
+  await press(page, 'Save')
   await sees('Caption saved')
   expect(await page.locator('textarea').inputValue()).toBe('\nHarbour\nat dusk')
 

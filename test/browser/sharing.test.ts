@@ -34,6 +34,7 @@ test.each([
     for (const caption of ['Tram', 'Tiles', 'Private']) await user.photo(undefined, { caption })
     await signInAs(page, user)
 
+    if (device.hasTouch) await page.getByLabel('Select', { exact: true }).check()
     await page.getByLabel('Select Tram').check()
     await page.getByLabel('Select Tiles').check()
     await sees(hasScript ? '2 selected' : 'Selected')

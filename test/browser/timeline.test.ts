@@ -5,7 +5,7 @@ import { signUp } from '../support/api.ts'
 import { jpegWith } from '../support/images.ts'
 import { tempFolder } from '../support/shared.ts'
 import { useWorker } from '../support/worker.ts'
-import { DESKTOP, flawsOf, follow, PHONE, press, signInAs, useChromium } from './chromium.ts'
+import { DESKTOP, flawsOf, follow, PHONE, press, signInAs, touch, useChromium } from './chromium.ts'
 
 const worker = useWorker({ withAssets: true, vars: { PLANS: { free: {} } } })
 const openPage = useChromium(worker)
@@ -95,9 +95,12 @@ test('scrolling loads the rest, and the viewer comes back to the same place', as
 
   await photo(page, 101).click()
   await heading(page, 101).waitFor()
+  await page.waitForLoadState()
+  await page.keyboard.press('ArrowRight')
+  await heading(page, 102).waitFor()
   await page.goBack()
-  await page.waitForLoadState('networkidle')
-  expect(await isInView(photo(page, 101))).toBe(true)
+  await page.locator('a:focus', { has: photo(page, 102) }).waitFor()
+  expect(await isInView(photo(page, 102))).toBe(true)
   expect(complaints).toEqual([])
 })
 
@@ -132,9 +135,7 @@ test('on a phone a user jumps to a month, and swipes to the next photo', async (
   await photo(page, 100).tap()
   await heading(page, 100).waitFor()
   await page.waitForLoadState()
-  const at = (clientX) => [{ identifier: 1, clientX, clientY: 200 }]
-  await page.dispatchEvent('.stage', 'touchstart', { touches: at(300) })
-  await page.dispatchEvent('.stage', 'touchend', { changedTouches: at(100) })
+  await touch(page, [{ x: 280, y: 200 }], [{ x: 100, y: 200 }])
 
   await heading(page, 101).waitFor()
   expect(complaints).toEqual([])

@@ -104,6 +104,21 @@ test('a video gets its poster even if the frame is late', async () => {
   expect(thumbnail.status).toBe(200)
 })
 
+test('a video that came without a poster gets one when its owner plays it', async () => {
+  const { page, complaints } = await openPage()
+  const user = await signUp(worker)
+  await signInAs(page, user)
+  const { urls } = await user.photo(Buffer.from(await page.evaluate(recordVideo)))
+
+  await page.reload()
+  await page.locator('.tile a').click()
+  await page.waitForLoadState()
+  await page.locator('video').evaluate((video) => video.play())
+
+  await expect.poll(async () => (await fetch(urls.thumbnail)).status).toBe(200)
+  expect(complaints).toEqual([])
+})
+
 test('a Live Photo plays its motion over the still, and then shows the still again', async () => {
   const { page, complaints } = await openPage()
   const user = await signUp(worker)
@@ -117,10 +132,10 @@ test('a Live Photo plays its motion over the still, and then shows the still aga
 
   await page.goto(`/photos/${still.id}`)
   await follow(page, 'Live')
-  await page.locator('#motion').waitFor()
-  await page.locator('#motion').waitFor({ state: 'hidden' })
+  await page.locator('.motion').waitFor()
+  await page.locator('.motion').waitFor({ state: 'hidden' })
 
-  expect(await page.locator('#motion').evaluate(({ ended }) => ended)).toBe(true)
+  expect(await page.locator('.motion').evaluate(({ ended }) => ended)).toBe(true)
   expect(complaints).toEqual([])
 })
 
@@ -132,7 +147,7 @@ test('a video too large for one request goes in chunks, and on after a failure',
   await page.setInputFiles('#file', await tempFile('Größe.mp4', video))
   await page.getByLabel('Caption').fill('夕焼け')
   await page.getByRole('button', { name: 'Upload' }).click()
-  await page.getByText('Photo uploaded').waitFor({ timeout: 90_000 })
+  await page.getByText('Video uploaded').waitFor({ timeout: 90_000 })
 
   expect(failure.hits).toBe(1)
   expect((await user.get('/api/me')).data.limits[0]).toMatchObject({ max: 10, remaining: 9 })

@@ -113,7 +113,7 @@ test('a bot, a HEAD and a link with additions get the page, where text stays tex
     const page = await (await fetch(address)).text()
     expect(page).toContain(`<meta property="og:image" content="${link(id, 'preview')}"`)
     expect(page).toContain('&lt;script&gt;')
-    expect(page).not.toContain('<script')
+    expect(page).not.toContain('<script>')
   }
 
   const head = await fetch(url, { method: 'HEAD' })

@@ -1,11 +1,6 @@
 import { expect, test } from 'vitest'
-import {
-  formatBytes,
-  formatDuration,
-  formatExposure,
-  formatPlayTime,
-  formatRule,
-} from '../../src/web/format.ts'
+import { formatPlayTime } from '../../src/photos/views/picture.tsx'
+import { formatBytes, formatDuration, formatExposure, formatRule } from '../../src/web/format.ts'
 
 test.each([
   [formatBytes, 0, '0 bytes'],

@@ -148,7 +148,7 @@ describe('the library', () => {
     }
     expect((await stranger.get(page)).status).toBe(404)
     expect((await reader.upload()).status).toBe(403)
-    expect((await reader.get(page)).text).not.toMatch(/Save the caption/)
+    expect((await reader.get(page)).html).not.toContain('<textarea')
     expect((await reader.get(page)).html).not.toContain('<button')
   })
 })

@@ -69,7 +69,7 @@ test('an album is made, filled, renamed, given a cover and deleted', async () =>
   const { at: page } = await act('makeAlbum', [ids[0]], { name: 'Trip' })
   const album = page.split('/').at(-1)
 
-  expect((await act('chooseAlbum', ids)).text).toContain('Trip1 photo')
+  expect((await act('chooseAlbum', ids)).text).toContain('Trip1 item')
   expect((await act('chooseAlbum', ids, { search: 'other' })).text).not.toContain('Trip')
   expect(tilesIn(await act('addToAlbum', ids, { album }))).toEqual(ids)
   expect(tilesIn(await act('removeFromAlbum', [ids[0]], {}, `?album=${album}`))).toEqual(
@@ -80,7 +80,7 @@ test('an album is made, filled, renamed, given a cover and deleted', async () =>
   await post(page, { coverId: ids[2] })
   const albums = await get('/photos/albums')
   expect([albums.text, tilesIn(albums)]).toEqual([
-    expect.stringContaining('Lisbon2 photos'),
+    expect.stringContaining('Lisbon2 items'),
     [ids[2]],
   ])
   expect(await post(page, { name: ' ', description: 'Kept' })).toMatchObject({
@@ -105,6 +105,22 @@ test('a selection is shared for a week with its originals, and revoked', async (
 
   await post(`/photos/shares/${share.id}/delete`)
   expect((await get('/photos/shares')).text).toContain('Nothing is shared')
+})
+
+test("a share's form warns of a position, even one that was cleared", async () => {
+  const { act, get, api } = await library(0)
+  const [plain, located] = [await api.photo(), await api.photo()]
+  const WARNING = '1 original here may hold a GPS position'
+
+  expect((await act('chooseSharing', [plain.id, located.id])).text).not.toContain('GPS')
+
+  await worker.sql('update photos set latitude = 1, longitude = 2 where id = $1', [located.id])
+  expect((await act('chooseSharing', [plain.id, located.id])).text).toContain(WARNING)
+
+  await api.patch(`/api/photos/${located.id}`, { latitude: null, longitude: null })
+  const { at: album } = await act('makeAlbum', [plain.id, located.id], { name: 'Trip' })
+  expect((await get(album)).text).toContain(WARNING)
+  expect((await act('chooseSharing', [plain.id])).text).not.toContain('GPS')
 })
 
 test('neither another user nor a token that may only read changes anything', async () => {

@@ -83,6 +83,78 @@ test('the viewer edits tags, the favourite and the date, and the filters find th
   })
 })
 
+test('a list takes several tags, and its links and its search keep them all', async () => {
+  const { get, api, ids } = await library(3)
+  await api.patch(`/api/photos/${ids[0]}`, { tags: ['sea'] })
+  await api.patch(`/api/photos/${ids[1]}`, { tags: ['sea', 'a, b'] })
+
+  const both = await get('/photos?tag=sea&tag=a%2C+b&tag=')
+
+  expect(tilesIn(both)).toEqual([ids[1]])
+  expect(linkIn(both, 'class="thumb"')).toBe(`/photos/${ids[1]}?tag=sea&tag=a%2C+b`)
+  expect(both.html).toContain('name="tag" value="a, b"')
+  expect((await get('/photos?tag=sea')).html).toContain('href="/photos?tag=sea&amp;tag=a%2C+b"')
+})
+
+test('a search offers the year, the month or the album that it names', async () => {
+  const { get, api, ids } = await library(130)
+  const album = await api.album({ name: 'Zoë in Lisbon' })
+  const follow = async (q) => {
+    const offer = linkIn(await get(`/photos?q=${q}`), 'Dates and albums"><a class="chip"')
+    return offer && { offer, shown: tilesIn(await get(offer)) }
+  }
+
+  expect(await follow('february')).toEqual({
+    offer: '/photos?period=2024-02',
+    shown: ids.slice(75),
+  })
+  expect(await follow('2024')).toEqual({ offer: '/photos?period=2024', shown: ids.slice(0, 60) })
+  expect(await follow('31+mar')).toMatchObject({ shown: ids.slice(1, 3) })
+  expect(await follow('lisbon+zoe')).toMatchObject({ offer: `/photos/albums/${album.id}` })
+  expect(await follow('2012')).toBeUndefined()
+})
+
+test("the panel's form saves all that was typed, and nothing that was not", async () => {
+  const { post, api, ids } = await library(1)
+  const page = `/photos/${ids[0]}`
+  const untouched = { takenAt: '2024-04-01T00:00', takenAtWas: '2024-04-01T00:00' }
+  await api.patch(`/api${page}`, { takenAt: '2001-02-03T04:05:06' })
+
+  await post(page, { ...untouched, caption: 'Dusk', captionWas: '', addTags: 'sea' })
+  const refused = await post(page, { ...untouched, caption: 'Dawn', addTags: 'x'.repeat(101) })
+
+  expect(refused.html).toContain('Dawn</textarea>')
+  expect((await api.get(`/api${page}`)).data).toMatchObject({
+    caption: 'Dusk',
+    tags: ['sea'],
+    takenAt: '2001-02-03T04:05:06',
+  })
+})
+
+test('deleting in the viewer moves on, then back, and at last to the list', async () => {
+  const { get, post, ids } = await library(3)
+  const afterDeleting = async (id) => {
+    const [, action] = (await get(`/photos/${id}?q=a`)).html.match(/formaction="(.*?)"/)
+    return (await post(action.replaceAll('&amp;', '&'))).location
+  }
+
+  expect(await afterDeleting(ids[1])).toBe(`/photos/${ids[2]}?q=a`)
+  expect(await afterDeleting(ids[2])).toBe(`/photos/${ids[0]}?q=a`)
+  expect(await afterDeleting(ids[0])).toBe('/photos?q=a')
+})
+
+test('the owner is told that a photo is held or public', async () => {
+  const { get, ids } = await library(3)
+  await worker.sql('update photos set held = true where id = $1', [ids[0]])
+  await worker.sql('update photos set public = true where id = any($1)', [ids.slice(0, 2)])
+
+  const badges = (await get('/photos')).html.match(/(?<=aria-label=")(Held|Public)/g)
+  expect(badges).toEqual(['Held', 'Public'])
+  expect((await get(`/photos/${ids[0]}`)).text).toContain('Nobody else sees it')
+  expect((await get(`/photos/${ids[1]}`)).html).toContain(`href="/public/${ids[1]}/preview"`)
+  expect((await get(`/photos/${ids[2]}`)).text).not.toMatch(/Held|Public/)
+})
+
 test('a page costs a few round trips, and more of the timeline costs one', async () => {
   const { get, ids } = await library(130)
   const costOf = async (path) => {
@@ -92,11 +164,13 @@ test('a page costs a few round trips, and more of the timeline costs one', async
   }
   const more = `${linkIn(await get('/photos'), 'rel="next"')}&only=timeline`
 
-  const costs = []
-  for (const path of ['/photos', more, `/photos/${ids[9]}`, '/photos/albums', '/photos/shares']) {
-    costs.push(await costOf(path))
-  }
-  expect(costs).toEqual([3, 1, 3, 1, 1])
+  expect({
+    list: await costOf('/photos'),
+    more: await costOf(more),
+    viewer: await costOf(`/photos/${ids[9]}`),
+    albums: await costOf('/photos/albums'),
+    shares: await costOf('/photos/shares'),
+  }).toEqual({ list: 4, more: 1, viewer: 3, albums: 1, shares: 1 })
 })
 
 test('a damaged address is 400', async () => {
@@ -105,6 +179,7 @@ test('a damaged address is 400', async () => {
 
   for (const query of [
     ...queries,
+    ...['period=2024-13', 'period=0000', 'period=2023-02-29', 'period=May'],
     `newer=2023-02-30T00:00:00_${ids[0]}`,
     `at=2023-13-01T25:00:00_${ids[0]}`,
   ]) {

@@ -27,6 +27,32 @@ test('a video has a player, and its tile gives its length', async () => {
   expect((await browser.get('/photos')).html).toContain('aria-label="Video"></span>1:15')
 })
 
+test('videos are called videos', async () => {
+  const { get, post, upload } = await signedIn(worker)
+  const id = (await upload(videoWith())).location.split('/').at(-1)
+  await upload()
+
+  expect((await get('/photos')).text).toContain('1 photo and 1 video')
+  expect((await get('/photos?kind=video')).text).toContain('Photos1 video')
+
+  const box = { [`video.${id}`]: '2024-04-01T00:00:00' }
+  const { location } = await post('/photos/selection', { action: 'trash', ...box })
+  expect((await get(location)).text).toContain('1 video moved to the trash')
+  expect((await get((await post(`/photos/${id}/restore`)).location)).text).toContain(
+    'Video restored',
+  )
+})
+
+test("a page's link to a missing poster is no error, and the API's still is", async () => {
+  const { get, upload, api } = await signedIn(worker)
+  await upload(videoWith())
+  const [{ urls }] = (await api.get('/api/photos')).data
+  const [, src] = (await get('/photos')).html.match(/class="poster" src="(.*?)"/)
+
+  expect((await fetch(src.replaceAll('&amp;', '&'))).status).toBe(204)
+  expect((await fetch(urls.thumbnail)).status).toBe(404)
+})
+
 test('a Live Photo is one tile, whose page leads to its video', async () => {
   const browser = await signedIn(worker)
   const contentId = '0F3A6E52-7B1C-4D88-9A40-5C2E8B7D1F63'

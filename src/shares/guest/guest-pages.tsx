@@ -1,8 +1,17 @@
 import type { Child, FC, PropsWithChildren } from 'hono/jsx'
 import type { Problem } from '../../http/problems.ts'
 import type { Variant } from '../../media/object-paths.ts'
+import { Icon } from '../../photos/views/icon.tsx'
+import { Picture, PlayTime, tileVariant } from '../../photos/views/picture.tsx'
+import { Arrows, DownloadLink, Stage, ZoomLink } from '../../photos/views/viewer.tsx'
 import { guestPath } from '../share-links.ts'
-import { filePath, type GalleryPage, type GuestPhoto, type PhotoInGallery } from './gallery.ts'
+import {
+  filePath,
+  type GalleryPage,
+  type GuestPhoto,
+  hasPicture,
+  type PhotoInGallery,
+} from './gallery.ts'
 import { tileId, tileStyles } from './tile-styles.ts'
 
 export interface Visit {
@@ -16,6 +25,7 @@ export interface Visit {
 
 const UNTITLED = 'Shared photos'
 const MAX_LABEL_LENGTH = 120
+const STYLE_SHEETS = ['base', 'controls', 'icons', 'picture', 'viewer', 'guest']
 
 /** The gallery, or with an id that photo's page. */
 function pageLink({ token, cursor }: Pick<Visit, 'token' | 'cursor'>, ...id: string[]): string {
@@ -27,11 +37,6 @@ function labelOf({ caption, kind }: GuestPhoto): string {
   return start.join('') || (kind === 'video' ? 'Video' : 'Photo')
 }
 
-function clock(duration: number): string {
-  const seconds = Math.round(duration)
-  return `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, '0')}`
-}
-
 const Page: FC<PropsWithChildren<{ title: string; head?: Child }>> = (props) => (
   <html lang="en">
     <head>
@@ -41,7 +46,9 @@ const Page: FC<PropsWithChildren<{ title: string; head?: Child }>> = (props) => 
       <meta property="og:title" content={props.title} />
       <title>{props.title}</title>
       <link rel="icon" href="/assets/icon.svg" />
-      <link rel="stylesheet" href="/assets/guest.css" />
+      {STYLE_SHEETS.map((name) => (
+        <link rel="stylesheet" href={`/assets/${name}.css`} />
+      ))}
       {props.head}
     </head>
     <body>{props.children}</body>
@@ -55,22 +62,30 @@ const LinkPreview: FC<{ visit: Visit; photo: GuestPhoto }> = ({ visit, photo }) 
 
 export const GalleryView: FC<{ visit: Visit; page: GalleryPage; nextCursor: string | null }> = ({
   visit,
-  page: { title, photos },
+  page: { title, description, cover, photos },
   nextCursor,
 }) => {
   const { token, cursor, nonce } = visit
-  const cover = photos.find(({ kind }) => kind === 'image')
   const head = (
     <>
+      {description && <meta property="og:description" content={description} />}
       {cover && <LinkPreview visit={visit} photo={cover} />}
       <style nonce={nonce}>{tileStyles(photos)}</style>
+      <script type="module" src="/assets/way-back.js" />
     </>
   )
 
   return (
     <Page title={title ?? UNTITLED} head={head}>
       <main class="gallery">
-        <h1 dir="auto">{title ?? UNTITLED}</h1>
+        <hgroup>
+          <h1 dir="auto">{title ?? UNTITLED}</h1>
+          {description && (
+            <p class="muted" dir="auto">
+              {description}
+            </p>
+          )}
+        </hgroup>
         {photos.length === 0 && <p>There are no photos here.</p>}
         <ul class="tiles">
           {photos.map((photo) => (
@@ -79,9 +94,13 @@ export const GalleryView: FC<{ visit: Visit; page: GalleryPage; nextCursor: stri
         </ul>
         {(cursor || nextCursor) && (
           <nav aria-label="Pages">
-            {cursor && <a href={pageLink({ token })}>Back to the start</a>}
+            {cursor && (
+              <a class="button" href={pageLink({ token })}>
+                Back to the start
+              </a>
+            )}
             {nextCursor && (
-              <a rel="next" href={pageLink({ token, cursor: nextCursor })}>
+              <a class="button" rel="next" href={pageLink({ token, cursor: nextCursor })}>
                 More photos
               </a>
             )}
@@ -93,13 +112,18 @@ export const GalleryView: FC<{ visit: Visit; page: GalleryPage; nextCursor: stri
 }
 
 const Tile: FC<{ visit: Visit; photo: GuestPhoto }> = ({ visit, photo }) => (
-  <li id={tileId(photo)}>
-    <a class="tile" href={pageLink(visit, photo.id)}>
-      <img src={filePath(visit.token, photo, 'thumbnail')} alt={labelOf(photo)} loading="lazy" />
-      {photo.kind === 'video' && (
-        <span class="duration">{photo.duration === null ? 'Video' : clock(photo.duration)}</span>
-      )}
+  <li class="tile" id={tileId(photo)}>
+    <a class="thumb" href={pageLink(visit, photo.id)}>
+      <Picture
+        photo={photo}
+        src={filePath(visit.token, photo, tileVariant(photo))}
+        alt={labelOf(photo)}
+        loading="lazy"
+      />
     </a>
+    <span class="badges">
+      <PlayTime {...photo} />
+    </span>
   </li>
 )
 
@@ -108,52 +132,47 @@ export const PhotoView: FC<{ visit: Visit; shown: PhotoInGallery }> = ({ visit, 
   const title = shown.title ?? UNTITLED
   const file = (variant: Variant): string => filePath(visit.token, photo, variant)
   const isVideo = photo.kind === 'video'
+  const head = (
+    <>
+      {hasPicture(photo) && <LinkPreview visit={visit} photo={photo} />}
+      <script type="module" src="/assets/viewer/browse.js" />
+    </>
+  )
 
   return (
-    <Page title={title} head={<LinkPreview visit={visit} photo={photo} />}>
+    <Page title={title} head={head}>
       <main class="viewer">
-        <header>
-          <h1>
-            <a class="back" href={`${pageLink(visit)}#${tileId(photo)}`}>
-              <bdi>{title}</bdi>
+        <div id="controls" data-part>
+          <div class="top-bar">
+            <a class="button round" id="back" href={`${pageLink(visit)}#${tileId(photo)}`}>
+              <Icon name="back" label={`Back to ${title}`} />
             </a>
-          </h1>
-          {originals && (
-            <a href={file('original')} download>
-              Download
-            </a>
-          )}
-        </header>
-        <figure>
-          {isVideo && originals ? (
-            // biome-ignore lint/a11y/useMediaCaption: a user's video comes with no subtitles
-            <video src={file('original')} poster={file('preview')} controls playsinline />
-          ) : (
-            <img src={file('preview')} alt={labelOf(photo)} />
-          )}
-          <figcaption>
-            {photo.caption && (
-              <p class="caption" dir="auto">
-                {photo.caption}
-              </p>
-            )}
-            {isVideo && !originals && (
-              <p class="caption note">Only a still of this video is shared.</p>
-            )}
-          </figcaption>
-        </figure>
-        <nav aria-label="Photos">
-          {previousId && (
-            <a rel="prev" href={pageLink(visit, previousId)}>
-              Previous
-            </a>
-          )}
-          {nextId && (
-            <a rel="next" href={pageLink(visit, nextId)}>
-              Next
-            </a>
-          )}
-        </nav>
+            <hgroup>
+              <h1 class="clipped" tabindex={-1}>
+                <bdi>{title}</bdi>
+              </h1>
+            </hgroup>
+            <ZoomLink photo={photo} preview={file('preview')} />
+            {originals && <DownloadLink original={file('original')} />}
+          </div>
+          <Arrows
+            previous={previousId && pageLink(visit, previousId)}
+            next={nextId && pageLink(visit, nextId)}
+          />
+          {/* It can be focused, so that a keyboard can scroll a long caption. */}
+          <div class="caption" tabindex={photo.caption ? 0 : undefined}>
+            {photo.caption && <p dir="auto">{photo.caption}</p>}
+            {isVideo && !originals && <p class="muted">This link does not play videos.</p>}
+          </div>
+        </div>
+        <Stage
+          photo={photo}
+          label={labelOf(photo)}
+          preview={file('preview')}
+          video={isVideo && originals ? file('original') : undefined}
+          poster={hasPicture(photo) ? file('preview') : undefined}
+        />
+        <div id="notice" aria-live="polite" />
       </main>
     </Page>
   )
@@ -167,7 +186,7 @@ export const ProblemView: FC<{ problem: Problem }> = ({ problem: { status, code,
     <Page title={title}>
       <main class="problem">
         <h1>{title}</h1>
-        <p class="note">{advice}</p>
+        <p class="muted">{advice}</p>
       </main>
     </Page>
   )

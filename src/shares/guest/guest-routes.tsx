@@ -143,6 +143,8 @@ async function render(
   const policy = [
     "default-src 'none'",
     `style-src 'self' 'nonce-${visitOf(c).nonce}'`,
+    "script-src 'self'",
+    "connect-src 'self'",
     "img-src 'self'",
     "media-src 'self'",
     "base-uri 'none'",

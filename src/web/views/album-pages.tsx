@@ -2,6 +2,7 @@ import type { FC } from 'hono/jsx'
 import type { Album } from '../../albums/album-model.ts'
 import type { ImageUrls } from '../../media/image-links.ts'
 import type { Photo } from '../../photos/photo-model.ts'
+import { Picture, tileVariant } from '../../photos/views/picture.tsx'
 import type { Failure } from '../failure.ts'
 import { formatCount } from '../format.ts'
 import { albumPath } from '../list-address.ts'
@@ -52,28 +53,29 @@ const AlbumCard: FC<Card> = ({ id, name, photosCount, cover, coverUrls }) => (
   <li>
     <a href={albumPath(id)}>
       <span class="thumb">
-        {coverUrls ? (
-          <img
-            src={coverUrls.thumbnail}
-            alt="Cover"
-            loading="lazy"
-            data-thumbhash={cover?.thumbhash}
-          />
+        {cover && coverUrls ? (
+          <Picture photo={cover} src={coverUrls[tileVariant(cover)]} alt="Cover" loading="lazy" />
         ) : (
           <Icon name="album" />
         )}
       </span>
       <bdi class="clipped">{name}</bdi>
-      <span class="muted small">{formatCount(photosCount, 'photo')}</span>
+      <span class="muted small">{formatCount(photosCount, 'item')}</span>
     </a>
   </li>
 )
 
-export const AlbumPage: FC<Listing & { album: Album }> = ({ album, ...listing }) => (
+interface OpenAlbum {
+  readonly album: Album
+  /** How many of its originals may hold a position. */
+  readonly located: number
+}
+
+export const AlbumPage: FC<Listing & OpenAlbum> = ({ album, located, ...listing }) => (
   <ListPage
     title={album.name}
     note={album.description}
-    tools={<AlbumTools {...album} />}
+    tools={<AlbumTools album={album} located={located} />}
     {...listing}
   >
     <EmptyState heading="This album is empty" icon="album">
@@ -85,10 +87,10 @@ export const AlbumPage: FC<Listing & { album: Album }> = ({ album, ...listing })
   </ListPage>
 )
 
-const AlbumTools: FC<Album> = ({ id, name, description }) => (
+const AlbumTools: FC<OpenAlbum> = ({ album: { id, name, description }, located }) => (
   <>
     <Popup id="share-album" label="Share" icon="link">
-      <ShareForm typed={{ albumId: id }} />
+      <ShareForm typed={{ albumId: id, located }} />
     </Popup>
     <Popup id="edit-album" label="Edit" icon="pencil">
       <AlbumForm action={albumPath(id)} typed={{ name, description }} />

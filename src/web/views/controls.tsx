@@ -1,12 +1,7 @@
 import type { FC, PropsWithChildren } from 'hono/jsx'
+import { Icon } from '../../photos/views/icon.tsx'
 
-/** One of /assets/icons. With no label it is only an ornament. */
-export const Icon: FC<{ name: string; label?: string }> = ({ name, label }) =>
-  label ? (
-    <span class={`icon ${name}`} role="img" aria-label={label} />
-  ) : (
-    <span class={`icon ${name}`} />
-  )
+export { Icon }
 
 interface PopupProps {
   readonly id: string
@@ -19,7 +14,7 @@ export const Popup: FC<PropsWithChildren<PopupProps>> = ({ id, label, icon, chil
   <>
     <button type="button" popovertarget={id}>
       {icon && <Icon name={icon} />}
-      {label}
+      <span class="label">{label}</span>
     </button>
     <div class="sheet" id={id} popover="auto">
       <div class="stack">
@@ -57,6 +52,17 @@ export const Pager: FC<Numbered> = ({ page = 1, lastPage = 1 }) =>
       )}
     </nav>
   ) : null
+
+/** Hands values on through a form. One that is not given is left out. */
+export const Hidden: FC<{ values: Readonly<Record<string, unknown>> }> = ({ values }) => (
+  <>
+    {Object.entries(values).flatMap(([name, given]) =>
+      [given ?? []]
+        .flat()
+        .map((value) => <input type="hidden" name={name} value={String(value)} />),
+    )}
+  </>
+)
 
 /** HTML drops a text area's first line break, which must not be the text's own. */
 export const TextArea: FC<{ name: string; text: unknown; placeholder?: string }> = (props) => (

@@ -12,7 +12,7 @@ interface Props {
 
 /** A page that is one form: a step, or a refused form with what was typed in it. */
 export const FormPage: FC<PropsWithChildren<Props>> = ({ title, back, failure, children }) => (
-  <Layout title={title} script="countdown.js">
+  <Layout title={title} script="step.js">
     <div class="card narrow">
       <div class="stack" id="step">
         <div class="spread">

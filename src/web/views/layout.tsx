@@ -1,5 +1,6 @@
 import { type Context, createContext, type FC, type PropsWithChildren, useContext } from 'hono/jsx'
 import type { User } from '../../auth/principal.ts'
+import { type ListFilters, linkTo } from '../list-address.ts'
 import type { Notice } from '../notices.ts'
 import { Icon } from './controls.tsx'
 
@@ -21,8 +22,12 @@ const STYLE_SHEETS = [
   'frame',
   'controls',
   'icons',
+  'picture',
+  'toolbar',
   'timeline',
+  'selection',
   'viewer',
+  'panel',
   'collections',
   'upload',
 ]
@@ -103,7 +108,7 @@ export const Masthead: FC = () => {
   )
 }
 
-export const NoticeBar: FC = () => {
+export const NoticeBar: FC<{ filters?: ListFilters }> = ({ filters = {} }) => {
   const { notice } = useContext(Visit)
   if (!notice) return null
 
@@ -111,7 +116,7 @@ export const NoticeBar: FC = () => {
     <div class="toast" role="status">
       {notice.message}
       {notice.undoId && (
-        <form method="post" action={`/photos/${notice.undoId}/restore`}>
+        <form method="post" action={linkTo(`/photos/${notice.undoId}/restore`, filters)}>
           <button type="submit">Undo</button>
         </form>
       )}

@@ -1,17 +1,20 @@
 import type { Child, FC, PropsWithChildren } from 'hono/jsx'
 import type { TagCount, TimelineDay } from '../../photos/photo-repository.ts'
-import { formatCount } from '../format.ts'
-import { linkTo, listPath } from '../list-address.ts'
+import { formatContents } from '../format.ts'
+import { linkTo, listPath, pairsOf } from '../list-address.ts'
 import { MAX_SELECTED } from '../selection.ts'
 import { Popup } from './controls.tsx'
 import { Layout, useMayWrite } from './layout.tsx'
-import { FilterBar, SearchForm } from './list-tools.tsx'
+import { FilterBar, OfferList, type Offers } from './list-tools.tsx'
 import { EmptyState } from './messages.tsx'
-import { SelectionBar } from './selection-bar.tsx'
+import { SelectionBar, SelectSwitch } from './selection-bar.tsx'
 import { Timeline, type TimelineProps } from './timeline.tsx'
 
 export interface Listing extends TimelineProps {
   readonly total: number
+  /** How many of the total are videos. */
+  readonly videos: number
+  readonly offers: Offers
   readonly days: readonly TimelineDay[]
   readonly tags: readonly TagCount[]
 }
@@ -59,9 +62,10 @@ interface Heading {
 /** Its children stand in for a list that is empty before any filter. */
 export const ListPage: FC<PropsWithChildren<Listing & Heading>> = (props) => {
   const { title, note, tools, children, ...listing } = props
-  const { filters, total } = listing
+  const { filters, total, videos, offers } = listing
   const { album: _album, trashed: _trashed, ...narrowing } = filters
-  const isNarrowed = Object.keys(narrowing).length > 0
+  const isNarrowed = pairsOf(narrowing).length > 0
+  const hasOffers = offers.periods.length + offers.albums.length > 0
   const isBare = total === 0 && !isNarrowed
   const mayWrite = useMayWrite()
 
@@ -73,13 +77,17 @@ export const ListPage: FC<PropsWithChildren<Listing & Heading>> = (props) => {
             <bdi>{title}</bdi>
           </h1>
           <p class="muted">
-            {formatCount(total, 'photo')}
+            {formatContents(total, videos)}
             {filters.q && ' found'}
             {filters.day && `, taken on ${filters.day}`}
           </p>
         </hgroup>
-        {mayWrite && tools && <div class="row tools">{tools}</div>}
-        {!isBare && <SearchForm filters={filters} />}
+        {mayWrite && (
+          <div class="row tools">
+            {total > 0 && <SelectSwitch />}
+            {tools}
+          </div>
+        )}
       </div>
       {note && (
         <p class="muted note" dir="auto">
@@ -87,7 +95,11 @@ export const ListPage: FC<PropsWithChildren<Listing & Heading>> = (props) => {
         </p>
       )}
       {isBare ? children : <FilterBar {...listing} />}
-      {total === 0 && isNarrowed && (
+      {hasOffers && total === 0 && (
+        <p class="muted">No caption, tag or name matches, but there is:</p>
+      )}
+      {hasOffers && <OfferList filters={filters} {...offers} />}
+      {total === 0 && isNarrowed && !hasOffers && (
         <EmptyState heading="No photos match" icon="search">
           <p>
             Try other words, or fewer filters. A search reads captions, tags, names and cameras.

@@ -1,21 +1,21 @@
 // What stands above a list of photos: its search, its filters and its months.
-import type { FC } from 'hono/jsx'
+import type { Child, FC } from 'hono/jsx'
 import type { TagCount, TimelineDay } from '../../photos/photo-repository.ts'
-import { formatMonth } from '../format.ts'
-import { type ListFilters, listLink, listPath } from '../list-address.ts'
-import { Icon, Popup } from './controls.tsx'
+import type { CountedAlbum } from '../album-search.ts'
+import type { Period } from '../date-words.ts'
+import { formatCount, formatMonth, formatPeriod } from '../format.ts'
+import { albumPath, type ListFilters, listLink, listPath } from '../list-address.ts'
+import { Hidden, Icon, Popup } from './controls.tsx'
 
 const TAGS_OFFERED = 12
 
 /** A century of months. Dates are the user's to edit, so there could be many more. */
 const MONTHS_OFFERED = 1200
 
-export const SearchForm: FC<{ filters: ListFilters }> = ({ filters }) => (
+const SearchForm: FC<{ filters: ListFilters }> = ({ filters }) => (
   <search>
     <form action={listPath(filters)}>
-      {(['favorite', 'kind', 'tag', 'day'] as const).map(
-        (name) => filters[name] && <input type="hidden" name={name} value={filters[name]} />,
-      )}
+      <Hidden values={{ ...filters, q: undefined, album: undefined, trashed: undefined }} />
       <input name="q" type="search" value={filters.q} aria-label="Search" placeholder="Search" />
       <button class="round" type="submit">
         <Icon name="search" label="Search" />
@@ -31,43 +31,75 @@ interface Props {
 }
 
 export const FilterBar: FC<Props> = ({ filters, days, tags }) => {
-  const offered = filters.tag ? [filters.tag] : tags.slice(0, TAGS_OFFERED).map(({ name }) => name)
+  const { favorite, kind, day, period, tag: chosen = [] } = filters
+  const others = tags.map(({ name }) => name).filter((name) => !isAmong(chosen, name))
+
+  /** Turns one filter on or off, and keeps the others. */
+  function chip(label: string, icon: string, isOn: boolean, change: ListFilters): Child {
+    const href = listLink({ ...filters, ...change })
+    return <Chip href={href} icon={isOn ? 'close' : icon} label={label} isOn={isOn} />
+  }
+  const [isFavorites, isVideos] = [favorite === 'true', kind === 'video']
 
   return (
     <div class="filter-bar">
+      <SearchForm filters={filters} />
       <nav class="chips" aria-label="Filters">
-        <Chip filters={filters} name="favorite" value="true" icon="heart" label="Favourites" />
-        <Chip filters={filters} name="kind" value="video" icon="play" label="Videos" />
-        {filters.day && <Chip filters={filters} name="day" value={filters.day} icon="calendar" />}
-        {offered.map((tag) => (
-          <Chip filters={filters} name="tag" value={tag} icon="tag" />
-        ))}
+        {day && chip(day, 'calendar', true, { day: undefined })}
+        {period && chip(formatPeriod(period), 'calendar', true, { period: undefined })}
+        {chosen.map((tag) => chip(tag, 'tag', true, { tag: chosen.filter((one) => one !== tag) }))}
+        {chip('Favourites', 'heart', isFavorites, { favorite: isFavorites ? undefined : 'true' })}
+        {chip('Videos', 'play', isVideos, { kind: isVideos ? undefined : 'video' })}
+        {others
+          .slice(0, TAGS_OFFERED)
+          .map((tag) => chip(tag, 'tag', false, { tag: [...chosen, tag] }))}
       </nav>
       {days.length > 0 && <Months filters={filters} days={days} />}
     </div>
   )
 }
 
+function isAmong(tags: readonly string[], tag: string): boolean {
+  return tags.some((one) => one.toLowerCase() === tag.toLowerCase())
+}
+
+export interface Offers {
+  readonly periods: readonly Period[]
+  readonly albums: readonly CountedAlbum[]
+}
+
+/** The dates and albums that a search may have meant. */
+export const OfferList: FC<Offers & { filters: ListFilters }> = ({ filters, periods, albums }) => (
+  <nav class="offers" aria-label="Dates and albums">
+    {periods.map(({ period, count }) => (
+      <Chip
+        href={listLink({ ...filters, q: undefined, period })}
+        icon="calendar"
+        label={formatPeriod(period)}
+        count={count}
+      />
+    ))}
+    {albums.map(({ id, name, photosCount }) => (
+      <Chip href={albumPath(id)} icon="album" label={name} count={photosCount} />
+    ))}
+  </nav>
+)
+
 interface ChipProps {
-  readonly filters: ListFilters
-  readonly name: keyof ListFilters
-  readonly value: string
+  readonly href: string
   readonly icon: string
-  readonly label?: string
+  readonly label: string
+  readonly isOn?: boolean
+  readonly count?: number
 }
 
-/** Turns one filter on or off, and keeps the others. */
-const Chip: FC<ChipProps> = ({ filters, name, value, icon, label = value }) => {
-  const isOn = filters[name] === value
-  const href = listLink({ ...filters, [name]: isOn ? undefined : value })
-
-  return (
-    <a class="chip" href={href} aria-current={isOn ? 'true' : undefined}>
-      <Icon name={isOn ? 'close' : icon} />
-      <bdi class="clipped">{label}</bdi>
-    </a>
-  )
-}
+const Chip: FC<ChipProps> = ({ href, icon, label, isOn, count }) => (
+  <a class="chip" href={href} aria-current={isOn ? 'true' : undefined}>
+    <Icon name={icon} />
+    <bdi class="clipped">{label}</bdi>
+    {count !== undefined && <span class="muted">{formatCount(count, 'item')}</span>}
+  </a>
+)
 
 const Months: FC<Omit<Props, 'tags'>> = ({ filters, days }) => {
   const months = [...new Set(days.map(({ date }) => date.slice(0, 7)))].slice(0, MONTHS_OFFERED)

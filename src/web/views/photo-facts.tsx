@@ -1,16 +1,15 @@
 import type { FC } from 'hono/jsx'
 import type { Photo } from '../../photos/photo-model.ts'
-import {
-  formatBytes,
-  formatClock,
-  formatExposure,
-  formatNumber,
-  formatPlayTime,
-} from '../format.ts'
+import { formatPlayTime } from '../../photos/views/picture.tsx'
+import { formatBytes, formatClock, formatExposure, formatNumber } from '../format.ts'
 
 /** What is known of a photo. A fact that its file does not hold is left out. */
 export const PhotoFacts: FC<{ photo: Photo }> = ({ photo }) => {
   const facts = {
+    Held: photo.held && 'For review. Nobody else sees it until it is released.',
+    Public: photo.public && !photo.held && (
+      <a href={`/public/${photo.id}/preview`}>Anyone can open this link</a>
+    ),
     Taken: photo.takenAt && (
       <a href={`/photos?day=${photo.takenAt.slice(0, 10)}`} title="Photos taken that day">
         {joined([formatClock(photo.takenAt), photo.takenOffset], ' ')}
@@ -29,7 +28,7 @@ export const PhotoFacts: FC<{ photo: Photo }> = ({ photo }) => {
   }
 
   return (
-    <dl class="facts">
+    <dl class="facts" id="facts" data-fresh>
       {Object.entries(facts)
         .filter(([, value]) => value)
         .map(([name, value]) => (

@@ -1,13 +1,16 @@
-import type { FC } from 'hono/jsx'
+// The owner's viewer. On a move, its script replaces each `data-part`; after an edit, each `data-fresh`.
+import { type FC, useContext } from 'hono/jsx'
 import type { ImageUrls } from '../../media/image-links.ts'
-import { isVideo } from '../../media/image-type.ts'
 import type { Photo } from '../../photos/photo-model.ts'
-import { formatClock, titleOf } from '../format.ts'
-import { albumPath, type ListFilters, linkTo, listLink, placeText } from '../list-address.ts'
-import { Icon } from './controls.tsx'
-import { Document, NoticeBar, useMayWrite } from './layout.tsx'
+import { posterLink } from '../../photos/views/picture.tsx'
+import { Arrows, DownloadLink, Stage, ZoomLink } from '../../photos/views/viewer.tsx'
+import { formatClock, nounOf, titleOf } from '../format.ts'
+import { type ListFilters, linkTo, listLink, photoLink, placeText } from '../list-address.ts'
+import type { NoticeName } from '../notices.ts'
+import { Hidden, Icon } from './controls.tsx'
+import { Document, NoticeBar, useMayWrite, Visit } from './layout.tsx'
 import { PhotoFacts } from './photo-facts.tsx'
-import { CaptionForm, DateForm, TagsForm } from './photo-forms.tsx'
+import { DefaultButton, EditForm, fieldsOf, Tags } from './photo-forms.tsx'
 
 interface Props {
   readonly photo: Photo
@@ -20,124 +23,148 @@ interface Props {
   readonly next?: Photo
 }
 
-function pageOf(photo: Photo, filters: ListFilters): string {
-  return linkTo(`/photos/${photo.id}`, filters)
-}
+/** After these the user was in the panel, or is likely to want it. */
+const OPEN_THE_PANEL: readonly NoticeName[] = ['saved', 'changed', 'coverChosen', 'uploaded']
 
-export const PhotoPage: FC<Props> = (props) => (
-  <Document title={titleOf(props.photo)} script="viewer.js">
-    <main class="viewer">
-      <NoticeBar />
-      <div class="screen">
-        <TopBar {...props} />
-        <Stage {...props} />
-      </div>
-      <Panel {...props} />
-    </main>
-  </Document>
-)
-
-const TopBar: FC<Props> = ({ photo, urls, motion, filters }) => {
-  const at = placeText(photo)
+export const PhotoPage: FC<Props> = (props) => {
+  const { photo, urls, motion, filters } = props
+  const { notice } = useContext(Visit)
 
   return (
+    <Document title={titleOf(photo)} script="viewer.js">
+      <main class="viewer">
+        <Controls {...props} />
+        <Stage
+          photo={photo}
+          label={titleOf(photo)}
+          preview={urls.preview}
+          video={photo.kind === 'image' ? undefined : urls.original}
+          poster={photo.previewAt ? urls.preview : undefined}
+          motion={motion?.original}
+        />
+        <details id="info" open={notice && OPEN_THE_PANEL.includes(notice.name)}>
+          <summary class="button round" title="Info (I)" aria-label="Info">
+            <Icon name="info" />
+          </summary>
+          <Panel {...props} />
+        </details>
+        <div id="notice" aria-live="polite">
+          <NoticeBar filters={filters} />
+        </div>
+      </main>
+    </Document>
+  )
+}
+
+const Controls: FC<Props> = ({ photo, urls, motion, filters, previous, next }) => (
+  <div id="controls" data-part data-fresh data-wants-poster={useWantedPoster(photo, urls)}>
     <div class="top-bar">
-      <a class="button round" id="back" href={listLink(filters, { at })}>
+      <a class="button round" id="back" href={listLink(filters, { at: placeText(photo) })}>
         <Icon name="back" label="Back to the photos" />
       </a>
-      <span class="clipped">{formatClock(photo.timelineAt)}</span>
+      <hgroup>
+        <h1 class="clipped" tabindex={-1}>
+          <bdi>{titleOf(photo)}</bdi>
+        </h1>
+        <p class="clipped">
+          {formatClock(photo.timelineAt)}
+          {photo.held ? ' · Held' : photo.public && ' · Public'}
+        </p>
+      </hgroup>
       {motion && (
         <a class="chip" id="live" href={`/photos/${photo.motionId}`}>
           <Icon name="play" />
           Live
         </a>
       )}
-      <a class="button round" href={urls.original} title="Download the original" download>
-        <Icon name="download" label="Download the original" />
-      </a>
-      {useMayWrite() && (
-        <>
-          <form method="post" action={pageOf(photo, filters)}>
-            <input type="hidden" name="favorite" value={String(!photo.favorite)} />
-            <button
-              class="round"
-              type="submit"
-              title="Favourite"
-              aria-pressed={String(photo.favorite)}
-            >
-              <Icon name={photo.favorite ? 'heart-filled' : 'heart'} label="Favourite" />
-            </button>
-          </form>
-          <form method="post" action={linkTo(`/photos/${photo.id}/delete`, { ...filters, at })}>
-            <button class="round" type="submit" title="Move to the trash">
-              <Icon name="trash" label="Delete" />
-            </button>
-          </form>
-        </>
-      )}
+      <ZoomLink photo={photo} preview={urls.preview} />
+      <DownloadLink original={urls.original} />
+      {useMayWrite() && <Actions photo={photo} filters={filters} />}
     </div>
-  )
-}
-
-const Stage: FC<Props> = ({ photo, urls, motion, filters, previous, next }) => (
-  <div class="stage">
-    {isVideo(photo.type) ? (
-      // No `poster`: one that fails to load would hide the first frame.
-      // biome-ignore lint/a11y/useMediaCaption: a camera's video comes with no subtitles
-      <video src={urls.original} preload="metadata" controls playsinline />
-    ) : (
-      <img src={urls.preview} alt="Preview" data-thumbhash={photo.thumbhash} />
-    )}
-    {motion && <video id="motion" src={motion.original} preload="none" muted playsinline hidden />}
-    {previous && (
-      <a class="button round" rel="prev" href={pageOf(previous, filters)}>
-        <Icon name="left" label="Previous" />
-      </a>
-    )}
-    {next && (
-      <a class="button round" rel="next" href={pageOf(next, filters)}>
-        <Icon name="right" label="Next" />
-      </a>
-    )}
+    <Arrows
+      previous={previous && photoLink(previous.id, filters)}
+      next={next && photoLink(next.id, filters)}
+    />
   </div>
 )
 
-const Panel: FC<Props> = ({ photo, filters }) => {
-  const action = pageOf(photo, filters)
-  const mayWrite = useMayWrite()
+/** Where the script asks whether a video lacks its poster, if it may then supply one. */
+function useWantedPoster(photo: Photo, urls: ImageUrls): string | undefined {
+  // On such a plan a new poster would take a released video from its guests again.
+  const wouldHold = useContext(Visit).user?.plan.holdUploads && !photo.held
+  const mayLackOne = photo.kind === 'video' && photo.previewAt === null
+
+  return useMayWrite() && mayLackOne && !wouldHold ? posterLink(urls.thumbnail) : undefined
+}
+
+const Actions: FC<Pick<Props, 'photo' | 'filters'>> = ({ photo, filters }) => {
+  const { id, favorite } = photo
+  const noun = nounOf(photo)
 
   return (
-    <div class="panel stack">
-      <h1 class="photo-title">
-        <bdi>{titleOf(photo)}</bdi>
-      </h1>
-      <PhotoFacts photo={photo} />
-      {mayWrite && <CaptionForm action={action} value={photo.caption} />}
-      {mayWrite && <TagsForm action={action} />}
-      {photo.tags.length > 0 && (
-        <form class="tags" method="post" action={action}>
-          {photo.tags.map((tag) => (
-            <span class="chip">
-              <a class="clipped" href={listLink({ tag })} dir="auto">
-                {tag}
-              </a>
-              {mayWrite && (
-                <button class="round" type="submit" name="removeTag" value={tag}>
-                  <Icon name="close" label={`Remove the tag ${tag}`} />
-                </button>
-              )}
-            </span>
-          ))}
-        </form>
+    <form
+      class="actions"
+      method="post"
+      action={linkTo('/photos/selection', { ...filters, from: id })}
+    >
+      <DefaultButton />
+      <Hidden values={{ ids: id, noun }} />
+      <Action id="share" icon="link" label="Share" name="action" value="chooseSharing" />
+      <Action id="album" icon="album" label="Add to album" name="action" value="chooseAlbum" />
+      <Action
+        id="favorite"
+        icon={favorite ? 'heart-filled' : 'heart'}
+        label="Favourite"
+        form="edit"
+        name="favorite"
+        value={String(!favorite)}
+        aria-pressed={String(favorite)}
+      />
+      <Action
+        id="delete"
+        icon="trash"
+        label="Delete"
+        formaction={linkTo(`/photos/${id}/delete`, { ...filters, at: placeText(photo), noun })}
+      />
+    </form>
+  )
+}
+
+/** All else that it is given is an attribute of the button. */
+const Action: FC<Record<string, string> & { icon: string; label: string }> = (props) => {
+  const { icon, label, ...attributes } = props
+
+  return (
+    <button class="round" type="submit" title={label} {...attributes}>
+      <Icon name={icon} />
+      <span class="label">{label}</span>
+    </button>
+  )
+}
+
+const Panel: FC<Props> = ({ photo, filters }) => {
+  const mayWrite = useMayWrite()
+  const tags = <Tags tags={photo.tags} mayWrite={mayWrite} />
+
+  return (
+    <div class="stack" id="panel" data-part>
+      <h2>Info</h2>
+      {mayWrite ? (
+        <EditForm action={photoLink(photo.id, filters)} typed={fieldsOf(photo)}>
+          {tags}
+        </EditForm>
+      ) : (
+        <>
+          {photo.caption && <p dir="auto">{photo.caption}</p>}
+          {tags}
+        </>
       )}
-      {mayWrite && <DateForm action={action} value={photo.timelineAt} />}
+      <PhotoFacts photo={photo} />
       {mayWrite && filters.album && (
-        <form class="stack" method="post" action={albumPath(filters.album)}>
-          <button type="submit" name="coverId" value={photo.id}>
-            <Icon name="album" />
-            Use as the album's cover
-          </button>
-        </form>
+        <button type="submit" form="edit" name="coverOf" value={filters.album}>
+          <Icon name="album" />
+          Use as the album's cover
+        </button>
       )}
     </div>
   )

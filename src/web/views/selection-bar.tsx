@@ -2,6 +2,15 @@ import type { FC } from 'hono/jsx'
 import type { ListFilters } from '../list-address.ts'
 import { Icon, Popup } from './controls.tsx'
 
+/** A touch screen has no hovering, so there this brings out the tiles' check boxes, by CSS alone. */
+export const SelectSwitch: FC = () => (
+  <label class="button select-switch">
+    <input id="selecting" type="checkbox" form="selection" />
+    <Icon name="check-circle" />
+    <span class="label">Select</span>
+  </label>
+)
+
 /** It shows while a photo is checked, by CSS alone. */
 export const SelectionBar: FC<{ filters: ListFilters }> = ({ filters }) => (
   <fieldset class="selection-bar" aria-label="Selected photos">

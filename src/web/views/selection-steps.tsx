@@ -1,24 +1,23 @@
 // The forms that ask what to do with a selection. Each is a page, which the script shows as a dialog.
 import type { FC, PropsWithChildren } from 'hono/jsx'
-import type { Album } from '../../albums/album-model.ts'
+import type { CountedAlbum } from '../album-search.ts'
 import type { Failure } from '../failure.ts'
 import { formatCount } from '../format.ts'
 import type { SelectedPhotos } from '../selection.ts'
-import { Icon } from './controls.tsx'
+import { Hidden, Icon } from './controls.tsx'
 import { FormPage } from './form-page.tsx'
 
 type Step = SelectedPhotos & { readonly failure?: Failure }
 
 const StepForm: FC<PropsWithChildren<Step & { name?: string; layout?: string }>> = (props) => (
   <form class={props.layout ?? 'stack'} method="post" action={props.action}>
-    <input type="hidden" name="ids" value={props.ids.join(',')} />
-    {props.name && <input type="hidden" name="action" value={props.name} />}
+    <Hidden values={{ ids: props.ids.join(','), noun: props.noun, action: props.name }} />
     {props.children}
   </form>
 )
 
 export const TagStep: FC<Step> = (step) => (
-  <FormPage title={`Tag ${formatCount(step.ids.length, 'photo')}`} {...step}>
+  <FormPage title={`Tag ${formatCount(step.ids.length, step.noun)}`} {...step}>
     <StepForm {...step}>
       <label>
         <span>
@@ -39,37 +38,33 @@ export const TagStep: FC<Step> = (step) => (
 )
 
 interface AlbumChoice {
-  readonly albums?: readonly (Album & { photosCount: number })[]
+  readonly albums?: readonly CountedAlbum[]
   readonly hasSearch?: boolean
 }
 
 export const AlbumStep: FC<Step & AlbumChoice> = ({ albums = [], hasSearch, ...step }) => (
-  <FormPage title={`Add ${formatCount(step.ids.length, 'photo')} to an album`} {...step}>
-    <StepForm {...step} name="makeAlbum" layout="row">
+  <FormPage title={`Add ${formatCount(step.ids.length, step.noun)} to an album`} {...step}>
+    <StepForm {...step} layout="row">
       <label>
-        New album
+        {hasSearch ? 'Find an album, or name a new one' : 'New album'}
         <input name="name" value={String(step.values.name ?? '')} dir="auto" required autofocus />
       </label>
-      <button class="primary" type="submit">
+      {hasSearch && (
+        <button type="submit" name="action" value="chooseAlbum" formnovalidate>
+          Find
+        </button>
+      )}
+      <button class="primary" type="submit" name="action" value="makeAlbum">
         Create
       </button>
     </StepForm>
-    {hasSearch && (
-      <StepForm {...step} name="chooseAlbum" layout="row">
-        <label>
-          Find an album
-          <input name="search" type="search" value={String(step.values.search ?? '')} />
-        </label>
-        <button type="submit">Find</button>
-      </StepForm>
-    )}
     {albums.length > 0 && (
       <StepForm {...step} name="addToAlbum" layout="choices">
         {albums.map(({ id, name, photosCount }) => (
           <button type="submit" name="album" value={id}>
             <Icon name="album" />
             <bdi class="clipped">{name}</bdi>
-            <span class="muted small">{formatCount(photosCount, 'photo')}</span>
+            <span class="muted small">{formatCount(photosCount, 'item')}</span>
           </button>
         ))}
       </StepForm>

@@ -6,7 +6,7 @@ import type { Failure } from '../failure.ts'
 import { formatClock, formatCount } from '../format.ts'
 import { albumPath } from '../list-address.ts'
 import type { SelectedPhotos } from '../selection.ts'
-import { Icon, type Numbered, Pager, Popup } from './controls.tsx'
+import { Hidden, Icon, type Numbered, Pager, Popup } from './controls.tsx'
 import { FormPage } from './form-page.tsx'
 import { Layout, useMayWrite } from './layout.tsx'
 import { EmptyState } from './messages.tsx'
@@ -66,26 +66,39 @@ const ShareCard: FC<Listed> = (share) => (
               <bdi>{share.album.name}</bdi>
             </a>
           ) : (
-            formatCount(share.photoIds?.length ?? 0, 'photo')
+            formatCount(share.photoIds?.length ?? 0, 'item')
           )}
         </h2>
         <p class="muted small">Made {momentOf(share.createdAt)}</p>
       </div>
       {useMayWrite() && <Revoke id={share.id} />}
     </div>
-    <div class="row small">
-      <input value={share.url} aria-label="Link" readonly />
-      <button class="primary" type="button" data-copy hidden>
-        Copy
-      </button>
-      <a class="button" href={share.url}>
-        Open
-      </a>
-    </div>
+    <LinkRow url={share.url} />
     <p class="muted small">
       {expiryOf(share)} · {share.originals ? 'Guests can download originals' : 'No originals'}
     </p>
   </li>
+)
+
+const LinkRow: FC<{ url: string }> = ({ url }) => (
+  <div class="row small link">
+    <input value={url} aria-label="Link" readonly />
+    <button class="primary" type="button" aria-live="polite" data-copy>
+      Copy
+    </button>
+    <a class="button" href={url}>
+      Open
+    </a>
+  </div>
+)
+
+export const LinkStep: FC<{ url: string; back: string }> = ({ url, back }) => (
+  <FormPage title="Link created" back={back}>
+    <LinkRow url={url} />
+    <p class="muted small">
+      Revoke it under <a href={SHARES_PATH}>Shared</a>.
+    </p>
+  </FormPage>
 )
 
 const Revoke: FC<{ id: string }> = ({ id }) => (
@@ -108,14 +121,15 @@ function momentOf(instant: Date): string {
   return `${formatClock(instant.toISOString())} UTC`
 }
 
-type Typed = Readonly<Record<string, unknown>>
+interface ShareFields {
+  readonly action?: string
+  /** What to share, as `albumId` or `ids`, and as `located` how many of them may hold a position. */
+  readonly typed: Readonly<Record<string, unknown>>
+}
 
-/** `typed` names what to share, by `albumId` or by `ids`. */
-export const ShareForm: FC<{ typed: Typed }> = ({ typed }) => (
-  <form class="stack" method="post" action={SHARES_PATH}>
-    {['albumId', 'ids'].map(
-      (name) => name in typed && <input type="hidden" name={name} value={String(typed[name])} />,
-    )}
+export const ShareForm: FC<ShareFields> = ({ action = SHARES_PATH, typed }) => (
+  <form class="stack" method="post" action={action}>
+    <Hidden values={{ albumId: typed.albumId, ids: typed.ids, located: typed.located }} />
     <p class="muted">Anyone with the link can look, with no account, until you revoke it.</p>
     <label>
       Expires
@@ -130,28 +144,43 @@ export const ShareForm: FC<{ typed: Typed }> = ({ typed }) => (
     <label class="option">
       <input type="checkbox" name="originals" value="true" checked={typed.originals === 'true'} />
       Let guests download originals
-      <span class="muted small">An original may show where and when it was taken.</span>
+      <span class="muted small">
+        They are the files as uploaded, with all their metadata. Videos need them to play.
+      </span>
     </label>
+    {Number(typed.located) > 0 && (
+      <p class="banner small warning">
+        <Icon name="place" />
+        {formatCount(Number(typed.located), 'original')} here may hold a GPS position, even if you
+        have cleared or changed the place. Without originals, guests get no position.
+      </p>
+    )}
     <button class="primary" type="submit">
       Create the link
     </button>
   </form>
 )
 
-export const ShareStep: FC<SelectedPhotos> = ({ ids, back }) => (
-  <FormPage title={`Share ${formatCount(ids.length, 'photo')}`} back={back}>
+export const ShareStep: FC<SelectedPhotos & { located: number }> = ({
+  ids,
+  noun,
+  action,
+  back,
+  located,
+}) => (
+  <FormPage title={`Share ${formatCount(ids.length, noun)}`} back={back}>
     {ids.length > MAX_BULK_IDS ? (
       <p>
         A link holds {formatCount(MAX_BULK_IDS, 'photo')}. Put these in an album, and share that.
       </p>
     ) : (
-      <ShareForm typed={{ ids: ids.join(',') }} />
+      <ShareForm action={action} typed={{ ids: ids.join(','), located }} />
     )}
   </FormPage>
 )
 
-export const RefusedSharePage: FC<{ typed: Typed; failure: Failure }> = ({ typed, failure }) => (
-  <FormPage title="Share" back={SHARES_PATH} failure={failure}>
-    <ShareForm typed={typed} />
+export const RefusedSharePage: FC<ShareFields & { back: string; failure: Failure }> = (props) => (
+  <FormPage title="Share" back={props.back} failure={props.failure}>
+    <ShareForm action={props.action} typed={props.typed} />
   </FormPage>
 )

@@ -1,9 +1,8 @@
 import type { FC } from 'hono/jsx'
-import { isVideo } from '../../media/image-type.ts'
 import type { Photo } from '../../photos/photo-model.ts'
-import { formatDay, formatPlayTime, titleOf } from '../format.ts'
-import { type ListFilters, linkTo, listLink, placeText } from '../list-address.ts'
-import { CHECK_BOX } from '../selection.ts'
+import { Picture, PlayTime } from '../../photos/views/picture.tsx'
+import { formatDay, nounOf, titleOf } from '../format.ts'
+import { type ListFilters, listLink, photoLink, placeText } from '../list-address.ts'
 import type { Stretch } from '../timeline.ts'
 import { Icon } from './controls.tsx'
 
@@ -12,7 +11,7 @@ const SHAPES = [45, 56, 67, 75, 85, 100, 120, 133, 150, 178, 220, 300]
 
 interface Tile {
   readonly photo: Photo
-  readonly thumbnail: string
+  readonly src: string
 }
 
 export interface TimelineProps extends Omit<Stretch, 'photos'> {
@@ -52,17 +51,15 @@ export const Timeline: FC<TimelineProps> = ({ filters, tiles, hasNewer, hasOlder
 
 /** A photo in the trash has no page, so all of its tile selects it. */
 const PhotoTile: FC<Tile & { filters: ListFilters; isCurrent: boolean }> = (props) => {
-  const { photo, thumbnail, filters, isCurrent } = props
-  const picture = (
-    <img src={thumbnail} alt={titleOf(photo)} loading="lazy" data-thumbhash={photo.thumbhash} />
-  )
+  const { photo, src, filters, isCurrent } = props
+  const picture = <Picture photo={photo} src={src} alt={titleOf(photo)} loading="lazy" />
 
   return (
     <li class={`tile shape-${shapeOf(photo)}`} data-place={placeText(photo)}>
       {photo.deletedAt ? (
         <span class="thumb">{picture}</span>
       ) : (
-        <a class="thumb" href={linkTo(`/photos/${photo.id}`, filters)} autofocus={isCurrent}>
+        <a class="thumb" href={photoLink(photo.id, filters)} autofocus={isCurrent}>
           {picture}
         </a>
       )}
@@ -70,7 +67,7 @@ const PhotoTile: FC<Tile & { filters: ListFilters; isCurrent: boolean }> = (prop
       <label class="pick">
         <input
           type="checkbox"
-          name={CHECK_BOX + photo.id}
+          name={`${nounOf(photo)}.${photo.id}`}
           value={photo.timelineOrder}
           aria-label={`Select ${titleOf(photo)}`}
         />
@@ -79,16 +76,13 @@ const PhotoTile: FC<Tile & { filters: ListFilters; isCurrent: boolean }> = (prop
   )
 }
 
-const Badges: FC<Photo> = ({ favorite, motionId, type, duration }) => (
+const Badges: FC<Photo> = (photo) => (
   <span class="badges">
-    {favorite && <Icon name="heart-filled" label="Favourite" />}
-    {motionId && <span class="play-time">Live</span>}
-    {isVideo(type) && (
-      <span class="play-time">
-        <Icon name="play" label="Video" />
-        {duration !== null && formatPlayTime(duration)}
-      </span>
-    )}
+    {photo.favorite && <Icon name="heart-filled" label="Favourite" />}
+    {photo.held && <Icon name="held" label="Held" />}
+    {photo.public && !photo.held && <Icon name="public" label="Public" />}
+    {photo.motionId && <span class="play-time">Live</span>}
+    <PlayTime {...photo} />
   </span>
 )
 

@@ -26,3 +26,24 @@ export async function parsePage(address, request) {
     return undefined
   }
 }
+
+/**
+ * Whether a click would follow its link in this tab.
+ * @param {MouseEvent} event
+ */
+export function isPlainClick({ defaultPrevented, altKey, ctrlKey, metaKey, shiftKey }) {
+  return !(defaultPrevented || altKey || ctrlKey || metaKey || shiftKey)
+}
+
+/**
+ * Posts a form as its button would, and gives the page that follows.
+ * @param {HTMLFormElement} form
+ * @param {HTMLElement | null} button
+ */
+export function postForm(form, button) {
+  const fields = [...new FormData(form, button)].map(([name, value]) => [name, String(value)])
+  // A field named `action` hides the form's own property.
+  const address = button?.getAttribute('formaction') ?? form.getAttribute('action') ?? ''
+
+  return parsePage(address, { method: 'POST', body: new URLSearchParams(fields) })
+}

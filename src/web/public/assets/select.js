@@ -1,6 +1,8 @@
-// Adds ranges, whole days and a count to check boxes that work without it.
+// Adds ranges, whole days, a long press and a count to check boxes that work without it.
 import { find } from './dom.js'
 import { loadMore, timeline } from './more.js'
+
+const LONG_PRESS_MS = 400
 
 const form = find('#selection', HTMLFormElement)
 const most = Number(form.dataset.most)
@@ -90,11 +92,35 @@ function onClick(event) {
   picked(box, shiftKey)
 }
 
+/** @param {PointerEvent} press */
+function pickOnLongPress({ target, pointerType }) {
+  const tile = target instanceof Element ? target.closest('.tile') : null
+  if (!tile || pointerType !== 'touch') return
+
+  const timer = setTimeout(() => {
+    const box = find('input', HTMLInputElement, tile)
+    box.checked = true
+    picked(box, false)
+    // Lifting the finger would otherwise click, and turn the box back.
+    tile.addEventListener('touchend', (lift) => lift.cancelable && lift.preventDefault(), {
+      once: true,
+    })
+  }, LONG_PRESS_MS)
+
+  for (const end of ['pointerup', 'pointercancel']) {
+    tile.addEventListener(end, () => clearTimeout(timer), { once: true })
+  }
+}
+
 if (!form.matches('.read-only')) {
   addDayButtons()
   showCount()
   timeline.addEventListener('grown', addDayButtons)
   timeline.addEventListener('click', onClick)
+  timeline.addEventListener('pointerdown', pickOnLongPress)
+  timeline.addEventListener('contextmenu', (menu) => {
+    if (menu.pointerType === 'touch') menu.preventDefault()
+  })
   form.addEventListener('reset', () => {
     lastPicked = undefined
   })

@@ -164,7 +164,8 @@ async function finish({ file, facts, row, isAlone }, { uri, id }, isNew) {
   if (isNew) await completePhoto({ page, isUndated }, file, facts?.poster)
 
   row.link(page, photo?.urls.thumbnail)
-  row.show('stored', isNew ? 'Photo uploaded' : 'Already in your library')
+  const noun = photo && photo.kind !== 'image' ? 'Video' : 'Photo'
+  row.show('stored', isNew ? `${noun} uploaded` : 'Already in your library')
   uploads.delete(uri)
 
   if (isAlone && uploads.size === 0) location.assign(`${page}/${isNew ? 'uploaded' : 'duplicate'}`)
