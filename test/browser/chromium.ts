@@ -6,7 +6,7 @@ import { afterAll, beforeAll, onTestFinished } from 'vitest'
 
 const COMMANDS = ['chromium', 'chromium-browser', 'google-chrome']
 
-export function chromiumPath(): string {
+function chromiumPath(): string {
   const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
     COMMANDS.map((command) => join(folder, command)),
   )
@@ -14,6 +14,10 @@ export function chromiumPath(): string {
   if (!path) throw new Error('Chromium is not on PATH. Install it, or set CHROMIUM to its path.')
 
   return path
+}
+
+export function launchChromium() {
+  return chromium.launch({ executablePath: chromiumPath(), args: ['--disable-gpu'] })
 }
 
 /**
@@ -24,7 +28,7 @@ export function useChromium(worker) {
   let browser: Awaited<ReturnType<typeof chromium.launch>> | undefined
 
   beforeAll(async () => {
-    browser = await chromium.launch({ executablePath: chromiumPath(), args: ['--disable-gpu'] })
+    browser = await launchChromium()
   })
   afterAll(() => browser?.close())
 

@@ -3,8 +3,7 @@ import assert from 'node:assert/strict'
 import { randomBytes } from 'node:crypto'
 import { mkdtemp, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { chromium } from 'playwright-core'
-import { chromiumPath } from '../../browser/chromium.ts'
+import { launchChromium } from '../../browser/chromium.ts'
 import { FAR } from '../../support/far.ts'
 import { largeVideo } from '../../support/images-video.ts'
 import { startPhoneLink } from '../../support/phone-link.ts'
@@ -19,7 +18,7 @@ export async function* uploadPage({ stack, bundles }) {
   cleanups.defer(worker.stop)
   const link = await startPhoneLink(worker.url, FAR)
   cleanups.defer(link.close)
-  const browser = await chromium.launch({ executablePath: chromiumPath() })
+  const browser = await launchChromium()
   cleanups.defer(() => browser.close())
 
   /** Timed from the click until the last photo is shown, with its hashing and its ThumbHashes. */
