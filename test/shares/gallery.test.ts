@@ -126,6 +126,35 @@ test('a bot, a HEAD and a link with additions get the page, where text stays tex
   expect(await ended.text()).toContain('not shared any more')
 })
 
+test("a link's preview is the cover if the share shows it, or else the first picture", async () => {
+  const user = await signUp(worker)
+  const [first, second, outside] = await datedPhotos(user, [2010, 2011, 2012])
+  const video = (await user.photo(videoWith())).id
+  const albumId = await albumOf(user, [first, second, video])
+  const [album, onlyVideo] = [
+    await share(user, { albumId }),
+    await share(user, { photoIds: [video] }),
+  ]
+
+  async function previewOf({ url }) {
+    const page = await (await fetch(url)).text()
+    return page.match(/"og:image" content="[^"]*\/shared\/(.{36})/)?.[1]
+  }
+  async function previewWith(coverId) {
+    expect((await user.patch(`/api/albums/${albumId}`, { coverId })).status).toBe(200)
+    return previewOf(album)
+  }
+
+  expect(await previewWith(second)).toBe(second)
+  expect(await previewWith(outside)).toBe(first)
+  expect(await previewWith(video)).toBe(first)
+  expect(await previewOf(onlyVideo)).toBeUndefined()
+
+  await user.request('PUT', `/api/photos/${video}/preview`, { body: jpegWith() })
+  expect(await previewOf(album)).toBe(video)
+  expect(await previewOf(onlyVideo)).toBe(video)
+})
+
 test("an album's cover skips a video until it has a poster", async () => {
   const user = await signUp(worker)
   const [photo, video] = [await user.photo(), await user.photo(videoWith())]
