@@ -1,3 +1,6 @@
+// The readers are fstop's own because they must work on a stream: each asks for the byte ranges that
+// it needs, and gets them as the upload passes. The usual library needs the whole file in memory, and
+// a DOM for XMP, which together would add about 75 KiB to the gzipped bundle.
 import type { ByteRange } from '../../lib/bytes.ts'
 import { concat } from '../../lib/bytes.ts'
 import type { ImageType } from '../image-type.ts'
