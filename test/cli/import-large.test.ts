@@ -1,6 +1,7 @@
 /** @module-tag slow */
 import { expect, test } from 'vitest'
 import { MiB } from '../../src/lib/bytes.ts'
+import { startGateway } from '../client/backup/gateway.ts'
 import { everyPage, sha256Of, signUp } from '../support/api.ts'
 import { folderWith, fstop } from '../support/cli.ts'
 import { uniqueJpeg } from '../support/images.ts'
@@ -13,6 +14,7 @@ const uploads = (max, window) => ({
 const PLANS = {
   free: uploads(10, '1h'),
   slow: uploads(1, '3s'),
+  open: {},
   small: { maxPhotoBytes: MiB },
 }
 const worker = useWorker({ vars: { PLANS } })
@@ -60,4 +62,19 @@ test('a file that is too large for the plan fails alone', async () => {
     stdout: '1 uploaded, 0 already there, 1 failed\n',
     stderr: expect.stringMatching(/^Failed: .*large.jpg: .*1048576 bytes/),
   })
+})
+
+test('the link does not rest between batches: a slow file holds up none of the next', async () => {
+  const names = Array.from({ length: 101 }, (_, index) => `${1000 + index}.jpg`)
+  const lastIsSent = Promise.withResolvers()
+  using gateway = await startGateway(worker.url, ({ query: { filename } }) => {
+    if (filename === names.at(-1)) lastIsSent.resolve()
+    return filename === names[50] ? lastIsSent.promise : undefined
+  })
+  const folder = await folderWith(Object.fromEntries(names.map((name) => [name, uniqueJpeg()])))
+
+  const { stdout, stderr } = await run(folder, await signUp(worker, { plan: 'open' }), gateway.url)
+
+  expect(stdout).toBe('101 uploaded, 0 already there\n')
+  expect(stderr).not.toContain('not answering')
 })

@@ -1,9 +1,10 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { copyFile, mkdir, symlink, utimes, writeFile } from 'node:fs/promises'
+import { chmod, copyFile, mkdir, symlink, utimes, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { addressOf } from '../../src/cli/client/server.ts'
+import { startGateway } from '../client/backup/gateway.ts'
 import { everyPage, signUp } from '../support/api.ts'
 import { folderWith, fstop } from '../support/cli.ts'
 import { jpegWith, uniqueJpeg } from '../support/images.ts'
@@ -124,8 +125,37 @@ test('sends no more videos once the plan has refused one', async () => {
 
   expect(stdout).toBe('0 uploaded, 0 already there, 20 left behind (named above)\n')
   const sent = (await worker.flushLogs()).filter(({ method }) => method === 'photos.create')
-  // Eight files go at a time, so that many are on their way before the first answer.
   expect(sent).toHaveLength(1)
+})
+
+/** A PATH whose ffmpeg gives this frame for any video. */
+async function pathWithFfmpeg(frame) {
+  const folder = await folderWith({ frame, ffmpeg: '#!/bin/sh\nexec /bin/cat "$PATH/frame"' })
+  await chmod(join(folder, 'ffmpeg'), 0o755)
+  return folder
+}
+
+test('gives a poster to each video that has none, once ffmpeg is on PATH', async () => {
+  const user = await signUp(worker, { plan: 'video' })
+  const folder = await folderWith({ 'bare.mp4': videoWith(), 'own.mp4': videoWith({ padding: 1 }) })
+  const posters = async () => {
+    const videos = await everyPage(user, '/api/photos')
+    return Object.fromEntries(videos.map(({ filename, previewAt }) => [filename, previewAt]))
+  }
+
+  const withoutFfmpeg = await fstop(argumentsFor(folder, user), { PATH: folder })
+  expect(withoutFfmpeg).toMatchObject({ status: 0, stderr: '' })
+  expect(await posters()).toEqual({ 'bare.mp4': null, 'own.mp4': null })
+
+  // An early release kept no `previewAt` for the poster that an app supplied.
+  const [{ id }] = (await user.get('/api/photos', { q: 'own' })).data
+  await user.request('PUT', `/api/photos/${id}/preview`, { body: uniqueJpeg() })
+  await worker.sql('update photos set preview_at = null where id = $1', [id])
+  await writeFile(join(folder, 'new.mp4'), videoWith({ padding: 2 }))
+  await fstop(argumentsFor(folder, user), { PATH: await pathWithFfmpeg(uniqueJpeg()) })
+
+  const supplied = expect.any(String)
+  expect(await posters()).toEqual({ 'bare.mp4': supplied, 'own.mp4': null, 'new.mp4': supplied })
 })
 
 test("a file's last change is its date only where the server finds no other", async () => {
@@ -234,6 +264,24 @@ test('an interrupted run sums up, and the next one goes on from there', async ()
   expect((await run(folder, await signUp(worker, { sub: user.id }))).stdout).toBe(
     '2 uploaded, 1 already there\n',
   )
+})
+
+test('an address that has never answered is not tried again', async () => {
+  const gateway = await startGateway(worker.url)
+  gateway[Symbol.dispose]()
+  const { token } = await signUp(worker)
+
+  const { status, stderr } = await fstop([
+    'import',
+    await folderWith(photos(1)),
+    '--url',
+    gateway.url,
+    '--token',
+    token,
+  ])
+
+  expect(status).toBe(1)
+  expect(stderr).toMatch(/^fstop: \S+ cannot be reached: .*ECONNREFUSED.*\n$/)
 })
 
 test.each([

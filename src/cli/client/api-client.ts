@@ -1,6 +1,9 @@
-import { setTimeout as sleep } from 'node:timers/promises'
+import { type Cost, NOTHING, UNLIMITED } from '../../client/backup/allowance.ts'
+import { Throttle } from '../../client/backup/throttle.ts'
+import { type Answer, errorOf, retryAfterOf } from '../../client/request/answer.ts'
+import { type ApiRequest as ClientRequest, exchange } from '../../client/request/exchange.ts'
+import { isTransient, Retries, type Wait } from '../../client/request/retries.ts'
 import { printable } from '../../lib/inert-text.ts'
-import { describeError } from '../describe-error.ts'
 import type { Progress } from './progress.ts'
 import type { Server } from './server.ts'
 
@@ -10,46 +13,39 @@ export class FileError extends Error {}
 /** Tries of one request while the server is failing. Waiting out a limit is not a try. */
 export const MAX_TRIES = 6
 
-const RATE_LIMITED = 'The rate limit is reached'
+/** Erasing a large library takes minutes. */
+const TIMEOUT_MS = 300_000
 
-export interface ApiRequest {
-  readonly method: string
-  readonly path: string
-  readonly headers?: Readonly<Record<string, string>>
-  readonly json?: object
+export interface ApiRequest extends Pick<ClientRequest, 'method' | 'path' | 'headers' | 'json'> {
   readonly file?: Blob
   /** False for a request that would take effect twice, or whose first failure is the news. */
   readonly isRepeatable?: boolean
 }
 
-export interface ApiAnswer<Data = unknown, Meta = unknown> {
-  /** Zero when the network failed. */
-  readonly status: number
-  readonly headers: Headers
+export interface ApiAnswer<Data = unknown> extends Answer<Data> {
   readonly retryAfter: number | undefined
-  readonly body: {
-    readonly data?: Data
-    readonly meta?: Meta
-    readonly code?: string
-    readonly detail?: string
-  }
 }
 
-type Countdown = Pick<Progress, 'countdown' | 'endCountdown'>
-
-/** The API as a careful client calls it: it waits out a rate limit, and tries again in an outage. */
+/** Single calls with the client's retries and waits, under a user's token or the operator's. */
 export class ApiClient {
-  readonly #server: Server
-  readonly #progress: Countdown | undefined
-  readonly #signal: AbortSignal | undefined
+  readonly server: Server
+  readonly #signal: AbortSignal
+  readonly #onWait: (wait: Wait) => void
+  readonly #throttle: Throttle
   #hasReachedServer = false
-  /** Set by the first 429. From then on requests go one at a time, as the limit lets them. */
-  #queue: Promise<unknown> | undefined
+  /** From the first 429 on, requests go one at a time, as the limit lets them. */
+  #allowance: Cost = UNLIMITED
+  #requestCount = 0
 
-  constructor(server: Server, progress?: Countdown, signal?: AbortSignal) {
-    this.#server = server
-    this.#progress = progress
+  constructor(
+    server: Server,
+    progress?: Pick<Progress, 'countDown'>,
+    signal: AbortSignal = new AbortController().signal,
+  ) {
+    this.server = server
     this.#signal = signal
+    this.#onWait = (wait) => progress?.countDown(wait)
+    this.#throttle = new Throttle(signal, this.#onWait)
   }
 
   /** The body of a successful answer. Anything else is thrown, in the server's own words. */
@@ -61,92 +57,37 @@ export class ApiClient {
   }
 
   async send<Data>(request: ApiRequest): Promise<ApiAnswer<Data>> {
-    let limited: ApiAnswer<Data> | undefined
-    if (!this.#queue) {
-      const answer = await this.#sendWithRetries<Data>(request)
-      if (answer.status !== 429) return answer
-      limited = answer
-    }
+    const tries = request.isRepeatable === false ? 1 : MAX_TRIES
+    const retries = new Retries({ tries, signal: this.#signal, onWait: this.#onWait })
+    const place = this.#requestCount++
 
-    // Only the first in the queue sits out its wait; the rest ask again when their turn comes.
-    const firstAnswer = this.#queue ? undefined : limited
-    const turn = Promise.allSettled([this.#queue]).then(async () => {
-      let answer = firstAnswer ?? (await this.#sendWithRetries<Data>(request))
-      while (answer.status === 429) {
-        await this.#wait(answer.retryAfter ?? 60, RATE_LIMITED)
-        answer = await this.#sendWithRetries(request)
-      }
-      return answer
-    })
-    this.#queue = turn
-    return turn
+    while (true) {
+      const endTurn = await this.#throttle.turn(place, 0)
+      const answer = await this.#throttle.send(() => this.sendOnce<Data>(request))
+      if (answer.status === 429) this.#allowance = NOTHING
+      endTurn(this.#allowance)
+      if (answer.status === 429) continue
+
+      // An address that has never answered is more likely wrong than down.
+      const mayPass = isTransient(answer) && this.#hasReachedServer
+      if (!mayPass || !(await retries.waitAfter(answer))) return answer
+    }
   }
 
   /** One try, whatever comes of it. */
-  async sendOnce<Data>(request: ApiRequest): Promise<ApiAnswer<Data>> {
-    const { method, path, json, file } = request
+  async sendOnce<Data>({ file, ...request }: ApiRequest): Promise<ApiAnswer<Data>> {
+    const { url, token } = this.server
+    const answer = await exchange<Data, unknown>({ url, timeoutMs: TIMEOUT_MS }, token, {
+      ...request,
+      body: file,
+      signal: this.#signal,
+    })
 
-    try {
-      const response = await fetch(this.#server.url + path, {
-        method,
-        headers: { ...request.headers, Authorization: `Bearer ${this.#server.token}` },
-        body: json ? new Blob([JSON.stringify(json)], { type: 'application/json' }) : file,
-        redirect: 'manual',
-        signal: this.#signal,
-      })
-      const text = await response.text()
-      this.#hasReachedServer = true
-
-      const { status, headers } = response
-      const retryAfter = Number(headers.get('Retry-After')) || undefined
-      return { status, headers, retryAfter, body: parseBody(text) }
-    } catch (error) {
-      this.#signal?.throwIfAborted()
-
-      const cause = (error as Error).cause ?? error
-      if ((cause as Error).name === 'NotReadableError')
-        throw new FileError('It changed while read.')
-
-      const detail = `${this.#server.url} cannot be reached: ${describeError(cause)}`
-      return { status: 0, headers: new Headers(), retryAfter: undefined, body: { detail } }
-    }
+    this.#hasReachedServer ||= answer.status !== 0
+    return { ...answer, retryAfter: retryAfterOf(answer) }
   }
 
-  explain({ status, body }: ApiAnswer): string {
-    const reason = body.detail ?? `${this.#server.url} answered ${status}, and not as fstop does.`
-    return printable(String(reason))
-  }
-
-  /** Waits as long as the server asks, or else twice as long after each try. */
-  backOff({ status, retryAfter }: ApiAnswer, tries: number): Promise<void> {
-    const reason = status === 429 ? RATE_LIMITED : 'The server is not answering'
-    return this.#wait(retryAfter ?? 2 ** (tries - 1), reason)
-  }
-
-  async #sendWithRetries<Data>(request: ApiRequest): Promise<ApiAnswer<Data>> {
-    for (let tries = 1; ; tries++) {
-      const answer = await this.sendOnce<Data>(request)
-      // An address that has never answered is more likely wrong than down.
-      const mayPass = answer.status >= 500 || (answer.status === 0 && this.#hasReachedServer)
-      if (!mayPass || request.isRepeatable === false || tries === MAX_TRIES) return answer
-
-      await this.backOff(answer, tries)
-    }
-  }
-
-  async #wait(seconds: number, reason: string): Promise<void> {
-    for (let left = seconds; left > 0; left--) {
-      this.#progress?.countdown(reason, left, left === seconds)
-      await sleep(1000, undefined, { signal: this.#signal })
-    }
-    this.#progress?.endCountdown()
-  }
-}
-
-function parseBody(text: string): object {
-  try {
-    return JSON.parse(text) ?? {}
-  } catch {
-    return {}
+  explain(answer: ApiAnswer): string {
+    return printable(errorOf(answer).message)
   }
 }

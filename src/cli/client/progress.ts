@@ -1,3 +1,4 @@
+import type { Wait } from '../../client/index.ts'
 import { printable } from '../../lib/inert-text.ts'
 
 const BAR_WIDTH = 24
@@ -16,6 +17,8 @@ export class Progress<Outcome extends string = string> {
   readonly #counts = new Map<Outcome | 'failed', number>()
   #total = 0
   #note = ''
+  #secondsLeft = 0
+  #ticker: NodeJS.Timeout | undefined
 
   constructor(output: NodeJS.WriteStream) {
     this.#output = output
@@ -57,20 +60,30 @@ export class Progress<Outcome extends string = string> {
     this.#say(`Left behind: ${path}: ${reason}`)
   }
 
-  countdown(reason: string, secondsLeft: number, isFirst: boolean): void {
-    this.#note = `${reason}; going on in ${secondsLeft} s`
+  /** Of waits that overlap, the one that ends last is shown. */
+  countDown({ seconds, error }: Wait): void {
+    if (Math.ceil(seconds) <= this.#secondsLeft) return
 
-    if (this.#output.isTTY) this.#redraw()
-    else if (isFirst || secondsLeft % LOGGED_SECONDS === 0) this.#say(this.#line())
-  }
+    const reason =
+      error.status === 429 ? 'The rate limit is reached' : 'The server is not answering'
+    const show = (left: number, isFirst = false): void => {
+      this.#secondsLeft = left
+      this.#note = left > 0 ? `${reason}; going on in ${left} s` : ''
+      this.#redraw()
 
-  endCountdown(): void {
-    this.#note = ''
-    this.#redraw()
+      const isLogged = isFirst || left % LOGGED_SECONDS === 0
+      if (left === 0) clearInterval(this.#ticker)
+      else if (isLogged && !this.#output.isTTY) this.#say(this.#line())
+    }
+
+    clearInterval(this.#ticker)
+    this.#ticker = setInterval(() => show(this.#secondsLeft - 1), 1000).unref()
+    show(Math.ceil(seconds), true)
   }
 
   /** Takes the bar away. */
   finish(): void {
+    clearInterval(this.#ticker)
     if (this.#output.isTTY) this.#output.write(CLEAR_LINE)
   }
 

@@ -2,8 +2,8 @@ import { createWriteStream } from 'node:fs'
 import { mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
+import { sha256Of } from '../../client/node/node-files.ts'
 import { EXTENSIONS } from '../../media/image-type.ts'
-import { sha256Of } from '../import/files.ts'
 
 /** The random end of a photo's id, which is in its file's name. */
 const TAG_LENGTH = 12

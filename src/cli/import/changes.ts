@@ -1,16 +1,13 @@
 // Which details go with an upload, and which need an edit afterwards.
 import { basename } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
+import type { UploadFields } from '../../client/index.ts'
 import { isVideo } from '../../media/image-type.ts'
 import type { Details } from '../export/sidecar.ts'
 import { diskDate, takeoutDate } from './dates.ts'
 import type { LocalPhoto } from './items.ts'
-import type { ServerPhoto } from './send-file.ts'
 import type { Sidecar } from './sidecars.ts'
 import { thumbhashOf } from './thumbhash.ts'
-
-/** Cloudflare allows a URL 16 KB. */
-const MAX_QUERY_LENGTH = 8000
 
 /** A file that was changed this shortly before its upload has only been copied. */
 const JUST_NOW_MS = 60_000
@@ -28,33 +25,33 @@ const GROUPS = [
 
 type Field = (typeof GROUPS)[number][0]
 
-export interface PhotoRecord extends ServerPhoto {
+export interface PhotoRecord extends Details {
+  readonly id: string
+  readonly createdAt: string
+  readonly updatedAt: string
+  readonly previewAt?: string | null
+  readonly urls?: { readonly thumbnail: string }
   readonly kind?: string
   readonly motionId?: string | null
   readonly timelineSource?: string
   readonly albums?: readonly { readonly id: string }[]
 }
 
-/** An upload takes no place, and no field that is empty or too long for its URL. */
-export async function uploadFields(photo: LocalPhoto): Promise<Record<string, string>> {
+/** The place and the tags follow in an edit, since there they can replace the file's own. */
+export async function uploadFields(photo: LocalPhoto): Promise<UploadFields> {
   const { sidecar } = photo
   const details = sidecar?.details ?? {}
   const { caption, filename = basename(photo.path), takenAt, takenOffset } = details
-  const fields: Record<string, string> = filename ? { filename } : {}
 
   // An export says what the photo had, even if that was none.
   const { favorite, thumbhash = await thumbhashOf(photo) } = details
-  if (thumbhash) fields.thumbhash = thumbhash
-  if (favorite) fields.favorite = 'true'
 
   // The server would let Takeout's date win over a video's own, which is often in UTC too. An
   // edited date is set afterwards, so that it counts as an edit here too.
   const sendsDate = sidecar?.source === 'takeout' ? !photo.hasOwnDate : sidecar?.isUnedited
-  if (takenAt && sendsDate) fields.takenAt = takenAt + (takenOffset ?? '')
+  const date = takenAt && sendsDate ? takenAt + (takenOffset ?? '') : undefined
 
-  const fits =
-    caption && `${new URLSearchParams({ ...fields, caption })}`.length <= MAX_QUERY_LENGTH
-  return fits ? { ...fields, caption } : fields
+  return { caption, filename, favorite, thumbhash, takenAt: date }
 }
 
 /** The edit that gives a record what the import knows of its photo. */

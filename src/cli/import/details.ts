@@ -1,9 +1,18 @@
-import type { ApiClient, ApiRequest } from '../client/api-client.ts'
+import { type ApiClient, type ApiRequest, FileError } from '../client/api-client.ts'
 import type { Details } from '../export/sidecar.ts'
 import type { AlbumMatcher } from './album-matcher.ts'
 import { changesFor, isDatedByDisk, type PhotoRecord } from './changes.ts'
 import type { LocalPhoto } from './items.ts'
-import { type Arrival, errorFor } from './send-file.ts'
+
+const STATUSES_ABOUT_THE_FILE = [400, 413, 415, 422]
+
+export interface Arrival {
+  readonly id: string
+  /** False if the server had these bytes already. */
+  readonly isNew: boolean
+  /** Its record, where that has come along already. */
+  readonly record?: PhotoRecord
+}
 
 /** Whether the import knows anything of a photo beyond its bytes. */
 export function hasDetails(photo: LocalPhoto): boolean {
@@ -79,8 +88,9 @@ export class DetailsWriter {
 
   /** One call for each album. Should the run end before this, the next one makes up for it. */
   async fillAlbums(): Promise<void> {
-    for (const [albumId, ids] of this.#joining) await this.#addToAlbum(albumId, [...new Set(ids)])
+    const joining = [...this.#joining]
     this.#joining.clear()
+    for (const [albumId, ids] of joining) await this.#addToAlbum(albumId, [...new Set(ids)])
   }
 
   #find(id: string): Promise<PhotoRecord | undefined> {
@@ -112,6 +122,9 @@ export class DetailsWriter {
     const answer = await this.#api.send<Data>(request)
     if (answer.body.data || [204, 404].includes(answer.status)) return answer.body.data
 
-    throw errorFor(this.#api, answer)
+    const reason = this.#api.explain(answer)
+    throw STATUSES_ABOUT_THE_FILE.includes(answer.status)
+      ? new FileError(reason)
+      : new Error(reason)
   }
 }

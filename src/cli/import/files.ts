@@ -1,5 +1,3 @@
-import { createHash } from 'node:crypto'
-import { createReadStream, type PathLike } from 'node:fs'
 import { open, readdir, realpath, stat } from 'node:fs/promises'
 import { join, sep } from 'node:path'
 import { DomainError } from '../../errors.ts'
@@ -81,12 +79,6 @@ export async function walk(root: string, found: FileVisitor, signal: AbortSignal
   }
 
   await visit({ path: root, location: Buffer.from(root) })
-}
-
-export async function sha256Of(path: PathLike): Promise<string> {
-  const hash = createHash('sha256')
-  for await (const chunk of createReadStream(path)) hash.update(chunk)
-  return hash.digest('hex')
 }
 
 /** What the server will read in the file. */

@@ -1,23 +1,25 @@
-import { openAsBlob } from 'node:fs'
+import { Mutex } from '../../client/backup/mutex.ts'
+import type { Outcome } from '../../client/index.ts'
 import { isVideo } from '../../media/image-type.ts'
-import type { ContentStatus } from '../../photos/photo-repository.ts'
-import { type ApiClient, FileError } from '../client/api-client.ts'
-import { inParallel } from '../client/in-parallel.ts'
-import { photosByIds } from '../client/photos-by-ids.ts'
+import { FileError } from '../client/api-client.ts'
 import { type Progress, summaryOf } from '../client/progress.ts'
 import type { Transfer } from '../client/transfer.ts'
 import { describeError } from '../describe-error.ts'
 import { AlbumMatcher } from './album-matcher.ts'
-import { Background } from './background.ts'
-import { uploadFields } from './changes.ts'
-import { DetailsWriter, hasDetails } from './details.ts'
+import type { PhotoRecord } from './changes.ts'
+import { type Arrival, DetailsWriter, hasDetails } from './details.ts'
 import { type FoundFile, itemsInOrder, type LocalPhoto, readPhoto } from './items.ts'
 import { MotionPhotos } from './motion-clips.ts'
-import { type Arrival, type ServerPhoto, sendFile, UnsupportedError } from './send-file.ts'
+import { Posters } from './posters.ts'
+import { Records } from './records.ts'
 import { Survey } from './survey.ts'
+import { Uploader } from './uploader.ts'
 
-/** Small enough that uploading starts soon, large enough that asking costs little. */
-const CHECKED_AT_ONCE = 100
+/** The next batch is read while one is sent. Small enough that uploading starts soon. */
+const BATCH_SIZE = 100
+
+/** How many photos are given their details at a time. */
+const COMPLETED_AT_ONCE = 8
 
 export type ImportOutcome = 'uploaded' | 'present' | 'deleted' | 'unsupported' | 'clip'
 
@@ -32,28 +34,32 @@ interface Arrived {
   readonly arrival: Arrival
 }
 
-/** Backs up a folder. It keeps no state of its own: the server's `check` says what is left to do. */
+/** Backs up a folder. It keeps no state of its own: the server says what is left to do. */
 export class Importer {
-  readonly #api: ApiClient
   readonly #progress: Progress<ImportOutcome>
   readonly #stop: AbortController
   readonly #survey: Survey
+  readonly #uploader: Uploader
+  readonly #records: Records
   readonly #albums: AlbumMatcher
   readonly #details: DetailsWriter
-  readonly #background = new Background()
-  /** Once the server has said that it takes no video, no more are sent, since each may be charged. */
-  #videoRefusal: UnsupportedError | undefined
-  /** The other videos wait for the first one's answer, to learn that. */
-  #firstVideo: Promise<unknown> | undefined
+  readonly #posters: Posters
+  readonly #lanes = Array.from({ length: COMPLETED_AT_ONCE }, () => new Mutex())
+  /** The latest work on each set of related files. It never rejects. */
+  readonly #groups = new Map<unknown, Promise<void>>()
+  #completedCount = 0
 
   /** An error that would befall every file, such as a full quota, ends the run through `stop`. */
-  constructor({ api, progress, stop }: Transfer<ImportOutcome>) {
-    this.#api = api
+  constructor(transfer: Transfer<ImportOutcome>) {
+    const { api, progress, stop } = transfer
     this.#progress = progress
     this.#stop = stop
     this.#survey = new Survey(progress)
+    this.#uploader = new Uploader(transfer)
+    this.#records = new Records(api)
     this.#albums = new AlbumMatcher(api)
     this.#details = new DetailsWriter(api, this.#albums)
+    this.#posters = new Posters(api, stop.signal)
   }
 
   /** Returns what it did, in words. */
@@ -65,10 +71,7 @@ export class Importer {
 
     try {
       for (const album of this.#survey.albums()) await this.#albums.idOf(album)
-      for (let start = 0; start < items.length; start += CHECKED_AT_ONCE) {
-        const batch = items.slice(start, start + CHECKED_AT_ONCE)
-        await this.#importBatch(await this.#read(batch, motionPhotos))
-      }
+      await this.#importAll(items, motionPhotos)
       if (this.#albums.refusal) throw this.#albums.refusal
     } catch (error) {
       this.#stop.abort(error)
@@ -84,6 +87,23 @@ export class Importer {
       [progress.countOf('clip'), 'passed over (a clip that its photo holds)'],
       ...this.#survey.counts(),
     ])
+  }
+
+  async #importAll(items: readonly FoundFile[][], motionPhotos: MotionPhotos): Promise<void> {
+    const batches: Promise<void>[] = []
+
+    try {
+      for (let start = 0; start < items.length && !this.#uploader.failure; start += BATCH_SIZE) {
+        const batch = await this.#read(items.slice(start, start + BATCH_SIZE), motionPhotos)
+        batches.push(this.#importBatch(batch).catch((error: unknown) => this.#stop.abort(error)))
+        await batches.at(-2)
+      }
+    } finally {
+      await Promise.all(batches)
+    }
+
+    // Only now, so that the photos which did arrive have got their details.
+    if (this.#uploader.failure) throw this.#uploader.failure
   }
 
   async #read(batch: readonly FoundFile[][], motionPhotos: MotionPhotos): Promise<Item[]> {
@@ -106,65 +126,72 @@ export class Importer {
   }
 
   async #importBatch(items: readonly Item[]): Promise<void> {
-    const known = await this.#check(items.flat())
-
     // Copies of a file, such as those in Takeout's albums, go one after another, and only the first
     // is sent. So do files that the server might pair, whose order matters.
     const related = Map.groupBy(items, ([photo]) => photo?.contentId ?? photo?.sha256)
 
-    await inParallel([...related.values()], async (group) => {
-      for (const item of group) {
-        const arrived = await this.#send(item, known)
-        if (item === group.at(-1)) await this.#background.start(() => this.#complete(arrived))
-        else await this.#complete(arrived)
-      }
-    }).finally(() => this.#background.finish())
+    const groups = [...related].map(([key, group]) => {
+      const work = Promise.resolve(this.#groups.get(key))
+        .then(() => this.#importGroup(group))
+        .catch((error: unknown) => this.#stop.abort(error))
+      this.#groups.set(key, work)
+      return work
+    })
 
+    await Promise.all(groups)
     await this.#details.fillAlbums()
   }
 
-  async #check(photos: readonly LocalPhoto[]): Promise<Known> {
-    const { data: statuses } = await this.#api.call<ContentStatus[]>({
-      method: 'POST',
-      path: '/api/photos/check',
-      json: { sha256: [...new Set(photos.map(({ sha256 }) => sha256))] },
-    })
-
-    const withDetails = new Set(photos.filter(hasDetails).map(({ sha256 }) => sha256))
-    const ids = statuses.flatMap(({ sha256, status, id }) =>
-      status === 'present' && id && withDetails.has(sha256) ? [id] : [],
-    )
-    const records = await photosByIds<ServerPhoto>(this.#api, ids, 'with=albums')
-
+  async #importGroup(group: readonly Item[]): Promise<void> {
     const known: Known = new Map()
-    for (const { sha256, status, id } of statuses) {
-      if (status === 'trashed' || status === 'deleted') known.set(sha256, 'deleted')
-      else if (id) known.set(sha256, { id, isNew: false, record: records.get(id) })
+
+    for (const item of group) {
+      const arrived = await this.#send(item, known)
+      const lane = this.#lanes[this.#completedCount++ % COMPLETED_AT_ONCE]
+      await lane?.run(() => this.#complete(arrived))
     }
-    return known
   }
 
   async #send(item: Item, known: Known): Promise<Arrived[]> {
+    const outcomes = await this.#uploader.send(item.filter(({ sha256 }) => !known.has(sha256)))
     const arrived: Arrived[] = []
 
     for (const photo of item) {
-      const found = known.get(photo.sha256)
-      // Sending it would bring back what the user chose to delete.
-      if (found === 'deleted') {
-        this.#progress.count('deleted')
-        continue
-      }
+      const outcome = outcomes.get(photo)
+      const arrival = outcome ? await this.#arrivalOf(photo, outcome) : known.get(photo.sha256)
+      if (!arrival) continue
 
-      try {
-        const arrival = found ?? (await this.#upload(photo))
-        arrived.push({ photo, arrival })
-        // The record will have changed by the time that a further copy needs it.
-        known.set(photo.sha256, { id: arrival.id, isNew: false })
-      } catch (error) {
-        this.#giveUp(photo, error)
-      }
+      if (arrival === 'deleted') this.#progress.count('deleted')
+      else arrived.push({ photo, arrival })
+      // The record will have changed by the time that a further copy needs it.
+      known.set(photo.sha256, arrival === 'deleted' ? arrival : { id: arrival.id, isNew: false })
     }
     return arrived
+  }
+
+  /** Gives undefined for a file that has failed, and reports that. */
+  async #arrivalOf(photo: LocalPhoto, outcome: Outcome): Promise<Arrival | 'deleted' | undefined> {
+    if (outcome.type === 'stored') {
+      const record = outcome.photo as PhotoRecord | undefined
+      return { id: outcome.file.id, isNew: !outcome.isUnconfirmed, record }
+    }
+
+    if (outcome.type === 'present') {
+      const { id, status } = outcome.file
+      if (!id || status !== 'present') return 'deleted'
+
+      const needsRecord = hasDetails(photo) || isVideo(photo.type)
+      return { id, isNew: false, record: needsRecord ? await this.#records.find(id) : undefined }
+    }
+
+    const { code, reason } = outcome.file
+    if (code === 'unsupported_type') {
+      this.#survey.leaveBehind(photo, reason)
+      this.#progress.count('unsupported')
+    } else {
+      this.#progress.fail(photo.path, reason)
+    }
+    return undefined
   }
 
   /** Also for photos that were there already, since the run before may have ended half way. */
@@ -175,6 +202,7 @@ export class Importer {
     for (const { photo, arrival } of item.toReversed()) {
       try {
         if (hasDetails(photo)) await this.#details.apply(arrival, photo)
+        await this.#posters.supply(arrival, photo)
 
         const followsItsStill = isVideo(photo.type) && newIds.length > 1
         if (arrival.isNew && photo.sidecar?.isTrashed && !followsItsStill) {
@@ -182,43 +210,9 @@ export class Importer {
         }
         this.#progress.count(arrival.isNew ? 'uploaded' : 'present')
       } catch (error) {
-        this.#giveUp(photo, error)
+        if (!(error instanceof FileError)) throw error
+        this.#progress.fail(photo.path, error.message)
       }
     }
-  }
-
-  #giveUp(photo: LocalPhoto, error: unknown): void {
-    if (!(error instanceof FileError)) throw error
-
-    if (error instanceof UnsupportedError) {
-      this.#survey.leaveBehind(photo, error.message)
-      this.#progress.count('unsupported')
-    } else {
-      this.#progress.fail(photo.path, error.message)
-    }
-  }
-
-  async #upload(photo: LocalPhoto): Promise<Arrival> {
-    if (!isVideo(photo.type)) return this.#sendBytes(photo)
-
-    if (this.#firstVideo) await this.#firstVideo
-    if (this.#videoRefusal) throw this.#videoRefusal
-
-    const sending = this.#sendBytes(photo)
-    const answered = sending.catch((error: unknown) => {
-      if (error instanceof UnsupportedError) this.#videoRefusal = error
-    })
-    this.#firstVideo ??= answered
-    return sending
-  }
-
-  async #sendBytes(photo: LocalPhoto): Promise<Arrival> {
-    let file: Blob
-    try {
-      file = await openAsBlob(photo.location)
-    } catch (cause) {
-      throw new FileError(describeError(cause), { cause })
-    }
-    return sendFile(this.#api, file, { sha256: photo.sha256, ...(await uploadFields(photo)) })
   }
 }

@@ -1,8 +1,9 @@
 // What an import sends, and in which order.
+import { sha256Of } from '../../client/node/node-files.ts'
 import { isVideo } from '../../media/image-type.ts'
 import { isCredible } from '../../photos/date-rules.ts'
 import { compareText, type ExportedAlbum } from '../export/sidecar.ts'
-import { type MediaFile, metadataIn, sha256Of } from './files.ts'
+import { type MediaFile, metadataIn } from './files.ts'
 import type { Sidecar } from './sidecars.ts'
 
 export interface FoundFile extends MediaFile {

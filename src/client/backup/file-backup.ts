@@ -114,7 +114,7 @@ export class FileBackup {
   async #step(transfer: Transfer): Promise<Step & { known?: Check; hasChanged?: boolean }> {
     const { api, reader } = this.#context
     const endTurn =
-      transfer.isCharged && (await api.throttle.turn(this.#queued.key, this.#file.size))
+      transfer.isCharged && (await api.throttle.turn(this.#queued.place, this.#file.size))
     let step: Step | undefined
 
     try {

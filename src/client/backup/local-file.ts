@@ -58,6 +58,7 @@ export class FileReader {
           method,
           range,
           onProgress(bytesSent) {
+            if (request.signal.aborted) return
             request.onProgress(bytesSent)
             onSent(range.start + bytesSent)
           },

@@ -14,6 +14,7 @@ const PAGE_SIZE = 1000
 
 export interface QueuedFile {
   readonly key: string
+  readonly place: number
   /** The uri by which the platform finds it. */
   readonly location: string
   /** As the app gave it. */
@@ -128,8 +129,9 @@ async function appending(
 
   for (const key of earlierKeys) if (key) entries.push([key, undefined])
   for (const [index, [location, file]] of files.entries()) {
-    const key = FILE + String(places + index).padStart(12, '0')
-    entries.push([key, { location, file }], [LOCATION + location, key])
+    const place = places + index
+    const key = FILE + String(place).padStart(12, '0')
+    entries.push([key, { place, location, file }], [LOCATION + location, key])
   }
   return entries
 }

@@ -10,7 +10,7 @@ const DEFAULT_PAUSE_SECONDS = 10
 export type EndTurn = (allowance: Cost | undefined) => void
 
 interface Waiter {
-  readonly key: string
+  readonly place: number
   readonly cost: Cost
   admit(endTurn: EndTurn): void
 }
@@ -47,11 +47,11 @@ export class Throttle {
     return answer
   }
 
-  /** Waits for an upload's turn. The lowest key goes first, so a refused file keeps its place. */
-  turn(key: string, bytes: number): Promise<EndTurn> {
+  /** Waits for an upload's turn. The lowest place goes first, so a refused file keeps its own. */
+  turn(place: number, bytes: number): Promise<EndTurn> {
     const admitted = new Promise<EndTurn>((admit) => {
-      this.#waiters.push({ key, cost: { calls: 1, bytes }, admit })
-      this.#waiters.sort((a, b) => (a.key < b.key ? -1 : 1))
+      this.#waiters.push({ place, cost: { calls: 1, bytes }, admit })
+      this.#waiters.sort((a, b) => a.place - b.place)
       this.#admitWaiters()
     })
     return untilAborted(admitted, this.#stop)

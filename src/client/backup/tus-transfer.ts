@@ -6,8 +6,8 @@ import type { IgnoredField } from './types.ts'
 /** A larger file goes by tus. After a failure, its chunks start again from this size. */
 export const SMALL_CHUNK_BYTES = 5 * 1024 * 1024
 
-/** The link rests after each chunk, so they start large. Expo copies each to a file of its own. */
-const LARGE_CHUNK_BYTES = 10 * SMALL_CHUNK_BYTES
+/** The link rests after each chunk, so they start large. Cloudflare takes 100 MB. */
+const LARGE_CHUNK_BYTES = 16 * SMALL_CHUNK_BYTES
 
 const TUS = { 'Tus-Resumable': '1.0.0' }
 

@@ -18,6 +18,8 @@ export interface ApiRequest {
   readonly path: string
   readonly headers?: Readonly<Record<string, string>>
   readonly json?: unknown
+  /** A small body that is not JSON. */
+  readonly body?: RequestInit['body']
   /** Sends a file as the body, which only a platform can do. */
   readonly upload?: (request: Omit<UploadRequest, 'method' | 'range'>) => Promise<UploadResponse>
   readonly signal?: AbortSignal
@@ -74,7 +76,7 @@ async function fetchText(url: string, request: ApiRequest): Promise<UploadRespon
       ...(json !== undefined && { 'Content-Type': 'application/json' }),
       ...request.headers,
     },
-    body: JSON.stringify(json),
+    body: request.body ?? JSON.stringify(json),
     redirect: 'manual',
     signal,
   })

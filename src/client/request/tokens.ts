@@ -54,13 +54,14 @@ export class Tokens {
   }
 
   async #askForFresh(): Promise<Token> {
-    const token = readToken(await this.#getToken({ refresh: true }))
+    const given = await this.#getToken({ refresh: true })
+    const token = readToken(given)
     if (token) return token
 
-    throw new FstopError(
-      'unauthenticated',
-      'Nobody is signed in: getToken gave no JWT with a "sub".',
-    )
+    const reason = given
+      ? 'The token is not a well-formed JWT with a "sub".'
+      : 'Nobody is signed in.'
+    throw new FstopError('unauthenticated', reason)
   }
 }
 
