@@ -3,8 +3,8 @@ import { readFile, writeFile } from 'node:fs/promises'
 import { join, resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
-import { installApp } from './client/expo/file-system.ts'
-import { sha256Of, signUp } from './support/api.ts'
+import { File, installApp, Paths } from './client/expo/file-system.ts'
+import { signUp } from './support/api.ts'
 import { uniqueJpeg } from './support/images.ts'
 import { tempFolder } from './support/shared.ts'
 import { useWorker } from './support/worker.ts'
@@ -41,10 +41,9 @@ async function recipesFor({ token }, cameraRoll = []) {
   )
   const examples = [...pages.join('').matchAll(/```ts\n(.*?)```/gs)].map(([, code]) => code)
   const program = [
-    `const [url, api, token] = ${JSON.stringify([worker.url, worker.url, token])}`,
+    `const [url, token] = ${JSON.stringify([worker.url, token])}`,
     'const getToken = () => token',
     ...examples,
-    'const client = fstop.api',
   ]
     .join('\n')
     .replaceAll(/ from '(\w.+)'$/gm, (_, name) => ` from ${JSON.stringify(pathOf(name))}`)
@@ -65,16 +64,18 @@ test('the app backs up a camera roll, shows it and edits it', async () => {
   expect((await fetch(await app.thumbnailOf(oldest))).status).toBe(200)
 })
 
-test('the recipes back up a small and a large file', async () => {
+test('the app backs up files into an album, and names one that fails', async () => {
   const user = await signUp(worker)
-  const { backUp, backUpLarge } = await recipesFor(user)
-  const [small, large] = [uniqueJpeg(), uniqueJpeg({ bytes: 11_000_000 })]
+  const [{ backUp }, album] = [await recipesFor(user), await user.album()]
+  const photo = new File(Paths.document, 'a.jpg')
+  await writeFile(new URL(photo.uri), uniqueJpeg())
+  const lines = []
 
-  const ids = [
-    await backUp(new File([small], 'a.jpg'), sha256Of(small)),
-    // In Node, tus-js-client takes a Buffer where a browser's takes a File.
-    await backUpLarge(Object.assign(large, { name: 'b.jpg' }), sha256Of(large)),
-  ]
-  expect(await backUp(new File([], ''), sha256Of(small))).toBe(ids[0])
-  expect((await user.get('/api/photos')).data.map(({ id }) => id)).toEqual(ids.toReversed())
+  const counts = await backUp([photo.uri, `${photo.uri}.gone`], album.id, (line) =>
+    lines.push(line),
+  )
+
+  expect(counts).toEqual({ sent: 1, skipped: 0 })
+  expect(lines.slice(-2)).toEqual(['2 of 2', expect.stringMatching(/a.jpg.gone: .* is gone/)])
+  expect((await user.get('/api/photos', { album: album.id })).data).toHaveLength(1)
 })
