@@ -51,7 +51,7 @@ export function addBackEndRoutes(routes: Routes, dependencies: BackEndDependenci
   addRoute(routes, 'post', '/admin/ping-webhook', {
     ...ADMIN_ROUTE,
     operationId: 'adminPingWebhook',
-    summary: 'Send a `ping` to `WEBHOOK_URL`, once',
+    summary: 'Send one ping to the webhook',
     responses: {
       200: jsonAnswer('It is 200 even if the ping failed', envelope('AdminPingResult', pingResult)),
     },

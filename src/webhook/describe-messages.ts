@@ -29,7 +29,7 @@ export function describeMessages(
   })
   describe(app, 'user.reset', "Read this user's feed afresh, as after a restore", { userId })
   describe(app, 'user.erased', 'All that this user had is gone', { userId })
-  describe(app, 'ping', 'A test, from `fstop doctor`', {})
+  describe(app, 'ping', 'A test, from fstop doctor', {})
 }
 
 function describe(app: Routes, type: string, summary: string, fields: z.ZodRawShape): void {

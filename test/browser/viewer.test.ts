@@ -86,7 +86,8 @@ test('a guest pinches, swipes and uses the keys', async () => {
   await expect.poll(() => pixelsAcross(page)).toBe(2400)
 
   await page.keyboard.press('z')
-  await touch(page, at(80), at(280))
+  const onTheArrow = { x: 30, y: PHONE.viewport.height / 2 }
+  await touch(page, [onTheArrow], at(280))
   await page.waitForURL(link(ids.B))
   await page.keyboard.press('ArrowLeft')
   await page.waitForURL(link(ids.C))

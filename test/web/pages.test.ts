@@ -153,6 +153,15 @@ describe('the library', () => {
   })
 })
 
+test('/docs lists each route under a summary of its own, in plain text', async () => {
+  const { paths, webhooks } = await (await worker.fetch('/openapi.json')).json()
+  const operations = Object.values({ ...paths, ...webhooks }).flatMap(Object.values)
+  const summaries = operations.map(({ summary }) => summary)
+
+  expect(summaries.filter((summary) => summary.includes('`'))).toEqual([])
+  expect(summaries).toEqual([...new Set(summaries)])
+})
+
 describe('every page', () => {
   test('has the strict policy, is not cached, and shows text as text', async () => {
     const hostile = `"'></textarea></title><script>alert(1)</script>`

@@ -21,8 +21,8 @@ let gesture = { start: { x: 0, y: 0 }, hasMoved: false, isSwipe: false }
 /** @type {number | undefined} */
 let awaitingSecondTap
 
-stage.addEventListener('pointerdown', (event) => {
-  if (event.button !== 0 || isForPlayer(event)) return
+viewer.addEventListener('pointerdown', (event) => {
+  if (event.button !== 0 || !isOurs(event)) return
 
   const point = { x: event.clientX, y: event.clientY }
   pointers.set(event.pointerId, point)
@@ -70,12 +70,15 @@ stage.addEventListener(
 )
 
 /**
- * A player keeps the mouse, and a finger on the slider along its foot.
+ * A swipe may begin on an arrow. A player keeps the mouse, and a finger on the slider along its foot.
  * @param {PointerEvent} event
  */
-function isForPlayer({ target, pointerType, clientY }) {
-  if (!(target instanceof HTMLVideoElement && target.controls)) return false
-  return pointerType === 'mouse' || clientY > target.getBoundingClientRect().bottom - SLIDER_PIXELS
+function isOurs({ target, pointerType, clientY }) {
+  const isMouse = pointerType === 'mouse'
+  if (target instanceof HTMLVideoElement && target.controls) {
+    return !isMouse && clientY < target.getBoundingClientRect().bottom - SLIDER_PIXELS
+  }
+  return target instanceof Element && target.closest(isMouse ? '.stage' : '.stage, a[rel]') !== null
 }
 
 /**
@@ -121,12 +124,14 @@ async function swipe(across, down) {
  * @param {PointerEvent} event
  */
 function tap({ pointerType, target, clientX: x, clientY: y }) {
+  if (target instanceof Element && target.closest('a, video[controls]')) return
+
   const [isMouse, isSecond] = [pointerType === 'mouse', awaitingSecondTap !== undefined]
   clearTimeout(awaitingSecondTap)
   awaitingSecondTap = undefined
 
   if (isMouse ? !isSecond : isSecond) toggleZoom({ x, y })
-  if (isSecond || target instanceof HTMLVideoElement) return
+  if (isSecond) return
 
   awaitingSecondTap = setTimeout(() => {
     awaitingSecondTap = undefined
