@@ -107,6 +107,19 @@ test('a selection is shared for a week with its originals, and revoked', async (
   expect((await get('/photos/shares')).text).toContain('Nothing is shared')
 })
 
+test('a cover that is chosen in the viewer is what a chat app shows of the album', async () => {
+  const { act, post, api } = await library(0)
+  const [oldest, chosen] = [await api.photo(), await api.photo()]
+  const { at } = await act('makeAlbum', [oldest.id, chosen.id], { name: 'Trip' })
+  const albumId = at.split('/').at(-1)
+
+  await post(`/photos/${chosen.id}`, { coverOf: albumId })
+  const { url } = (await api.post('/api/shares', { albumId })).data
+
+  const [, image] = (await (await fetch(url)).text()).match(/og:image" content="(.*?)"/)
+  expect(image).toContain(`/${chosen.id}/preview`)
+})
+
 test("a share's form warns of a position, even one that was cleared", async () => {
   const { act, get, api } = await library(0)
   const [plain, located] = [await api.photo(), await api.photo()]
@@ -143,6 +156,7 @@ test('neither another user nor a token that may only read changes anything', asy
     expect((await reader.post(path, { name: 'Mine' })).status).toBe(403)
   }
   expect((await stranger.get(page)).status).toBe(404)
+  expect((await stranger.get(`/photos/shares/${share.id}`)).status).toBe(404)
   expect((await stranger.act('trash', ids)).text).toContain('0 photos moved')
   expect((await stranger.post('/photos/shares', { ids: ids[0] })).status).toBe(422)
   expect((await reader.act('trash', ids)).status).toBe(403)
