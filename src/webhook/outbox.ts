@@ -130,11 +130,11 @@ export class Outbox {
    * Stops the triggers from adding rows, and forgets what was owed. A row that is not due stays for
    * the next time, because during a deploy another version of the Worker may be sending it.
    */
-  async switchOff(): Promise<void> {
+  async switchOff({ isOnlyVersion = false } = {}): Promise<void> {
     await run(
       this.#db.batch([
         this.#db.update(installation).set({ webhooksOn: false }),
-        this.#db.delete(outbox).where(isDue),
+        this.#db.delete(outbox).where(isOnlyVersion ? undefined : isDue),
       ]),
     )
   }

@@ -23,6 +23,7 @@ import { startup } from './measures/startup.ts'
 import { unchanged } from './measures/unchanged.ts'
 import { uploadPage } from './measures/upload-page.ts'
 import { uploads } from './measures/uploads.ts'
+import { webhooks } from './measures/webhooks.ts'
 
 /** In running order. The last three leave up to a million rows in fstop's table, and none in the plain one. */
 const MEASURES = {
@@ -37,6 +38,7 @@ const MEASURES = {
   startup,
   release,
   far,
+  webhooks,
   link,
   page: uploadPage,
   largest,

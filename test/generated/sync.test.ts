@@ -7,6 +7,8 @@ import { type CheckoutCopy, copyCheckout } from '../cli/generator/checkout-copy.
 import { Contract } from '../openapi/contract.ts'
 import { RELEASES } from '../released/releases.ts'
 import { signUp, statusCounts } from '../support/api.ts'
+import { startReceiver } from '../support/receiver.ts'
+import { useFixture } from '../support/shared.ts'
 import { useWorker } from '../support/worker.ts'
 import { FSTOP, succeed } from './commands.ts'
 
@@ -27,7 +29,8 @@ beforeAll(async () => {
   for (const entity of [COMMENT, PAGE]) await succeed(copy, `${FSTOP} make:entity ${entity}`)
 })
 
-const worker = useWorker(() => ({ entry: join(copy.root, 'src/worker.ts') }))
+const receiver = useFixture(startReceiver)
+const worker = useWorker(() => ({ entry: join(copy.root, 'src/worker.ts'), vars: receiver.vars }))
 
 /** The copy's own `fstop migrate`, which knows what syncs. Ours applies only the SQL files. */
 const migrateAsDeclared = () =>
@@ -93,6 +96,17 @@ describe('a comment', () => {
 
     return { user, photo, comment }
   }
+
+  test('is announced by a webhook, and so is its end with its photo', async () => {
+    const { user, photo, comment } = await commenter()
+    const { data } = await comment()
+    await worker.settled()
+    expect(receiver.copyOf(user.id, 'comment')).toEqual([data])
+
+    await user.delete(`/api/photos/${photo.id}?force=true`)
+    await worker.settled()
+    expect(receiver.copyOf(user.id, 'comment')).toEqual([])
+  })
 
   test.each([
     ['force delete', (user, id) => user.delete(`/api/photos/${id}?force=true`)],

@@ -4,6 +4,7 @@ import { beforeAll, expect, onTestFinished, test } from 'vitest'
 import { signalProcess } from '../../src/cli/stack/child.ts'
 import { freePort } from '../../src/cli/stack/ports.ts'
 import { startDatabase } from '../support/database.ts'
+import { startReceiver } from '../support/receiver.ts'
 import { startRedis } from '../support/redis.ts'
 import { randomSecret, tempFolder } from '../support/shared.ts'
 import { freshClone, shell } from './machine.ts'
@@ -63,6 +64,32 @@ test('on a fresh clone the printed line stores a photo, and the eleventh gets 42
   await expectPages(stack.url)
   expect([...outside.database.neon.calls, ...outside.redis.upstash.calls]).toEqual([])
   expect(await shell('git status --porcelain', cwd)).toBe('')
+})
+
+test('a receiver on loopback hears of uploads, but not of one from a run without it', async () => {
+  const data = ['--data', 'hooks']
+  const port = await freePort()
+  const withHook = () => npmStart(data, { WEBHOOK_URL: `http://localhost:${port}/hooks` })
+  async function uploadAndStop(stack, n, isHeard = () => true) {
+    const { data: stored } = await (await upload(stack, n)).json()
+    await receiver.until(() => isHeard(stored))
+    signalProcess(-stack.pid, 'SIGINT')
+    await stack.ended()
+    return stored.id
+  }
+
+  const first = await withHook()
+  const secret = first.output.match(/WEBHOOK_SECRET=(\S+)/)[1]
+  const receiver = await startReceiver({ secret, port })
+  onTestFinished(receiver.stop)
+  const heardIds = () => receiver.messages.flatMap(({ data }) => data.changes.map(({ id }) => id))
+  const isHeard = ({ id }) => heardIds().includes(id)
+
+  const before = await uploadAndStop(first, 1, isHeard)
+  await uploadAndStop(await npmStart(data), 2)
+  const after = await uploadAndStop(await withHook(), 3, isHeard)
+
+  expect(new Set(heardIds())).toEqual(new Set([before, after]))
 })
 
 test('a client that is still sending 20 MB gets its 429', async () => {

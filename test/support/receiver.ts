@@ -15,7 +15,7 @@ export const newWebhookSecret = () => `whsec_${randomBytes(32).toString('base64'
  *
  * After `worker.settled()`, a write's message has arrived.
  */
-export async function startReceiver({ secret = newWebhookSecret() } = {}) {
+export async function startReceiver({ secret = newWebhookSecret(), port = 0 } = {}) {
   const events = new EventEmitter().setMaxListeners(0)
   const copies = new Map()
   const seenIds = new Set()
@@ -104,7 +104,7 @@ export async function startReceiver({ secret = newWebhookSecret() } = {}) {
   const server = createServer((request, response) =>
     serve(request, response).catch((error) => response.writeHead(500).end(String(error))),
   )
-  await once(server.listen(0, '127.0.0.1'), 'listening')
+  await once(server.listen(port, '127.0.0.1'), 'listening')
 
   receiver.url = `http://127.0.0.1:${server.address().port}/hooks`
   receiver.vars = { WEBHOOK_URL: receiver.url, WEBHOOK_SECRET: secret }

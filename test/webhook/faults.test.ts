@@ -1,3 +1,4 @@
+/** @module-tag slow */
 // A receiver that fails, and Workers that end or disagree.
 import { expect, onTestFinished, test } from 'vitest'
 import { operatorOf, signUp } from '../support/api.ts'
@@ -182,7 +183,7 @@ test('a change is sent by its own request if the holder of the lease runs out of
   expect(newsOf(user, receiver)).toEqual(['album created', 'album created'])
 })
 
-test('two isolates never have two messages of one user in flight', { tags: 'slow' }, async () => {
+test('two isolates never have two messages of one user in flight', async () => {
   const [current, previous] = [newWebhookSecret(), receiver.vars.WEBHOOK_SECRET]
   const second = await secondIsolate({ WEBHOOK_SECRET: current, WEBHOOK_SECRET_PREVIOUS: previous })
   const here = await signUp(worker)
@@ -210,9 +211,7 @@ test('two isolates never have two messages of one user in flight', { tags: 'slow
   await expectCopyOf(here, receiver)
 })
 
-test('what an isolate was sending when it ended is sent after its lease', {
-  tags: 'slow',
-}, async () => {
+test('what an isolate was sending when it ended is sent after its lease', async () => {
   const doomed = await startWorker({ sharing: worker })
   const user = await signUp(doomed)
   receiver.intercept = () => {}
@@ -230,9 +229,7 @@ test('what an isolate was sending when it ended is sent after its lease', {
   await expectCopyOf(await signUp(worker, { sub: user.id }), receiver)
 })
 
-test('on, off and on again announces only what was written while on', {
-  tags: 'slow',
-}, async () => {
+test('on, off and on again announces only what was written while on', async () => {
   const without = await secondIsolate({ WEBHOOK_URL: undefined })
   const on = await signUp(worker)
   const off = await signUp(without, { sub: on.id })

@@ -1,10 +1,14 @@
 // What a receiver that works is told, by each way of writing.
+import { readFile, writeFile } from 'node:fs/promises'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
 import { expect, test, vi } from 'vitest'
 import { examine } from '../../src/cli/operator/examine.ts'
 import { dump, recoverAll } from '../admin/backups.ts'
 import { Contract } from '../openapi/contract.ts'
 import { operatorOf, signUp } from '../support/api.ts'
 import { uniqueJpeg } from '../support/images.ts'
+import { tempFolder } from '../support/shared.ts'
 import { tusOf } from '../support/tus.ts'
 import { seedPhotos, signedIn } from '../web/visitor.ts'
 import { comeBackLater, expectCopyOf, makeAllDue, newsOf, useBackEnd } from './back-end.ts'
@@ -47,7 +51,7 @@ test('each way of writing sends a message of its own accord', async () => {
   const browser = await signedIn(worker)
   const { api: user } = browser
   const operator = operatorOf(worker)
-  const [photo, album] = [await user.photo(), await user.album()]
+  const [photo, reported, album] = [await user.photo(), await user.photo(), await user.album()]
   await worker.settled()
 
   const writes = {
@@ -55,12 +59,20 @@ test('each way of writing sends a message of its own accord', async () => {
     "a page's upload": [() => browser.upload(), 'photo created'],
     "a page's edit": [() => browser.post(`/photos/${photo.id}`, { caption: 'Ünï\n"' }), 'photo'],
     'joining an album': [() => user.put(`/api/albums/${album.id}/photos/${photo.id}`), 'photo'],
+    "the operator's hold": [
+      () => operator.patch(`/admin/photos/${photo.id}`, { held: true }),
+      'photo',
+    ],
     bulk: [() => user.post('/api/photos/bulk', { action: 'trash', ids: [photo.id] }), 'photo'],
     'the job': [
       async () => {
         await worker.sql("update photos set deleted_at = '2020-01-01' where id = $1", [photo.id])
         await worker.scheduled()
       },
+      'photo deleted',
+    ],
+    "the operator's deletion": [
+      () => operator.delete(`/admin/photos/${reported.id}`),
       'photo deleted',
     ],
     "the operator's erasure": [() => operator.delete(`/admin/users/${user.id}`), 'user.erased'],
@@ -146,6 +158,39 @@ test('after a restore, a recovery has the receiver read the feed afresh', async 
   expect(receiver.copyOf(user.id).map(({ id }) => id)).toContain(recovered.id)
   expect(receiver.copyOf(user.id, 'album')).toEqual([])
   await expectCopyOf(user, receiver)
+})
+
+test("the manual's receiver keeps a copy, through a reset and an erasure", async () => {
+  const [, example] = /```ts\n(.*?)```/s.exec(await readFile('docs/webhooks.md', 'utf8'))
+  const library = JSON.stringify(fileURLToPath(import.meta.resolve('standardwebhooks')))
+  const settings = JSON.stringify({ ...worker.vars, FSTOP_URL: worker.url })
+  const file = join(await tempFolder(), 'receiver.ts')
+  await writeFile(
+    file,
+    `const { WEBHOOK_SECRET, ADMIN_TOKEN, FSTOP_URL } = ${settings}
+    ${example.replace("'standardwebhooks'", library)}`,
+  )
+  const { receive, libraries } = await import(file)
+  const send = ({ headers, body }) =>
+    receive(new Request(receiver.url, { method: 'POST', headers, body }))
+  receiver.intercept = async ({ response }) =>
+    response.writeHead((await send(receiver.tries.at(-1))).status).end()
+  const user = await signUp(worker)
+
+  const [kept, deleted] = [await user.album(), await user.album()]
+  await user.delete(`/api/albums/${deleted.id}`)
+  await worker.settled()
+  expect([...libraries.get(user.id).values()]).toEqual([kept])
+  expect((await send({ ...receiver.tries[0], body: '{}' })).status).toBe(401)
+
+  libraries.set(user.id, new Map([['lost in a restore', {}]]))
+  await worker.sql('update users set feed_id = gen_random_uuid() where id = $1', [user.id])
+  await worker.scheduled()
+  expect([...libraries.get(user.id).values()]).toEqual([kept])
+
+  await user.delete('/api/me')
+  await worker.settled()
+  expect(libraries.has(user.id)).toBe(false)
 })
 
 test('the doctor pings from the Worker, and its throwaway user is never announced', async () => {

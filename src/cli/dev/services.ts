@@ -38,8 +38,10 @@ export async function startLocalDatabase(
 
   const [url, endpoint] = [postgres.url, `${gateway.url}/sql`]
   // A deployment's job does this, but here the job does not run by itself.
-  if (!given.WEBHOOK_URL)
-    await new Outbox(connectDatabase({ url, endpoint, timeoutMs: 60_000 })).switchOff()
+  if (!given.WEBHOOK_URL) {
+    const outbox = new Outbox(connectDatabase({ url, endpoint, timeoutMs: 60_000 }))
+    await outbox.switchOff({ isOnlyVersion: true })
+  }
 
   return { DATABASE_URL: url, NEON_HTTP_ENDPOINT: endpoint }
 }
