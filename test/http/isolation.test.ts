@@ -10,6 +10,7 @@ import {
 } from '../support/resources.ts'
 import { CHUNK_TYPE, tusOf } from '../support/tus.ts'
 import { useWorker } from '../support/worker.ts'
+import { signedIn } from '../web/visitor.ts'
 
 const worker = useWorker(WITH_UNLIMITED_PLAN)
 const bytes = uniqueJpeg()
@@ -193,6 +194,20 @@ test('the table above covers every route of photos, albums, shares, sync, the ac
     .flatMap(([path, operations]) => Object.keys(operations).map((method) => shape(method, path)))
 
   expect(new Set(ATTEMPTS.map(([method, path]) => shape(method, path)))).toEqual(new Set(described))
+})
+
+test("the pages show nothing of another user's share or upload", async () => {
+  const [owner, intruder] = [await signedIn(worker, { sub: victim.id }), await signedIn(worker)]
+  const paths = [
+    `/photos/shares/${theirs.share}`,
+    `/photos/${theirs.photo}/uploaded`,
+    `/photos/${theirs.photo}/duplicate`,
+  ]
+
+  for (const path of paths) {
+    expect((await owner.get(path)).status, path).toBeLessThan(400)
+    expect((await intruder.get(path)).status, path).toBe(404)
+  }
 })
 
 test('every resource, generated ones too, keeps its owners apart and goes with the account', async () => {
