@@ -1,4 +1,5 @@
-// Migrates a million photos from the schema of version 1, while a user goes on writing.
+// Migrates a million photos from the schema of the last release, while a user goes on writing.
+// `npm run bench:migration -- 1` starts from version 1.
 // Exits with 1 if one of those calls fails, or waits for more than three seconds.
 import assert from 'node:assert/strict'
 import { join } from 'node:path'
@@ -13,6 +14,9 @@ import { millisecondsOf } from './harness/sampling.ts'
 import { withStack } from './harness/stack.ts'
 
 const ALLOWED_WAIT_MS = 3000
+
+const version = Number(process.argv[2] ?? RELEASES.length)
+const release = RELEASES[version - 1] ?? assert.fail(`There is no version ${process.argv[2]}.`)
 
 /** An upload and an edit, with the lock that the Worker takes. */
 const WRITE = `begin;
@@ -31,7 +35,7 @@ await withStack(async ({ postgres, folder, defer }) => {
   defer(() => pool.end())
   const sql = async (text, params) => (await pool.query(text, params)).rows
 
-  const released = readBaseline(RELEASES[0], 'stored').migrations.length
+  const released = readBaseline(release, 'stored').migrations.length
   await migrate(url, await firstMigrations(released, join(folder, 'drizzle')))
   await seedInBulk(sql, () => seedPhotos(sql, ownersNamed('user', 1000), 1000))
   const feedsBefore = await sql(OTHERS_FEEDS)
@@ -47,7 +51,9 @@ await withStack(async ({ postgres, folder, defer }) => {
 
   const longest = Math.max(...waits)
   console.log(describeMachine())
-  console.log(`A million photos were migrated in ${Math.round((await migrating) / 1000)} s.`)
+  console.log(
+    `A million photos were migrated from version ${version} in ${Math.round((await migrating) / 1000)} s.`,
+  )
   console.log(`The slowest of ${waits.length} writes meanwhile took ${Math.round(longest)} ms.`)
   process.exitCode = longest <= ALLOWED_WAIT_MS ? 0 : 1
 })

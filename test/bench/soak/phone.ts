@@ -7,7 +7,7 @@ const TUS = { 'Tus-Resumable': '1.0.0', 'Content-Type': 'application/offset+octe
 
 /** What a phone does, in turn. Those that take a photo get the one stored last. */
 const ROUTINE = `upload list upload original caption changes upload check trash restore upload
-  thumbnail search resume bulk share guest resume guest revoke timeline deleteForGood account`.split(
+  thumbnail search resume bulk share guest resume guest revoke publish avatar avatar timeline deleteForGood account`.split(
   /\s+/,
 )
 
@@ -69,10 +69,14 @@ export class Phone {
     answer = await tus([204], 'PATCH', { 'Upload-Offset': offset }, [half])
 
     const id = answer?.headers['photo-id']
-    const photo = id && (await this.#send([200], { path: `/api/photos/${id}` }))
-    if (!photo) return
-    this.acknowledged.set(id, { id, urls: photo.json().data.urls, sha256: hash('sha256', bytes) })
-    this.#resumable = undefined
+    if (id && (await this.acknowledge(id, bytes))) this.#resumable = undefined
+  }
+
+  /** Remembers a photo that is known only by its id. False if it cannot be read just now. */
+  async acknowledge(id, bytes) {
+    const urls = (await this.#send([200], { path: `/api/photos/${id}` }))?.json().data.urls
+    if (urls) this.acknowledged.set(id, { id, urls, sha256: hash('sha256', bytes) })
+    return urls !== undefined
   }
 
   bulk() {
@@ -108,6 +112,11 @@ export class Phone {
     if (share) await this.#send([204], { method: 'DELETE', path: `/api/shares/${share.id}` })
   }
 
+  /** These two are 404 for a photo that an outage has left in the trash, or private. */
+  publish = (_, path) => this.#send([200, 404], { method: 'PATCH', path, json: { public: true } })
+  avatar = ({ id }) =>
+    this.#send([200, 404], { isGuest: true, path: `/public/${id}/preview?size=square` })
+
   timeline = () => this.#send([200], { path: '/api/timeline' })
   list = () => this.#send([200], { path: '/api/photos?limit=50&with=albums' })
   search = () => this.#send([200], { path: '/api/photos?q=beach' })
@@ -128,6 +137,18 @@ export class Phone {
   deleteForGood({ id }, path) {
     this.acknowledged.delete(id)
     return this.#send([204], { method: 'DELETE', path: `${path}?force=true` })
+  }
+
+  /** The photos outside the trash, as the server lists them. */
+  async listing() {
+    const photos = []
+    for (let cursor = ''; cursor !== null; ) {
+      const path = `/api/photos?limit=200&cursor=${cursor}`
+      const { data, meta } = (await this.#send([200], { path })).json()
+      photos.push(...data)
+      cursor = meta.nextCursor
+    }
+    return photos
   }
 
   /** The ids of the acknowledged photos whose row or bytes cannot be read back. */
