@@ -1861,7 +1861,7 @@ export interface Paths {
     }
   }
   '/admin/ping-webhook': {
-    /** Send a `ping` to `WEBHOOK_URL`, once */
+    /** Send one ping to the webhook */
     post: {
       parameters: { query?: never }
       responses: {
