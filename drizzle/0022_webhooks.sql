@@ -7,6 +7,7 @@ CREATE TABLE "webhook_outbox" (
 	"acknowledged" bigint NOT NULL,
 	"last_change" bigint NOT NULL,
 	"changed_at" timestamp (3) with time zone DEFAULT now() NOT NULL,
+	"max_changes" integer,
 	"notice" text,
 	"notice_at" timestamp (3) with time zone DEFAULT now() NOT NULL,
 	"due_at" timestamp (3) with time zone DEFAULT now() NOT NULL,

@@ -5,6 +5,9 @@ import type { WebhookSender } from './sender.ts'
 
 const READS = ['GET', 'HEAD', 'OPTIONS']
 
+/** It is a POST only because its hashes do not fit a URL, and no rate rule bounds it. */
+const READ_BY_POST = 'photos.check'
+
 /** A write whose outcome is unknown may have been committed. */
 const MAY_HAVE_WRITTEN: readonly CallRecord['outcome'][] = ['ok', 'unavailable', 'internal']
 
@@ -24,8 +27,10 @@ export function sendAfterWrites(sender: WebhookSender): MiddlewareHandler<HttpEn
   return async (c, next) => {
     await next()
 
-    const hasCalled = c.get('trace').calls.some(({ outcome }) => MAY_HAVE_WRITTEN.includes(outcome))
-    const isRead = READS.includes(c.req.method)
+    const { calls } = c.get('trace')
+    const hasCalled = calls.some(({ outcome }) => MAY_HAVE_WRITTEN.includes(outcome))
+    const isRead =
+      READS.includes(c.req.method) || calls.every(({ method }) => method === READ_BY_POST)
     if (!hasCalled || (isRead && Date.now() - startedAt < READS_SEND_EVERY_MS)) return
 
     startedAt = Date.now()

@@ -16,6 +16,7 @@ const WITHOUT_LINKS: PresenterContext = { origin: '', omits: (field) => field ==
 interface Message {
   /** Null if the feed has only entries of a type that no longer syncs. */
   readonly body: string | null
+  readonly changeCount: number
   /** What its acknowledgement settles. A notice has none. */
   readonly progress?: FeedProgress
 }
@@ -26,7 +27,7 @@ export function messageBody(type: string, timestamp: Date, data: object): string
   return JSON.stringify({ type, timestamp, data })
 }
 
-/** Makes a user's next message. Until the user writes again, it is the same byte for byte. */
+/** Makes a user's next message. Until they write again or it is shortened, its bytes stay the same. */
 export function messagesFrom(
   db: Database,
   sources: readonly FeedSource[],
@@ -34,13 +35,15 @@ export function messagesFrom(
 ): NextMessage {
   const presenter = changePresenter(sources, links)
 
-  return async ({ userId, notice, noticeAt, feedId, acknowledged, lastChange, changedAt }) => {
-    if (notice) return { body: messageBody(notice, noticeAt, { userId }) }
+  return async (row) => {
+    const { userId, notice, noticeAt, feedId, acknowledged, lastChange, changedAt } = row
+    if (notice) return { body: messageBody(notice, noticeAt, { userId }), changeCount: 0 }
 
     // If the account was erased since the row was read, this throws, and the next try has the notice.
     const since = formatCursor({ part: feedId, number: acknowledged, end: lastChange })
     const feed = feedOf(userId, db, sources)
-    const { changes: found, cursor } = await feed.paginate({ since, limit: MAX_CHANGES })
+    const limit = row.maxChanges ?? MAX_CHANGES
+    const { changes: found, cursor } = await feed.paginate({ since, limit })
 
     const changes = await Promise.all(
       found.map(async (change) => ({
@@ -53,6 +56,7 @@ export function messagesFrom(
 
     return {
       body: changes.length === 0 ? null : messageBody('user.changed', changedAt, data),
+      changeCount: changes.length,
       progress: { number: parseCursor(cursor).number, createdIds },
     }
   }

@@ -17,6 +17,9 @@ export const webhookOutbox = pgTable(
     lastChange: bigint('last_change', { mode: 'number' }).notNull(),
     changedAt: instant('changed_at').notNull().default(sql`now()`),
 
+    /** Set once the receiver has refused a message as too large. */
+    maxChanges: integer('max_changes'),
+
     /** A message that goes before any of those entries. */
     notice: text('notice').$type<'user.reset' | 'user.erased'>(),
     noticeAt: instant('notice_at').notNull().default(sql`now()`),

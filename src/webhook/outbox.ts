@@ -76,41 +76,42 @@ export class Outbox {
     const isOwn = eq(outbox.userId, row.userId)
     const isSameFeed = and(isOwn, eq(outbox.feedId, row.feedId))
     const isSettled = and(isNull(outbox.notice), gte(outbox.acknowledged, outbox.lastChange))
+    const isFeedUnchanged = sql`exists (select from ${outbox} where ${isSameFeed})`
 
-    const [, , , , released] = await run(
-      db.batch([
-        // The owner's lock comes first, as for every writer.
-        db
-          .select({ id: users.id })
-          .from(users)
-          .where(eq(users.id, row.userId))
-          .for('no key update'),
-        row.notice
-          ? db
-              .update(outbox)
-              .set({ notice: null })
-              .where(and(isOwn, eq(outbox.noticeAt, row.noticeAt)))
-          : db
-              .update(outbox)
-              .set({ acknowledged: sql`greatest(${outbox.acknowledged}, ${number})` })
-              .where(isSameFeed),
-        db
-          .update(changes)
-          .set({ isNew: false })
-          .where(
-            and(
-              isAnyOf(changes.recordId, createdIds),
-              sql`exists (select from ${outbox} where ${isSameFeed})`,
-            ),
-          ),
-        db.delete(outbox).where(and(isStillLeased(row), isSettled)),
-        db
-          .update(outbox)
-          .set({ dueAt: now, failures: 0, waitingSince: now })
-          .where(isStillLeased(row)),
-      ]),
+    // The owner's lock comes first, as for every writer.
+    const lockOwner = db
+      .select({ id: users.id })
+      .from(users)
+      .where(eq(users.id, row.userId))
+      .for('no key update')
+    const clearNotice = db
+      .update(outbox)
+      .set({ notice: null })
+      .where(and(isOwn, eq(outbox.noticeAt, row.noticeAt)))
+    const moveOn = db
+      .update(outbox)
+      .set({ acknowledged: sql`greatest(${outbox.acknowledged}, ${number})` })
+      .where(isSameFeed)
+    const markAsKnown = db
+      .update(changes)
+      .set({ isNew: false })
+      .where(and(isAnyOf(changes.recordId, createdIds), isFeedUnchanged))
+    const removeIfSettled = db.delete(outbox).where(and(isStillLeased(row), isSettled))
+    const releaseIfLeft = db
+      .update(outbox)
+      .set({ dueAt: now, failures: 0, waitingSince: now })
+      .where(isStillLeased(row))
+
+    const noteArrival = row.notice ? clearNotice : moveOn
+    const [_locked, _noted, _marked, _removed, released] = await run(
+      db.batch([lockOwner, noteArrival, markAsKnown, removeIfSettled, releaseIfLeft]),
     )
     return released.rowCount > 0
+  }
+
+  /** Ends the lease, and keeps the user's messages this short until the receiver has caught up. */
+  async shorten(row: OutboxRow, maxChanges: number): Promise<void> {
+    await run(this.#db.update(outbox).set({ dueAt: now, maxChanges }).where(isStillLeased(row)))
   }
 
   /** Ends the lease after a failed try, and keeps the failure for `/admin/status`. */

@@ -38,6 +38,8 @@ const FIRST_LOOK_MS = 100
 const MAX_BYTES_IN_FLIGHT = 8 * MiB
 const LEAST_MESSAGE_BYTES = 32_000
 
+const TOO_LARGE = 413
+
 /** Make one for the isolate. */
 export class WebhookSender {
   readonly #settings: WebhookSettings
@@ -87,30 +89,17 @@ export class WebhookSender {
     return postMessage(this.#settings, messageBody('ping', new Date(), {}))
   }
 
-  /**
-   * Sends until the user is owed nothing, or time is up. If another request has the lease, it may run
-   * out of time before it comes to our change. So we stay, until a later writer does that instead.
-   */
+  /** Sends until the user is owed nothing, or time is up. */
   async #serve(userId: string): Promise<void> {
     const endAt = Date.now() + AFTER_A_REQUEST.ms
-    let lookAgainMs = FIRST_LOOK_MS
-    let seen: Pending | undefined
+    const waitForTurn = turnWaiter(endAt)
+    let goesOn = true
 
-    for (let round = 0; round < AFTER_A_REQUEST.batches && Date.now() < endAt; round++) {
+    for (let round = 0; goesOn && round < AFTER_A_REQUEST.batches && Date.now() < endAt; round++) {
       const { leased, pending } = await this.#outbox.lease(userId)
 
-      if (leased) {
-        if (!(await this.#try(leased))) return
-        continue
-      }
-      if (!pending || (seen && pending.lastChange > seen.lastChange)) return
-
-      const waitMs = pending.failures > 0 ? pending.dueInMs : lookAgainMs
-      if (Date.now() + waitMs >= endAt) return
-
-      seen = pending
-      lookAgainMs *= 2
-      await scheduler.wait(waitMs)
+      if (leased) goesOn = await this.#try(leased)
+      else goesOn = pending !== undefined && (await waitForTurn(pending))
     }
   }
 
@@ -121,9 +110,14 @@ export class WebhookSender {
     let failure: SendFailure | null
 
     try {
-      const { body, progress } = await this.#nextMessage(row)
+      const { body, changeCount, progress } = await this.#nextMessage(row)
       failure = body === null ? null : await this.#post(row.userId, body, deadline)
       if (failure === null) return await this.#outbox.acknowledge(row, progress)
+
+      if (failure.status === TOO_LARGE && changeCount > 1) {
+        await this.#outbox.shorten(row, Math.floor(changeCount / 2))
+        return true
+      }
     } catch (error) {
       logError(error)
       failure = { status: null, reason: summarizeFailure(error) }
@@ -139,6 +133,27 @@ export class WebhookSender {
   #post(userId: string, body: string, deadline: AbortSignal): Promise<SendFailure | null> {
     const bytes = Math.max(body.length, LEAST_MESSAGE_BYTES)
     return this.#memory.run(userId, bytes, () => postMessage(this.#settings, body, deadline))
+  }
+}
+
+/**
+ * Gives a function that waits on a row which is not due, and tells whether to look at it again.
+ * Another request that has the lease may run out of time before it comes to our change. So we stay
+ * until `endAt`, or until a later writer does that instead.
+ */
+function turnWaiter(endAt: number): (pending: Pending) => Promise<boolean> {
+  let lookAgainMs = FIRST_LOOK_MS
+  let seen: Pending | undefined
+
+  return async (pending) => {
+    const hasLaterWriter = seen !== undefined && pending.lastChange > seen.lastChange
+    const waitMs = pending.failures > 0 ? pending.dueInMs : lookAgainMs
+    if (hasLaterWriter || Date.now() + waitMs >= endAt) return false
+
+    seen = pending
+    lookAgainMs *= 2
+    await scheduler.wait(waitMs)
+    return true
   }
 }
 

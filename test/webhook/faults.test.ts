@@ -51,6 +51,54 @@ test.each(Object.keys(FAULTS))('after %s, the same message is sent again', async
   await expectCopyOf(user, receiver)
 })
 
+test('after a 413 a message has fewer changes, and a retry of it is the same', async () => {
+  const user = await signUp(worker)
+  await user.album()
+  await worker.settled()
+  receiver.forget()
+  await worker.sql(
+    "insert into albums (id, owner_id, name) select uuidv7(), $1, 'A' from generate_series(1, 3)",
+    [user.id],
+  )
+  receiver.intercept = ({ message, response }) => {
+    if (message.data.changes.length > 1) return response.writeHead(413).end()
+    return receiver.tries.length === 3 && response.writeHead(500).end()
+  }
+
+  await user.album()
+  await worker.settled()
+
+  const sizes = receiver.tries.map(({ message }) => message.data.changes.length)
+  expect(sizes).toEqual([4, 2, 1, 1, 1, 1, 1])
+  expect(receiver.tries[3].id).toBe(receiver.tries[2].id)
+  await expectCopyOf(user, receiver)
+})
+
+test('a 413 for a single change is a failure like any other', async () => {
+  const user = await signUp(worker)
+  receiver.intercept = ({ response }) =>
+    receiver.tries.length === 1 && response.writeHead(413).end()
+
+  await user.album()
+  await worker.settled()
+
+  expect(await readStatus()).toMatchObject({ lastFailure: 'The receiver answered 413' })
+  expect(newsOf(user, receiver)).toEqual(['album created'])
+})
+
+test('a check of hashes counts as a read, and starts no sender', async () => {
+  const user = await signUp(worker)
+  await user.album()
+  await worker.settled()
+  await worker.forget()
+
+  const { status } = await user.post('/api/photos/check', { sha256: ['0'.repeat(64)] })
+  await worker.settled()
+
+  expect(status).toBe(200)
+  expect(worker.neon.calls.filter(({ text }) => text.includes('webhook_outbox'))).toEqual([])
+})
+
 test('Retry-After is heeded and reported, and a later request of anyone sends what has changed', async () => {
   const [user, other] = [await signUp(worker), await signUp(worker)]
   receiver.intercept = ({ apply, ...exchange }) => apply().then(() => comeBackLater(exchange))
