@@ -37,11 +37,13 @@ import type { Upload, UploadBody } from './upload/upload.ts'
 /** Half a million photos, in 4,500 of 10,000 subrequests. */
 const EMPTYING: LoopBounds = { batches: 500, ms: 5 * 60_000 }
 
-/** Without `allowPublic`, a photo that an earlier plan made public may stay so, and no other. */
-const STAYS_PUBLIC = refuseIf(not(photos.public), {
+/** A value for `public` that fails the write unless the photo is public already. */
+const TRUE_IF_ALREADY_PUBLIC = refuseIf(not(photos.public), {
   code: 'forbidden',
   message: 'Your plan does not allow public photos.',
 })
+
+const NEXT_PREVIEW_AT = sql`greatest(now(), ${photos.previewAt} + interval '1 millisecond')`
 
 export class DrizzlePhotoRepository
   extends BaseRepository<PhotoModel, DrizzleStore>
@@ -75,11 +77,8 @@ export class DrizzlePhotoRepository
     })
 
     // The row goes last, so that nobody caches the old picture under the new links.
-    const previewAt = sql`greatest(now(), ${photos.previewAt} + interval '1 millisecond')`
-    // The operator may have released it meanwhile, having seen only the old picture.
-    const held = plan.holdUploads ? true : undefined
-    const update = this.store.db.update(photos).set({ previewAt, held })
-    await this.store.write([update.where(this.among([photo.id], 'with'))])
+    // It is held again, since the operator may have released it meanwhile, having seen the old one.
+    await this.raisePreviewAt(photo.id, { holds: plan.holdUploads })
   }
 
   /** The row goes first, so no row is ever without its object. */
@@ -155,7 +154,7 @@ export class DrizzlePhotoRepository
   /** An edit of the date or the place is marked as one, so that reading the file again keeps it. */
   protected override fillable(values: AnyRow): AnyRow {
     const changes = super.fillable(values)
-    const { takenAt, takenOffset, latitude, filename } = changes
+    const { takenAt, takenOffset, latitude, longitude, filename } = changes
 
     if (takenAt !== undefined) {
       const date = dateColumns(takenAt === null ? null : momentIn(String(takenAt)))
@@ -165,18 +164,29 @@ export class DrizzlePhotoRepository
       Object.assign(changes, date, keepsOffset && { takenOffset })
     }
     if (takenAt !== undefined || takenOffset !== undefined) changes.isDateEdited = true
-    if (latitude !== undefined) changes.isPlaceEdited = true
+    if (latitude !== undefined || longitude !== undefined) changes.isPlaceEdited = true
     if (filename !== undefined) changes.namedAt = namedAt(String(filename ?? ''), Date.now())
-    if (changes.public === true && !this.destination.plan.allowPublic) changes.public = STAYS_PUBLIC
+
+    // A photo that an earlier plan made public may stay so. Only Postgres knows which those are.
+    if (changes.public === true && !this.destination.plan.allowPublic) {
+      changes.public = TRUE_IF_ALREADY_PUBLIC
+    }
     return changes
   }
 
-  /** The hold comes before the new picture is stored, but a file that is refused holds nothing. */
+  /**
+   * Comes before the new picture is stored, so from then on no earlier review can release the photo.
+   * A file that is refused holds nothing.
+   */
   private async holdFor(id: string, rendition: Suppliable, bytes: Uint8Array): Promise<void> {
     await checkSupplied(bytes, rendition)
+    await this.raisePreviewAt(id, { holds: true })
+  }
 
-    const hold = this.store.db.update(photos).set({ held: true })
-    await this.store.write([hold.where(and(this.among([id], 'with'), not(photos.held)))])
+  private async raisePreviewAt(id: string, { holds }: { holds?: boolean }): Promise<void> {
+    const changes = { previewAt: NEXT_PREVIEW_AT, held: holds ? true : undefined }
+    const update = this.store.db.update(photos).set(changes)
+    await this.store.write([update.where(this.among([id], 'with'))])
   }
 
   private among(ids: readonly string[], trash?: 'with'): SQL {

@@ -194,6 +194,20 @@ describe('on a plan that holds uploads, a supplied rendition', () => {
     expect(await isHeld(id)).toBe(false)
   })
 
+  test('fails a release of a held photo from before its picture is stored', async () => {
+    const { id, supply } = await releasedPhoto()
+    const { previewAt } = (await hold(id)).data
+    const storing = worker.r2.hold({ operation: 'put', nth: 1 })
+    const supplying = supply()
+    await storing.reached
+
+    const verdict = await review(id, { held: false, previewAt })
+    storing.release()
+    await supplying
+
+    expect(verdict.code).toBe('conflict')
+  })
+
   test('fails a release that names the earlier previewAt', async () => {
     const { user, id, supply } = await releasedPhoto()
     await supply()
