@@ -16,7 +16,7 @@ import { isDiscovery, isToAnUpload, tusProtocol } from './photos/upload/resumabl
 import { tusRoutes } from './photos/upload/resumable/tus-routes.ts'
 import { allowMissingPoster } from './photos/views/picture.tsx'
 import { guestRoutes } from './shares/guest/guest-routes.tsx'
-import { publicRoutes } from './shares/public/public-routes.ts'
+import { routesForAnyone } from './shares/public/public-routes.ts'
 import { GALLERY_PATH } from './shares/share-links.ts'
 import { shareRoutes } from './shares/share-routes.ts'
 import { changeRoutes } from './sync/change-routes.ts'
@@ -64,7 +64,7 @@ export function createApp(container: Container): Routes {
   for (const path of ['/images/*', `${GALLERY_PATH}/*`]) app.use(path, allowMissingPoster)
   app.route('/', imageRoutes(container))
   app.route('/', guestRoutes(container))
-  app.route('/', publicRoutes(container))
+  app.route('/', routesForAnyone(container))
   app.route('/', healthRoutes(container))
   app.route('/', adminRoutes(container))
   serveOpenApi(app, () => describeMessages(app, container.feedSources, container.links))

@@ -166,10 +166,12 @@ export class Container {
 
   // fstop make: new bindings go above this line.
 
+  // A generated binding is named by a plural, so give no new member below such a name.
+
   readonly gallery = (token: string, trace: Trace): Gallery =>
     forGuests(new DrizzleGallery(this.#db, token), token, trace, this.#shared)
 
-  readonly publicPhotos = (trace: Trace): PublicPhotos =>
+  readonly publicLookup = (trace: Trace): PublicPhotos =>
     traced('public', publicPhotosIn(this.#db), trace)
 
   readonly adminModeration = (trace: Trace): Moderation =>
@@ -178,7 +180,7 @@ export class Container {
   readonly adminAccounts = (trace: Trace): AccountRepository =>
     traced('accounts', new DrizzleAccountRepository(this.#stores, this.#overrides), trace)
 
-  readonly adminChanges = (userId: string, trace: Trace): ChangeRepository =>
+  readonly adminFeed = (userId: string, trace: Trace): ChangeRepository =>
     traced('changes', feedOf(userId, this.#db, FEED_SOURCES), trace)
 
   readonly adminOperations = (trace: Trace): Operations => {

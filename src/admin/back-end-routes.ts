@@ -12,7 +12,7 @@ import { ONE_USER, userIdIn } from './account-routes.ts'
 import { ADMIN_ROUTE } from './admin-access.ts'
 
 export interface BackEndDependencies {
-  adminChanges(userId: string, trace: Trace): ChangeRepository
+  adminFeed(userId: string, trace: Trace): ChangeRepository
   readonly feedSources: readonly FeedSource[]
   readonly links: ImageLinks
   readonly webhookSender: WebhookSender | undefined
@@ -30,7 +30,7 @@ const pingResult = z
 export type PingResult = z.output<typeof pingResult>
 
 export function addBackEndRoutes(routes: Routes, dependencies: BackEndDependencies): void {
-  const { adminChanges, feedSources, links, webhookSender } = dependencies
+  const { adminFeed, feedSources, links, webhookSender } = dependencies
   const pages = feedPages(feedSources, links)
 
   addRoute(routes, 'get', '/admin/users/{id}/changes', {
@@ -43,7 +43,7 @@ export function addBackEndRoutes(routes: Routes, dependencies: BackEndDependenci
     responses: { 200: pages.answer },
     errors: [410],
     async handle(c, { params, query, reply }) {
-      const feed = adminChanges(userIdIn(c, params.id), c.get('trace'))
+      const feed = adminFeed(userIdIn(c, params.id), c.get('trace'))
       return reply(200, await pages.read(c, feed, query))
     },
   })

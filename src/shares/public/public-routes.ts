@@ -17,7 +17,7 @@ import { isUuid } from '../../repository/columns.ts'
 import { notPublic, type PublicPhotos } from './public-photos.ts'
 
 interface Dependencies {
-  readonly publicPhotos: (trace: Trace) => PublicPhotos
+  readonly publicLookup: (trace: Trace) => PublicPhotos
   readonly floodGuard: FloodGuard
   readonly images: ImageStore
 }
@@ -30,7 +30,7 @@ const cacheHeaders = {
 const anyOrigin = cors({ origin: '*', allowMethods: ['GET', 'HEAD'], exposeHeaders: ['ETag'] })
 
 /** Serves the renditions of a `public` photo to anyone, who is treated as a share's guest is. */
-export function publicRoutes({ publicPhotos, floodGuard, images }: Dependencies): Routes {
+export function routesForAnyone({ publicLookup, floodGuard, images }: Dependencies): Routes {
   const routes = newRoutes()
 
   async function findImage(c: HttpContext, id: string, name: Rendition): Promise<PublicImage> {
@@ -41,7 +41,7 @@ export function publicRoutes({ publicPhotos, floodGuard, images }: Dependencies)
     await floodGuard.checkGuest(c.req.raw)
     const checkedAt = Date.now()
     const { reader } = await admitGuest(images.guestReader, () =>
-      publicPhotos(c.get('trace')).check(id),
+      publicLookup(c.get('trace')).check(id),
     )
 
     const read = async (): Promise<PublicImage> => ({ ...(await reader.open(id, name)), checkedAt })
