@@ -26,10 +26,13 @@ export interface Gain extends Record<string, unknown> {
 export function gainStatements(store: DrizzleStore, sha256: string, gains: Gains): SQL[] {
   const { albumId, tags, metadata } = gains
   const isThePhoto = withContent(store, sha256)
+  // Lists hide a Live Photo's motion, so a filter can find only its still.
+  const isItOrItsStill = sql`${photos.id} = any(array(
+    select unnest(array[id, shown_photo(id)]) from ${photos} where ${isThePhoto}))`
 
   return [
-    tags && gainTags(isThePhoto, tags),
-    metadata && gainMetadata(isThePhoto, metadata),
+    tags && gainTags(isItOrItsStill, tags),
+    metadata && gainMetadata(isItOrItsStill, metadata),
     albumId && joinAlbum(isThePhoto, albumId, store.ownerId),
   ].filter((statement) => typeof statement === 'object')
 }
@@ -38,22 +41,22 @@ export function refusalsIn(gains: readonly Gain[]): FieldError[] {
   return gains.flatMap(({ field, refusal }) => (refusal ? [{ field, message: refusal }] : []))
 }
 
-function gainTags(isThePhoto: SQL, tags: readonly string[]): SQL {
+function gainTags(isGaining: SQL, tags: readonly string[]): SQL {
   const merged = sql`${photos.tags} || array(
     select tag from unnest(${sql.param(tags)}::text[]) as tag
     where tag_key(tag) <> all (array(select tag_key(unnest(${photos.tags})))))`
 
-  return gainColumn('tags', isThePhoto, {
+  return gainColumn('tags', isGaining, {
     merged,
     fits: sql`cardinality(merged) <= ${MAX_TAGS}`,
     refusal: `would give the photo more than ${MAX_TAGS} tags`,
   })
 }
 
-function gainMetadata(isThePhoto: SQL, metadata: Metadata): SQL {
+function gainMetadata(isGaining: SQL, metadata: Metadata): SQL {
   const { keys, characters } = METADATA_LIMITS
 
-  return gainColumn('metadata', isThePhoto, {
+  return gainColumn('metadata', isGaining, {
     merged: sql`${JSON.stringify(metadata)}::jsonb || ${photos.metadata}`,
     fits: sql`(select count(*) <= ${keys} and sum(length(key) + length(value)) <= ${characters}
       from jsonb_each_text(merged))`,
@@ -63,7 +66,7 @@ function gainMetadata(isThePhoto: SQL, metadata: Metadata): SQL {
 
 function gainColumn(
   field: 'tags' | 'metadata',
-  isThePhoto: SQL,
+  isGaining: SQL,
   { merged, fits, refusal }: { merged: SQL; fits: SQL; refusal: string },
 ): SQL {
   const column = sql.identifier(field)
@@ -71,13 +74,13 @@ function gainColumn(
   return sql`
     with wanted as (
       select id, merged, ${fits} as fits from ${photos}, lateral (select ${merged} as merged) as own
-      where ${isThePhoto} and merged <> ${column}
+      where ${isGaining} and merged <> ${column}
     ), changed as (
       update ${photos} set ${column} = merged, updated_at = now()
       from wanted where ${photos.id} = wanted.id and fits returning true
     )
     select ${field}::text as field, exists (select from changed) as changed,
-      (select ${refusal}::text from wanted where not fits) as refusal`
+      (select ${refusal}::text from wanted where not fits limit 1) as refusal`
 }
 
 function joinAlbum(isThePhoto: SQL, albumId: string, ownerId: string): SQL {
