@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto'
 import { beforeEach, describe, expect, test } from 'vitest'
 import { signUp, statusCounts } from '../support/api.ts'
-import { jpegWith } from '../support/images.ts'
+import { jpegWith, uniqueJpeg } from '../support/images.ts'
 import { appleMakerNote } from '../support/images-exif.ts'
 import { keyedMeta, videoWith } from '../support/images-video.ts'
 import { useWorker } from '../support/worker.ts'
@@ -210,6 +210,22 @@ test("a Live Photo's still gains the metadata of a video that came first", async
   expect(still).toMatchObject({ motionId: video.id, metadata: { listing: '7' } })
 })
 
+test("a Live Photo's still gains the tags and metadata sent with a video that comes second", async () => {
+  const contentId = randomUUID()
+  const boxes = [keyedMeta({ 'com.apple.quicktime.content.identifier': contentId })]
+  const still = await user.photo(jpegWith({ makerNote: appleMakerNote(contentId) }))
+  await user.patch(`/api/photos/${still.id}`, { tags: ['own'], metadata: { by: 'still' } })
+
+  const metadata = { by: 'video', pair: contentId }
+  const fields = { tags: 'sea', metadata: JSON.stringify(metadata) }
+  const { data: video } = await user.upload(videoWith({ boxes }), fields)
+
+  expect(video).toMatchObject({ kind: 'motion', tags: ['sea'], metadata })
+  expect((await user.get(`/api/photos?tag=sea&metadata.pair=${contentId}`)).data).toMatchObject([
+    { id: still.id, tags: ['own', 'sea'], metadata: { by: 'still' } },
+  ])
+})
+
 describe('a whole record', () => {
   const NEWER = { public: true, metadata: { a: '1' }, takenAt: '2020-01-02T03:04:05' }
 
@@ -223,6 +239,29 @@ describe('a whole record', () => {
     expect(data).toMatchObject({ ...NEWER, caption: 'Dusk' })
     expect(meta.ignored.map(({ field }) => field).sort()).toEqual(Object.keys(NEWER).sort())
     expect((await user.put(path, data)).meta).toBeUndefined()
+  })
+
+  test('cannot undo them with If-Match: *, which checks no version', async () => {
+    const stale = await user.photo()
+    const path = `/api/photos/${stale.id}`
+    await user.patch(path, NEWER)
+
+    const { data, meta } = await ifMatch('*', 'PUT', path, stale)
+
+    expect(data).toMatchObject(NEWER)
+    expect(meta.ignored.map(({ field }) => field).sort()).toEqual(Object.keys(NEWER).sort())
+  })
+
+  test('that changes only the longitude marks the place as edited', async () => {
+    const { data: photo } = await user.upload(uniqueJpeg(), { latitude: 1, longitude: 2 })
+    const { id, updatedAt } = photo
+    await worker.sql('update photos set is_place_edited = false where id = $1', [id])
+
+    await ifMatch(`"${updatedAt}"`, 'PUT', `/api/photos/${id}`, { ...photo, longitude: 3 })
+
+    expect(
+      await worker.sql('select longitude, is_place_edited from photos where id = $1', [id]),
+    ).toEqual([{ longitude: 3, is_place_edited: true }])
   })
 
   test('applies with If-Match', async () => {

@@ -22,8 +22,10 @@ export function tagsIn(header: string): string[] {
   return header.split(',').map((tag) => tag.trim().replace(/^(?:W\/)?"(.*)"$/, '$1'))
 }
 
-export function hasIfMatch(c: HttpContext): boolean {
-  return c.req.header(IF_MATCH.name) !== undefined
+/** The tags that the request's `If-Match` names. Null if it checks no version, as `*` does not. */
+export function requiredTags(c: HttpContext): string[] | null {
+  const header = c.req.header(IF_MATCH.name)
+  return header === undefined || header === '*' ? null : tagsIn(header)
 }
 
 /** The repository, which then writes only to a record that the request's `If-Match` allows. */
@@ -32,11 +34,11 @@ export function ifMatch<M extends Model, Records extends RecordRepository<M>>(
   model: M,
   records: Records,
 ): Records {
-  const header = c.req.header(IF_MATCH.name)
-  if (header === undefined || header === '*') return records
+  const tags = requiredTags(c)
+  if (tags === null) return records
 
   // A text that is no ETag of ours matches nothing, even if it could be read as a time.
-  const times = tagsIn(header).flatMap((tag) => {
+  const times = tags.flatMap((tag) => {
     const time = fromText(model.table.updatedAt, tag)
     return time !== undefined && versionOf(time) === tag ? [time] : []
   })

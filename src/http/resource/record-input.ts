@@ -9,7 +9,8 @@ import { validate } from '../../repository/validator.ts'
 import { convertFor, fromFormText } from '../body/form.ts'
 import { type Fields, readFields } from '../body/read-fields.ts'
 import type { RequestBody } from '../route-declaration.ts'
-import { hasIfMatch } from './entity-tags.ts'
+import { requiredTags } from './entity-tags.ts'
+import { type SortedFields, sortFields } from './whole-record.ts'
 
 interface Shape {
   readonly model: Model
@@ -28,13 +29,11 @@ export function recordBody<Values>(
   }
 }
 
-interface SentChanges<Values> {
+interface SentChanges<Values> extends Pick<SortedFields, 'confirmed' | 'ignored'> {
   readonly changes: Values
-  /** Of a whole record, the fields in `ignoredInWholeRecord`. Only with `If-Match` are they changes. */
-  readonly guarded: AnyRow
 }
 
-/** A `recordBody` for an update. If it has an `id`, it is taken for a whole record. */
+/** A `recordBody` for an update. whole-record.ts has the rule for one with an `id`. */
 export function changesBody<Values>(
   name: string,
   shape: Shape & { readonly ignoredInWholeRecord?: readonly string[] },
@@ -44,15 +43,14 @@ export function changesBody<Values>(
     content: contentOf(name, rules),
     async read(c) {
       const { values, isForm } = await readFields(c)
-      const names = (Object.hasOwn(values, 'id') && shape.ignoredInWholeRecord) || []
-      const entries = Object.entries(values)
-      const guarded = Object.fromEntries(entries.filter(([field]) => names.includes(field)))
-      const others = Object.fromEntries(entries.filter(([field]) => !names.includes(field)))
+      const { ignoredInWholeRecord = [] } = shape
+      const checksVersion = requiredTags(c) !== null
+      const sorted = sortFields(values, ignoredInWholeRecord, { checksVersion })
 
-      const applied = hasIfMatch(c) ? values : others
       return {
-        changes: checked({ values: applied, isForm }, shape, rules),
-        guarded: writableFields({ values: guarded, isForm }, shape),
+        changes: checked({ values: sorted.accepted, isForm }, shape, rules),
+        confirmed: writableFields({ values: sorted.confirmed, isForm }, shape),
+        ignored: writableFields({ values: sorted.ignored, isForm }, shape),
       }
     },
   }

@@ -1,7 +1,30 @@
-// A client may send back a whole record, which may be stale. Only `If-Match` shows that it is not.
+// A body with an `id` is a whole record that a client sends back, and so may be stale. Its fields in
+// `ignoredInWholeRecord` are written only if `If-Match` names a version, and only where they differ.
 import type { FieldError } from '../../errors.ts'
 import { isObject } from '../../lib/objects.ts'
 import type { AnyRow } from '../../repository/store.ts'
+
+export interface SortedFields {
+  /** All that may be written. */
+  readonly accepted: AnyRow
+  /** Those of `accepted` that count only because the version is checked. */
+  readonly confirmed: AnyRow
+  /** Those that are left out because it is not. */
+  readonly ignored: AnyRow
+}
+
+export function sortFields(
+  sent: AnyRow,
+  ignoredInWholeRecord: readonly string[],
+  { checksVersion }: { checksVersion: boolean },
+): SortedFields {
+  const isWhole = Object.hasOwn(sent, 'id')
+  const needsVersion = (field: string): boolean => isWhole && ignoredInWholeRecord.includes(field)
+  const atRisk = only(sent, needsVersion)
+
+  if (checksVersion) return { accepted: sent, confirmed: atRisk, ignored: {} }
+  return { accepted: only(sent, (field) => !needsVersion(field)), confirmed: {}, ignored: atRisk }
+}
 
 /** Those of the fields that have another value in the record as it is shown. */
 function differing(sent: AnyRow, shown: AnyRow): string[] {
@@ -10,23 +33,30 @@ function differing(sent: AnyRow, shown: AnyRow): string[] {
 
 /** For `meta.ignored`: the fields that were left out, where that made a difference. */
 export function ignoredAmong(sent: AnyRow, shown: AnyRow): FieldError[] {
-  const message = 'is ignored in a whole record. Send If-Match, or leave id out of the body'
+  const message =
+    'is ignored in a whole record. Send its ETag in If-Match, or leave id out of the body'
   return differing(sent, shown).map((field) => ({ field, message }))
 }
 
 /**
- * The changes, less those of the `sent` fields that only repeat the record. Writing one is not
+ * The changes, less the `confirmed` fields that only repeat the record. Writing one is not
  * harmless: a photo's date would lose its milliseconds, and would count as edited.
  */
-export function withoutRepeats<Changes extends AnyRow>(
+export async function withoutRepeats<Changes extends AnyRow>(
   changes: Changes,
-  sent: AnyRow,
-  shown: AnyRow,
-): Changes {
-  const changed = differing(sent, shown)
-  const isKept = (field: string): boolean => !Object.hasOwn(sent, field) || changed.includes(field)
+  confirmed: AnyRow,
+  readShown: () => Promise<AnyRow>,
+): Promise<Changes> {
+  if (Object.keys(confirmed).length === 0) return changes
 
-  return Object.fromEntries(Object.entries(changes).filter(([field]) => isKept(field))) as Changes
+  const changed = differing(confirmed, await readShown())
+  const isKept = (field: string): boolean =>
+    !Object.hasOwn(confirmed, field) || changed.includes(field)
+  return only(changes, isKept) as Changes
+}
+
+function only(fields: AnyRow, isKept: (field: string) => boolean): AnyRow {
+  return Object.fromEntries(Object.entries(fields).filter(([field]) => isKept(field)))
 }
 
 /** For plain values, and for objects of plain values. */

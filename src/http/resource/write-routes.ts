@@ -6,7 +6,7 @@ import { presenterContext } from '../context.ts'
 import { emptyAnswer, jsonAnswer } from '../openapi/answers.ts'
 import { ignoredMeta, recordEnvelope } from '../openapi/record-envelope.ts'
 import { addRoute, type Routes } from '../routes.ts'
-import { entityTagOf, hasIfMatch, IF_MATCH, ifMatch } from './entity-tags.ts'
+import { entityTagOf, IF_MATCH, ifMatch } from './entity-tags.ts'
 import { createOnce, IDEMPOTENCY_KEY } from './idempotency.ts'
 import { changesBody, recordBody } from './record-input.ts'
 import { callerOf, namesOf, type Resource } from './resource.ts'
@@ -73,20 +73,18 @@ export function addUpdateRoutes<M extends Model>(routes: Routes, resource: Resou
       body,
       responses: { 200: jsonAnswer(`The ${model.name} as changed`, answer, ['ETag']) },
       errors: [409, 412],
-      async handle(c, { params: { id }, body: { changes, guarded }, reply }) {
+      async handle(c, { params: { id }, body: { changes, confirmed, ignored }, reply }) {
         const { records } = await callerOf(resource, c)
         const shown = async (row: Row<M>): Promise<AnyRow> =>
           presenter.present(row, presenterContext(c))
+        const asItIs = async (): Promise<AnyRow> => shown((await records.find(id)) as Row<M>)
 
-        const appliesGuarded = hasIfMatch(c) && Object.keys(guarded).length > 0
-        const needed = appliesGuarded
-          ? withoutRepeats(changes, guarded, await shown((await records.find(id)) as Row<M>))
-          : changes
-        const row = await ifMatch(c, model, records).update(id, needed)
+        const edits = await withoutRepeats(changes, confirmed, asItIs)
+        const row = await ifMatch(c, model, records).update(id, edits)
 
         const data = await shown(row)
-        const ignored = appliesGuarded ? [] : ignoredAmong(guarded, data)
-        return reply(200, { data, ...ignoredMeta(ignored) }, { ETag: entityTagOf(row) })
+        const meta = ignoredMeta(ignoredAmong(ignored, data))
+        return reply(200, { data, ...meta }, { ETag: entityTagOf(row) })
       },
     })
   }
