@@ -80,6 +80,7 @@ export function readMigrations(migrationsFolder: string = OWN_MIGRATIONS): Migra
   return migrations.map((migration, index) => ({ ...migration, name: entries[index].tag }))
 }
 
+/** Over TCP, because Neon's HTTP protocol cannot hold a transaction open. */
 function newClient(connectionString: string): pg.Client {
   const client = new pg.Client({ connectionString, connectionTimeoutMillis: CONNECT_TIMEOUT_MS })
 
