@@ -1,3 +1,4 @@
+/** @module-tag slow */
 // The database goes back to a copy, while the bucket has moved on.
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest'
 import { asOperator, copyFiles, dump, recoverAll } from '../admin/backups.ts'

@@ -10,7 +10,7 @@ import type { NoticeName } from '../notices.ts'
 import { Hidden, Icon } from './controls.tsx'
 import { Document, NoticeBar, useMayWrite, Visit } from './layout.tsx'
 import { PhotoFacts } from './photo-facts.tsx'
-import { DefaultButton, EditForm, fieldsOf, Tags } from './photo-forms.tsx'
+import { DefaultButton, EditForm, fieldsOf, TagList } from './photo-forms.tsx'
 
 interface Props {
   readonly photo: Photo
@@ -144,7 +144,7 @@ const Action: FC<Record<string, string> & { icon: string; label: string }> = (pr
 
 const Panel: FC<Props> = ({ photo, filters }) => {
   const mayWrite = useMayWrite()
-  const tags = <Tags tags={photo.tags} mayWrite={mayWrite} />
+  const tags = <TagList tags={photo.tags} mayWrite={mayWrite} />
 
   return (
     <div class="stack" id="panel" data-part>

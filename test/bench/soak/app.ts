@@ -1,7 +1,7 @@
 import { mkdtemp, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { createClient } from '../../../src/client/index.ts'
-import { node } from '../../../src/client/node.ts'
+import { node } from '../../../src/client/node/index.ts'
 import { uploadsOf } from '../harness/photos.ts'
 import { Phone } from './phone.ts'
 

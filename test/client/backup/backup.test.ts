@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { readFile, rm, writeFile } from 'node:fs/promises'
 import { join, relative } from 'node:path'
 import { pathToFileURL } from 'node:url'
