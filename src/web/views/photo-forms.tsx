@@ -54,7 +54,7 @@ export const EditForm: FC<PropsWithChildren<Fields>> = ({ action, typed, childre
   </form>
 )
 
-export const Tags: FC<{ tags: readonly string[]; mayWrite: boolean }> = ({ tags, mayWrite }) => (
+export const TagList: FC<{ tags: readonly string[]; mayWrite: boolean }> = ({ tags, mayWrite }) => (
   <div class="tags" id="tags" data-fresh>
     {tags.map((tag) => (
       <span class="chip">
