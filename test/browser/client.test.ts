@@ -35,6 +35,8 @@ afterAll(() => site.close())
 
 async function newDevice(url, options = {}) {
   const { page } = await openPage()
+  // As in Safari and Firefox, so that the contract's large file is hashed in slices.
+  await page.addInitScript('delete Navigator.prototype.deviceMemory')
 
   /** Each method of this calls the app's, in the page. */
   const app = new Proxy(

@@ -6,6 +6,12 @@ import { type Cost, fitsIn, NOTHING, sum } from './allowance.ts'
 /** For a 429 that does not say how long, which is a gateway's. */
 const DEFAULT_PAUSE_SECONDS = 10
 
+/**
+ * Uploads that begin together also end together, and the link then idles while all wait for their
+ * answers. So those that get their turns at one moment begin this far apart.
+ */
+const STAGGER_SECONDS = 0.1
+
 /** Ends an upload's turn, with what its answer said was left, if anything. */
 export type EndTurn = (allowance: Cost | undefined) => void
 
@@ -73,9 +79,15 @@ export class Throttle {
   }
 
   #admitWaiters(): void {
-    for (let next = this.#waiters[0]; next && this.#hasRoom(next.cost); next = this.#waiters[0]) {
+    for (let ahead = 0; ; ahead++) {
+      const next = this.#waiters[0]
+      if (!next || !this.#hasRoom(next.cost)) return
+
       this.#waiters.shift()
-      next.admit(this.#begin(next.cost))
+      const endTurn = this.#begin(next.cost)
+      const admit = (): void => next.admit(endTurn)
+      if (ahead === 0) admit()
+      else sleep(ahead * STAGGER_SECONDS, this.#stop).then(admit, admit)
     }
   }
 
