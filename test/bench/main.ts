@@ -9,7 +9,7 @@ import { mapInTurn } from './harness/sampling.ts'
 import { withStack } from './harness/stack.ts'
 import { far } from './measures/far.ts'
 import { accuracy, limiter } from './measures/limiter.ts'
-import { largest, link } from './measures/link.ts'
+import { importing, largest, link } from './measures/link.ts'
 import { lists } from './measures/lists.ts'
 import { localLibrary } from './measures/local-library.ts'
 import { metadata } from './measures/metadata.ts'
@@ -39,6 +39,7 @@ const MEASURES = {
   release,
   far,
   webhooks,
+  import: importing,
   link,
   page: uploadPage,
   largest,

@@ -22,7 +22,6 @@ const seconds = (ms) => `${(ms / 1000).toFixed(2)} s`
 export async function* link({ stack, bundles }) {
   const worker = await stack.startWorker(bundles.guarded, { profile: FAR })
 
-  yield* importing(stack, worker, await stack.startWorker(bundles.plain, { profile: FAR }))
   yield await uppy(stack, worker)
   // With two whole chunks of 10 MiB, the last request has the most to carry.
   yield* lastRequests(stack, worker, [20 * MB, 2 * CHUNKS['10 MiB'], 200 * MB])
@@ -92,7 +91,9 @@ async function sendVideo(phone, token, size, chunkSize) {
 }
 
 /** The whole command is timed, with its start, its hashing and its ThumbHashes. */
-async function* importing(stack, worker, plainWorker) {
+export async function* importing({ stack, bundles }) {
+  const worker = await stack.startWorker(bundles.guarded, { profile: FAR })
+  const plainWorker = await stack.startWorker(bundles.plain, { profile: FAR })
   const photo = await cameraSizedJpeg(3 * MB - 16)
   const photos = Array.from({ length: 60 }, () => Buffer.concat([photo, randomBytes(16)]))
 
