@@ -77,8 +77,13 @@ function withSameDays(model: Model, comparison: AnyComparison): AnyCondition {
   if (operator === '!=' || operand === null || days.length === 0) return comparison
 
   days.sort()
-  const from: AnyComparison = [sortColumn, '>=', `${days[0]}T00:00:00`]
-  const to: AnyComparison = [sortColumn, '<=', `${days.at(-1)}T23:59:59.999999`]
-  if (operator.startsWith('<')) return { and: [comparison, to] }
-  return { and: operator.startsWith('>') ? [comparison, from] : [comparison, from, to] }
+  const [start, end] = [`${days[0]}T00:00:00`, `${days.at(-1)}T23:59:59.999999`]
+  const bounds: AnyComparison[] = []
+  if (!operator.startsWith('<')) bounds.push([sortColumn, '>=', start])
+  if (!operator.startsWith('>')) bounds.push([sortColumn, '<=', end])
+
+  // For whole days the bounds say it all. Given both, Postgres would take them for independent,
+  // expect almost no row, and read the whole range rather than stop at the end of the page.
+  const isWholeDays = operator === 'between' && operand[0] === start && operand[1] === end
+  return { and: isWholeDays ? bounds : [comparison, ...bounds] }
 }

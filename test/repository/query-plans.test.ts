@@ -1,5 +1,6 @@
 /** @module-tag slow */
 import { beforeAll, expect, test } from 'vitest'
+import { requestCriteria } from '../../src/http/query/request-criteria.ts'
 import { boxCondition } from '../../src/http/query/search.ts'
 import { photoModel } from '../../src/photos/photo-model.ts'
 import { useDatabase } from '../support/database.ts'
@@ -110,6 +111,25 @@ test('a rare value of metadata is looked up in its index', async () => {
   const { indexes, mostRead } = await latestPlan()
   expect(indexes).toContain('photos_metadata_index')
   expect(mostRead).toBeLessThanOrEqual(2001)
+})
+
+test('a month of the timeline reads only its page', async () => {
+  await database.sql(`
+    insert into users (id) values ('hal');
+    insert into photos (id, owner_id, path, type, size, sha256, taken_at)
+    select uuidv7(), 'hal', '', 'image/jpeg', 1, n, timestamp '2015-01-01' + n * 7919 % 9000 * interval '1 hour'
+    from generate_series(1, 9000) n`)
+  await database.sql('vacuum analyze photos')
+  const { photos } = repositoriesOn(drizzleStore(database, 'hal'))
+  const march = requestCriteria(photoModel, {
+    search: 'timelineAt:2015-03-01,2015-03-31',
+    orderBy: 'timelineAt',
+  })
+
+  const { rows } = await photos.pushCriteria(march).paginate({ limit: 20 })
+
+  expect(rows[0]).toMatchObject({ timelineAt: '2015-03-01T00:00:00' })
+  expect((await latestPlan()).mostRead).toBe(21)
 })
 
 test('two letters are found whatever follows them', async () => {
