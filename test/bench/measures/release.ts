@@ -1,4 +1,4 @@
-// Today's Worker against that of version 1, each on a database of its own schema.
+// Today's Worker against that of the last release, each on a database of its own schema.
 import assert from 'node:assert/strict'
 import { execFileSync } from 'node:child_process'
 import { cp, mkdtemp, symlink } from 'node:fs/promises'
@@ -44,7 +44,7 @@ export async function* release({ stack, bundles }) {
 /** With today's packages, and the same quick flood guard. */
 async function releasedSource(folder) {
   const root = await mkdtemp(join(folder, 'released-'))
-  const archive = execFileSync('git', ['archive', RELEASES[0].commit], {
+  const archive = execFileSync('git', ['archive', RELEASES.at(-1).commit], {
     cwd: PACKAGE_ROOT,
     maxBuffer: 1e8,
   })
@@ -76,7 +76,7 @@ async function grids(stack, builds) {
     unit: '/s',
     figures: await interleave(samplers, { rounds: 25, warmUp: 8 }),
     of,
-    target: atLeast(1.4),
+    target: atLeast(1),
   })
 }
 
@@ -84,9 +84,8 @@ async function firstSyncs(stack, builds) {
   const token = await stack.tokenFor('phone', 'pro')
   await mapInTurn(builds, ({ sql }) => seedInBulk(sql, () => seedPhotos(sql, ['phone'], LIBRARY)))
 
-  // Version 1 cannot leave the links out.
-  const samplers = mapValues(builds, ({ client }, name) => async () => {
-    const path = `/api/changes?limit=1000${name === 'fstop' ? '&links=false' : ''}`
+  const samplers = mapValues(builds, ({ client }) => async () => {
+    const path = '/api/changes?limit=1000&links=false'
     let [meta, count] = [{ hasMore: true, cursor: '' }, 0]
 
     const ms = await millisecondsOf(async () => {
@@ -106,6 +105,6 @@ async function firstSyncs(stack, builds) {
     unit: '/s',
     figures: await interleave(samplers, { rounds: 3, warmUp: 0 }),
     of,
-    target: atLeast(2),
+    target: atLeast(1),
   })
 }
