@@ -5,13 +5,14 @@ import { chmod, copyFile, mkdir, symlink, utimes, writeFile } from 'node:fs/prom
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { addressOf } from '../../src/cli/client/server.ts'
-import { startGateway } from '../client/backup/gateway.ts'
+import { HTML_502, startGateway } from '../client/backup/gateway.ts'
 import { everyPage, signUp } from '../support/api.ts'
 import { folderWith, fstop } from '../support/cli.ts'
 import { jpegWith, uniqueJpeg } from '../support/images.ts'
 import { DNG_VERSION, rawImage, tiffWith } from '../support/images-tiff.ts'
 import { mvhd, videoWith } from '../support/images-video.ts'
 import { useWorker } from '../support/worker.ts'
+import { takeout } from './takeout.ts'
 
 const uploads = (max, window) => ({
   limits: { 'photos.create': [{ name: 'uploads', max, window }] },
@@ -265,6 +266,32 @@ test('an interrupted run sums up, and the next one goes on from there', async ()
   expect((await run(folder, await signUp(worker, { sub: user.id }))).stdout).toBe(
     '2 uploaded, 1 already there\n',
   )
+})
+
+test('a cut connection on the first call for details is tried again', async () => {
+  const faults = [{ loses: true }]
+  using gateway = await startGateway(worker.url, ({ query }) => query.ids && faults.shift())
+  const [user, bytes] = [await signUp(worker), uniqueJpeg()]
+  await user.photo(bytes)
+
+  const folder = await folderWith({ 'x.jpg': bytes, 'x.jpg.json': takeout() })
+  const { status, stderr } = await fstop([...argumentsFor(folder, user), '--url', gateway.url])
+
+  expect(status).toBe(0)
+  expect(stderr).toContain('The server is not answering')
+})
+
+test("an address that answers with another site's page is not tried again", async () => {
+  using gateway = await startGateway(worker.url, () => ({
+    answer: { ...HTML_502.answer, status: 404 },
+  }))
+  const [user, folder] = [await signUp(worker), await folderWith(photos(1))]
+
+  const { status, stderr } = await fstop([...argumentsFor(folder, user), '--url', gateway.url])
+
+  expect(status).toBe(1)
+  expect(stderr).toContain('answered 404, and not as fstop does')
+  expect(gateway.requests).toHaveLength(1)
 })
 
 test('an address that has never answered is not tried again', async () => {

@@ -2,7 +2,7 @@ import { type Cost, NOTHING, UNLIMITED } from '../../client/backup/allowance.ts'
 import { Throttle } from '../../client/backup/throttle.ts'
 import { type Answer, errorOf, retryAfterOf } from '../../client/request/answer.ts'
 import { type ApiRequest as ClientRequest, exchange } from '../../client/request/exchange.ts'
-import { isTransient, Retries, type Wait } from '../../client/request/retries.ts'
+import { Retries, type Wait } from '../../client/request/retries.ts'
 import { printable } from '../../lib/inert-text.ts'
 import type { Progress } from './progress.ts'
 import type { Server } from './server.ts'
@@ -29,10 +29,11 @@ export interface ApiAnswer<Data = unknown> extends Answer<Data> {
 /** Single calls with the client's retries and waits, under a user's token or the operator's. */
 export class ApiClient {
   readonly server: Server
+  /** An address that has never answered is more likely wrong than down, and is not tried again. */
+  hasReachedServer = false
   readonly #signal: AbortSignal
   readonly #onWait: (wait: Wait) => void
   readonly #throttle: Throttle
-  #hasReachedServer = false
   /** From the first 429 on, requests go one at a time, as the limit lets them. */
   #allowance: Cost = UNLIMITED
   #requestCount = 0
@@ -68,9 +69,7 @@ export class ApiClient {
       endTurn(this.#allowance)
       if (answer.status === 429) continue
 
-      // An address that has never answered is more likely wrong than down.
-      const mayPass = isTransient(answer) && this.#hasReachedServer
-      if (!mayPass || !(await retries.waitAfter(answer))) return answer
+      if (!this.hasReachedServer || !(await retries.waitAfter(answer))) return answer
     }
   }
 
@@ -83,7 +82,7 @@ export class ApiClient {
       signal: this.#signal,
     })
 
-    this.#hasReachedServer ||= answer.status !== 0
+    this.hasReachedServer ||= answer.status !== 0
     return { ...answer, retryAfter: retryAfterOf(answer) }
   }
 

@@ -11,7 +11,7 @@ import { sha256Of, statOf, upload } from '../../client/node/node-files.ts'
 import { memoryStorage } from '../../client/storage/memory-storage.ts'
 import { printable } from '../../lib/inert-text.ts'
 import { isVideo } from '../../media/image-type.ts'
-import { MAX_TRIES } from '../client/api-client.ts'
+import { type ApiClient, MAX_TRIES } from '../client/api-client.ts'
 import type { Progress } from '../client/progress.ts'
 import type { Transfer } from '../client/transfer.ts'
 import { describeError } from '../describe-error.ts'
@@ -27,6 +27,7 @@ interface Queued {
 }
 
 export class Uploader {
+  readonly #api: Pick<ApiClient, 'hasReachedServer'>
   readonly #backup: Backup
   readonly #progress: Pick<Progress, 'countDown'>
   readonly #signal: AbortSignal
@@ -34,20 +35,20 @@ export class Uploader {
   readonly #queued = new Map<string, Queued>()
   #addedCount = 0
   #isRunning = false
-  #hasReachedServer = false
   /** If the plan takes no video, no more are sent, since each may be charged. */
   #firstVideo: Queued | undefined
   /** What has ended the backup, such as a full quota. */
   failure: Error | undefined
 
-  constructor({ api: { server }, progress, stop }: Transfer<string>) {
+  constructor({ api, progress, stop }: Transfer<string>) {
     const pathOf = (uri: string): Buffer => this.#find(uri).photo.location
 
+    this.#api = api
     this.#progress = progress
     this.#signal = stop.signal
     this.#backup = createClient({
-      url: server.url,
-      getToken: () => server.token,
+      url: api.server.url,
+      getToken: () => api.server.token,
       platform: {
         storage: memoryStorage(),
         stat: (uri) => statOf(pathOf(uri)),
@@ -97,7 +98,7 @@ export class Uploader {
   }
 
   async #prepare(queued: Queued): Promise<UploadFields> {
-    this.#hasReachedServer = true
+    this.#api.hasReachedServer = true
     await queued.after?.outcome.promise
 
     if (isVideo(queued.photo.type)) {
@@ -114,14 +115,15 @@ export class Uploader {
     if (progress.type === 'sending') return
 
     if (progress.type === 'waiting') {
-      // An address that has never answered is more likely wrong than down.
-      if (progress.error.status === 0 && !this.#hasReachedServer) throw progress.error
+      // An address that has never answered as fstop does is more likely wrong than down.
+      const isBusy = progress.error.status === 429 || progress.error.status >= 500
+      if (!isBusy && !this.#api.hasReachedServer) throw progress.error
       this.#progress.countDown(progress)
     } else {
       this.#find(progress.file.uri).outcome.resolve(progress)
       this.#queued.delete(progress.file.uri)
     }
-    this.#hasReachedServer = true
+    this.#api.hasReachedServer = true
   }
 
   #find(uri: string): Queued {

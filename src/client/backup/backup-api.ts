@@ -1,7 +1,12 @@
 import { FstopError } from '../fstop-error.ts'
 import { type Answer, errorOf } from '../request/answer.ts'
 import type { ApiRequest } from '../request/exchange.ts'
-import { type RetryOptions, withRetries } from '../request/retries.ts'
+import {
+  FEW_TRIES,
+  type RetryOptions,
+  retryingTokenErrors,
+  withRetries,
+} from '../request/retries.ts'
 import type { Session } from '../request/session.ts'
 import { Throttle } from './throttle.ts'
 import type { PresentFile } from './types.ts'
@@ -32,14 +37,16 @@ export class BackupApi {
 
   constructor(session: Session, { tries, onWait, signal, stop }: BackupApiOptions) {
     this.throttle = new Throttle(stop, onWait)
-    this.retryOptions = { tries, onWait, signal: stop }
+    this.retryOptions = { tries, foreignTries: FEW_TRIES, onWait, signal: stop }
     this.#session = session
     this.#signal = signal
   }
 
-  /** One try. */
+  /** One try, once there is a token for it. */
   send<Data, Meta>(request: ApiRequest): Promise<Answer<Data, Meta>> {
-    return this.throttle.send(() => this.#session.send({ ...request, signal: this.#signal }))
+    const send = (): Promise<Answer<Data, Meta>> =>
+      this.#session.send({ ...request, signal: this.#signal })
+    return retryingTokenErrors(() => this.throttle.send(send), this.retryOptions)
   }
 
   /** As many tries as it takes, for a request that is safe to repeat without asking first. */

@@ -1,5 +1,6 @@
 import type { Platform } from '../platform.ts'
 import { throwIfAborted, untilAborted } from '../request/abort.ts'
+import { retryingTokenErrors } from '../request/retries.ts'
 import type { Session } from '../request/session.ts'
 import { Mutex } from './mutex.ts'
 import { Queue } from './queue.ts'
@@ -28,10 +29,14 @@ export function createBackup<Source>(
     },
 
     async run(options = {}) {
-      const { signal } = options
+      const { signal, tries = Infinity, onProgress } = options
       throwIfAborted(signal)
 
-      const session = await untilAborted(currentSession(), signal)
+      const session = await retryingTokenErrors(() => untilAborted(currentSession(), signal), {
+        tries,
+        signal,
+        onWait: (wait) => onProgress?.({ type: 'waiting', ...wait, done: 0, total: 0 }),
+      })
       const runs = runsByUser.get(session.userId) ?? new Mutex()
       runsByUser.set(session.userId, runs)
 

@@ -1,19 +1,22 @@
 import { FstopError, messageOf } from '../fstop-error.ts'
 import { throwIfAborted, untilAborted } from '../request/abort.ts'
-import { type Answer, errorOf } from '../request/answer.ts'
-import { isTransient, Retries } from '../request/retries.ts'
+import { type Answer, errorOf, isForeign } from '../request/answer.ts'
+import { Retries } from '../request/retries.ts'
 import type { BackupApi, Check } from './backup-api.ts'
 import { encodeFields } from './fields.ts'
 import type { FileReader, LocalFile } from './local-file.ts'
 import { failed, present, stored } from './outcomes.ts'
 import { PlainTransfer } from './plain-transfer.ts'
-import type { QueuedFile } from './queue.ts'
+import type { Queue, QueuedFile } from './queue.ts'
 import type { Sending, Step, Transfer } from './transfer.ts'
 import { SMALL_CHUNK_BYTES, TusTransfer } from './tus-transfer.ts'
 import type { BackupEvent, Outcome, RunOptions, UploadFields } from './types.ts'
 
-/** Sending the same file again cannot mend these. */
-const REFUSALS = [413, 414, 415, 422, 431]
+/** The body, the URL or the headers are too large, for fstop or for a gateway. */
+const TOO_LARGE = [413, 414, 431]
+
+/** Sending the same file again cannot mend these either. */
+const REFUSALS = [415, 422]
 
 /** A body that was cut off, an upload that has gone, or an offset that has moved. */
 const SETBACKS = [400, 404, 409]
@@ -23,11 +26,19 @@ const MAX_SETBACKS = 6
 
 export interface RunContext {
   readonly api: BackupApi
+  readonly queue: Omit<Queue<unknown>, 'add'>
   readonly reader: FileReader
   readonly stop: AbortSignal
   readonly prepare: RunOptions['prepare']
   readonly failOverQuota: RunOptions['failOverQuota']
   report(event: BackupEvent): void
+}
+
+/** Reasons not to go on with a transfer. */
+interface Findings {
+  readonly known?: Check
+  readonly isWithdrawn?: boolean
+  readonly hasChanged?: boolean
 }
 
 /**
@@ -50,14 +61,18 @@ export class FileBackup {
     this.#queued = queued
     this.#file = file
     this.#check = check
+    this.#overridden = queued.overridden
     this.#retries = new Retries({
       ...context.api.retryOptions,
       onWait: (wait) => context.report({ type: 'waiting', file: queued.file, ...wait }),
     })
   }
 
-  /** Throws what would befall the other files too. */
-  async run(): Promise<Outcome> {
+  /**
+   * Gives 'withdrawn' if it has left the queue or been added again. Throws what would befall the
+   * other files too.
+   */
+  async run(): Promise<Outcome | 'withdrawn'> {
     const { reader } = this.#context
     const { file, location } = this.#queued
 
@@ -78,7 +93,7 @@ export class FileBackup {
   }
 
   /** Gives undefined if the file no longer has the bytes that were hashed. */
-  async #sendAsHashed(): Promise<Outcome | undefined> {
+  async #sendAsHashed(): Promise<Outcome | 'withdrawn' | undefined> {
     const { file } = this.#queued
     const known = await this.#knownToServer()
     if (known) return present(file, known)
@@ -88,7 +103,8 @@ export class FileBackup {
     let transfer: Transfer = isSmall ? new PlainTransfer(sending) : new TusTransfer(sending)
 
     while (true) {
-      const { arrival, failure, known, hasChanged } = await this.#step(transfer)
+      const { arrival, failure, known, hasChanged, isWithdrawn } = await this.#step(transfer)
+      if (isWithdrawn) return 'withdrawn'
       if (hasChanged || failure?.body.code === 'checksum_mismatch') return undefined
       if (arrival) return stored(file, arrival, sending.fields)
 
@@ -97,7 +113,8 @@ export class FileBackup {
         return own ? stored(file, own, sending.fields) : present(file, known)
       }
 
-      if (failure?.status === 404 && transfer instanceof TusTransfer && transfer.isCharged) {
+      const isNotFound = failure?.status === 404 && !isForeign(failure)
+      if (isNotFound && transfer instanceof TusTransfer && transfer.isAtStart) {
         // The server is of the first release, which has no tus.
         transfer = new PlainTransfer(sending)
       } else if (failure) {
@@ -110,17 +127,17 @@ export class FileBackup {
     }
   }
 
-  /** A turn may be long in coming, so the file and the server are looked at once it has come. */
-  async #step(transfer: Transfer): Promise<Step & { known?: Check; hasChanged?: boolean }> {
-    const { api, reader } = this.#context
+  /** A turn may be long in coming, so the server, the queue and the file are looked at only then. */
+  async #step(transfer: Transfer): Promise<Step & Findings> {
+    const { api, queue, reader } = this.#context
     const endTurn =
-      transfer.isCharged && (await api.throttle.turn(this.#queued.place, this.#file.size))
+      transfer.isAtStart && (await api.throttle.turn(this.#queued.place, this.#file.size))
     let step: Step | undefined
 
     try {
-      if (await reader.hasChanged(this.#file)) return { hasChanged: true }
-
       const known = await this.#knownToServer()
+      if ((await queue.stillQueued([this.#queued])).length === 0) return { isWithdrawn: true }
+      if (await reader.hasChanged(this.#file)) return { hasChanged: true }
       if (known) return { known }
 
       step = await transfer.step()
@@ -141,7 +158,11 @@ export class FileBackup {
     }
 
     const { status } = this.#check
-    if (this.#queued.file.force) this.#overridden ??= status
+    if (this.#queued.file.force && !this.#overridden) {
+      this.#overridden = status
+      await this.#context.queue.saveOverridden(this.#queued, status)
+    }
+
     const isWanted = status === 'new' || (status !== 'present' && status === this.#overridden)
     return isWanted ? undefined : this.#check
   }
@@ -175,11 +196,16 @@ export class FileBackup {
 
     // The throttle sits it out, for all files.
     if (status === 429) return
-    if (REFUSALS.includes(status)) throw new FileFailure(error)
+    if (TOO_LARGE.includes(status)) throw new FileFailure(error)
     if (body.code === 'quota_exceeded' && this.#context.failOverQuota) throw new FileFailure(error)
-    if (SETBACKS.includes(status)) return this.#countSetback(error)
+    if (!isForeign(failure)) {
+      if (REFUSALS.includes(status)) throw new FileFailure(error)
+      if (SETBACKS.includes(status)) return this.#countSetback(error)
+    }
 
-    if (!isTransient(failure) || !(await this.#retries.waitAfter(failure))) throw error
+    // Even an empty 200 has a code in `error`, as an answer that is not fstop's.
+    const coded = { ...failure, body: { code: error.code, detail: error.message } }
+    if (!(await this.#retries.waitAfter(coded))) throw error
     if (body.code === 'internal') this.#countSetback(error)
   }
 

@@ -4,7 +4,7 @@ import type { IgnoredField } from './types.ts'
 
 /** The whole file in one request. */
 export class PlainTransfer implements Transfer {
-  readonly isCharged = true
+  readonly isAtStart = true
   readonly offset = 0
   readonly #sending: Sending
   #mayHaveArrived = false

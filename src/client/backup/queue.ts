@@ -1,5 +1,8 @@
+import { FstopError } from '../fstop-error.ts'
 import type { Platform } from '../platform.ts'
+import type { Wait } from '../request/retries.ts'
 import type { Entry, Store } from '../storage/storage.ts'
+import type { Check } from './backup-api.ts'
 import type { Mutex } from './mutex.ts'
 import type { BackupFile } from './types.ts'
 
@@ -9,6 +12,11 @@ const FILE = 'file/'
 const LOCATION = 'location/'
 /** Holds how many places have been given out. */
 const PLACES = 'places'
+/** Holds the latest 429's wait. */
+const PAUSE = 'pause'
+
+/** A later run asks again after this long, since the user may have moved to a larger plan. */
+const LONGEST_SAVED_PAUSE_SECONDS = 3600
 
 const PAGE_SIZE = 1000
 
@@ -19,18 +27,24 @@ export interface QueuedFile {
   readonly location: string
   /** As the app gave it. */
   readonly file: BackupFile
+  /** What the server first said of a file with `force`, which overrides that and nothing since. */
+  readonly overridden?: Check['status']
+}
+
+interface SavedPause extends Pick<FstopError, 'code' | 'message'> {
+  readonly endsAt: number
 }
 
 /**
- * One user's files that are not yet known to be on the server. An entry never changes, and holds no
- * progress: the server knows what it has, so a kill at any moment loses nothing.
+ * One user's files that are not yet known to be on the server. An entry holds no progress:
+ * the server knows what it has, so a kill at any moment loses nothing.
  */
 export class Queue<Source> {
   readonly #store: Promise<Store>
   readonly #platform: Platform<Source>
   readonly #mutex: Mutex
-  /** The files that the next write will take out. Those that finish together share one. */
-  #leaving: { readonly files: QueuedFile[][]; readonly written: Promise<void> } | undefined
+  /** A write that is waiting for its turn. Each `remove` until then adds its files to it. */
+  #nextRemoval: { readonly files: QueuedFile[][]; readonly written: Promise<void> } | undefined
 
   /** A call takes its turn at `mutex` before its user is known, so a run sees every earlier `add`. */
   constructor(store: Promise<Store>, platform: Platform<Source>, mutex: Mutex) {
@@ -76,15 +90,38 @@ export class Queue<Source> {
     return this.#withStore((store) => stillIn(store, files))
   }
 
+  async saveOverridden({ key, ...entry }: QueuedFile, overridden: Check['status']): Promise<void> {
+    const isStillQueued = { key: LOCATION + entry.location, value: key }
+    await this.#withStore((store) => store.write([[key, { ...entry, overridden }]], isStillQueued))
+  }
+
+  async savePause({ seconds, error: { code, message } }: Wait): Promise<void> {
+    const endsAt = Date.now() + 1000 * Math.min(seconds, LONGEST_SAVED_PAUSE_SECONDS)
+    await this.#withStore((store) => store.write([[PAUSE, { endsAt, code, message }]]))
+  }
+
+  /** What is left of an earlier run's wait. More than was saved means that the clock was put back. */
+  async savedPause(): Promise<Wait | undefined> {
+    const [pause] = await this.#withStore((store) => store.get<SavedPause>([PAUSE]))
+    if (!pause) return undefined
+
+    const seconds = (pause.endsAt - Date.now()) / 1000
+    const isOn = seconds > 0 && seconds <= LONGEST_SAVED_PAUSE_SECONDS
+    return isOn ? { seconds, error: new FstopError(pause.code, pause.message, 429) } : undefined
+  }
+
   remove(files: QueuedFile[]): Promise<void> {
-    this.#leaving ??= { files: [], written: this.#withStore((store) => this.#writeRemovals(store)) }
-    this.#leaving.files.push(files)
-    return this.#leaving.written
+    this.#nextRemoval ??= {
+      files: [],
+      written: this.#withStore((store) => this.#writeRemovals(store)),
+    }
+    this.#nextRemoval.files.push(files)
+    return this.#nextRemoval.written
   }
 
   async #writeRemovals(store: Store): Promise<void> {
-    let files = this.#leaving?.files.flat() ?? []
-    this.#leaving = undefined
+    let files = this.#nextRemoval?.files.flat() ?? []
+    this.#nextRemoval = undefined
 
     await update(store, async () => {
       files = await stillIn(store, files)

@@ -1,11 +1,12 @@
 import { FstopError } from '../fstop-error.ts'
 import { abortErrorOf, onAbort, throwIfAborted } from '../request/abort.ts'
+import type { Wait } from '../request/retries.ts'
 import type { Session } from '../request/session.ts'
 import { BackupApi } from './backup-api.ts'
 import { FileBackup, type RunContext } from './file-backup.ts'
 import { FileReader, type Files, type LocalFile } from './local-file.ts'
 import { failed, present } from './outcomes.ts'
-import type { Queue, QueuedFile } from './queue.ts'
+import type { QueuedFile } from './queue.ts'
 import type { BackupEvent, BackupResult, Outcome, RunOptions } from './types.ts'
 
 /** Enough that the link stays busy while some wait for their answers, or the next are hashed. */
@@ -15,16 +16,17 @@ const SENT_AT_ONCE = 8
 const BATCH_FILES = 200
 const BATCH_BYTES = 32_000_000
 
-type RunQueue = Omit<Queue<unknown>, 'add'>
 type Hashed = readonly [QueuedFile, LocalFile]
 
 /** One pass over a user's queue, and over whatever is added to it meanwhile. */
 export class Run {
-  readonly #queue: RunQueue
+  readonly #queue: RunContext['queue']
   readonly #options: RunOptions
   readonly #context: RunContext
   readonly #stop = new AbortController()
   readonly #result: BackupResult = { stored: [], present: [], failed: [] }
+  /** They stay queued until the run resolves, since only its result is sure to name them. */
+  readonly #failedEntries: QueuedFile[] = []
   readonly #active = new Set<Promise<void>>()
   /** The latest file with each hash. A copy waits for it, and is then found on the server. */
   readonly #latestByHash = new Map<string, Promise<void>>()
@@ -33,7 +35,7 @@ export class Run {
   #done = 0
   #wakeUp = (): void => {}
 
-  constructor(session: Session, queue: RunQueue, files: Files, options: RunOptions) {
+  constructor(session: Session, queue: RunContext['queue'], files: Files, options: RunOptions) {
     const { signal, tries = Infinity, prepare, failOverQuota } = options
     const stop = this.#stop.signal
     const report = (event: BackupEvent): void => this.#report(event)
@@ -41,13 +43,14 @@ export class Run {
       tries,
       signal,
       stop,
-      onWait: (wait) => report({ type: 'waiting', ...wait }),
+      onWait: (wait) => this.#onWait(wait),
     })
 
     this.#queue = queue
     this.#options = options
     this.#context = {
       api,
+      queue,
       reader: new FileReader(files, stop),
       stop,
       prepare,
@@ -69,8 +72,11 @@ export class Run {
     await this.#workThroughQueue().catch((error: unknown) => this.#fail(error))
     await Promise.all(this.#active)
     stopListening()
+    // A pause may still be on, with no file left to wait for it.
+    this.#stop.abort()
 
     if (this.#failure) throw this.#failure.error
+    if (this.#failedEntries.length > 0) await this.#queue.remove(this.#failedEntries)
     return this.#result
   }
 
@@ -88,11 +94,22 @@ export class Run {
       }
 
       const batch = listed.slice(next, next + BATCH_FILES)
+      if (next === 0 && batch.length > 0) await this.#resumePause()
       next += batch.length
       if (batch.length > 0) await this.#hashAndSend(batch)
       else if (wasIdle) return
       else await change
     }
+  }
+
+  async #resumePause(): Promise<void> {
+    const pause = await this.#queue.savedPause()
+    if (pause) this.#context.api.throttle.pause(pause)
+  }
+
+  #onWait(wait: Wait): void {
+    if (wait.error.status === 429) this.#queue.savePause(wait).catch((error) => this.#fail(error))
+    this.#report({ type: 'waiting', ...wait })
   }
 
   async #hashAndSend(batch: readonly QueuedFile[]): Promise<void> {
@@ -150,7 +167,7 @@ export class Run {
   }
 
   /** The promise never rejects: an error stops the run. */
-  #start(queued: QueuedFile, backUp: () => Promise<Outcome>): Promise<void> {
+  #start(queued: QueuedFile, backUp: () => Promise<Outcome | 'withdrawn'>): Promise<void> {
     const work: Promise<void> = backUp()
       .then((outcome) => this.#settle(queued, outcome))
       .catch((error: unknown) => this.#fail(error))
@@ -162,8 +179,14 @@ export class Run {
     return work
   }
 
-  async #settle(queued: QueuedFile, outcome: Outcome): Promise<void> {
-    await this.#queue.remove([queued])
+  async #settle(queued: QueuedFile, outcome: Outcome | 'withdrawn'): Promise<void> {
+    if (outcome === 'withdrawn') {
+      this.#total--
+      return
+    }
+
+    if (outcome.type === 'failed') this.#failedEntries.push(queued)
+    else await this.#queue.remove([queued])
 
     const list: Outcome['file'][] = this.#result[outcome.type]
     list.push(outcome.file)

@@ -24,6 +24,11 @@ interface Waiter {
 /**
  * Keeps a run within the rate limits. A 429 pauses every request. Uploads overlap only while the
  * server has said that there is room for them all, so the one that meets a limit meets it alone.
+ *
+ * An example, in calls. Upload A goes alone, and its answer says that 3 are left: the ceiling is
+ * 1 + 3 = 4. B, C and D begin, which makes 4, so E waits. B's answer says 2, or less if C or D was
+ * charged first. Only A and B are sure to be counted in that, so the ceiling is at most 2 + 2 = 4.
+ * E therefore goes once the others have ended, and is the only one to be refused.
  */
 export class Throttle {
   readonly #stop: AbortSignal
@@ -49,7 +54,9 @@ export class Throttle {
     throwIfAborted(this.#stop)
 
     const answer = await request()
-    if (answer.status === 429) this.#pause(answer)
+    if (answer.status === 429) {
+      this.pause({ seconds: retryAfterOf(answer) ?? DEFAULT_PAUSE_SECONDS, error: errorOf(answer) })
+    }
     return answer
   }
 
@@ -63,10 +70,9 @@ export class Throttle {
     return untilAborted(admitted, this.#stop)
   }
 
-  #pause(refusal: Answer): void {
+  pause(wait: Wait): void {
     throwIfAborted(this.#stop)
-    const seconds = retryAfterOf(refusal) ?? DEFAULT_PAUSE_SECONDS
-    this.#onWait({ seconds, error: errorOf(refusal) })
+    this.#onWait(wait)
 
     const end = (): void => {
       this.#pauses.delete(pause)
@@ -74,7 +80,7 @@ export class Throttle {
       this.#ceiling = NOTHING
       this.#admitWaiters()
     }
-    const pause: Promise<void> = sleep(seconds, this.#stop).then(end, end)
+    const pause: Promise<void> = sleep(wait.seconds, this.#stop).then(end, end)
     this.#pauses.add(pause)
   }
 

@@ -17,7 +17,9 @@ export interface Arrival {
   readonly id: string
   readonly ignored?: readonly IgnoredField[]
   readonly photo?: object
+  /** The server had these bytes already, and no earlier try of this transfer can have brought them. */
   readonly isDuplicate?: boolean
+  /** No answer said that the photo is new. A try whose answer was lost has most likely stored it. */
   readonly isUnconfirmed?: boolean
 }
 
@@ -31,8 +33,8 @@ export interface Step {
 
 /** One way to get a file's bytes to the server, a request at a time. It neither waits nor retries. */
 export interface Transfer {
-  /** Whether the next request counts as an upload under the rate limits. */
-  readonly isCharged: boolean
+  /** The next request begins an upload. The rate limits count only such a one, so it needs a turn. */
+  readonly isAtStart: boolean
   /** How many bytes the server is known to have kept. */
   readonly offset: number
 

@@ -1,4 +1,4 @@
-import type { Answer } from '../request/answer.ts'
+import { type Answer, isForeign } from '../request/answer.ts'
 import { allowanceIn } from './allowance.ts'
 import type { Arrival, Sending, Step, Transfer } from './transfer.ts'
 import type { IgnoredField } from './types.ts'
@@ -20,13 +20,14 @@ export class TusTransfer implements Transfer {
   #path: string | undefined
   #isOffsetKnown = false
   #chunkBytes = LARGE_CHUNK_BYTES
+  #maxChunkBytes = LARGE_CHUNK_BYTES
   offset = 0
 
   constructor(sending: Sending) {
     this.#sending = sending
   }
 
-  get isCharged(): boolean {
+  get isAtStart(): boolean {
     return this.#path === undefined
   }
 
@@ -84,8 +85,7 @@ export class TusTransfer implements Transfer {
 
     // It has no body to say why. Opening the upload again either mends that or says it.
     this.#path = undefined
-    const detail = `The server would not go on with the upload (${answer.status}).`
-    return { ...answer, status: 409, body: { code: 'conflict', detail } }
+    return asSetback(answer)
   }
 
   async #append(path: string): Promise<Answer> {
@@ -101,10 +101,22 @@ export class TusTransfer implements Transfer {
       },
     })
 
-    const doubled = Math.min(2 * this.#chunkBytes, LARGE_CHUNK_BYTES)
+    const doubled = Math.min(2 * this.#chunkBytes, this.#maxChunkBytes)
     this.#chunkBytes = answer.status === 204 ? doubled : SMALL_CHUNK_BYTES
-    return answer
+
+    const isLarge = range.end - range.start > SMALL_CHUNK_BYTES
+    if (!(isLarge && answer.status === 413 && isForeign(answer))) return answer
+
+    // A gateway takes less than Cloudflare does.
+    this.#maxChunkBytes = SMALL_CHUNK_BYTES
+    return asSetback(answer)
   }
+}
+
+/** For a refusal that the next step mends. */
+function asSetback(answer: Answer): Answer {
+  const detail = `The server would not go on with the upload (${answer.status}).`
+  return { ...answer, status: 409, body: { code: 'conflict', detail } }
 }
 
 /** Tells one set of fields from another, since an upload keeps those that it was opened with. */

@@ -104,6 +104,6 @@ export interface Backup<Source = string> {
   run(options?: RunOptions): Promise<BackupResult>
   /** The files in the queue, in their order. */
   pending(): Promise<BackupFile[]>
-  /** Takes files out of the queue. One that a run has begun on may still be stored. */
+  /** Takes files out of the queue. One that is being sent may still be stored. */
   remove(uris: readonly string[]): Promise<void>
 }

@@ -1,13 +1,19 @@
 import type { Schemas } from '../api/schema.ts'
-import { FstopError } from '../fstop-error.ts'
 import { throwIfAborted, untilAborted } from '../request/abort.ts'
+import { type Answer, errorOf } from '../request/answer.ts'
 import { queryOf } from '../request/encoding.ts'
-import type { Session } from '../request/session.ts'
+import { withRetries } from '../request/retries.ts'
+import { BRIEF_RETRIES, type Session } from '../request/session.ts'
 import { Links } from './links.ts'
 import { LocalCopy } from './local-copy.ts'
 import type { SyncOptions, SyncResult } from './types.ts'
 
 type Page = Schemas['PageOfChanges']
+
+const MAX_PAGE_SIZE = 1000
+
+/** How often one sync starts again after `cursor_expired`. */
+const MAX_RESETS = 3
 
 /** One user's local copy and links, kept in step with their feed. */
 export class UserLibrary {
@@ -15,6 +21,7 @@ export class UserLibrary {
   readonly copy: LocalCopy
   readonly links: Links
   #lastTurn: Promise<unknown> = Promise.resolve()
+  #pageSize = MAX_PAGE_SIZE
 
   constructor(session: Session) {
     this.session = session
@@ -37,34 +44,45 @@ export class UserLibrary {
 
   async #follow({ signal, onProgress }: SyncOptions): Promise<SyncResult> {
     let changed = 0
-    let reset = false
+    let resets = 0
 
     while (true) {
       throwIfAborted(signal)
       const since = await this.copy.cursor()
-      const page = await this.#pageAfter(since, signal)
+      const answer = await withRetries(() => this.#askForPage(since, signal), {
+        ...BRIEF_RETRIES,
+        signal,
+      })
 
-      if (page === 'expired') {
-        reset = true
+      if (since && answer.body.code === 'cursor_expired' && resets++ < MAX_RESETS) {
         // Another tab may have started again already.
         if ((await this.copy.cursor()) === since) await this.#drop()
-      } else if (await this.copy.apply(page, since)) {
+        continue
+      }
+      if (answer.body.data === undefined) throw errorOf(answer)
+
+      const page = answer.body as Page
+      if (await this.copy.apply(page, since)) {
         this.links.forget(page.data.map(({ id }) => id))
         changed += page.data.length
+        const reset = resets > 0
         onProgress?.({ changed, reset })
         if (!page.meta.hasMore) return { changed, reset }
       }
     }
   }
 
-  async #pageAfter(since: string | undefined, signal?: AbortSignal): Promise<Page | 'expired'> {
-    const path = `/api/changes?${queryOf({ limit: '1000', links: 'false', ...(since && { since }) })}`
-    try {
-      return await this.session.call<Page['data'], Page['meta']>({ method: 'GET', path, signal })
-    } catch (error) {
-      if (since && error instanceof FstopError && error.code === 'cursor_expired') return 'expired'
-      throw error
-    }
+  /**
+   * Without streams, a page that comes slowly cannot be told from one that has stalled. So pages
+   * shrink after a timeout, and then grow back little by little.
+   */
+  async #askForPage(since: string | undefined, signal?: AbortSignal): Promise<Answer> {
+    const query = queryOf({ limit: `${this.#pageSize}`, links: 'false', ...(since && { since }) })
+    const answer = await this.session.send({ method: 'GET', path: `/api/changes?${query}`, signal })
+
+    const factor = answer.isTimeout ? 0.25 : 1.1
+    this.#pageSize = Math.min(Math.ceil(this.#pageSize * factor), MAX_PAGE_SIZE)
+    return answer
   }
 
   async #drop(): Promise<void> {

@@ -13,6 +13,8 @@ export interface Answer<Data = unknown, Meta = unknown> {
     readonly code?: FstopErrorCode
     readonly detail?: string
   }
+  /** It was given up after `timeoutMs`. */
+  readonly isTimeout?: boolean
 }
 
 /** `server` is the address to name if the answer is not fstop's. */
@@ -27,6 +29,11 @@ export function readAnswer<Data, Meta>(
 
   const detail = `${server} answered ${status}, and not as fstop does.`
   return { status, headers, body: { code: 'unexpected_answer', detail } }
+}
+
+/** Something other than fstop has answered, so the status says nothing of the request itself. */
+export function isForeign({ body }: Answer): boolean {
+  return body.code === 'unexpected_answer'
 }
 
 export function errorOf({ status, body }: Answer): FstopError {

@@ -8,7 +8,7 @@ const DEFAULT_TIMEOUT_MS = 60_000
 export interface Server {
   /** With no slash at its end. */
   readonly url: string
-  /** How long a request may go without sending a byte or being answered. */
+  /** How long a request may go without sending a byte or being answered in full. */
   readonly timeoutMs?: number
 }
 
@@ -60,7 +60,7 @@ export async function exchange<Data, Meta>(
 
     const reason = signal.aborted ? `it was silent for ${timeoutMs / 1000} s` : reasonOf(error)
     const detail = `${server.url} cannot be reached: ${reason}`
-    return { status: 0, headers: {}, body: { code: 'network', detail } }
+    return { status: 0, headers: {}, body: { code: 'network', detail }, isTimeout: signal.aborted }
   } finally {
     isOver = true
     clearTimeout(timer)

@@ -1,8 +1,11 @@
-import type { FstopError } from '../fstop-error.ts'
-import { sleep } from './abort.ts'
-import { type Answer, errorOf, retryAfterOf } from './answer.ts'
+import { FstopError, messageOf } from '../fstop-error.ts'
+import { sleep, throwIfAborted } from './abort.ts'
+import { type Answer, errorOf, isForeign, retryAfterOf } from './answer.ts'
 
 const LONGEST_BACK_OFF_SECONDS = 30
+
+/** Half a minute's worth, for trouble that may pass but may as well be a mistake in the app. */
+export const FEW_TRIES = 6
 
 export interface Wait {
   readonly seconds: number
@@ -13,6 +16,8 @@ export interface Wait {
 export interface RetryOptions {
   /** Tries of one request while the network or the server fails. A 429 does not count as one. */
   readonly tries: number
+  /** Tries while a hotel's sign-in page or the like answers in fstop's place. One by default. */
+  readonly foreignTries?: number
   /** If the server asks for a longer wait, its answer is final. */
   readonly maxWaitSeconds?: number
   readonly signal?: AbortSignal
@@ -20,7 +25,7 @@ export interface RetryOptions {
 }
 
 /** Whether the same request may pass later. 423 is how a tus `HEAD` says so. */
-export function isTransient({ status }: Answer): boolean {
+function isTransient({ status }: Answer): boolean {
   return status >= 500 || [0, 408, 423, 429].includes(status)
 }
 
@@ -28,6 +33,7 @@ export function isTransient({ status }: Answer): boolean {
 export class Retries {
   readonly #options: RetryOptions
   #failures = 0
+  #foreignAnswers = 0
   #waits = 0
 
   constructor(options: RetryOptions) {
@@ -37,12 +43,16 @@ export class Retries {
   /** The work has got further, so it has all its tries again. */
   reset(): void {
     this.#failures = 0
+    this.#foreignAnswers = 0
     this.#waits = 0
   }
 
-  /** Waits as long as the server asks, or else longer each time. Gives false to give up. */
+  /** Waits as long as the server asks, or else longer each time. Gives false if it is final. */
   async waitAfter(answer: Answer): Promise<boolean> {
-    const { tries, maxWaitSeconds = Infinity, signal, onWait } = this.#options
+    const { tries, foreignTries = 1, maxWaitSeconds = Infinity, signal, onWait } = this.#options
+    const mayPass =
+      isTransient(answer) || (isForeign(answer) && ++this.#foreignAnswers < foreignTries)
+    if (!mayPass) return false
     if (answer.status !== 429 && ++this.#failures >= tries) return false
 
     // The jitter keeps phones that lost the server together from all coming back together.
@@ -56,7 +66,7 @@ export class Retries {
   }
 }
 
-/** Gives the first answer that is not transient, or else the last. */
+/** Gives the first answer that is final. */
 export async function withRetries<Result extends Answer>(
   send: () => Promise<Result>,
   options: RetryOptions,
@@ -65,6 +75,26 @@ export async function withRetries<Result extends Answer>(
 
   while (true) {
     const answer = await send()
-    if (!isTransient(answer) || !(await retries.waitAfter(answer))) return answer
+    if (!(await retries.waitAfter(answer))) return answer
+  }
+}
+
+/** An app's `getToken` may throw while the phone is offline. Its last error is passed on as it is. */
+export async function retryingTokenErrors<Result>(
+  work: () => Promise<Result>,
+  options: RetryOptions,
+): Promise<Result> {
+  const retries = new Retries({ ...options, tries: Math.min(options.tries, FEW_TRIES) })
+
+  while (true) {
+    try {
+      return await work()
+    } catch (error) {
+      throwIfAborted(options.signal)
+      if (error instanceof FstopError) throw error
+
+      const body = { code: 'network', detail: `getToken failed: ${messageOf(error)}` }
+      if (!(await retries.waitAfter({ status: 0, headers: {}, body }))) throw error
+    }
   }
 }

@@ -7,7 +7,7 @@ import { type RetryOptions, withRetries } from './retries.ts'
 import type { Token, Tokens } from './tokens.ts'
 
 /** Someone is waiting for these calls, so they give up within seconds. A backup never does. */
-const BRIEF_RETRIES = { tries: 4, maxWaitSeconds: 60 }
+export const BRIEF_RETRIES = { tries: 4, maxWaitSeconds: 60 }
 
 export interface Connection extends Server {
   readonly tokens: Tokens
@@ -42,7 +42,7 @@ export class Session {
     return answer.body as { data: Data; meta: Meta }
   }
 
-  /** One try, whatever comes of it, and one more after a 401. */
+  /** One try, whatever comes of it, but a 401 is final only after a refresh. */
   send<Data, Meta = unknown>(request: ApiRequest): Promise<Answer<Data, Meta>> {
     return this.#signedIn((jwt) => exchange(this.#connection, jwt, request), request.signal)
   }
@@ -65,11 +65,17 @@ export class Session {
     signal: AbortSignal | undefined,
   ): Promise<Result> {
     const { tokens } = this.#connection
-    const token = await untilAborted(tokens.current(), signal)
-    const answer = await send(this.#own(token))
-    if (answer.status !== 401) return answer
+    const sendWith = async (token: Promise<Token>): Promise<Result> =>
+      send(this.#own(await untilAborted(token, signal)))
 
-    return send(this.#own(await untilAborted(tokens.insteadOf(token), signal)))
+    const { refreshCount } = tokens
+    let answer = await sendWith(tokens.current())
+
+    // Another request has had the token refreshed meanwhile, which may do for this one too.
+    if (answer.status === 401 && tokens.refreshCount !== refreshCount) {
+      answer = await sendWith(tokens.current())
+    }
+    return answer.status === 401 ? sendWith(tokens.refresh()) : answer
   }
 
   #own({ jwt, userId }: Token): string {

@@ -18,6 +18,8 @@ export class Tokens {
   #refreshing: Promise<Token> | undefined
   /** What the app gave last, and what is sent for it. Its cache may keep a token that was refused. */
   #latest: { readonly given: unknown; readonly token: Token } | undefined
+  /** How many refreshes have given a token. */
+  refreshCount = 0
 
   constructor(getToken: GetToken) {
     this.#getToken = getToken
@@ -29,24 +31,14 @@ export class Tokens {
 
     const token = readToken(given)
     // It is not remembered, since no token may also mean that the user has signed out.
-    if (!token) return this.#refresh()
+    if (!token) return this.refresh()
 
     this.#latest = { given, token }
     return token
   }
 
-  /** A token in place of one that has had a 401. */
-  async insteadOf(refused: Token): Promise<Token> {
-    const current = await this.current()
-    if (current.jwt !== refused.jwt) return current
-
-    const latest = this.#latest
-    const fresh = await this.#refresh()
-    if (latest?.token.userId === fresh.userId) this.#latest = { given: latest.given, token: fresh }
-    return fresh
-  }
-
-  #refresh(): Promise<Token> {
+  /** Has the app make a new token. */
+  refresh(): Promise<Token> {
     this.#refreshing ??= this.#askForFresh().finally(() => {
       this.#refreshing = undefined
     })
@@ -54,14 +46,19 @@ export class Tokens {
   }
 
   async #askForFresh(): Promise<Token> {
+    const latest = this.#latest
     const given = await this.#getToken({ refresh: true })
     const token = readToken(given)
-    if (token) return token
+    if (!token) {
+      const reason = given
+        ? 'The token is not a well-formed JWT with a "sub".'
+        : 'Nobody is signed in.'
+      throw new FstopError('unauthenticated', reason)
+    }
 
-    const reason = given
-      ? 'The token is not a well-formed JWT with a "sub".'
-      : 'Nobody is signed in.'
-    throw new FstopError('unauthenticated', reason)
+    if (latest?.token.userId === token.userId) this.#latest = { given: latest.given, token }
+    this.refreshCount++
+    return token
   }
 }
 

@@ -234,6 +234,34 @@ test('sends nothing while `check` fails, and names a gateway that answers in HTM
   expect(await backup.pending()).toHaveLength(1)
 })
 
+test('`force` does not undo a trashing between a lost answer and a restart', async () => {
+  const [user, folder, [file]] = [await signUp(worker), await tempFolder(), await photos(1)]
+  using gateway = await startGateway(worker.url, onFirst('plain', { loses: true }))
+  const backup = await backupOf(user, { url: gateway.url, folder })
+  await backup.add([{ ...file, force: true }])
+  await expect(backup.run({ tries: 1 })).rejects.toMatchObject({ code: 'network' })
+  await user.delete(`/api/photos/${(await user.get('/api/photos')).data[0].id}`)
+
+  const restarted = await backupOf(user, { url: gateway.url, folder })
+
+  expect(await restarted.run()).toMatchObject({ present: [{ status: 'trashed' }] })
+  expect(await everyPage(user, '/api/photos')).toEqual([])
+})
+
+test("chunks stay small after a gateway's own 413, and its 404 does not end tus", async () => {
+  const page = (status) => ({ answer: { ...HTML_502.answer, status } })
+  const notFoundOnce = onFirst('open', page(404))
+  using gateway = await startGateway(worker.url, (request) =>
+    request.headers['content-length'] > 5 * MiB ? page(413) : notFoundOnce(request),
+  )
+  const backup = await backupOf(await signUp(worker), gateway)
+
+  await backup.add(await photos(1, 2 * LARGE))
+
+  expect((await backup.run({ onProgress: skipWaits() })).stored).toHaveLength(1)
+  expect(gateway.of('chunk').map(({ status }) => status)).toEqual([413, 204, 204, 204])
+})
+
 test('a large file whose upload has expired starts again', async () => {
   const user = await signUp(worker)
   const gone = {

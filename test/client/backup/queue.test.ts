@@ -92,6 +92,18 @@ test.each([
   expect(urisOf(await backup.pending())).toContain('b')
 })
 
+test('a file that has failed stays queued until a result has named it', async () => {
+  const answers = { bad: refusal(415, 'unsupported_type'), good: refusal(403, 'quota_exceeded') }
+  const { backup } = fakeClient({ intercept: ({ uri }) => answers[uri] })
+  await backup.add(files('bad', 'good'))
+
+  await expect(backup.run()).rejects.toMatchObject({ code: 'quota_exceeded' })
+  answers.good = undefined
+
+  expect(await backup.run()).toMatchObject({ failed: files('bad'), stored: files('good') })
+  expect(await backup.pending()).toEqual([])
+})
+
 test('rejects with the reason of its signal, even if the platform goes on', async () => {
   const stop = new AbortController()
   const intercept = ({ uri }) => uri && new Promise(() => stop.abort('Enough'))
@@ -140,11 +152,14 @@ test('nobody sees a queue after signing out, and `getUserId` opens it without a 
   expect(await offline.backup.pending()).toEqual(files('a'))
 })
 
-test('uploads that get a 401 together share one refresh', async () => {
+test.each([
+  ['keeps its token', () => ''],
+  ['signs a new one each time', () => crypto.randomUUID()],
+])('uploads that get a 401 together share one refresh, if the app %s', async (_, signature) => {
   let serial = 0
   const allRefused = Promise.withResolvers()
   const { backup, uploads } = fakeClient({
-    getToken: async ({ refresh }) => tokenOf('ann', refresh ? ++serial : serial),
+    getToken: async ({ refresh }) => tokenOf('ann', refresh ? ++serial : serial) + signature(),
     intercept(request) {
       if (!request.uri || request.uri === 'first' || request.serial > 0) return undefined
       if (uploads().length === 5) allRefused.resolve(refusal(401, 'unauthenticated'))

@@ -1,5 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest'
-import { fakeClient, files, refusal } from './fake-server.ts'
+import { memoryStorage } from '../../../src/client/storage/memory-storage.ts'
+import { fakeClient, files, refusal, tokenOf } from './fake-server.ts'
 
 beforeEach(() => void vi.useFakeTimers({ now: 0 }))
 afterEach(() => void vi.useRealTimers())
@@ -107,4 +108,83 @@ test('an abort ends a wait, and leaves no timer', async () => {
 
   await expect(run).rejects.toMatchObject({ name: 'AbortError' })
   expect(vi.getTimerCount()).toBe(0)
+})
+
+test.each([
+  { asked: 540, restartAt: 100, sentAt: 540 },
+  { asked: 86_400, restartAt: 100, sentAt: 3600 },
+  { asked: 540, restartAt: -86_400, sentAt: -86_400 },
+])(
+  'after a 429 of $asked s, a process that starts at $restartAt s goes on at $sentAt s',
+  async ({ asked, restartAt, sentAt }) => {
+    const storage = memoryStorage()
+    const intercept = onUploadOf('a', refusal(429, 'rate_limited', { 'retry-after': `${asked}` }))
+    const first = fakeClient({ storage, intercept })
+    const stop = new AbortController()
+    await first.backup.add(files('a'))
+    const run = first.backup.run({ signal: stop.signal, onProgress: () => stop.abort() })
+    await expect(run).rejects.toMatchObject({ name: 'AbortError' })
+
+    vi.setSystemTime(restartAt * 1000)
+    const { backup, requests } = fakeClient({ storage })
+
+    expect((await runToTheEnd(backup)).stored).toHaveLength(1)
+    expect(requests[0].at).toBe(sentAt * 1000)
+  },
+)
+
+test('a file that is removed or added again during a wait is not sent as it was', async () => {
+  const { backup, uploads } = fakeClient({
+    intercept: onUploadOf('a', refusal(429, 'rate_limited', { 'retry-after': '540' })),
+  })
+  const onProgress = vi.fn()
+  await backup.add(files('a', 'b', 'c'))
+
+  const run = backup.run({ onProgress })
+  await vi.advanceTimersByTimeAsync(1000)
+  await backup.remove(['b'])
+  await backup.add([{ uri: 'c', caption: 'New' }])
+  await vi.runAllTimersAsync()
+
+  expect(await run).toMatchObject({
+    stored: [{ uri: 'a' }, { uri: 'c', caption: 'New' }],
+    present: [],
+  })
+  expect(uploads().map(({ uri }) => uri)).toEqual(['a', 'a', 'c'])
+  expect(onProgress.mock.lastCall[0]).toMatchObject({ done: 2, total: 2 })
+})
+
+const htmlPage = (status) => ({ status, headers: {}, body: '<h1>Welcome to our hotel</h1>' })
+
+test.each([200, 302, 400, 403, 404, 409, 415])(
+  "waits after a gateway's own %i, and keeps the queue if that lasts",
+  async (status) => {
+    let isBlocked = ({ kind }) => kind === 'upload'
+    const { backup, uploads } = fakeClient({
+      intercept: (request) => (isBlocked(request) ? htmlPage(status) : undefined),
+    })
+    await backup.add(files('a'))
+
+    await expect(runToTheEnd(backup)).rejects.toMatchObject({ code: 'unexpected_answer', status })
+    expect(uploads()).toHaveLength(6)
+    expect(Date.now()).toBeGreaterThan(20_000)
+
+    const endsAt = Date.now() + 5000
+    isBlocked = () => Date.now() < endsAt
+    expect((await runToTheEnd(backup)).stored).toHaveLength(1)
+  },
+)
+
+test('outlasts a `getToken` that throws now and then, and passes on an error that lasts', async () => {
+  const offline = new Error('Offline')
+  let isOffline = () => false
+  const getToken = vi.fn(() => (isOffline() ? Promise.reject(offline) : tokenOf('ann')))
+  const { backup } = fakeClient({ getToken })
+  await backup.add(files('a'))
+
+  isOffline = () => true
+  await expect(runToTheEnd(backup)).rejects.toBe(offline)
+
+  isOffline = () => getToken.mock.calls.length % 3 !== 0
+  expect((await runToTheEnd(backup)).stored).toHaveLength(1)
 })

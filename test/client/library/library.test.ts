@@ -126,6 +126,38 @@ describe('sync', () => {
     expect(idsOf(await slow.library.photos())).toEqual([id])
   })
 
+  test('it gives up if cursor_expired keeps coming', async () => {
+    const user = await userWithPhotos(10)
+    const { cursor } = (await user.get('/api/changes')).meta
+    await user.delete('/api/me')
+    for (const name of ['a', 'b', 'c']) await user.album({ name })
+    const requests = watchRequests((url) =>
+      inSmallPages(url.replace(/since=.*/, `since=${cursor}`)),
+    )
+
+    const sync = clientOf(worker, user).library.sync()
+
+    await expect(sync).rejects.toMatchObject({ code: 'cursor_expired' })
+    expect(requests).toHaveLength(8)
+  })
+
+  test('it asks for a smaller page when one takes too long', async () => {
+    const { library } = clientOf(worker, await signUp(worker))
+    const limits = []
+    const spy = vi.spyOn(globalThis, 'fetch').mockImplementation(async (url) => {
+      limits.push(Number(new URL(url).searchParams.get('limit')))
+      if (limits.at(-1) > 100) await new Promise(() => {})
+      return Response.json({ data: [], meta: { cursor: 'next', hasMore: limits.length < 4 } })
+    })
+    vi.useFakeTimers()
+    onTestFinished(() => spy.mockRestore())
+    onTestFinished(() => vi.useRealTimers())
+
+    await Promise.all([library.sync(), vi.advanceTimersByTimeAsync(3 * MINUTE_MS)])
+
+    expect(limits).toEqual([1000, 250, 63, 70])
+  })
+
   test("one user never sees another's copy or links, even if they change during a sync", async () => {
     const [ada, grace] = [await userWithPhotos(10), await signUp(worker)]
     const signedIn = { token: ada.token }

@@ -129,6 +129,8 @@ function onProgress(event) {
   } else if (event.type === 'failed') {
     const { uri, code, reason } = event.file
     uploads.delete(uri)
+    // Its row has told the user, so no later run may send it unasked.
+    backup.remove([uri])
     upload.row.show(FILE_AT_FAULT.includes(code) ? 'refused' : 'failed', reason)
     refreshAllowance()
   } else {
