@@ -8,7 +8,7 @@ const DEFAULT_PAUSE_SECONDS = 10
 
 /**
  * Uploads that begin together also end together, and the link then idles while all wait for their
- * answers. So those that get their turns at one moment begin this far apart.
+ * answers. So after each rise in the number under way, the next one waits this long.
  */
 const STAGGER_SECONDS = 0.1
 
@@ -40,6 +40,8 @@ export class Throttle {
   #ended = NOTHING
   /** How far `#begun` may grow without a refusal. */
   #ceiling = NOTHING
+  #mostAtOnce = 1
+  #isStaggering = false
   /** How many pauses are over. */
   pauseCount = 0
 
@@ -85,16 +87,25 @@ export class Throttle {
   }
 
   #admitWaiters(): void {
-    for (let ahead = 0; ; ahead++) {
+    while (!this.#isStaggering) {
       const next = this.#waiters[0]
       if (!next || !this.#hasRoom(next.cost)) return
 
       this.#waiters.shift()
-      const endTurn = this.#begin(next.cost)
-      const admit = (): void => next.admit(endTurn)
-      if (ahead === 0) admit()
-      else sleep(ahead * STAGGER_SECONDS, this.#stop).then(admit, admit)
+      next.admit(this.#begin(next.cost))
+      if (this.#begun.calls - this.#ended.calls > this.#mostAtOnce) this.#stagger()
     }
+  }
+
+  #stagger(): void {
+    this.#mostAtOnce++
+    this.#isStaggering = true
+
+    const end = (): void => {
+      this.#isStaggering = false
+      this.#admitWaiters()
+    }
+    sleep(STAGGER_SECONDS, this.#stop).then(end, end)
   }
 
   #hasRoom(cost: Cost): boolean {
