@@ -15,7 +15,8 @@ import { Records } from './records.ts'
 import { Survey } from './survey.ts'
 import { Uploader } from './uploader.ts'
 
-/** The next batch is read while one is sent. Small enough that uploading starts soon. */
+/** The next batch is read while one is sent. The first is small, so that uploading starts soon. */
+const FIRST_BATCH_SIZE = 10
 const BATCH_SIZE = 100
 
 /** How many photos are given their details at a time. */
@@ -93,8 +94,11 @@ export class Importer {
     const batches: Promise<void>[] = []
 
     try {
-      for (let start = 0; start < items.length && !this.#uploader.failure; start += BATCH_SIZE) {
-        const batch = await this.#read(items.slice(start, start + BATCH_SIZE), motionPhotos)
+      for (let start = 0; start < items.length && !this.#uploader.failure; ) {
+        const end = start + (start === 0 ? FIRST_BATCH_SIZE : BATCH_SIZE)
+        const batch = await this.#read(items.slice(start, end), motionPhotos)
+        start = end
+
         batches.push(this.#importBatch(batch).catch((error: unknown) => this.#stop.abort(error)))
         await batches.at(-2)
       }
