@@ -15,9 +15,11 @@ import { Records } from './records.ts'
 import { Survey } from './survey.ts'
 import { Uploader } from './uploader.ts'
 
-/** The next batch is read while one is sent. The first is small, so that uploading starts soon. */
-const FIRST_BATCH_SIZE = 10
+/** The next batch is read while one is sent. */
 const BATCH_SIZE = 100
+
+/** Nothing is sent while the first batch is hashed, so it ends early with this much. */
+const FIRST_BATCH_BYTES = 32_000_000
 
 /** How many photos are given their details at a time. */
 const COMPLETED_AT_ONCE = 8
@@ -95,7 +97,7 @@ export class Importer {
 
     try {
       for (let start = 0; start < items.length && !this.#uploader.failure; ) {
-        const end = start + (start === 0 ? FIRST_BATCH_SIZE : BATCH_SIZE)
+        const end = start === 0 ? firstBatchSize(items) : start + BATCH_SIZE
         const batch = await this.#read(items.slice(start, end), motionPhotos)
         start = end
 
@@ -219,4 +221,14 @@ export class Importer {
       }
     }
   }
+}
+
+function firstBatchSize(items: readonly FoundFile[][]): number {
+  let bytes = 0
+
+  for (const [index, files] of items.slice(0, BATCH_SIZE).entries()) {
+    for (const { size } of files) bytes += size
+    if (bytes >= FIRST_BATCH_BYTES) return index + 1
+  }
+  return BATCH_SIZE
 }
